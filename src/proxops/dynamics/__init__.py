@@ -1,0 +1,1 @@
+"""Relative motion: transition matrices, Gramians, gravity and the RTN frame."""

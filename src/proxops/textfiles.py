@@ -1,0 +1,107 @@
+"""Read text as people save it, and write files whole or not at all."""
+
+import codecs
+import os
+import stat
+import unicodedata
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from proxops.errors import InputError
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, max_bytes: int) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
+    try:
+        if stat.S_ISDIR(path.stat().st_mode):
+            raise InputError(f"{path} is a folder. Give the path of a file.")
+        with path.open("rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > max_bytes
+            data = b"" if too_large else file.read(max_bytes + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    if too_large or len(data) > max_bytes:
+        raise InputError(
+            f"{path} is larger than the limit of {max_bytes / 1e6:g} MB. Is it the right file?"
+        )
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path} is not text, or is damaged. Save it as UTF-8.")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if b"\0" in data[:2]:  # UTF-16 with no mark: half of an ASCII character is zero
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
+
+
+@contextmanager
+def replacing(*paths: Path) -> Iterator[list[Path]]:
+    """Yield a draft path for each path. They take the paths' places only if all are written."""
+    drafts = [path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.draft") for path in paths]
+    try:
+        for path in paths:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.is_dir():
+                raise InputError(f"Cannot write {path}: a folder has that name. Move it away.")
+        yield drafts
+        for draft in drafts:
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+        for draft, path in zip(drafts, paths, strict=True):
+            draft.replace(path)
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno else str(error)
+        raise InputError(
+            f"Cannot write to {paths[0].parent}: {reason}. "
+            "Choose a folder that is writable and has room."
+        ) from None
+    finally:
+        for draft in drafts:
+            if os.path.lexists(draft):
+                draft.unlink()
+
+
+def write_texts(texts: dict[Path, str]) -> None:
+    """Write UTF-8 files together, leaving earlier ones as they were if any write fails."""
+    with replacing(*texts) as drafts:
+        for draft, text in zip(drafts, texts.values(), strict=True):
+            draft.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+
+
+def printable(text: str) -> str:
+    """Escape control characters other than line ends, so that text cannot steer a terminal."""
+    return "".join(
+        ascii(char)[1:-1] if char != "\n" and unicodedata.category(char)[0] == "C" else char
+        for char in text
+    )
+
+
+def spreadsheet_text(text: str) -> str:
+    """A CSV cell that a spreadsheet will not take for a formula."""
+    try:
+        float(text)
+    except ValueError:
+        if text.lstrip().startswith(("=", "+", "-", "@")):
+            return "'" + printable(text)
+    return printable(text)
