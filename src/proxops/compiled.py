@@ -1,0 +1,122 @@
+"""How proxops uses Numba: two decorators, the disk cache, and records that hold a block of runs.
+
+Kernels use plain IEEE arithmetic, never `fastmath`, so that a run gives the same bits in a
+vector lane as it does alone.
+"""
+
+import functools
+import hashlib
+import logging
+import os
+import shutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import numpy.typing as npt
+from numba.core import event
+from numba.extending import register_jitable
+
+Array = npt.NDArray[np.float64]
+Memory = npt.NDArray[np.uint8]
+Record = Any  # one element of a structured dtype: `record.field` in kernels, `record["field"]` here
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Runs in a block. As a constant it fixes every stride, which lets LLVM vectorise over runs. Rows
+# are an odd number of cache lines apart, so that they do not compete for the same cache sets.
+LANES = 120
+LANE_VALUES = (np.float64, (LANES,))
+LANE_VECTORS = (np.float64, (3, LANES))
+
+_PACKAGE = Path(__file__).parent
+_KERNEL_PACKAGES = ("dynamics", "game", "guidance", "simulation")
+_OPTIONS = {"error_model": "numpy"}
+
+
+def inlined(function: _Function) -> _Function:
+    """Plain Python when Python calls it; compiled into any kernel that calls it."""
+    return cast(_Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+
+
+def subroutine(function: _Function) -> _Function:
+    """Like `inlined`, for a body too large to copy into each caller."""
+    return cast(_Function, register_jitable(**_OPTIONS)(function))
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    folder = _cache_folder()
+    if folder is not None and not numba.config.DISABLE_JIT:
+        setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = setting
+    return cast(_Function, compiled)
+
+
+def record_type(**fields: Any) -> np.dtype:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def new_record(dtype: np.dtype, **values: Any) -> Record:
+    """A zeroed record with the given fields set."""
+    record = np.zeros(1, dtype)[0]
+    for name, value in values.items():
+        record[name] = value
+    return record
+
+
+def as_memory(record: Record) -> Memory:
+    """A record's own bytes. Kernels with different records share a signature by taking these."""
+    return cast(Memory, record.base.view(np.uint8))
+
+
+@functools.cache
+def _cache_folder() -> Path | None:
+    """The first writable place for the cache, in a folder named for the kernels' source.
+
+    Numba notices an edit to a kernel's own file but not to its callees' files. A name that depends
+    on all of them keeps stale machine code from ever being loaded.
+    """
+    digest = hashlib.sha256(Path(__file__).read_bytes())
+    for package in _KERNEL_PACKAGES:
+        for source in sorted((_PACKAGE / package).glob("*.py")):
+            digest.update(source.read_bytes())
+    name = f"proxops-{digest.hexdigest()[:16]}"
+
+    beside_source = _PACKAGE / "__pycache__"
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    for parent in filter(None, (numba.config.CACHE_DIR, beside_source, user_cache)):
+        folder = Path(parent) / name
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError:
+            continue
+        if os.access(folder, os.W_OK):
+            if parent == beside_source:  # elsewhere, another install may still be using them
+                for stale in set(beside_source.glob("proxops-*")) - {folder}:
+                    shutil.rmtree(stale, ignore_errors=True)
+            return folder
+    return None
+
+
+class _CompileNotice(event.Listener):
+    """Logs once when a kernel is not in the cache, since the wait is otherwise a mystery."""
+
+    given = False
+
+    def on_start(self, compilation: Any) -> None:
+        if not self.given and compilation.data["dispatcher"].__module__.startswith("proxops"):
+            self.given = True
+            kept = "Later runs reuse it." if _cache_folder() else "Set NUMBA_CACHE_DIR to keep it."
+            logging.getLogger("proxops").info("Compiling to machine code. %s", kept)
+
+    def on_end(self, compilation: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,0 +1,205 @@
+"""Vectors and matrices as tuples, with operators that work in Python and in kernels alike.
+
+In-plane and out-of-plane motion decouple, so every 3×3 matrix here is a 2×2 block and a scalar.
+Tuples live in registers: the loops over runs allocate nothing, and so they vectorise.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numba.extending import overload
+
+from proxops.compiled import Array, inlined
+
+_Operand = TypeVar("_Operand")
+
+
+def _method(operation: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    return lambda left, right: _RULES[operation, type(left), _kind(type(right))](left, right)
+
+
+def _kind(kind: type | None) -> type:
+    return kind if kind in (Vector, Matrix, State, Blocks) else float
+
+
+_add, _subtract, _scale, _multiply = map(
+    _method, (operator.add, operator.sub, operator.mul, operator.matmul)
+)
+
+
+class Vector(NamedTuple):
+    x: float
+    y: float
+    z: float
+
+    def __add__(self, other: Any) -> Vector:  # type: ignore[override]
+        return _add(self, other)
+
+    def __sub__(self, other: Vector) -> Vector:
+        return _subtract(self, other)
+
+    def __mul__(self, factor: Any) -> Vector:
+        return _scale(self, factor)
+
+
+class Matrix(NamedTuple):
+    """[[xx, xy, 0], [yx, yy, 0], [0, 0, zz]]."""
+
+    xx: float
+    xy: float
+    yx: float
+    yy: float
+    zz: float
+
+    def __add__(self, other: Any) -> Matrix:  # type: ignore[override]
+        return _add(self, other)
+
+    def __sub__(self, other: Matrix) -> Matrix:
+        return _subtract(self, other)
+
+    def __mul__(self, factor: Any) -> Matrix:
+        return _scale(self, factor)
+
+    def __matmul__(self, other: _Operand) -> _Operand:
+        return _multiply(self, other)
+
+
+class State(NamedTuple):
+    position: Vector
+    velocity: Vector
+
+    def __add__(self, other: Any) -> State:  # type: ignore[override]
+        return _add(self, other)
+
+    def __mul__(self, factor: Any) -> State:
+        return _scale(self, factor)
+
+
+class Blocks(NamedTuple):
+    """A 6×6 matrix, [[rr, rv], [vr, vv]], that acts on a State."""
+
+    rr: Matrix
+    rv: Matrix
+    vr: Matrix
+    vv: Matrix
+
+    def __matmul__(self, other: _Operand) -> _Operand:
+        return _multiply(self, other)
+
+
+_RULES: dict[tuple[Any, type, type], Callable[[Any, Any], Any]] = {
+    (operator.add, Vector, Vector): lambda a, b: Vector(a.x + b.x, a.y + b.y, a.z + b.z),
+    (operator.sub, Vector, Vector): lambda a, b: Vector(a.x - b.x, a.y - b.y, a.z - b.z),
+    (operator.mul, Vector, float): lambda a, b: Vector(a.x * b, a.y * b, a.z * b),
+    (operator.add, Matrix, Matrix): lambda a, b: Matrix(
+        a.xx + b.xx, a.xy + b.xy, a.yx + b.yx, a.yy + b.yy, a.zz + b.zz
+    ),
+    (operator.sub, Matrix, Matrix): lambda a, b: Matrix(
+        a.xx - b.xx, a.xy - b.xy, a.yx - b.yx, a.yy - b.yy, a.zz - b.zz
+    ),
+    (operator.mul, Matrix, float): lambda a, b: Matrix(
+        a.xx * b, a.xy * b, a.yx * b, a.yy * b, a.zz * b
+    ),
+    (operator.matmul, Matrix, Vector): lambda a, b: Vector(
+        a.xx * b.x + a.xy * b.y, a.yx * b.x + a.yy * b.y, a.zz * b.z
+    ),
+    (operator.matmul, Matrix, Matrix): lambda a, b: Matrix(
+        a.xx * b.xx + a.xy * b.yx,
+        a.xx * b.xy + a.xy * b.yy,
+        a.yx * b.xx + a.yy * b.yx,
+        a.yx * b.xy + a.yy * b.yy,
+        a.zz * b.zz,
+    ),
+    (operator.add, State, State): lambda a, b: State(
+        a.position + b.position, a.velocity + b.velocity
+    ),
+    (operator.mul, State, float): lambda a, b: State(a.position * b, a.velocity * b),
+    (operator.matmul, Blocks, State): lambda a, b: State(
+        a.rr @ b.position + a.rv @ b.velocity, a.vr @ b.position + a.vv @ b.velocity
+    ),
+    (operator.matmul, Blocks, Blocks): lambda a, b: Blocks(
+        a.rr @ b.rr + a.rv @ b.vr,
+        a.rr @ b.rv + a.rv @ b.vv,
+        a.vr @ b.rr + a.vv @ b.vr,
+        a.vr @ b.rv + a.vv @ b.vv,
+    ),
+}
+
+
+def _teach_numba(operation: Callable[[Any, Any], Any]) -> None:
+    @overload(operation, strict=False, jit_options={"forceinline": True})
+    def rule(a: Any, b: Any) -> Callable[[Any, Any], Any] | None:
+        left, right = (_kind(getattr(operand, "instance_class", None)) for operand in (a, b))
+        return _RULES.get((operation, left, right))
+
+
+for _operation in (operator.add, operator.sub, operator.mul, operator.matmul):
+    _teach_numba(_operation)
+
+ZERO = Vector(0.0, 0.0, 0.0)
+IDENTITY = Matrix(1.0, 0.0, 0.0, 1.0, 1.0)
+
+
+@inlined
+def dot(a: Vector, b: Vector) -> float:
+    return a.x * b.x + a.y * b.y + a.z * b.z
+
+
+@inlined
+def norm(a: Vector) -> float:
+    return math.sqrt(dot(a, a))
+
+
+@inlined
+def cross(a: Vector, b: Vector) -> Vector:
+    return Vector(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
+
+
+@inlined
+def diagonal(a: Vector) -> Matrix:
+    return Matrix(a.x, 0.0, 0.0, a.y, a.z)
+
+
+@inlined
+def transpose(a: Matrix) -> Matrix:
+    return Matrix(a.xx, a.yx, a.xy, a.yy, a.zz)
+
+
+@inlined
+def inverse(a: Matrix) -> Matrix:
+    scale = 1.0 / (a.xx * a.yy - a.xy * a.yx)
+    return Matrix(a.yy * scale, -a.xy * scale, -a.yx * scale, a.xx * scale, 1.0 / a.zz)
+
+
+@inlined
+def vector_of(values: Array) -> Vector:
+    return Vector(values[0], values[1], values[2])
+
+
+@inlined
+def matrix_of(values: Array) -> Matrix:
+    return Matrix(values[0], values[1], values[2], values[3], values[4])
+
+
+@inlined
+def load(vectors: Array, run: int) -> Vector:
+    """One run's vector from a (3, runs) array."""
+    return Vector(vectors[0, run], vectors[1, run], vectors[2, run])
+
+
+@inlined
+def store(vectors: Array, run: int, value: Vector) -> None:
+    vectors[0, run], vectors[1, run], vectors[2, run] = value
+
+
+def dense(blocks: Blocks) -> Array:
+    """The 6×6 array of `blocks`."""
+    rr, rv, vr, vv = (
+        np.array([[m.xx, m.xy, 0.0], [m.yx, m.yy, 0.0], [0.0, 0.0, m.zz]]) for m in blocks
+    )
+    return np.block([[rr, rv], [vr, vv]])

@@ -1,0 +1,132 @@
+"""Two spacecraft under point-mass gravity and J2, integrated in the inertial frame."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.compiled import Array, inlined, kernel
+from proxops.dynamics.algebra import State, Vector, cross, dot, norm, vector_of
+from proxops.dynamics.bodies import Body
+
+# The arc that one Runge-Kutta step may cover, in radians: about 1 mm of error an orbit, low down.
+STEP_ANGLE = 0.002
+
+
+class Gravity(NamedTuple):
+    mu: float
+    oblateness: float  # 1.5 J2 R²
+
+
+def gravity_of(body: Body) -> Gravity:
+    return Gravity(body.mu, 1.5 * body.j2 * body.radius**2)
+
+
+@inlined
+def _pull(gravity: Gravity, position: Vector) -> Vector:
+    inverse_square = 1.0 / dot(position, position)
+    central = -gravity.mu * inverse_square * math.sqrt(inverse_square)
+    bulge = gravity.oblateness * inverse_square
+    equatorial = central * (1.0 + bulge * (1.0 - 5.0 * position.z * position.z * inverse_square))
+    polar = equatorial + 2.0 * central * bulge
+    return Vector(position.x * equatorial, position.y * equatorial, position.z * polar)
+
+
+@inlined
+def _rtn_axes(evader: State) -> tuple[Vector, Vector, Vector]:
+    radial = evader.position * (1.0 / norm(evader.position))
+    momentum = cross(evader.position, evader.velocity)
+    normal = momentum * (1.0 / norm(momentum))
+    return radial, cross(normal, radial), normal
+
+
+@inlined
+def relative_state(evader: State, separation: State) -> State:
+    """The inertial `separation` (pursuer minus evader) as seen in the evader's rotating frame."""
+    radial, along, normal = _rtn_axes(evader)
+    rate = dot(evader.velocity, along) / dot(evader.position, radial)
+    r, v = separation
+    x, y = dot(r, radial), dot(r, along)
+    return State(
+        Vector(x, y, dot(r, normal)),
+        Vector(dot(v, radial) + rate * y, dot(v, along) - rate * x, dot(v, normal)),
+    )
+
+
+@inlined
+def rates(
+    gravity: Gravity, evader: State, separation: State, evader_thrust: Vector, net_thrust: Vector
+) -> tuple[State, State]:
+    """The time derivatives of `evader` and `separation`. Thrusts are in the evader's RTN frame."""
+    radial, along, normal = _rtn_axes(evader)
+    evader_pull = _pull(gravity, evader.position)
+    tide = _pull(gravity, evader.position + separation.position) - evader_pull
+    own = radial * evader_thrust.x + along * evader_thrust.y + normal * evader_thrust.z
+    net = radial * net_thrust.x + along * net_thrust.y + normal * net_thrust.z
+    return State(evader.velocity, evader_pull + own), State(separation.velocity, tide + net)
+
+
+@inlined
+def runge_kutta(
+    gravity: Gravity, evader: State, separation: State, own: Vector, net: Vector, step: float
+) -> tuple[State, State]:
+    """One classical fourth-order step of `rates`."""
+    half, sixth = 0.5 * step, step / 6.0
+    e1, s1 = rates(gravity, evader, separation, own, net)
+    e2, s2 = rates(gravity, evader + e1 * half, separation + s1 * half, own, net)
+    e3, s3 = rates(gravity, evader + e2 * half, separation + s2 * half, own, net)
+    e4, s4 = rates(gravity, evader + e3 * step, separation + s3 * step, own, net)
+    return (
+        evader + (e1 + e4 + (e2 + e3) * 2.0) * sixth,
+        separation + (s1 + s4 + (s2 + s3) * 2.0) * sixth,
+    )
+
+
+@inlined
+def curvature(strength: float, position: Vector) -> Vector:
+    """Relative gravity's second-order term, which the linear models leave out.
+
+    `strength` is 3μ/r⁴ at the evader, and `position` is in RTN.
+    """
+    x, y, z = position
+    return Vector(0.5 * (y * y + z * z) - x * x, x * y, x * z) * strength
+
+
+def coast(state: Array, times: Array, body: Body) -> Array:
+    """Inertial states, of shape (T, 6), at `times` seconds after `state` (or before it)."""
+    start, instants = np.array(state, dtype=float), np.array(times, dtype=float, ndmin=1)
+    states = np.empty((len(instants), 6))
+    _coast(*gravity_of(body), body.radius, start, instants, states)
+    return states
+
+
+@kernel
+def _coast(
+    mu: float, oblateness: float, radius: float, start: Array, times: Array, states: Array
+) -> None:
+    gravity, time = Gravity(mu, oblateness), 0.0
+    state = State(vector_of(start), vector_of(start[3:]))
+    shortest = 0.1 * STEP_ANGLE * math.sqrt(radius**3 / mu)  # a fall into the body must still end
+    for row, target in enumerate(times):
+        while abs(target - time) > 0.0:
+            distance = norm(state.position)
+            pace = STEP_ANGLE * distance / max(norm(state.velocity), math.sqrt(mu / distance))
+            longest = pace if pace > shortest else shortest
+            later = min(max(target, time - longest), time + longest)
+            state, time = _coast_step(gravity, state, later - time), later
+        for axis in range(3):
+            states[row, axis], states[row, 3 + axis] = state.position[axis], state.velocity[axis]
+
+
+@inlined
+def _fall(gravity: Gravity, state: State) -> State:
+    return State(state.velocity, _pull(gravity, state.position))
+
+
+@inlined
+def _coast_step(gravity: Gravity, state: State, step: float) -> State:
+    k1 = _fall(gravity, state)
+    k2 = _fall(gravity, state + k1 * (0.5 * step))
+    k3 = _fall(gravity, state + k2 * (0.5 * step))
+    k4 = _fall(gravity, state + k3 * step)
+    return state + (k1 + k4 + (k2 + k3) * 2.0) * (step / 6.0)
