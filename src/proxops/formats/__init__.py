@@ -1,0 +1,1 @@
+"""CCSDS and TLE reading and writing, time scales and Earth frames."""

@@ -1,0 +1,26 @@
+"""TAI − UTC, from the IERS table in astropy-iers-data."""
+
+from bisect import bisect_right
+from functools import cache
+from pathlib import Path
+
+from astropy_iers_data import IERS_LEAP_SECOND_FILE
+
+MJD_OF_2000 = 51_544
+
+
+@cache
+def leap_table() -> tuple[tuple[int, ...], tuple[int, ...]]:
+    """The UTC days, counted from 2000-01-01, on which TAI − UTC changed, and its new values."""
+    lines = Path(IERS_LEAP_SECOND_FILE).read_text(encoding="utf-8").splitlines()
+    rows = [line.split() for line in lines if line.strip() and not line.startswith("#")]
+    return (
+        tuple(int(float(row[0])) - MJD_OF_2000 for row in rows),
+        tuple(int(row[4]) for row in rows),
+    )
+
+
+def tai_minus_utc(day: int) -> int:
+    """In seconds, on a UTC day counted from 2000-01-01. Beyond the table its ends are held."""
+    days, offsets = leap_table()
+    return offsets[max(bisect_right(days, day) - 1, 0)]

@@ -1,0 +1,122 @@
+"""SGP4 mean elements, as a TLE or an OMM gives them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from sgp4.api import SGP4_ERRORS, WGS72, Satrec
+
+from proxops.errors import InputError, quoted
+from proxops.formats.epoch import DAY, Epoch, duration_text
+from proxops.formats.frames import Frame
+from proxops.formats.leap_seconds import tai_minus_utc
+from proxops.formats.orbit_source import Estimate
+from proxops.formats.quantities import ANGLE, NO_UNIT, PER_EARTH_RADIUS, REVOLUTIONS_PER_DAY
+from proxops.formats.segment import Segment
+
+_STALE = 3 * DAY
+_USELESS = 366 * DAY
+_SGP4_DAY_OF_2000 = 18_263  # SGP4 counts days from 1949-12-31
+
+
+@dataclass(frozen=True)
+class MeanElements:
+    """Angles in radians, mean motion in revolutions a day, and B* per Earth radius."""
+
+    epoch: Epoch
+    mean_motion: float
+    eccentricity: float
+    inclination: float
+    raan: float
+    argument_of_perigee: float
+    mean_anomaly: float
+    bstar: float
+
+    def __post_init__(self) -> None:
+        turn = 2 * math.pi
+        for key, value, low, high in (
+            ("MEAN_MOTION", self.mean_motion, 0.01, 18),
+            ("ECCENTRICITY", self.eccentricity, 0, 0.9999999),
+            ("INCLINATION", self.inclination, 0, math.pi),
+            ("RA_OF_ASC_NODE", self.raan, -turn, turn),
+            ("ARG_OF_PERICENTER", self.argument_of_perigee, -turn, turn),
+            ("MEAN_ANOMALY", self.mean_anomaly, -turn, turn),
+            ("BSTAR", self.bstar, -100, 100),
+        ):
+            if not low <= value <= high:
+                scale = 180 / math.pi if high in (turn, math.pi) else 1
+                raise InputError(
+                    f"{key} is {value * scale:g}, but must be from {low * scale:g} to "
+                    f"{high * scale:.7g}. Check the value and its unit."
+                )
+
+    def at(self, epoch: Epoch) -> Estimate:
+        age = epoch - self.epoch
+        distance = f"{epoch} is {duration_text(age)} from the elements' epoch, {self.epoch}"
+        if abs(age) > _USELESS:
+            raise InputError(f"{distance}. Use elements from within a year, and ideally a day.")
+        error, position, velocity = self._propagator().sgp4_tsince(age / 60)
+        state = 1e3 * np.array(position + velocity)
+        if error or not np.isfinite(state).all():
+            raise InputError(
+                f"SGP4 gives no state at {epoch}: {SGP4_ERRORS.get(error, 'it diverges')}. "
+                "Check the elements, or use a set nearer to that time."
+            )
+        warnings = ["A TLE or other SGP4 element set is only good to about a kilometre."]
+        if abs(age) > _STALE:
+            warnings.append(f"{distance}. The error grows by kilometres a day: use a nearer set.")
+        return Estimate(Frame("TEME").to_gcrf(state, epoch), warnings)
+
+    def _propagator(self) -> Satrec:
+        utc = self.epoch - Epoch(tai_minus_utc(self.epoch.seconds // DAY))
+        satellite = Satrec()
+        satellite.sgp4init(
+            WGS72,
+            "i",
+            0,  # the catalogue number
+            _SGP4_DAY_OF_2000 + utc / DAY,
+            self.bstar,
+            0.0,  # SGP4 ignores both derivatives of the mean motion
+            0.0,
+            self.eccentricity,
+            self.argument_of_perigee,
+            self.inclination,
+            self.mean_anomaly,
+            self.mean_motion * 2 * math.pi / 1440,
+            self.raan,
+        )
+        return satellite
+
+
+def omm_elements(segment: Segment) -> MeanElements:
+    frame = segment.frame()
+    segment.require("MEAN_ELEMENT_THEORY").parsed(_check_theory)
+    if ephemeris_type := segment.find("EPHEMERIS_TYPE"):
+        ephemeris_type.parsed(check_ephemeris_type)
+    if frame.name != "TEME":
+        raise InputError(
+            f"line {segment.require('REF_FRAME').line}, REF_FRAME: SGP4 elements are in TEME, "
+            f"not {frame.name}. Correct the frame, or use an OPM or OEM."
+        )
+    return MeanElements(
+        epoch=segment.epoch_of(segment.require("EPOCH")),
+        mean_motion=segment.number("MEAN_MOTION", REVOLUTIONS_PER_DAY),
+        eccentricity=segment.number("ECCENTRICITY", NO_UNIT),
+        inclination=segment.number("INCLINATION", ANGLE),
+        raan=segment.number("RA_OF_ASC_NODE", ANGLE),
+        argument_of_perigee=segment.number("ARG_OF_PERICENTER", ANGLE),
+        mean_anomaly=segment.number("MEAN_ANOMALY", ANGLE),
+        bstar=segment.number("BSTAR", PER_EARTH_RADIUS),
+    )
+
+
+def check_ephemeris_type(code: str) -> None:
+    if code == "4":
+        raise InputError("Ephemeris type 4 is SGP4-XP, which is not supported. Use SGP4 elements.")
+
+
+def _check_theory(name: str) -> None:
+    if name.upper().replace(" ", "") not in ("SGP4", "SGP/SGP4", "SDP4", "SGP4/SDP4", "TLE"):
+        raise InputError(
+            f"The theory {quoted(name)} is not supported. Use SGP4 elements, an OPM or an OEM."
+        )

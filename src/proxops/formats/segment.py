@@ -1,0 +1,127 @@
+"""One segment of a CCSDS message, the same whether it came from KVN or XML."""
+
+import difflib
+from array import array
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
+
+from proxops.errors import InputError, quoted
+from proxops.formats.epoch import Epoch, known_time_system, parse_epoch
+from proxops.formats.frames import Frame, known_frame
+from proxops.formats.quantities import STATE_UNITS, Units, parse_quantity
+
+KINDS = ("OPM", "OEM", "OMM")
+_Value = TypeVar("_Value")
+
+
+class Entry(NamedTuple):
+    key: str
+    text: str
+    line: int
+
+    def parsed(self, parse: Callable[[str], _Value]) -> _Value:
+        try:
+            return parse(self.text)
+        except InputError as error:
+            raise InputError(f"line {self.line}, {self.key}: {error}") from None
+
+
+def check_message_type(kind: str, version: str, line: int) -> None:
+    if kind not in KINDS:
+        raise InputError(
+            f"line {line}: A CCSDS message of type {quoted(kind)} is not supported. "
+            "Use an OPM, OEM or OMM."
+        )
+    if version.partition(".")[0] not in ("1", "2", "3"):
+        raise InputError(
+            f"line {line}: {kind} version {quoted(version)} is not supported. Use 2.0 or 3.0."
+        )
+
+
+@dataclass
+class Segment:
+    """Keys and their values and, in an OEM, a table with one state in each row."""
+
+    kind: str
+    line: int
+    entries: dict[str, list[Entry]] = field(default_factory=dict)
+    row_lines: list[int] = field(default_factory=list)
+    row_times: list[str] = field(default_factory=list)
+    row_states: "array[float]" = field(default_factory=lambda: array("d"))  # km and km/s
+    warnings: list[str] = field(default_factory=list)
+
+    def add(self, key: str, text: str, line: int) -> None:
+        if text:
+            self.entries.setdefault(key, []).append(Entry(key, text, line))
+
+    def add_row(self, time: str, numbers: Sequence[str], line: int) -> None:
+        try:
+            self.row_states.fromlist(list(map(float, numbers)))
+        except ValueError:  # units, an unusual spelling or a mistake: take the slow way
+            for (key, units), text in zip(STATE_UNITS.items(), numbers, strict=True):
+                self.row_states.append(_number(Entry(key, text, line), units) / 1e3)
+        self.row_times.append(time)
+        self.row_lines.append(line)
+
+    def find(self, key: str) -> Entry | None:
+        entries = self.entries.get(key)
+        if not entries:
+            return None
+        for repeat in entries[1:]:
+            if repeat.text != entries[0].text:
+                raise InputError(
+                    f"line {repeat.line}: {key} already has another value on line "
+                    f"{entries[0].line}. Keep one of them."
+                )
+        return entries[0]
+
+    def require(self, key: str) -> Entry:
+        entry = self.find(key)
+        if entry is None:
+            raise InputError(
+                f"{key} is missing or blank in the {self.kind} data that start on line "
+                f"{self.line}. Add it, or fetch the file again if it is truncated."
+            )
+        return entry
+
+    def number(self, key: str, units: Units) -> float:
+        return _number(self.require(key), units)
+
+    def time_system(self) -> str:
+        return self.require("TIME_SYSTEM").parsed(known_time_system)
+
+    def epoch_of(self, entry: Entry) -> Epoch:
+        system = self.time_system()
+        return entry.parsed(lambda text: parse_epoch(text, system))
+
+    def optional_epoch(self, key: str) -> Epoch | None:
+        entry = self.find(key)
+        if entry:
+            return self.epoch_of(entry)
+        # Unknown keys are skipped, so a slip in an optional one would otherwise pass unseen.
+        for slip in difflib.get_close_matches(key, self.entries, n=1, cutoff=0.92):
+            line = self.entries[slip][0].line
+            raise InputError(f"line {line}: {quoted(slip)} is not a key. Did you mean {key}?")
+        return None
+
+    def frame(self) -> Frame:
+        self.require("CENTER_NAME").parsed(_check_centre)
+        name = self.require("REF_FRAME").parsed(known_frame)
+        moving = name in ("TOD", "TEME")
+        return Frame(name, self.optional_epoch("REF_FRAME_EPOCH") if moving else None)
+
+    def text(self, key: str) -> str:
+        entry = self.find(key)
+        return entry.text if entry else ""
+
+
+def _number(entry: Entry, units: Units) -> float:
+    return entry.parsed(lambda text: parse_quantity(text, units))
+
+
+def _check_centre(name: str) -> None:
+    if name.upper() != "EARTH":
+        raise InputError(
+            f"The centre {quoted(name)} is not supported. Export the orbit relative to EARTH."
+        )
