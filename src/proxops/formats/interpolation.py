@@ -42,14 +42,14 @@ def interpolate(times: np.ndarray, states: np.ndarray) -> Interpolated | None:
 
 
 def _polynomial(times: np.ndarray, states: np.ndarray, after: int) -> Interpolated:
-    """Lagrange interpolation. The error is the most that dropping an outer row changes it."""
+    """Lagrange interpolation. The error follows from the effect of dropping an outer row."""
     distance = np.abs(times)
     distance[after - 1 : after + 1] = 0
     nearest = np.sort(np.argsort(distance)[:NODES])
     state = _lagrange(times[nearest], states[nearest])
     fewer = [nearest[nearest != end] for end in nearest[[0, -1]] if distance[end] > 0]
     changes = np.array([_lagrange(times[rows], states[rows]) - state for rows in fewer])
-    return Interpolated(state, *_largest(changes))
+    return Interpolated(state, *_largest(3 * changes))  # the change alone fell short on real orbits
 
 
 def _lagrange(times: np.ndarray, states: np.ndarray) -> np.ndarray:

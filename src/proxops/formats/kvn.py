@@ -8,7 +8,7 @@ from proxops.formats.segment import Segment, check_message_type
 VERSION_LINE = re.compile(r"^[^\S\n]*+\ufeff?CCSDS_(\w{3})_VERS\b", re.IGNORECASE | re.MULTILINE)
 
 _KEY = re.compile(r"[A-Z][A-Z0-9_]*|USER_DEFINED_.*")
-_NUMBER_AND_UNIT = re.compile(r"[^\s\[]+(?:\s*\[[^\]]*\])?|\[")
+_NUMBER_AND_UNIT = re.compile(r"[^\s\[]+(?:\s*\[[^\]]{0,20}\])?|\[")
 _CUT = "The file may be truncated: fetch it again."
 
 

@@ -1,0 +1,60 @@
+"""Frames, time systems and the OEM writer, against brahe."""
+
+import os
+
+import numpy as np
+import pytest
+from formats.orbit_samples import OPM_STATE, assert_state, circle
+
+from proxops.formats.epoch import parse_epoch
+from proxops.formats.frames import Frame
+from proxops.formats.oem_writer import oem_text
+
+os.environ["BRAHE_NETWORK_MODE"] = "offline"
+brahe = pytest.importorskip("brahe")
+
+# None is on the day of a leap second, over which brahe interpolates the step in UT1 − UTC.
+TIMES = ["1998-12-18T14:28:15Z", "2017-04-11T22:31:43Z", "2024-06-01T03:00:00Z"]
+STATE = np.array([4.1e6, -3.3e6, 4.5e6, 5.2e3, 5.4e3, -0.8e3])
+
+
+@pytest.fixture(autouse=True)
+def bundled_earth_orientation():
+    brahe.set_global_eop_provider(brahe.FileEOPProvider.from_default_standard(True, "Hold"))
+
+
+@pytest.mark.parametrize("time", TIMES)
+@pytest.mark.parametrize(
+    ("frame", "metres"),
+    # brahe adds the measured offsets of the celestial pole, under 1 mas, to TOD and TEME.
+    [("ITRF", 1e-3), ("TEME", 0.04), ("TOD", 0.04)],
+)
+def test_frames_of_date(time, frame, metres):
+    expected = getattr(brahe, f"state_{frame.lower()}_to_gcrf")(brahe.Epoch(time), STATE)
+    assert_state(Frame(frame).to_gcrf(STATE, parse_epoch(time)), expected, metres, metres / 1e3)
+
+
+def test_eme2000():
+    ours = Frame("EME2000").to_gcrf(STATE, parse_epoch(TIMES[0]))
+    assert_state(ours, brahe.state_eme2000_to_gcrf(STATE), 1e-5, 1e-7)
+
+
+@pytest.mark.parametrize("system", ["TAI", "GPS", "TT"])
+@pytest.mark.parametrize("time", TIMES)
+def test_time_systems(time, system):
+    theirs = brahe.Epoch(f"{time[:-1].replace('T', ' ')} {system}") - brahe.Epoch(time)
+    assert parse_epoch(time, system) - parse_epoch(time) == pytest.approx(theirs, abs=1e-9)
+
+
+def test_brahe_reads_our_oem(tmp_path):
+    from brahe.ccsds import OEM
+
+    times = np.array([0, 0.25, 60, 4000.125])
+    states = np.array([OPM_STATE, *map(circle, times[1:])])
+    path = tmp_path / "tug.oem"
+    path.write_text(oem_text("my tug", parse_epoch(TIMES[2]), times, states))
+    (segment,) = OEM.from_file(str(path)).segments
+    assert (segment.object_name, segment.ref_frame) == ("my tug", "GCRF")
+    for row, time, state in zip(segment.states, times, states, strict=True):
+        assert row.epoch - brahe.Epoch(TIMES[2]) == pytest.approx(time, abs=1e-9)
+        assert_state(row.state, state, 1e-8, 1e-11)
