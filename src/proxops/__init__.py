@@ -1,1 +1,72 @@
-"""Guide one spacecraft to another that may manoeuvre, arriving at a chosen speed."""
+"""Guide one spacecraft to another that may manoeuvre, arriving at a chosen speed.
+
+States are the pursuer's relative to the evader, [x, y, z, vx, vy, vz], in SI and in the rotating
+RTN frame: x radial outward, y along track, z along the orbit normal. The names below are the whole
+public interface, with `proxops.interop`. Each is imported on first use.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from proxops.dynamics.frames import inertial_to_rtn, lvlh_to_rtn, rtn_to_inertial, rtn_to_lvlh
+    from proxops.dynamics.matrices import gramian, transition_matrix
+    from proxops.errors import InputError
+    from proxops.formats.reader import read_orbit
+    from proxops.game.conjugate_point import conjugate_point
+    from proxops.guidance.game_law import Command, EllipticGameLaw, GameLaw
+    from proxops.guidance.stepping import ReserveLaw
+    from proxops.scenario.loading import load
+    from proxops.scenario.scenario import Scenario
+    from proxops.simulation.controller import Controller
+    from proxops.simulation.result import Result, load_result
+    from proxops.simulation.simulate import simulate
+
+_MODULES = {
+    "dynamics.frames": ("inertial_to_rtn", "lvlh_to_rtn", "rtn_to_inertial", "rtn_to_lvlh"),
+    "dynamics.matrices": ("gramian", "transition_matrix"),
+    "errors": ("InputError",),
+    "formats.reader": ("read_orbit",),
+    "game.conjugate_point": ("conjugate_point",),
+    "guidance.game_law": ("Command", "EllipticGameLaw", "GameLaw"),
+    "guidance.stepping": ("ReserveLaw",),
+    "scenario.loading": ("load",),
+    "scenario.scenario": ("Scenario",),
+    "simulation.controller": ("Controller",),
+    "simulation.result": ("Result", "load_result"),
+    "simulation.simulate": ("simulate",),
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+
+__all__ = [
+    "Command",
+    "Controller",
+    "EllipticGameLaw",
+    "GameLaw",
+    "InputError",
+    "ReserveLaw",
+    "Result",
+    "Scenario",
+    "conjugate_point",
+    "gramian",
+    "inertial_to_rtn",
+    "load",
+    "load_result",
+    "lvlh_to_rtn",
+    "read_orbit",
+    "rtn_to_inertial",
+    "rtn_to_lvlh",
+    "simulate",
+    "transition_matrix",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'proxops' has no attribute {name!r}")
+    value = globals()[name] = getattr(importlib.import_module(f"proxops.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,6 +1,8 @@
 """Read text as people save it, and write files whole or not at all."""
 
 import codecs
+import json
+import math
 import os
 import stat
 import unicodedata
@@ -8,6 +10,7 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from proxops.errors import InputError
 
@@ -105,3 +108,31 @@ def spreadsheet_text(text: str) -> str:
         if text.lstrip().startswith(("=", "+", "-", "@")):
             return "'" + printable(text)
     return printable(text)
+
+
+def json_text(value: Any) -> str:
+    """Strict JSON: an infinity or a NaN becomes null."""
+    return json.dumps(_finite(value), indent=2, allow_nan=False) + "\n"
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def read_json(path: Path, newest_format: int) -> dict[str, Any]:
+    """A JSON object that proxops wrote, once its format version is known to be readable."""
+    text = read_text(path, 10_000_000)
+    try:
+        found = _finite(json.loads(text))
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}. Restore it, or run again.") from None
+    version = found.get("format") if isinstance(found, dict) else None
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path} has no format version, so proxops did not write it.")
+    if version > newest_format:
+        raise InputError(f"{path} is in format {version}, which needs a newer proxops. Upgrade it.")
+    return found

@@ -1,0 +1,45 @@
+"""`proxops run`"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from proxops.cli.options import JsonOption, OutOption, ScenarioArgument, SetOption, scenario_from
+from proxops.cli.terminal import note, say_card, say_json
+
+if TYPE_CHECKING:
+    from proxops.scenario.scenario import Scenario
+
+
+def run(
+    scenario: ScenarioArgument = "paper",
+    settings: SetOption = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Fly a scenario, and say whether the pursuer arrives, how fast and at what cost."""
+    fly_and_show(scenario_from(scenario, settings), out, as_json)
+
+
+def fly_and_show(scenario: "Scenario", out: Path | None, as_json: bool) -> None:
+    from proxops.simulation import presentation, storage
+    from proxops.simulation.result import result_texts
+    from proxops.simulation.simulate import simulate
+
+    if out is not None:
+        storage.refuse_foreign_folder(out)
+    result = simulate(scenario)
+    summary = result.summary
+    if out is not None:
+        storage.write_result(out, result_texts(result))
+    if as_json:
+        say_json(summary)
+    else:
+        say_card(
+            presentation.verdict(summary),
+            summary["success"],
+            f"{scenario.name}: {presentation.setting(scenario)}",
+            presentation.summary_rows(scenario, summary),
+            presentation.notes_of(summary),
+        )
+    if out is not None:
+        note(f"Saved in {out}")

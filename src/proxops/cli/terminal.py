@@ -1,0 +1,86 @@
+"""Printing. Users' text passes through here as plain text, never as markup or control codes."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from proxops.textfiles import json_text, printable
+
+Progress = Callable[[int, int], None]  # called with the work done so far, and all the work
+
+
+def _plain(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
+
+
+def say(text: str = "", style: str = "") -> None:
+    Console().print(_plain(text, style), soft_wrap=True)
+
+
+def note(text: str, style: str = "dim") -> None:
+    """A line on standard error, which leaves standard output to the result."""
+    Console(stderr=True).print(_plain(text, style), soft_wrap=True)
+
+
+def say_json(value: Any) -> None:
+    print(json_text(value), end="")
+
+
+def say_card(
+    heading: str, good: bool, about: str, rows: Sequence[tuple[str, str]], notes: Sequence[str]
+) -> None:
+    """A verdict, what it is about, the figures, and any remarks."""
+    say(heading, "bold green" if good else "bold red")
+    say(about, "dim")
+    say()
+    width = max(len(label) for label, _ in rows)
+    for label, value in rows:
+        say(f"  {label:<{width}}  {value}")
+    say_notes(notes)
+
+
+def say_notes(notes: Sequence[str]) -> None:
+    if notes:
+        say()
+    for text in notes:
+        say(text, "yellow" if text.startswith("Warning") else "")
+
+
+def say_table(header: Sequence[str], rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
+    """A table whose first `text_columns` are set left, and the others right."""
+    table = Table(box=None, header_style="bold", pad_edge=False)
+    for column, name in enumerate(header):
+        justify: Any = "left" if column < text_columns else "right"
+        table.add_column(_plain(name), justify=justify, overflow="fold")
+    for row in rows:
+        table.add_row(*map(_plain, row))
+    console = Console()
+    (console if console.is_terminal else Console(width=1000)).print(table)
+
+
+@contextmanager
+def progress(description: str) -> Iterator[Progress]:
+    """A bar with the time remaining. With no terminal, a line every few seconds instead."""
+    from rich.progress import MofNCompleteColumn
+    from rich.progress import Progress as Bar
+
+    console = Console(stderr=True)
+    columns = (*Bar.get_default_columns(), MofNCompleteColumn())
+    with Bar(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(description, total=None)
+        last_line = bar.get_time()
+
+        def update(done: int, total: int) -> None:
+            nonlocal last_line
+            if bar.tasks[0].total is None:  # work done earlier says nothing of the pace
+                bar.reset(task, total=total, completed=done)
+            bar.update(task, completed=done, total=total)
+            if not console.is_terminal and bar.get_time() - last_line > 5.0:
+                last_line, left = bar.get_time(), bar.tasks[0].time_remaining
+                note(f"{description}: {done} of {total}" + (f", {left:.0f} s left" if left else ""))
+
+        yield update

@@ -1,0 +1,1 @@
+"""Pursuer laws, evader behaviours and the navigation filter. None of them sees the truth."""

@@ -1,0 +1,119 @@
+"""What every law is given, and what it gives back.
+
+A law is a function from a Briefing to a Pilot. The Pilot's kernel is then called once a control
+period as `kernel(view, seat, memory)`, and writes `seat.command` for each run in the block.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from proxops.compiled import (
+    LANE_VALUES,
+    LANE_VECTORS,
+    Array,
+    Memory,
+    Record,
+    inlined,
+    record_type,
+)
+from proxops.dynamics.algebra import State, Vector, load, norm, store
+from proxops.dynamics.linear import LinearOrbit
+from proxops.game.goal import Goal
+
+PURSUER, EVADER = 0, 1
+
+# What a player knows now. States are the pursuer's relative to the evader, in RTN and SI.
+VIEW = record_type(
+    runs=np.int64,
+    serial=np.int64,  # changes whenever the view does
+    time=np.float64,
+    time_to_go=np.float64,
+    end_time=np.float64,
+    period=np.float64,  # how long the next command will be held
+    filtered=np.int64,  # whether a filter has supplied `evader_acceleration`
+    position=LANE_VECTORS,
+    velocity=LANE_VECTORS,
+    evader_acceleration=LANE_VECTORS,
+)
+
+# One player's controls. On entry `command` is the last one, as clipped to the bound.
+SEAT = record_type(
+    role=np.int64,
+    bound=LANE_VALUES,
+    command=LANE_VECTORS,
+    b=LANE_VALUES,  # for the history; NaN from a law that has no b
+)
+
+LawKernel = Callable[[Record, Record, Memory], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Script:
+    """The settings of a scripted evader, with one row for each run."""
+
+    direction: Array
+    period: Array
+    lead_time: Array
+    seed: np.ndarray
+
+
+_NO_SCRIPT = Script(np.empty((0, 3)), np.empty(0), np.empty(0), np.empty(0, np.uint64))
+
+
+@dataclass(frozen=True)
+class Briefing:
+    """What a player is told before the game."""
+
+    role: int
+    orbit: LinearOrbit
+    goal: Goal
+    duration: float
+    control_period: float
+    pursuer_bound: float = math.inf
+    evader_bound: float = math.inf
+    semi_major_axis: float = math.inf  # finite where gravity's curvature is to be predicted
+    script: Script = _NO_SCRIPT
+    # Players with the same view get the same dictionary, and may share work through it.
+    shared: dict[Any, Record] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Pilot:
+    """A law that is ready to fly one block of runs."""
+
+    kernel: LawKernel
+    memory: Memory
+    # When the first run's command may jump: the continuous integrator stops there.
+    switch_times: Callable[[], Array] = lambda: np.empty(0)
+    # What the law has to say of the first run, once it has flown.
+    warnings: Callable[[], list[str]] = list
+
+
+@inlined
+def set_clock(view: Record, time: float, end_time: float, period: float) -> None:
+    view.serial += 1
+    view.time, view.time_to_go, view.end_time, view.period = time, end_time - time, end_time, period
+
+
+@inlined
+def state_in(view: Record, run: int) -> State:
+    return State(load(view.position, run), load(view.velocity, run))
+
+
+@inlined
+def put_state(view: Record, run: int, state: State) -> None:
+    store(view.position, run, state.position)
+    store(view.velocity, run, state.velocity)
+
+
+@inlined
+def clipped(demand: Vector, bound: float) -> tuple[Vector, float, bool]:
+    """`demand` cut to `bound`, its length then, and whether it was cut."""
+    size = norm(demand)
+    inside = bound * (1.0 - 1e-15)  # so that rounding never carries it over
+    over = size > inside
+    return demand * (inside / size if over else 1.0), inside if over else size, over

@@ -1,0 +1,193 @@
+"""A Kalman filter on noisy position and velocity, with the evader's acceleration as a state.
+
+That acceleration is taken to wander: over `manoeuvre_time`, by as much as a fresh choice of
+direction at full thrust would change it. Vectors are named r, v and a.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.compiled import LANES, Array, Record, inlined, new_record, record_type, subroutine
+from proxops.dynamics.algebra import (
+    IDENTITY,
+    ZERO,
+    Matrix,
+    State,
+    Vector,
+    diagonal,
+    dot,
+    inverse,
+    load,
+    store,
+    transpose,
+    vector_of,
+)
+from proxops.dynamics.linear import Step
+from proxops.guidance.interface import Briefing, put_state, state_in
+from proxops.guidance.predictor import PREDICTOR, new_predictor, period_ending, predicted
+
+_USUAL_EVADER = 1e-3  # m/s², where neither player has a bound to go by
+_QUIETEST_EVADER = 1e-6
+_TILT_MEMORY = 100.0  # s: the frame's unmodelled roll is steady, not white, over about this long
+
+FILTER = record_type(
+    model=PREDICTOR,
+    time=np.float64,
+    position_variance=(np.float64, (3,)),
+    velocity_variance=(np.float64, (3,)),
+    acceleration_variance=np.float64,  # of each axis, at the start
+    wander=np.float64,  # its growth in a second
+    tilt=np.float64,  # position variance gained in a second, for each square metre of range
+    covariance=(np.float64, (6, 5, LANES)),
+)
+
+
+class _Covariance(NamedTuple):
+    rr: Matrix
+    rv: Matrix
+    ra: Matrix
+    vv: Matrix
+    va: Matrix
+    aa: Matrix
+
+
+def new_filter(
+    briefing: Briefing,
+    position_sigma: Array,
+    velocity_sigma: Array,
+    manoeuvre_time: float,
+    roll_rate: float,
+) -> Record:
+    """`roll_rate` bounds the turning of the RTN frame about R, which the model leaves out."""
+    bounds = (briefing.evader_bound, briefing.pursuer_bound, _USUAL_EVADER)
+    variance = max(next(filter(math.isfinite, bounds)), _QUIETEST_EVADER) ** 2 / 3.0
+    return new_record(
+        FILTER,
+        model=new_predictor(briefing),
+        time=np.inf,
+        position_variance=np.square(position_sigma),
+        velocity_variance=np.square(velocity_sigma),
+        acceleration_variance=variance,
+        wander=2.0 * variance / manoeuvre_time,
+        tilt=roll_rate**2 * _TILT_MEMORY,
+    )
+
+
+@subroutine
+def assimilate(kalman: Record, measured: Record, seat: Record, estimate: Record) -> None:
+    """Bring `estimate` up to the time of `measured`, given the command last held in `seat`."""
+    position_noise = diagonal(vector_of(kalman.position_variance))
+    velocity_noise = diagonal(vector_of(kalman.velocity_variance))
+    period, kalman.time = measured.time - kalman.time, measured.time
+    if period < 0.0:
+        none, doubt = IDENTITY * 0.0, IDENTITY * kalman.acceleration_variance
+        for run in range(measured.runs):
+            put_state(estimate, run, state_in(measured, run))
+            store(estimate.evader_acceleration, run, ZERO)
+            _keep(kalman, run, _Covariance(position_noise, none, none, velocity_noise, none, doubt))
+        return
+
+    step, strength = period_ending(kalman.model, measured.time, period)
+    wander, tilt = kalman.wander * period, kalman.tilt * period
+    for run in range(measured.runs):
+        a = load(estimate.evader_acceleration, run)
+        net = load(seat.command, run) - a
+        r, v = predicted(step, strength, period, state_in(estimate, run), net)
+        p = _propagated(_kept(kalman, run), step, wander, tilt * dot(r, r))
+        r, v, a, p = _updated(r, v, a, p, load(measured.position, run), position_noise)
+        v, r, a, p = _updated(v, r, a, _swapped(p), load(measured.velocity, run), velocity_noise)
+        put_state(estimate, run, State(r, v))
+        store(estimate.evader_acceleration, run, a)
+        _keep(kalman, run, _swapped(p))
+
+
+@inlined
+def _propagated(p: _Covariance, step: Step, wander: float, slip: float) -> _Covariance:
+    """F P Fᵀ + Q. The acceleration changes first, then acts through the period."""
+    (f_rr, f_rv, f_vr, f_vv), f_ra, f_va = step[0], step[1] * -1.0, step[2] * -1.0
+    vr, ar, av, aa = transpose(p.rv), transpose(p.ra), transpose(p.va), p.aa + IDENTITY * wander
+    rr, rv = f_rr @ p.rr + f_rv @ vr + f_ra @ ar, f_rr @ p.rv + f_rv @ p.vv + f_ra @ av
+    vr, vv = f_vr @ p.rr + f_vv @ vr + f_va @ ar, f_vr @ p.rv + f_vv @ p.vv + f_va @ av
+    ra, va = f_rr @ p.ra + f_rv @ p.va + f_ra @ aa, f_vr @ p.ra + f_vv @ p.va + f_va @ aa
+    return _Covariance(
+        rr @ transpose(f_rr) + rv @ transpose(f_rv) + ra @ transpose(f_ra) + IDENTITY * slip,
+        rr @ transpose(f_vr) + rv @ transpose(f_vv) + ra @ transpose(f_va),
+        ra,
+        vr @ transpose(f_vr) + vv @ transpose(f_vv) + va @ transpose(f_va),
+        va,
+        aa,
+    )
+
+
+@inlined
+def _updated(
+    r: Vector, v: Vector, a: Vector, p: _Covariance, measured: Vector, noise: Matrix
+) -> tuple[Vector, Vector, Vector, _Covariance]:
+    """The update for a measurement of the first of the three vectors."""
+    trust, surprise = inverse(p.rr + noise), measured - r
+    to_r, to_v, to_a = p.rr @ trust, transpose(p.rv) @ trust, transpose(p.ra) @ trust
+    kept = noise @ trust  # I − to_r, without the cancellation
+    covariance = _Covariance(
+        _symmetric(kept @ p.rr),
+        kept @ p.rv,
+        kept @ p.ra,
+        _symmetric(p.vv - to_v @ p.rv),
+        p.va - to_v @ p.ra,
+        _symmetric(p.aa - to_a @ p.ra),
+    )
+    return r + to_r @ surprise, v + to_v @ surprise, a + to_a @ surprise, covariance
+
+
+@inlined
+def _symmetric(m: Matrix) -> Matrix:
+    return Matrix(m.xx, m.xy, m.xy, m.yy, m.zz)
+
+
+@inlined
+def _swapped(p: _Covariance) -> _Covariance:
+    """The covariance with r and v changing places."""
+    return _Covariance(p.vv, transpose(p.rv), p.va, p.rr, p.ra, p.aa)
+
+
+@inlined
+def _block(kalman: Record, run: int, block: int) -> Matrix:
+    m = kalman.covariance[block]
+    return Matrix(m[0, run], m[1, run], m[2, run], m[3, run], m[4, run])
+
+
+@inlined
+def _kept(kalman: Record, run: int) -> _Covariance:
+    return _Covariance(
+        _block(kalman, run, 0),
+        _block(kalman, run, 1),
+        _block(kalman, run, 2),
+        _block(kalman, run, 3),
+        _block(kalman, run, 4),
+        _block(kalman, run, 5),
+    )
+
+
+@inlined
+def _put_block(kalman: Record, run: int, block: int, value: Matrix) -> None:
+    m = kalman.covariance[block]
+    m[0, run], m[1, run], m[2, run], m[3, run], m[4, run] = value
+
+
+@inlined
+def _keep(kalman: Record, run: int, p: _Covariance) -> None:
+    _put_block(kalman, run, 0, p.rr)
+    _put_block(kalman, run, 1, p.rv)
+    _put_block(kalman, run, 2, p.ra)
+    _put_block(kalman, run, 3, p.vv)
+    _put_block(kalman, run, 4, p.va)
+    _put_block(kalman, run, 5, p.aa)
+
+
+@inlined
+def report_sigmas(kalman: Record, sigmas: Array) -> None:
+    """Write the first run's nine standard deviations."""
+    for part, block in enumerate((0, 3, 5)):
+        for axis, entry in enumerate((0, 3, 4)):
+            sigmas[3 * part + axis] = math.sqrt(kalman.covariance[block, entry, 0])

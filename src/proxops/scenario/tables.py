@@ -1,0 +1,209 @@
+"""The tables of a scenario file, with their keys and defaults. Values are held in SI."""
+
+import math
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from proxops.dynamics.matrices import MAX_ECCENTRICITY
+from proxops.errors import InputError, quoted, suggestion
+from proxops.game.goal import SOLVERS
+from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
+from proxops.scenario import fields
+from proxops.scenario.fields import choice, scalar, several
+from proxops.scenario.units import ACCELERATION, ANGLE, FORCE, GRAVITY, LENGTH, MASS, SPEED, TIME
+
+STANDARD_GRAVITY = 9.80665
+MAX_RUNS = 100_000_000
+MAX_SEED = 2**63 - 1
+
+Triple = tuple[float, float, float]
+Angle = Annotated[float, scalar(ANGLE)]
+Text = Annotated[str | None, fields.text()]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    # Pairs of key groups that say the same thing in different ways.
+    alternatives: ClassVar[list[tuple[set[str], set[str]]]] = []
+
+    @classmethod
+    def heading(cls) -> str:
+        return cls.__name__.lower()
+
+    @classmethod
+    def read(cls, values: dict[str, Any], orbit_period: float | None = None) -> Self:
+        name = cls.heading()
+        for key in sorted(values.keys() - cls.model_fields.keys()):
+            raise InputError(f"Unknown key {quoted(f'{name}.{key}')}. {_nearest_key(cls, key)}")
+        for one, other in cls.alternatives:
+            if (first := one & values.keys()) and (second := other & values.keys()):
+                raise InputError(
+                    f"{name}.{min(first)} and {name}.{min(second)} cannot both be given. "
+                    "Remove one of them."
+                )
+        try:
+            return cls.model_validate(values, context=orbit_period)
+        except ValidationError as failure:
+            error = failure.errors()[0]
+            key = f"{name}.{error['loc'][0]}"
+            if error["type"] == "missing":
+                example = _EXAMPLES[key]
+                raise InputError(
+                    f"{key} is missing. Add it under [{name}], like {example}."
+                ) from None
+            raise InputError(f"{key}: {error['ctx']['error']}") from None
+
+
+_EXAMPLES = {
+    "game.duration": 'duration = "2 orbits"',
+    "navigation.position_sigma": 'position_sigma = "5 cm"',
+    "navigation.velocity_sigma": 'velocity_sigma = "2 mm/s"',
+}
+
+
+class Orbit(Table):
+    altitude: Annotated[float | None, scalar(LENGTH, most=1e14)] = None
+    semi_major_axis: Annotated[float | None, scalar(LENGTH, most=1e14)] = None
+    eccentricity: Annotated[float, scalar(least=0, most=MAX_ECCENTRICITY)] = 0.0
+    inclination: Annotated[float, scalar(ANGLE, least=0, most=math.pi)] = 0.0
+    raan: Angle = 0.0
+    argument_of_perigee: Angle = 0.0
+    true_anomaly: Angle = 0.0
+    epoch: Text = None
+    file: Text = None
+    body: Text = None
+    mu: Annotated[float | None, scalar(GRAVITY, above=0)] = None
+    radius: Annotated[float | None, scalar(LENGTH, above=0, most=1e12)] = None
+    j2: Annotated[float | None, scalar(least=-1, most=1)] = None
+
+    alternatives: ClassVar = [
+        ({"altitude"}, {"semi_major_axis"}),
+        ({"file"}, {"altitude", "semi_major_axis", "eccentricity", "inclination"}),
+        ({"file"}, {"raan", "argument_of_perigee", "true_anomaly"}),
+    ]
+
+
+class Start(Table):
+    frame: Annotated[str, fields.frame()] = "RTN"
+    position: Annotated[Triple | None, several(3, LENGTH, least=-1e12, most=1e12)] = None
+    velocity: Annotated[Triple | None, several(3, SPEED, least=-1e6, most=1e6)] = None
+    file: Text = None
+
+    alternatives: ClassVar = [({"file"}, {"frame", "position", "velocity"})]
+
+
+class Game(Table):
+    duration: Annotated[float, scalar(TIME, least=1e-3)]
+    speed: Annotated[
+        float | str | None, scalar(SPEED, least=0, most=1e6, words={"free": "free"})
+    ] = None
+    eta: Annotated[float, scalar(above=1, words={"inf": math.inf})] = 2.0
+    direction: Annotated[Triple | None, several(3)] = None
+    model: Annotated[str, choice(("elliptic", "circular"))] = "elliptic"
+    position_weight: Annotated[
+        Triple | str, several(3, one_for_all=True, words={"hard": "hard", "paper": "paper"})
+    ] = "hard"
+    velocity_weight: Annotated[Triple | None, several(3, one_for_all=True)] = None
+    solver: Annotated[str, choice(SOLVERS)] = "newton"
+    hold: Annotated[float, scalar(TIME, least=0, words={"none": 0.0})] = 0.0
+    miss_tolerance: Annotated[float, scalar(LENGTH, above=0)] = 0.1
+    speed_tolerance: Annotated[float, scalar(SPEED, above=0)] = 0.02
+    lateral_tolerance: Annotated[float | None, scalar(SPEED, above=0)] = None
+
+    alternatives: ClassVar = [({"speed"}, {"velocity_weight"})]
+
+    @property
+    def lateral_limit(self) -> float:
+        return self.lateral_tolerance or self.speed_tolerance
+
+
+class Player(Table):
+    law: str
+    max_acceleration: Annotated[
+        float | None, scalar(ACCELERATION, least=0, most=1e6, words={"none": None})
+    ] = None
+    thrust: Annotated[float | None, scalar(FORCE, least=0, most=1e12)] = None
+    mass: Annotated[float | None, scalar(MASS, least=1e-6)] = None
+    isp: Annotated[float | None, scalar(TIME, least=1)] = None
+
+    alternatives: ClassVar = [({"max_acceleration"}, {"thrust"})]
+
+    @property
+    def bound(self) -> float:
+        """The largest acceleration at the start, or infinity."""
+        if self.thrust is not None and self.mass is not None:
+            return self.thrust / self.mass
+        return math.inf if self.max_acceleration is None else self.max_acceleration
+
+    @property
+    def exhaust_speed(self) -> float | None:
+        return None if self.isp is None else self.isp * STANDARD_GRAVITY
+
+
+class Pursuer(Player):
+    law: Annotated[str, choice(PURSUER_LAWS)] = "game"
+    thrust_scale: Annotated[float, scalar(least=0, most=100)] = 1.0
+    pointing_error: Annotated[Triple, several(3, ANGLE)] = (0.0, 0.0, 0.0)
+
+
+class Evader(Player):
+    law: Annotated[str, choice(EVADER_LAWS)] = "game"
+    direction: Annotated[Triple, several(3)] = (0.0, -1.0, 0.0)
+    lead_time: Annotated[float | None, scalar(TIME, least=0)] = None
+    period: Annotated[float, scalar(TIME, above=0)] = 600.0
+
+
+class Simulation(Table):
+    dynamics: Annotated[str, choice(("linear", "two-body", "j2"))] = "linear"
+    control_period: Annotated[
+        float | str, scalar(TIME, least=1e-6, words={"continuous": "continuous"})
+    ] = 1.0
+    seed: Annotated[int, fields.whole_number(0, MAX_SEED)] = 0
+
+
+class Navigation(Table):
+    position_sigma: Annotated[Triple, several(3, LENGTH, least=1e-9, most=1e9, one_for_all=True)]
+    velocity_sigma: Annotated[Triple, several(3, SPEED, least=1e-9, most=1e6, one_for_all=True)]
+    manoeuvre_time: Annotated[float, scalar(TIME, least=1e-3)] = 200.0
+    noise_scale: Annotated[float, scalar(least=0, most=1e6)] = 1.0
+
+
+Range = tuple[float, float] | None
+
+
+class Campaign(Table):
+    runs: Annotated[int, fields.whole_number(1, MAX_RUNS)] = 1000
+    position_sigma: Annotated[
+        Triple | None, several(3, LENGTH, least=0, most=1e9, one_for_all=True)
+    ] = None
+    velocity_sigma: Annotated[
+        Triple | None, several(3, SPEED, least=0, most=1e4, one_for_all=True)
+    ] = None
+    covariance: Annotated[tuple[tuple[float, ...], ...] | None, fields.covariance()] = None
+    thrust_scale_sigma: Annotated[float, scalar(least=0, most=1)] = 0.0
+    pointing_sigma: Annotated[float, scalar(ANGLE, least=0, most=math.pi)] = 0.0
+    noise_scale: Annotated[Range, several(2, least=0, most=1e6)] = None
+    evader_laws: Annotated[tuple[str, ...] | None, fields.choices(EVADER_LAWS)] = None
+    evader_direction: Annotated[str, choice(("fixed", "random"))] = "fixed"
+    evader_period: Annotated[Range, several(2, TIME, above=0)] = None
+    evader_lead_time: Annotated[Range, several(2, TIME, least=0)] = None
+
+    alternatives: ClassVar = [({"covariance"}, {"position_sigma", "velocity_sigma"})]
+
+
+TABLES: dict[str, type[Table]] = {
+    table.heading(): table
+    for table in (Orbit, Start, Game, Pursuer, Evader, Simulation, Navigation, Campaign)
+}
+
+
+def homes_of(key: str) -> str:
+    """Where a misplaced key belongs, or nothing if no table has it."""
+    homes = [f"[{name}]" for name, table in TABLES.items() if key in table.model_fields]
+    return f"It belongs under {' or '.join(homes)}." if homes else ""
+
+
+def _nearest_key(table: type[Table], key: str) -> str:
+    return homes_of(key) or suggestion(key, table.model_fields)

@@ -1,0 +1,49 @@
+"""Everything that changes while a block of runs flies, as one record."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from proxops.compiled import LANE_VALUES, LANE_VECTORS, LANES, Memory, Record, record_type
+from proxops.dynamics.linear import ORBIT
+from proxops.guidance.interface import SEAT, VIEW
+
+# What one player's thrusters do with its commands, and the running totals.
+ENGINE = record_type(
+    first_bound=np.float64,
+    exhaust_speed=np.float64,  # zero where the bound does not grow as propellant is spent
+    imperfect=np.int64,
+    scale=LANE_VALUES,
+    distortion=(np.float64, (3, 3, LANES)),  # scale times the pointing error's rotation
+    thrust=LANE_VECTORS,  # the acceleration delivered
+    cost=LANE_VALUES,
+    delta_v=LANE_VALUES,
+    peak=LANE_VALUES,
+    saturated_time=LANE_VALUES,
+)
+
+# The truth beyond the relative state. In a linear world `position` and `velocity` are the evader's
+# departure from its unforced orbit. In a nonlinear one they are its inertial state.
+WORLD = record_type(
+    orbit=ORBIT,
+    gravity=(np.float64, (2,)),
+    longest_step=np.float64,
+    position=LANE_VECTORS,
+    velocity=LANE_VECTORS,
+    separation=LANE_VECTORS,  # inertial, pursuer minus evader; nonlinear worlds only
+    separation_rate=LANE_VECTORS,
+)
+
+BLOCK = record_type(
+    truth=VIEW,
+    estimate=VIEW,  # the pursuer's view, if `estimate.filtered`
+    sigmas=(np.float64, (9,)),  # of the first run's estimate
+    pursuer=SEAT,
+    evader=SEAT,
+    pursuer_engine=ENGINE,
+    evader_engine=ENGINE,
+    world=WORLD,
+)
+
+MotionKernel = Callable[[Record], None]  # advances a BLOCK by `truth.period`
+SensorKernel = Callable[[Record, Memory], None]  # brings a BLOCK's estimate up to its truth

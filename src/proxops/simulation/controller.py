@@ -1,0 +1,51 @@
+"""Any of a scenario's laws, lifted out of the loop."""
+
+from proxops.compiled import Record, kernel, new_record
+from proxops.errors import InputError, quoted
+from proxops.guidance.interface import EVADER, PURSUER, VIEW, Briefing, Pilot
+from proxops.guidance.navigation import assimilate
+from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
+from proxops.guidance.stepping import SteppedLaw
+from proxops.scenario.loading import Source, load
+from proxops.simulation.flight import Runs, briefing_for
+from proxops.simulation.sensors import filter_for
+
+ROLES = {"pursuer": PURSUER, "evader": EVADER}
+
+
+class Controller(SteppedLaw):
+    """The law that `scenario` gives to `player`, to be stepped from another simulator.
+
+    With [navigation], the pursuer takes the states that it is given for noisy measurements and
+    filters them. The bound stays at its starting value, whatever propellant is spent.
+    """
+
+    def __init__(self, scenario: Source, player: str = "pursuer") -> None:
+        if player not in ROLES:
+            raise InputError(f'player is {quoted(player)}. Give "pursuer" or "evader".')
+        self.scenario = load(scenario)
+        super().__init__(briefing_for(self.scenario, ROLES[player], Runs.nominal(self.scenario)))
+
+    def reset(self) -> None:
+        super().reset()
+        is_pursuer = self._briefing.role == PURSUER
+        self._kalman = filter_for(self.scenario, self._briefing) if is_pursuer else None
+        self._estimate = new_record(VIEW, runs=1, filtered=True)
+
+    def _brief(self, briefing: Briefing) -> Pilot:
+        if briefing.role == PURSUER:
+            return PURSUER_LAWS[self.scenario.pursuer.law].brief(briefing)
+        return EVADER_LAWS[self.scenario.evader.law].brief(briefing)
+
+    def _understood(self, view: Record) -> Record:
+        if self._kalman is None:
+            return view
+        for name in ("serial", "time", "time_to_go", "end_time", "period"):
+            self._estimate[name] = view[name]
+        _assimilate(self._kalman, view, self._seat, self._estimate)
+        return self._estimate
+
+
+@kernel
+def _assimilate(kalman: Record, measured: Record, seat: Record, estimate: Record) -> None:
+    assimilate(kalman, measured, seat, estimate)

@@ -1,0 +1,57 @@
+"""Thrusters: they clip a command, deliver it imperfectly, and count what it costs."""
+
+import math
+
+import numpy as np
+
+from proxops.compiled import Array, Record, inlined, subroutine
+from proxops.dynamics.algebra import Vector, dot, load, store
+from proxops.guidance.interface import clipped
+from proxops.scenario.tables import Player
+
+
+def fit_engine(seat: Record, engine: Record, player: Player) -> None:
+    seat["bound"] = engine["first_bound"] = player.bound
+    seat["b"], engine["scale"] = np.nan, 1.0
+    if player.thrust is not None and player.exhaust_speed is not None:
+        engine["exhaust_speed"] = player.exhaust_speed
+
+
+def distort(engine: Record, scale: Array, pointing: Array) -> None:
+    """Give each run's thrust a `scale`, and turn it by the rotation vector `pointing`, in RTN."""
+    if (scale == 1.0).all() and not pointing.any():
+        return
+    engine["imperfect"], engine["scale"][: len(scale)] = True, scale
+    for run, (size, (x, y, z)) in enumerate(zip(scale.tolist(), pointing.tolist(), strict=True)):
+        angle = math.hypot(x, y, z) or 1.0
+        turn = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]]) / angle
+        rotation = np.eye(3) + math.sin(angle) * turn + (1.0 - math.cos(angle)) * turn @ turn
+        engine["distortion"][:, :, run] = size * rotation
+
+
+@subroutine
+def fire(seat: Record, engine: Record, runs: int, period: float) -> None:
+    """Clip `seat.command`, and deliver it for `period` seconds."""
+    for run in range(runs):
+        command, size, saturated = clipped(load(seat.command, run), seat.bound[run])
+        store(seat.command, run, command)
+        store(engine.thrust, run, command)
+        size *= engine.scale[run]
+        engine.cost[run] += 0.5 * size * size * period
+        engine.delta_v[run] += size * period
+        engine.peak[run] = max(engine.peak[run], size)
+        engine.saturated_time[run] += period if saturated else 0.0
+    if engine.imperfect:
+        for run in range(runs):
+            command, rows = load(seat.command, run), engine.distortion
+            x, y, z = load(rows[0], run), load(rows[1], run), load(rows[2], run)
+            store(engine.thrust, run, Vector(dot(x, command), dot(y, command), dot(z, command)))
+
+
+@inlined
+def lighten(seat: Record, engine: Record, runs: int) -> None:
+    """Raise the bound as the mass falls, by the rocket equation."""
+    if engine.exhaust_speed > 0.0:
+        for run in range(runs):
+            growth = math.exp(engine.delta_v[run] / engine.exhaust_speed)
+            seat.bound[run] = engine.first_bound * growth

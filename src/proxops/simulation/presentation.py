@@ -1,0 +1,102 @@
+"""A summary in words, for the terminal, the notebook and the report alike."""
+
+import html
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from proxops.scenario.scenario import Scenario
+
+Summary = Mapping[str, Any]
+Rows = list[tuple[str, str]]
+
+_PREFIXES = ((1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"))
+
+
+def metric(value: float | None, unit: str, digits: int = 4) -> str:
+    """A length, speed or acceleration with the prefix that suits it, such as "19.3 km"."""
+    if value is None or not math.isfinite(value):
+        return "none"
+    rounded = float(f"{value:.{digits}g}")
+    for size, prefix in _PREFIXES:
+        if abs(rounded) >= size or (size == 1e-6 and value):
+            return f"{rounded / size:.{digits + 3}g} {prefix}{unit}"
+    return f"0 {unit}"
+
+
+def seconds(value: float) -> str:
+    return f"{value:,.0f} s" if value >= 100.0 else f"{value:.3g} s"
+
+
+def _cost(value: float | None) -> str:
+    return "unbounded" if value is None else f"{value:.4e} m²/s³"
+
+
+def verdict(summary: Summary) -> str:
+    miss, speed = metric(summary["miss_m"], "m", 3), f"{summary['terminal_speed_m_s']:.4g} m/s"
+    if summary["success"]:
+        return f"Arrived: within {miss}, at {speed}"
+    return f"Missed the goal: {miss} away, at {speed}"
+
+
+def setting(scenario: Scenario, summary: Summary | None = None) -> str:
+    """One line on who played whom, for how long and in what world."""
+    flown = summary or {}
+    pursuer = flown.get("pursuer_law", scenario.pursuer.law)
+    evader = flown.get("evader_law", scenario.evader.law)
+    duration = scenario.game.duration
+    return (
+        f"{pursuer} pursuer, {evader} evader, {seconds(duration)} "
+        f"({duration / scenario.orbit_period:.3g} orbits), {scenario.simulation.dynamics} dynamics"
+    )
+
+
+def summary_rows(scenario: Scenario, summary: Summary) -> Rows:
+    goal = scenario.goal
+    asked = "free" if goal.speed is None else f"commanded {goal.speed:g} m/s"
+    velocity = ", ".join(f"{round(part, 4) + 0.0:g}" for part in summary["terminal_velocity_m_s"])
+    rows = [
+        ("Miss", f"{metric(summary['miss_m'], 'm', 3)} (tolerance {goal.miss_tolerance:g} m)"),
+        ("Terminal speed", f"{summary['terminal_speed_m_s']:.6g} m/s ({asked})"),
+    ]
+    if goal.speed is not None:
+        error = metric(summary["speed_error_m_s"], "m/s", 3)
+        rows.append(("Speed error", f"{error} (tolerance {goal.speed_tolerance:g} m/s)"))
+    for label, key in (("Closing rate", "closing_rate_m_s"), ("Lateral rate", "lateral_rate_m_s")):
+        if key in summary:
+            rows.append((label, metric(summary[key], "m/s")))
+    rows.append(("Terminal velocity", f"[{velocity}] m/s in RTN"))
+    for name in ("pursuer", "evader"):
+        propellant = summary.get(f"{name}_propellant_kg")
+        burnt = "" if propellant is None else f" ({propellant:.4g} kg of propellant)"
+        rows.append((f"{name.title()} Δv", f"{summary[f'{name}_delta_v_m_s']:.4g} m/s{burnt}"))
+    peak = metric(summary["pursuer_peak_acceleration_m_s2"], "m/s²", 3)
+    bound = metric(scenario.pursuer.bound, "m/s²", 3)
+    return [
+        *rows,
+        ("Peak thrust", f"{peak} (bound {bound})"),
+        ("Saturated", f"{100.0 * summary['saturated_fraction']:.3g}% of the time"),
+        ("Pursuer's cost", _cost(summary["pursuer_cost_m2_s3"])),
+        ("Total cost", _cost(summary.get("total_cost_m2_s3"))),
+    ]
+
+
+def html_card(heading: str, subheading: str, rows: Rows, notes: Sequence[str]) -> str:
+    """A small table for a notebook, with all of its text escaped."""
+    cells = "".join(
+        f'<tr><th style="text-align:left">{html.escape(label)}</th>'
+        f'<td style="text-align:left">{html.escape(value)}</td></tr>'
+        for label, value in rows
+    )
+    lines = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
+    top = f"<p><strong>{html.escape(heading)}</strong><br>{html.escape(subheading)}</p>"
+    return f'<div class="tex2jax_ignore mathjax_ignore">{top}<table>{cells}</table>{lines}</div>'
+
+
+def notes_of(summary: Summary) -> list[str]:
+    return [*summary.get("reasons", ()), *(f"Warning: {text}" for text in summary["warnings"])]
+
+
+def summary_html(scenario: Scenario, summary: Summary) -> str:
+    about = f"{scenario.name}: {setting(scenario, summary)}"
+    return html_card(verdict(summary), about, summary_rows(scenario, summary), notes_of(summary))

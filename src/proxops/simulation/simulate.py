@@ -1,0 +1,76 @@
+"""Fly one run of a scenario."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from proxops.errors import InputError, quoted
+from proxops.guidance.interface import EVADER, PURSUER
+from proxops.scenario.loading import Source, load
+from proxops.simulation.diagnosis import reasons_for, warnings_for
+from proxops.simulation.flight import EXTERNAL, Flight, Runs, Strategy
+from proxops.simulation.outcome import has_diverged, outcome
+from proxops.simulation.result import Result
+from proxops.simulation.storage import FORMAT
+
+
+def simulate(
+    scenario: Source, pursuer: Strategy | None = None, evader: Strategy | None = None
+) -> Result:
+    """Fly `scenario`, which may also be a path or an example's name.
+
+    `pursuer` or `evader` replaces that player's law with a callable. It takes the time in seconds
+    and the RTN state that the player sees, and returns an RTN acceleration in m/s², which is then
+    clipped to the player's bound.
+    """
+    scenario = load(scenario)
+    strategies = {role: s for role, s in ((PURSUER, pursuer), (EVADER, evader)) if s is not None}
+    for strategy in strategies.values():
+        if not callable(strategy):
+            raise InputError(
+                f"{quoted(strategy)} is not a function of time and state. To choose a built-in "
+                'law, use proxops.load(scenario, {"evader.law": "coast"}).'
+            )
+    laws = [
+        EXTERNAL if role in strategies else player.law
+        for role, player in enumerate((scenario.pursuer, scenario.evader))
+    ]
+    flight = Flight(scenario, Runs.nominal(scenario), laws[PURSUER], laws[EVADER], logged=True)
+    earlier, warnings = None, list[str]()
+    if scenario.control_period is None:
+        from proxops.simulation.continuous import fly_continuously
+
+        with np.errstate(all="ignore"):
+            earlier, warnings = fly_continuously(flight, strategies)
+    while strategies and not flight.finished:
+        for role, strategy in strategies.items():
+            flight.consult(role, strategy, flight.time)
+        flight.advance(1)
+    flight.finish()
+
+    table = flight.history if earlier is None else np.concatenate([earlier, flight.history])
+    result = Result(scenario, _summary(flight, laws), table)
+    warnings += [warning for pilot in flight.pilots for warning in pilot.warnings()]
+    result.summary["reasons"] = reasons_for(result)
+    result.summary["warnings"] = [*scenario.warnings, *warnings, *warnings_for(result)]
+    return result
+
+
+def _summary(flight: Flight, laws: list[str]) -> dict[str, Any]:
+    measures = outcome(flight)
+    if has_diverged(measures)[0]:
+        raise InputError(
+            "The run diverged: its state or thrust grew past what a number can hold. Give both "
+            "players a max_acceleration, shorten simulation.control_period, or raise game.eta."
+        )
+    summary = {
+        "format": FORMAT,
+        "name": flight.scenario.name,
+        "pursuer_law": laws[PURSUER],
+        "evader_law": laws[EVADER],
+        "duration_s": flight.scenario.game.duration,
+    } | {name: values[0].tolist() for name, values in measures.items()}
+    if not math.isfinite(measures["total_cost_m2_s3"][0]):  # an evader that thrusts, at η = ∞
+        summary["total_cost_m2_s3"] = None
+    return summary

@@ -1,0 +1,145 @@
+"""A saved result's files: how each is written, and read back."""
+
+import csv
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from proxops.compiled import Array
+from proxops.dynamics.bodies import equator_to_icrf
+from proxops.errors import InputError, quoted
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.history import column_names
+from proxops.textfiles import json_text, read_json, read_text, write_texts
+
+FORMAT = 1
+SCENARIO, SUMMARY, HISTORY = "scenario.toml", "summary.json", "history.csv"
+_EPHEMERIDES = ("pursuer.oem", "evader.oem")
+_MAX_HISTORY_BYTES = 6_000_000_000
+
+# Columns that are left out of the file when they mean nothing, and their value then.
+_OPTIONAL = {"b_s": math.nan, "pursuer_bound_m_s2": math.inf, "evader_bound_m_s2": math.inf}
+_NUMBERS = (
+    *("miss_m", "terminal_speed_m_s", "speed_error_m_s", "saturated_fraction"),
+    *("pursuer_cost_m2_s3", "pursuer_peak_acceleration_m_s2"),
+    *("pursuer_delta_v_m_s", "evader_delta_v_m_s"),
+)
+
+
+def _names(scenario: Scenario) -> list[str]:
+    return column_names(scenario.simulation.dynamics == "linear", scenario.navigation is not None)
+
+
+def core_texts(scenario: Scenario, summary: dict[str, Any], table: Array) -> dict[str, str]:
+    kept = np.isfinite(table).any(axis=0)
+    lines = [",".join(np.array(_names(scenario))[kept])]
+    for first in range(0, len(table), 10_000):  # in pieces: Python floats are bulky
+        rows = table[first : first + 10_000, kept].tolist()
+        lines.append("\n".join([",".join(map(repr, row)) for row in rows]))
+    return {
+        SUMMARY: json_text(summary),
+        SCENARIO: scenario.to_toml(),
+        HISTORY: "\n".join([*lines, ""]),
+    }
+
+
+def ephemeris_texts(
+    scenario: Scenario, time: Array, pursuer: Array, evader: Array
+) -> dict[str, str]:
+    from proxops.formats.oem_writer import oem_text
+
+    assert scenario.epoch is not None
+    body, turn = scenario.body.name, np.kron(np.eye(2), equator_to_icrf(scenario.body))
+    frame = "GCRF" if body == "earth" else "ICRF"
+    return {
+        file: oem_text(
+            file.removesuffix(".oem"), scenario.epoch, time, states @ turn.T, body, frame
+        )
+        for file, states in zip(_EPHEMERIDES, (pursuer, evader), strict=True)
+    }
+
+
+def refuse_foreign_folder(folder: Path) -> None:
+    """Refuse a folder where saving would replace files that are not an earlier run's."""
+    for name in (SCENARIO, SUMMARY, HISTORY, *_EPHEMERIDES):
+        if (folder / name).is_file() and not _holds_a_run(folder):
+            raise InputError(
+                f"{folder} holds a {name} that is not part of a saved run. Choose another folder."
+            )
+
+
+def _holds_a_run(folder: Path) -> bool:
+    try:
+        return "miss_m" in read_json(folder / SUMMARY, FORMAT)
+    except InputError:
+        return False
+
+
+def write_result(folder: Path, texts: dict[str, str]) -> None:
+    refuse_foreign_folder(folder)
+    write_texts({folder / name: text for name, text in texts.items()})
+    for name in set(_EPHEMERIDES) - texts.keys():
+        stale = folder / name  # an earlier run's, which would be taken for this one's
+        if stale.is_file() and b"ORIGINATOR = proxops" in stale.read_bytes()[:200]:
+            stale.unlink()
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    path = folder / SUMMARY
+    if not path.exists():
+        raise InputError(f"{folder} holds no {SUMMARY}. Give a folder written by `run --out`.")
+    summary = read_json(path, FORMAT)
+    sound = {name: type(summary.get(name)) in (int, float) for name in _NUMBERS}
+    sound["success"] = isinstance(summary.get("success"), bool)
+    for name in ("warnings", "reasons"):
+        notes = summary.get(name)
+        sound[name] = isinstance(notes, list) and all(isinstance(note, str) for note in notes)
+    for name in ("terminal_position_m", "terminal_velocity_m_s"):
+        parts = summary.get(name)
+        sound[name] = (
+            isinstance(parts, list) and [type(p) in (int, float) for p in parts] == [True] * 3
+        )
+    for name, value in summary.items():
+        if name.endswith(("_rate_m_s", "_kg", "_m2_s3")) and name not in sound:
+            sound[name] = value is None or type(value) in (int, float)
+    for name, is_sound in sound.items():
+        if not is_sound:
+            raise InputError(f"{path}: {name} is missing or damaged. Run the scenario again.")
+    return summary
+
+
+def read_history(folder: Path, scenario: Scenario) -> Array:
+    path, names = folder / HISTORY, _names(scenario)
+    cure = f"Restore the file, or run {SCENARIO} again."
+    numbered = enumerate(read_text(path, _MAX_HISTORY_BYTES).split("\n"), 1)
+    lines = [(number, line) for number, line in numbered if line.strip(" ,;\t")]
+    heading = lines[0][1][:10_000] if lines else ""
+    delimiter = max(",;\t", key=heading.count)
+    header = [name.strip().lower() for name in next(csv.reader([heading], delimiter=delimiter))]
+    for name in names:
+        if header.count(name) > 1 or (name not in header and name not in _OPTIONAL):
+            raise InputError(f"{path}: The first line must name the column {name} once. {cure}")
+
+    table = np.tile([_OPTIONAL.get(name, 0.0) for name in names], (len(lines) - 1, 1))
+    present = [at for at, name in enumerate(names) if name in header]
+    sources = [header.index(names[at]) for at in present]
+    for row, (number, line) in enumerate(lines[1:]):
+        # A spreadsheet that separates with semicolons also writes decimal commas.
+        cells = (line if delimiter == "," else line.replace(",", ".")).split(delimiter)
+        try:
+            if any(cell.strip() for cell in cells[len(header) :]):
+                raise ValueError
+            table[row, present] = [float(cells[source].strip('" ')) for source in sources]
+        except (ValueError, IndexError):
+            raise InputError(
+                f"{path}, line {number}: {quoted(line)} is not {len(header)} numbers. {cure}"
+            ) from None
+
+    required = table[:, [name not in _OPTIONAL for name in names]]
+    if not (np.abs(required) < 1e200).all() or (np.diff(table[:, 0]) < 0.0).any():
+        raise InputError(f"{path} has a value that is not finite, or rows out of order. {cure}")
+    if len(table) < 2 or not math.isclose(table[-1, 0], scenario.game.duration, rel_tol=1e-9):
+        raise InputError(f"{path} does not end when the game does, so it may be cut short. {cure}")
+    return table
