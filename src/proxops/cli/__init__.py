@@ -6,6 +6,7 @@ import sys
 import typer
 
 from proxops.cli import example, run
+from proxops.cli.startup import tune_process
 from proxops.cli.terminal import note
 from proxops.errors import InputError
 
@@ -47,6 +48,7 @@ class _Notices(logging.Handler):
 
 
 def main() -> None:
+    tune_process()
     logger = logging.getLogger("proxops")
     logger.setLevel(logging.INFO)
     logger.handlers[:], logger.propagate = [_Notices()], False

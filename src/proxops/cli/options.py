@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from proxops.cli.startup import load_numba
 from proxops.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ def overrides_from(settings: list[str] | None) -> dict[str, Any]:
 
 
 def scenario_from(source: str, settings: list[str] | None) -> "Scenario":
+    load_numba()
     from proxops.scenario.loading import load
 
     return load(source, overrides_from(settings))

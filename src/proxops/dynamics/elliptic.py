@@ -154,7 +154,7 @@ def _integrals(span: Span) -> tuple[Blocks, Matrix, Matrix]:
 
 @subroutine
 def _antiderivative(e: float, point: Point) -> tuple[Matrix, Matrix, Matrix]:
-    """∫ Pᵢᵀ Pⱼ dt for the two matrices of `_positions`: first-first, first-second, second-second."""
+    """∫ Pᵢᵀ Pⱼ dt for the two matrices of `_positions`, with ij = 11, 12 and 22."""
     _, s, c, t = point
     x = t + e * s  # E, up to a constant
     e2, s2, sc = e * e, s * s, s * c

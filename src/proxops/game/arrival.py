@@ -24,7 +24,7 @@ def needed_change(coasting: State, terminal_velocity: Vector) -> State:
 
 @subroutine
 def refine(planner: Record, coasting: State, guess: Plan, turns: int) -> Plan:
-    """Solve for `guess`'s terminal velocity, then turn that velocity downhill up to `turns` times."""
+    """Solve for `guess`'s terminal velocity, then turn it downhill up to `turns` times."""
     velocity = guess.terminal_velocity
     costate, cost = optimise(planner, needed_change(coasting, velocity), guess.costate)
     for _ in range(turns):

@@ -1,4 +1,4 @@
-"""The saddle point for a block of runs: what depends on time is found once, then loops vectorise."""
+"""The saddle point for a block of runs: what depends on time alone is found once."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""The evader's acceleration, read from the motion that the pursuer's own thrust does not explain."""
+"""The evader's acceleration, read from the motion that the pursuer's thrust does not explain."""
 
 import numpy as np
 

@@ -81,7 +81,7 @@ def check_top_level(document: Document) -> None:
 
 
 def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
-    """A copy with each dotted key set. None removes a key or table. A key drops its alternatives."""
+    """A copy with each dotted key set, and its alternatives dropped. None removes a key."""
     if not isinstance(overrides, Mapping):
         raise InputError('Overrides must be a mapping, like {"game.eta": 3}.')
     result = {k: dict(v) if isinstance(v, dict) else v for k, v in document.items()}

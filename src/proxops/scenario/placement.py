@@ -1,4 +1,4 @@
-"""Where the two spacecraft are at the start, from [orbit] and [start] or from the files they name."""
+"""Where the two spacecraft are at the start, from [orbit] and [start] or their files."""
 
 import math
 from collections.abc import Iterator

@@ -10,7 +10,7 @@ from proxops.scenario.scenario import Scenario
 Summary = Mapping[str, Any]
 Rows = list[tuple[str, str]]
 
-_PREFIXES = ((1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"))
+_PREFIXES = ((1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
 
 
 def metric(value: float | None, unit: str, digits: int = 4) -> str:
@@ -19,9 +19,9 @@ def metric(value: float | None, unit: str, digits: int = 4) -> str:
         return "none"
     rounded = float(f"{value:.{digits}g}")
     for size, prefix in _PREFIXES:
-        if abs(rounded) >= size or (size == 1e-6 and value):
+        if abs(rounded) >= size:
             return f"{rounded / size:.{digits + 3}g} {prefix}{unit}"
-    return f"0 {unit}"
+    return f"{rounded:.{digits}g} {unit}"
 
 
 def seconds(value: float) -> str:

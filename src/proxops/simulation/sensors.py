@@ -55,7 +55,7 @@ def filter_for(scenario: Scenario, briefing: Briefing) -> Record | None:
 
 
 def _roll_rate(scenario: Scenario) -> float:
-    """How fast J2 and the evader's thrust can roll the RTN frame: normal acceleration over speed."""
+    """How fast J2 and the evader's thrust can roll the frame: normal acceleration over speed."""
     if scenario.simulation.dynamics == "linear":
         return 0.0
     body, (axis, _, inclination, *_) = true_body(scenario), scenario.elements
