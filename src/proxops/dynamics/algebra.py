@@ -37,7 +37,7 @@ class Vector(NamedTuple):
     y: float
     z: float
 
-    def __add__(self, other: Any) -> Vector:  # type: ignore[override]
+    def __add__(self, other: Any) -> Vector:
         return _add(self, other)
 
     def __sub__(self, other: Vector) -> Vector:
@@ -56,7 +56,7 @@ class Matrix(NamedTuple):
     yy: float
     zz: float
 
-    def __add__(self, other: Any) -> Matrix:  # type: ignore[override]
+    def __add__(self, other: Any) -> Matrix:
         return _add(self, other)
 
     def __sub__(self, other: Matrix) -> Matrix:
@@ -73,7 +73,7 @@ class State(NamedTuple):
     position: Vector
     velocity: Vector
 
-    def __add__(self, other: Any) -> State:  # type: ignore[override]
+    def __add__(self, other: Any) -> State:
         return _add(self, other)
 
     def __mul__(self, factor: Any) -> State:

@@ -14,7 +14,9 @@ import numpy as np
 from proxops.compiled import Record, inlined, record_type, subroutine
 from proxops.dynamics.algebra import ZERO, Matrix, State, Vector, dot, norm, transpose
 from proxops.game.plan_grid import GRID, MAX_CELLS, influence_in
+from proxops.game.saddle_point import control_of
 
+FREE = 1e30  # a velocity slack so large that the final velocity is not held at all
 _MAX_ITERATIONS = 60
 _MAX_BACKTRACKS = 25
 
@@ -37,12 +39,6 @@ class Optimum(NamedTuple):
 @inlined
 def inner(a: State, b: State) -> float:
     return dot(a.position, b.position) + dot(a.velocity, b.velocity)
-
-
-@inlined
-def control_of(on_position: Matrix, on_velocity: Matrix, costate: State) -> Vector:
-    """g = (ΦB)ᵀp: the thrust that the costate would ask for if there were no limit."""
-    return transpose(on_position) @ costate.position + transpose(on_velocity) @ costate.velocity
 
 
 @inlined

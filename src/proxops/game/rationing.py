@@ -13,11 +13,11 @@ from proxops.compiled import Record, inlined, subroutine
 from proxops.dynamics.algebra import ZERO, Matrix, State, Vector, dot, inverse, norm, transpose
 from proxops.game import terminal_speed as secular
 from proxops.game.arrival import Plan, needed_change, refine
-from proxops.game.bounded_plan import allowed_share, control_of, inner
+from proxops.game.bounded_plan import allowed_share, inner
 from proxops.game.plan_grid import influence_in
-from proxops.game.saddle_point import eigensystem
+from proxops.game.saddle_point import control_of, eigensystem
 
-_CRUISE = 0.95  # the lowest rung, as a fraction of the assured level
+_CRUISE = 0.92  # the lowest rung, as a fraction of the assured level
 _TAPER = 0.7  # how much of that is given up at the very end
 _ROUNDS = 12
 _TURNS = 6
@@ -32,6 +32,11 @@ class Ladder(NamedTuple):
 class Rationed(NamedTuple):
     plan: Plan
     rung: float
+
+
+def assured_acceleration(pursuer_bound: float, evader_bound: float) -> float:
+    """What the pursuer has left after matching anything that the evader can do."""
+    return max(pursuer_bound - evader_bound, 0.0) if math.isfinite(evader_bound) else 0.0
 
 
 @inlined

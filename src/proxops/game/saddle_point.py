@@ -65,15 +65,26 @@ def drift_of(outlook: Outlook, state: State) -> Drift:
 
 
 @inlined
+def costate_for(outlook: Outlook, drift: Drift, terminal_velocity: Vector) -> State:
+    """μ, which is constant along the saddle point's path."""
+    on_velocity = outlook.schur_inverse @ (drift.free_velocity - terminal_velocity)
+    on_position = outlook.position_gain @ drift.miss - transpose(outlook.coupling) @ on_velocity
+    return State(on_position, on_velocity)
+
+
+@inlined
+def control_of(on_position: Matrix, on_velocity: Matrix, costate: State) -> Vector:
+    """(ΦB)ᵀ times a costate, given the two blocks of ΦB."""
+    return transpose(on_position) @ costate.position + transpose(on_velocity) @ costate.velocity
+
+
+@inlined
 def solution_for(outlook: Outlook, drift: Drift, terminal_velocity: Vector) -> Solution:
-    change = drift.free_velocity - terminal_velocity
-    velocity_costate = outlook.schur_inverse @ change
-    free_costate = outlook.position_gain @ drift.miss
-    position_costate = free_costate - transpose(outlook.coupling) @ velocity_costate
-    phi = outlook.transition
-    pull = transpose(phi.rv) @ position_costate + transpose(phi.vv) @ velocity_costate
-    value = 0.5 * (dot(free_costate, drift.miss) + dot(velocity_costate, change))
-    return Solution(pull * -1.0, value)
+    costate = costate_for(outlook, drift, terminal_velocity)
+    pull = control_of(outlook.transition.rv, outlook.transition.vv, costate)
+    to_arrive = dot(outlook.position_gain @ drift.miss, drift.miss)
+    to_turn = dot(costate.velocity, drift.free_velocity - terminal_velocity)
+    return Solution(pull * -1.0, 0.5 * (to_arrive + to_turn))
 
 
 @inlined

@@ -59,7 +59,9 @@ class _Law:
 
         out = np.empty((11, len(rows)))
         # A private workspace lets threads share one law. Numba types a read-only array apart.
-        if not _commands(self._blank.copy(), np.require(rows, requirements="CW"), instants, out):
+        if not _commands(
+            self._blank.copy(), np.require(rows, requirements=["C", "W"]), instants, out
+        ):
             raise InputError("The command overflows. Is the state in metres and m/s?")
         fields = out.T if states.ndim == 2 else out[:, 0]
         b, value = fields.T[9], fields.T[10]

@@ -21,17 +21,19 @@ from proxops.dynamics.linear import orbit_of, transition_over
 from proxops.dynamics.nonlinear import curvature
 from proxops.errors import InputError
 from proxops.game.arrival import Plan
-from proxops.game.bounded_plan import PLANNER, allowed_share, control_of
+from proxops.game.bounded_plan import FREE, PLANNER, allowed_share
 from proxops.game.plan_grid import influence_in, lay_out, transition_of
 from proxops.game.rationing import (
     Ladder,
     Rationed,
+    assured_acceleration,
     first_plan,
     limit_at,
     replan,
     set_limits,
     thrust_in,
 )
+from proxops.game.saddle_point import control_of
 from proxops.guidance.interface import Briefing, Pilot, state_in
 from proxops.guidance.observer import OBSERVER, new_observer, observe
 
@@ -39,9 +41,8 @@ _CELL_ARC = math.tau / 48
 _REPLAN_AT = 0.98  # of the time-to-go at the last plan
 _CREEP = 1e-3
 _SLACK = 0.01  # how far the final velocity gives way, in control periods of the final thrust
-_TAPER_PERIODS, _TAPER_SECONDS = 40.0, 120.0
+_TAPER_PERIODS, _TAPER_SHARE = 100.0, 0.06  # the taper lasts the longer of these
 _NO_BOUND = 1e30
-_FREE = 1e30  # a slack so large that the final velocity is not held at all
 _VALID_CURVATURE = 0.1  # of the orbit's radius: the series means nothing further out
 
 _MEMORY = record_type(
@@ -60,18 +61,13 @@ _MEMORY = record_type(
 )
 
 
-def assured_acceleration(pursuer_bound: float, evader_bound: float) -> float:
-    """What the pursuer has left after matching anything that the evader can do."""
-    return max(pursuer_bound - evader_bound, 0.0) if math.isfinite(evader_bound) else 0.0
-
-
 def reserve(briefing: Briefing) -> Pilot:
-    goal, period = briefing.goal, briefing.control_period
+    goal, period, duration = briefing.goal, briefing.control_period, briefing.duration
     if goal.velocity_weight is not None:
         raise InputError("The reserve law has no weights. Give game.speed, not velocity_weight.")
     most = min(briefing.pursuer_bound, _NO_BOUND)
-    assured = assured_acceleration(most, min(briefing.evader_bound, _NO_BOUND))
-    taper_time = min(max(_TAPER_PERIODS * period, _TAPER_SECONDS), 0.1 * briefing.duration)
+    assured = min(assured_acceleration(briefing.pursuer_bound, briefing.evader_bound), most)
+    taper_time = min(max(_TAPER_PERIODS * period, _TAPER_SHARE * duration), 0.1 * duration)
     target = goal.fixed_velocity
     memory = new_record(
         _MEMORY,
@@ -85,12 +81,12 @@ def reserve(briefing: Briefing) -> Pilot:
     trade = min(max(goal.miss_tolerance / goal.speed_tolerance, 1e-3), 1e3)
     memory["planner"]["creep"] = _CREEP
     memory["planner"]["position_slack"] = _SLACK * period * trade**2
-    memory["planner"]["velocity_slack"] = _FREE if goal.speed is None else _SLACK * period
+    memory["planner"]["velocity_slack"] = FREE if goal.speed is None else _SLACK * period
 
     def warnings() -> list[str]:
         if briefing.evader_bound == math.inf:
             why = "evader.max_acceleration is not given, so nothing limits the evader"
-        elif memory["first_rung"] > 1.0:
+        elif memory["first_rung"] > 1.0 or assured == 0.0:
             why = "the first plan needs more thrust than is left after matching the evader"
         else:
             return []

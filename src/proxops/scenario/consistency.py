@@ -55,10 +55,10 @@ def _check_length(scenario: "Scenario") -> None:
 
 def _check_laws(scenario: "Scenario") -> None:
     evader, campaign = scenario.evader, scenario.campaign or Campaign()
-    for law in (evader.law, *(campaign.evader_laws or ())):
-        if EVADER_LAWS[law].needs_bound and math.isinf(evader.bound):
+    for name in (evader.law, *(campaign.evader_laws or ())):
+        if EVADER_LAWS[name].needs_bound and math.isinf(evader.bound):
             raise InputError(
-                f"evader.max_acceleration is missing, and the {law} evader flies at full thrust. "
+                f"evader.max_acceleration is missing, and the {name} evader flies at full thrust. "
                 'Add it, like max_acceleration = "1 mm/s^2".'
             )
     if math.hypot(*evader.direction) < 1e-100:

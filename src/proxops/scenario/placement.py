@@ -47,7 +47,7 @@ def place(orbit: Orbit, start: Start, folder: Path) -> Placement:
             "orbit.epoch is missing: start.file needs to know when the elements hold. "
             'Add it, like epoch = "2026-03-01T12:00:00Z".'
         )
-    epoch, states, warnings = None, {}, []
+    epoch, states, warnings = None, dict[str, Array](), list[str]()
     if paths or orbit.epoch is not None:
         epoch, states, warnings = _at_one_epoch(paths, orbit.epoch)
 

@@ -112,6 +112,12 @@ class Scenario:
             if table is not None
         }
 
+    def self_contained(self) -> "Scenario":
+        """The same scenario from `resolved`, so that varying it reads no file again."""
+        copy = Scenario(self.resolved(), self._folder, self.name)
+        copy.warnings = self.warnings
+        return copy
+
     def to_toml(self) -> str:
         """A scenario file that needs no other file, and flies exactly as this one does."""
         return tomli_w.dumps(self.resolved())

@@ -14,7 +14,7 @@ from proxops.scenario.fields import choice, scalar, several
 from proxops.scenario.units import ACCELERATION, ANGLE, FORCE, GRAVITY, LENGTH, MASS, SPEED, TIME
 
 STANDARD_GRAVITY = 9.80665
-MAX_RUNS = 100_000_000
+MAX_RUNS = 10_000_000
 MAX_SEED = 2**63 - 1
 
 Triple = tuple[float, float, float]
@@ -166,7 +166,7 @@ class Simulation(Table):
 class Navigation(Table):
     position_sigma: Annotated[Triple, several(3, LENGTH, least=1e-9, most=1e9, one_for_all=True)]
     velocity_sigma: Annotated[Triple, several(3, SPEED, least=1e-9, most=1e6, one_for_all=True)]
-    manoeuvre_time: Annotated[float, scalar(TIME, least=1e-3)] = 200.0
+    manoeuvre_time: Annotated[float, scalar(TIME, least=1e-3)] = 60.0
     noise_scale: Annotated[float, scalar(least=0, most=1e6)] = 1.0
 
 

@@ -22,11 +22,13 @@ def distort(engine: Record, scale: Array, pointing: Array) -> None:
     if (scale == 1.0).all() and not pointing.any():
         return
     engine["imperfect"], engine["scale"][: len(scale)] = True, scale
-    for run, (size, (x, y, z)) in enumerate(zip(scale.tolist(), pointing.tolist(), strict=True)):
-        angle = math.hypot(x, y, z) or 1.0
-        turn = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]]) / angle
-        rotation = np.eye(3) + math.sin(angle) * turn + (1.0 - math.cos(angle)) * turn @ turn
-        engine["distortion"][:, :, run] = size * rotation
+    x, y, z = pointing.T
+    angle = np.sqrt(x * x + y * y + z * z)
+    x, y, z = axis = pointing.T / np.where(angle > 0.0, angle, 1.0)
+    across = np.array([[0.0 * x, -z, y], [z, 0.0 * x, -x], [-y, x, 0.0 * x]])
+    along, cosine = axis[:, None] * axis[None], np.cos(angle)
+    rotation = np.eye(3)[..., None] * cosine + across * np.sin(angle) + along * (1.0 - cosine)
+    engine["distortion"][..., : len(scale)] = rotation * scale
 
 
 @subroutine

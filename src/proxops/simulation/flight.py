@@ -66,7 +66,7 @@ def control_times(duration: float, period: float) -> Array:
     A last period under half the length joins the one before. The gains grow without limit as time
     runs out, and a fresh command for a sliver of time would only amplify what error is left.
     """
-    times = np.arange(max(math.floor(duration / period + 0.5), 1) + 1) * period
+    times: Array = period * np.arange(max(math.floor(duration / period + 0.5), 1) + 1.0)
     times[-1] = duration
     return times
 
@@ -151,9 +151,9 @@ class Flight:
         first, self.step = self.step, min(self.step + steps, len(self.times) - 1)
         compiled_loop()(self.memory, self.times, first, self.step, *self._stages, self.history)
 
-    def finish(self) -> None:
-        while not self.finished:
-            self.advance(50_000)  # Python sees Ctrl-C only between calls
+    def finish(self, cancelled: Callable[[], bool] = bool) -> None:
+        while not (self.finished or cancelled()):
+            self.advance(1_000_000 // (self.runs + 10))  # Python sees Ctrl-C only between calls
 
     def states(self, view: Record) -> Array:
         """A copy of the states in one of the block's views, of shape (runs, 6)."""

@@ -20,9 +20,10 @@ def outcome(flight: Flight) -> dict[str, np.ndarray]:
     miss, speed = _length(final[:, :3]), _length(final[:, 3:])
     measures = {"miss_m": miss, "terminal_speed_m_s": speed}
 
-    achieved, on_line = speed, True
+    achieved, on_line = speed, np.full(runs, True)
     if goal.direction is not None:
-        achieved = sum(final[:, 3 + axis] * goal.direction[axis] for axis in range(3))
+        x, y, z = goal.direction
+        achieved = final[:, 3] * x + final[:, 4] * y + final[:, 5] * z
         lateral = _length(final[:, 3:] - np.outer(achieved, goal.direction))
         on_line = lateral <= scenario.game.lateral_limit
         measures |= {"closing_rate_m_s": achieved, "lateral_rate_m_s": lateral}
@@ -55,4 +56,4 @@ def outcome(flight: Flight) -> dict[str, np.ndarray]:
 
 def has_diverged(measures: dict[str, np.ndarray]) -> np.ndarray:
     names = ("miss_m", "terminal_speed_m_s", "pursuer_cost_m2_s3", "evader_delta_v_m_s")
-    return ~np.isfinite([measures[name] for name in names]).all(axis=0)
+    return ~np.logical_and.reduce([np.isfinite(measures[name]) for name in names])

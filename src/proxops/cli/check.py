@@ -1,0 +1,30 @@
+"""`proxops check`"""
+
+from proxops.cli.options import JsonOption, OutOption, ScenarioArgument, SetOption, scenario_from
+from proxops.cli.terminal import note, progress, say_card, say_json
+
+
+def check(
+    scenario: ScenarioArgument,
+    settings: SetOption = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Without flying: is arrival guaranteed, possible, or out of reach?"""
+    loaded = scenario_from(scenario, settings)
+    from proxops.studies import check as study
+
+    result = study.check(loaded)
+    if out is not None:
+        from proxops.report.check_page import write_check
+
+        with progress("Mapping") as update:
+            write_check(out, result, study.verdict_map(result, update))
+    verdict = result.summary["verdict"]
+    if as_json:
+        say_json(result.summary)
+    else:
+        rows, notes = study.check_rows(result), study.check_notes(result)
+        say_card(study.HEADLINES[verdict], verdict == "guaranteed", loaded.name, rows, notes)
+    if out is not None:
+        note(f"Saved in {out}")

@@ -1,0 +1,173 @@
+"""Before flying: can it be done with this thrust, and against whom?"""
+
+import dataclasses
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from proxops.compiled import Array
+from proxops.game.goal import Goal
+from proxops.game.least_thrust import least_acceleration
+from proxops.game.rationing import assured_acceleration
+from proxops.scenario.loading import Source, load
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.diagnosis import model_warnings
+from proxops.simulation.presentation import Rows, html_card, metric, seconds
+from proxops.studies.prediction import predict
+
+FORMAT = 1
+SEARCH_ORBITS = 30.0
+_SEARCH_RATIO = 1.05
+_COARSE = 48  # cells an orbit, where many durations are tried
+
+HEADLINES = {
+    "guaranteed": "Guaranteed: the reserve law reaches any evader within its bound",
+    "reachable": "Reachable: a coasting evader can be reached, but one that manoeuvres may escape",
+    "unreachable": "Unreachable: no law reaches even a coasting evader with this thrust",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CheckResult:
+    """`summary` has the keys of `proxops check --json`."""
+
+    scenario: Scenario
+    summary: dict[str, Any]
+
+    def __repr__(self) -> str:
+        return f"<CheckResult of {self.scenario.name!r}: {self.summary['verdict']}>"
+
+    def _repr_html_(self) -> str:
+        headline = HEADLINES[self.summary["verdict"]]
+        return html_card(headline, self.scenario.name, check_rows(self), check_notes(self))
+
+
+def check(scenario: Source) -> CheckResult:
+    """Judge a scenario without flying it."""
+    scenario = load(scenario)
+    least = _least(scenario, scenario.game.duration, scenario.goal)
+    assured = assured_acceleration(scenario.pursuer.bound, scenario.evader.bound)
+    verdict = "reachable" if least <= scenario.pursuer.bound else "unreachable"
+    if least <= assured and (assured > 0.0 or scenario.evader.bound == 0.0):
+        verdict = "guaranteed"
+    game = predict(scenario)
+    summary = {
+        "format": FORMAT,
+        "name": scenario.name,
+        "verdict": verdict,
+        "least_acceleration_m_s2": least,
+        "assured_acceleration_m_s2": assured if math.isfinite(assured) else None,
+        "shortest_guaranteed_duration_s": _shortest_duration(scenario, assured),
+        "free_speed_m_s": game.free_speed,
+        "b_s": game.b,
+        "largest_eigenvalue_s": game.largest_eigenvalue,
+        "conjugate_margin": game.conjugate_margin,
+        "game_peak_acceleration_m_s2": game.peak_acceleration,
+        "game_delta_v_m_s": game.delta_v,
+        "assumptions": _assumptions(scenario, assured - least),
+        "warnings": [*scenario.warnings, *model_warnings(scenario, game.widest_separation)],
+    }
+    return CheckResult(scenario, summary)
+
+
+def _least(scenario: Scenario, duration: float, goal: Goal, *resolution: int) -> float:
+    return least_acceleration(scenario.true_orbit, duration, scenario.start, goal, *resolution)
+
+
+def _shortest_duration(scenario: Scenario, assured: float) -> float | None:
+    """More time does not always help, so durations are tried upward before bisecting."""
+    if assured == 0.0 or math.isinf(assured):
+        return 0.0 if assured else None
+
+    def is_enough(duration: float, *resolution: int) -> bool:
+        return _least(scenario, duration, scenario.goal, *resolution) <= assured
+
+    given = scenario.game.duration
+    steps = math.log(max(SEARCH_ORBITS * scenario.orbit_period, given) / given, _SEARCH_RATIO)
+    too_short = 0.0
+    for power in range(-max(int(math.log(given, _SEARCH_RATIO)), 0), int(steps) + 1):
+        enough = given * _SEARCH_RATIO**power
+        if (power == 0 or is_enough(enough, _COARSE)) and is_enough(enough):
+            while enough - too_short > max(1e-3 * enough, 1e-3):
+                middle = 0.5 * (too_short + enough)
+                too_short, enough = (too_short, middle) if is_enough(middle) else (middle, enough)
+            return enough
+        too_short = enough
+    return None
+
+
+def _assumptions(scenario: Scenario, spare: float) -> list[str]:
+    sensing = " This scenario's navigation noise is not counted." if scenario.navigation else ""
+    lag = "The evader's thrust is cancelled one control period late"
+    period, evader = scenario.control_period, scenario.evader.bound
+    if period is not None and math.isfinite(evader) and spare > 0.0:
+        slip = evader * period
+        lag += (
+            f", which leaves up to about {metric(2.0 * slip, 'm/s', 2)} of velocity error and "
+            f"{metric(slip * period * (1.0 + 2.0 * evader / spare), 'm', 2)} of miss"
+        )
+    return [
+        "The linear model holds, and both bounds stay as they start.",
+        f"The pursuer knows the state exactly, and gets the thrust that it commands.{sensing}",
+        f"{lag}.",
+    ]
+
+
+class VerdictMap(NamedTuple):
+    durations: Array
+    speeds: Array
+    least_acceleration: Array  # of shape (speeds, durations)
+
+
+def verdict_map(result: CheckResult, progress: Callable[[int, int], None]) -> VerdictMap:
+    """The least acceleration around the scenario's own duration and speed."""
+    scenario, summary = result.scenario, result.summary
+    longest = max(
+        2.0 * scenario.game.duration, 1.3 * (summary["shortest_guaranteed_duration_s"] or 0.0)
+    )
+    fastest = 2.0 * max(scenario.goal.speed or 0.0, summary["free_speed_m_s"], 0.05)
+    durations, speeds = np.linspace(longest / 40, longest, 40), np.linspace(0.0, fastest, 21)
+    least = np.empty((len(speeds), len(durations)))
+    for row, speed in enumerate(speeds.tolist()):
+        progress(row, len(speeds))
+        goal = dataclasses.replace(scenario.goal, speed=speed, velocity_weight=None)
+        least[row] = [_least(scenario, each, goal, _COARSE) for each in durations.tolist()]
+    return VerdictMap(durations, speeds, least)
+
+
+def check_rows(result: CheckResult) -> Rows:
+    scenario, summary = result.scenario, result.summary
+    shortest, margin = summary["shortest_guaranteed_duration_s"], summary["conjugate_margin"]
+    assured, b = summary["assured_acceleration_m_s2"], summary["b_s"]
+    soonest = (
+        f"none up to {SEARCH_ORBITS:g} orbits" if assured else "none, with no thrust left over"
+    )
+    if shortest is not None:
+        soonest = f"{seconds(shortest)} ({shortest / scenario.orbit_period:.3g} orbits)"
+    return [
+        ("Least acceleration", metric(summary["least_acceleration_m_s2"], "m/s²")),
+        ("Pursuer's bound", metric(scenario.pursuer.bound, "m/s²")),
+        ("Evader's bound", metric(scenario.evader.bound, "m/s²")),
+        ("Left over", "unlimited" if assured is None else metric(assured, "m/s²")),
+        ("Shortest guaranteed game", soonest),
+        ("Free speed", f"{summary['free_speed_m_s']:.4g} m/s"),
+        ("b", "not finite" if b is None else f"{b:.6g} s"),
+        ("Largest eigenvalue", f"{summary['largest_eigenvalue_s']:.6g} s"),
+        (
+            "Conjugate-point margin",
+            "not at risk" if margin is None else f"{margin:.3g} (0 is none)",
+        ),
+        ("Game law's peak thrust", metric(summary["game_peak_acceleration_m_s2"], "m/s²")),
+        ("Game law's Δv", f"{summary['game_delta_v_m_s']:.4g} m/s"),
+    ]
+
+
+def check_notes(result: CheckResult) -> list[str]:
+    summary = result.summary
+    notes = [f"Assumption: {text}" for text in summary["assumptions"]]
+    if math.isinf(result.scenario.evader.bound):
+        notes.insert(0, "Nothing is guaranteed against an evader with no evader.max_acceleration.")
+    return notes + [f"Warning: {text}" for text in summary["warnings"]]

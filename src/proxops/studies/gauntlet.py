@@ -1,0 +1,83 @@
+"""Fly a scenario against a standard set of thirty evaders."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from proxops.errors import InputError, quoted
+from proxops.scenario.loading import Source, load
+from proxops.simulation.flight import Strategy
+from proxops.simulation.simulate import simulate
+
+_AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
+_KEPT = ("success", "miss_m", "speed_error_m_s", "pursuer_delta_v_m_s", "saturated_fraction")
+
+
+def _evaders() -> dict[str, dict[str, Any]]:
+    evaders: dict[str, dict[str, Any]] = {law: {"law": law} for law in ("coast", "game", "flee")}
+    for lead_time in (None, "2000 s", "300 s"):
+        for axis, unit in _AXES.items():
+            for mark, sign in (("+", 1), ("-", -1)):
+                name = f"burn {mark}{axis}" + (f", last {lead_time}" if lead_time else "")
+                direction = [sign * part for part in unit]
+                evaders[name] = {"law": "burn", "direction": direction, "lead_time": lead_time}
+    for period in ("1 orbit", "600 s", "60 s"):
+        for axis, unit in _AXES.items():
+            evaders[f"weave {axis}, {period}"] = {
+                "law": "weave",
+                "direction": unit,
+                "period": period,
+            }
+    return evaders
+
+
+EVADERS = _evaders()
+
+
+def gauntlet(
+    scenario: Source,
+    laws: Sequence[str | Strategy] | None = None,
+    *,
+    progress: Callable[[int, int], None] | None = None,
+) -> list[dict[str, Any]]:
+    """Fly each of `laws` against the thirty evaders, all within the scenario's evader bound.
+
+    A law is a name, or a callable as `simulate` takes; the default is the scenario's own. Returns
+    what `proxops gauntlet --json` prints: for each law, its `law`, how many it `reached`, and a
+    row for each of the `evaders`.
+    """
+    base = load(scenario).self_contained()
+    if math.isinf(base.evader.bound):
+        raise InputError(
+            "evader.max_acceleration is missing, and the gauntlet's evaders fly at full thrust. "
+            'Add it, like max_acceleration = "1 mm/s^2".'
+        )
+    chosen = [laws] if isinstance(laws, str) or callable(laws) else laws or [base.pursuer.law]
+    for law in chosen:
+        if not (isinstance(law, str) or callable(law)):
+            raise InputError(f"{quoted(law)} is not a law. Give its name, or a function.")
+    entries = [
+        (base, law) if callable(law) else (base.with_overrides({"pursuer.law": law}), None)
+        for law in chosen
+    ]
+
+    standings: list[dict[str, Any]] = []
+    for entry, strategy in entries:
+        rows, warnings = list[dict[str, Any]](), list(base.warnings)
+        for name, keys in EVADERS.items():
+            if progress is not None:
+                progress(len(standings) * len(EVADERS) + len(rows), len(entries) * len(EVADERS))
+            match = entry.with_overrides({f"evader.{key}": value for key, value in keys.items()})
+            summary = simulate(match, pursuer=strategy).summary
+            rows.append({"evader": name} | {key: summary[key] for key in _KEPT})
+            warnings += [f"Against {name}: {warning}" for warning in summary["warnings"]]
+        label = getattr(strategy, "__name__", type(strategy).__name__)
+        standings.append(
+            {
+                "law": entry.pursuer.law if strategy is None else label,
+                "reached": sum(row["success"] for row in rows),
+                "evaders": rows,
+                "warnings": warnings,
+            }
+        )
+    return standings
