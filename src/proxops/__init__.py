@@ -9,6 +9,8 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from proxops.campaign.result import CampaignResult, load_campaign
+    from proxops.campaign.runner import run_campaign
     from proxops.dynamics.frames import inertial_to_rtn, lvlh_to_rtn, rtn_to_inertial, rtn_to_lvlh
     from proxops.dynamics.matrices import gramian, transition_matrix
     from proxops.errors import InputError
@@ -21,8 +23,12 @@ if TYPE_CHECKING:
     from proxops.simulation.controller import Controller
     from proxops.simulation.result import Result, load_result
     from proxops.simulation.simulate import simulate
+    from proxops.studies.check import CheckResult, check
+    from proxops.studies.gauntlet import gauntlet
 
 _MODULES = {
+    "campaign.result": ("CampaignResult", "load_campaign"),
+    "campaign.runner": ("run_campaign",),
     "dynamics.frames": ("inertial_to_rtn", "lvlh_to_rtn", "rtn_to_inertial", "rtn_to_lvlh"),
     "dynamics.matrices": ("gramian", "transition_matrix"),
     "errors": ("InputError",),
@@ -35,10 +41,14 @@ _MODULES = {
     "simulation.controller": ("Controller",),
     "simulation.result": ("Result", "load_result"),
     "simulation.simulate": ("simulate",),
+    "studies.check": ("CheckResult", "check"),
+    "studies.gauntlet": ("gauntlet",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
 __all__ = [
+    "CampaignResult",
+    "CheckResult",
     "Command",
     "Controller",
     "EllipticGameLaw",
@@ -47,15 +57,19 @@ __all__ = [
     "ReserveLaw",
     "Result",
     "Scenario",
+    "check",
     "conjugate_point",
+    "gauntlet",
     "gramian",
     "inertial_to_rtn",
     "load",
+    "load_campaign",
     "load_result",
     "lvlh_to_rtn",
     "read_orbit",
     "rtn_to_inertial",
     "rtn_to_lvlh",
+    "run_campaign",
     "simulate",
     "transition_matrix",
 ]

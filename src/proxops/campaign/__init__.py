@@ -1,0 +1,1 @@
+"""Monte Carlo campaigns: dispersions, executors, the result store and statistics."""

@@ -1,0 +1,100 @@
+"""The result of a campaign, and reading one back."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from proxops.campaign import store
+from proxops.campaign.dispersion import scenario_of_run, settings_of
+from proxops.campaign.statistics import PERCENTILES, statistics_of
+from proxops.errors import InputError
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.presentation import html_card, metric, notes_of, setting
+from proxops.simulation.storage import SUMMARY
+from proxops.textfiles import read_json
+
+LABELS = {
+    "miss_m": ("Miss", "m"),
+    "speed_error_m_s": ("Speed error", "m/s"),
+    "pursuer_delta_v_m_s": ("Pursuer Δv", "m/s"),
+    "pursuer_peak_acceleration_m_s2": ("Peak thrust", "m/s²"),
+}
+PERCENTILE_HEADER = ["", *PERCENTILES]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CampaignResult:
+    """`summary` has the keys of `proxops campaign --json`, and `table` a row for each run."""
+
+    scenario: Scenario
+    summary: dict[str, Any]
+    table: pa.Table
+
+    def __repr__(self) -> str:
+        return f"<CampaignResult of {self.scenario.name!r}: {headline(self.summary)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (row[0], " · ".join(row[1:])) for row in (PERCENTILE_HEADER, *percentile_rows(self))
+        ]
+        return html_card(headline(self.summary), about(self), rows, notes_of(self.summary))
+
+    def run(self, index: int) -> Scenario:
+        """The scenario of one run. Passing it to `simulate` flies that run again."""
+        return checked_run(self.scenario, index)
+
+
+def checked_run(scenario: Scenario, index: int) -> Scenario:
+    runs = settings_of(scenario).runs
+    if isinstance(index, bool) or not hasattr(index, "__index__") or not 0 <= index < runs:
+        raise InputError(f"There is no run {index!r}. Give an index from 0 to {runs - 1}.")
+    return scenario_of_run(scenario, int(index))
+
+
+def gathered(scenario: Scenario, parts: list[pa.Table], warnings: list[str]) -> CampaignResult:
+    table = pa.concat_tables(sorted(parts, key=lambda part: part["index"][0].as_py()))
+    summary = {"format": store.FORMAT, "name": scenario.name} | statistics_of(table)
+    return CampaignResult(scenario, summary | {"warnings": warnings}, table)
+
+
+def load_campaign(folder: str | os.PathLike[str]) -> CampaignResult:
+    """Read back a campaign's folder. An unfinished one gives the runs so far, with a warning."""
+    folder = Path(folder)
+    scenario = store.saved_scenario(folder)
+    runs = settings_of(scenario).runs
+    parts, _ = store.read_parts(folder, runs)
+    resume = "Run the campaign's command again to finish it."
+    if not parts:
+        raise InputError(f"{folder} holds no finished runs. {resume}")
+    saved = read_json(folder / SUMMARY, store.FORMAT) if (folder / SUMMARY).exists() else {}
+    notes = saved.get("warnings")
+    warnings = [str(note) for note in notes] if isinstance(notes, list) else []
+    if (found := sum(map(len, parts))) < runs:
+        warnings.append(f"Only {found:,} of {runs:,} runs are saved whole. {resume}")
+    return gathered(scenario, parts, warnings)
+
+
+def headline(summary: dict[str, Any]) -> str:
+    low, high = summary["success_interval"]
+    digits = max(len(str(summary["runs"])) - 2, 1)
+    return (
+        f"{summary['successes']:,} of {summary['runs']:,} runs arrived: "
+        f"{summary['success_rate']:.{digits}%}, with a {summary['confidence']:.0%} interval of "
+        f"{low:.{digits}%} to {high:.{digits}%}"
+    )
+
+
+def about(result: CampaignResult) -> str:
+    scenario = result.scenario
+    laws = "/".join(dict.fromkeys(settings_of(scenario).evader_laws or (scenario.evader.law,)))
+    return f"{scenario.name}: {setting(scenario, {'evader_law': laws})}"
+
+
+def percentile_rows(result: CampaignResult) -> list[list[str]]:
+    return [
+        [label, *(metric(value, unit, 3) for value in result.summary["percentiles"][name].values())]
+        for name, (label, unit) in LABELS.items()
+    ]

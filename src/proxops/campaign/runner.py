@@ -1,0 +1,137 @@
+"""Running a campaign: what is left to fly, where it flies, and where the rows go."""
+
+import math
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+
+from proxops.campaign import store
+from proxops.campaign.dispersion import draw, settings_of
+from proxops.campaign.executors import dask_cluster, flown, local_threads
+from proxops.campaign.result import CampaignResult, gathered
+from proxops.campaign.rows import INPUTS, table_of
+from proxops.compiled import LANES
+from proxops.errors import InputError, quoted
+from proxops.scenario.loading import Source, load
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.simulate import simulate
+from proxops.simulation.storage import SUMMARY
+from proxops.textfiles import json_text, write_texts
+
+_RUN_STEPS_IN_A_PART = 4_000_000  # a fraction of a second, so that writing it is a small share
+_MOST_BLOCKS_IN_A_PART = 40
+_FEWEST_PARTS = 32  # where there are runs enough, so that the workers finish together
+_LONGEST_TRIAL = 200_000  # steps
+
+
+def run_campaign(
+    scenario: Source,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: Any = None,
+    block_size: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> CampaignResult:
+    """Fly the scenario's [campaign]. With `out`, save the rows there, resuming any earlier work.
+
+    Runs fly on `workers` threads (default: every core), or on Dask if `scheduler` is an address or
+    a `distributed.Client`. `block_size` is the number of runs in each task and saved part. None of
+    these changes a result. `progress` is called with the runs done and the total.
+    """
+    scenario = load(scenario)
+    _check_arguments(scenario, workers, scheduler, block_size)
+    runs, folder = settings_of(scenario).runs, None if out is None else Path(out)
+    with ExitStack() as stack:
+        pool = stack.enter_context(
+            local_threads(scenario, workers)
+            if scheduler is None
+            else dask_cluster(scenario, scheduler)
+        )
+        parts: list[pa.Table] = []
+        if folder is not None:
+            stack.enter_context(store.claimed(folder, scenario))
+            parts, damaged = store.read_parts(folder, runs)
+            for path in damaged:
+                path.unlink()
+        warnings = _trial_warnings(scenario)
+        gaps = _gaps(parts, runs, block_size or _part_size(scenario))
+        done, report = sum(map(len, parts)), progress or (lambda done, total: None)
+        report(done, runs)
+        for batch, outputs in flown(pool, (draw(scenario, *gap) for gap in gaps)):
+            parts.append(table_of(batch, outputs))
+            if folder is not None:
+                store.write_part(folder, parts[-1])
+            done += len(batch.runs)
+            report(done, runs)
+        result = gathered(scenario, parts, warnings)
+        warnings += _closing_warnings(result)
+        if folder is not None:
+            write_texts({folder / SUMMARY: json_text(result.summary)})
+        return result
+
+
+def _check_arguments(scenario: Scenario, workers: Any, scheduler: Any, block_size: Any) -> None:
+    if scenario.control_period is None:
+        raise InputError(
+            'simulation.control_period is "continuous", but a campaign holds its commands. '
+            'Give a period, like "1 s".'
+        )
+    for name, value, most in (("workers", workers, 1024), ("block_size", block_size, 1_000_000)):
+        if value is not None and not (hasattr(value, "__index__") and 1 <= value <= most):
+            raise InputError(f"{name} is {quoted(value)}. Give a whole number from 1 to {most:,}.")
+    if workers is not None and scheduler is not None:
+        raise InputError("workers sets local threads, and a scheduler has its own. Give only one.")
+
+
+def _steps(scenario: Scenario) -> float:
+    return scenario.game.duration / (scenario.control_period or math.inf)
+
+
+def _part_size(scenario: Scenario) -> int:
+    campaign = settings_of(scenario)
+    blocks = min(
+        _RUN_STEPS_IN_A_PART / (LANES * _steps(scenario)),
+        _MOST_BLOCKS_IN_A_PART,
+        campaign.runs / (LANES * _FEWEST_PARTS),
+    )
+    return LANES * max(int(blocks), len(set(campaign.evader_laws or ())), 1)
+
+
+def _gaps(parts: list[pa.Table], runs: int, size: int) -> Iterator[tuple[int, int]]:
+    """The first index and count of each batch that `parts`, which are in order, do not hold."""
+    held = [(part["index"][0].as_py(), len(part)) for part in parts]
+    starts = [0, *(first + count for first, count in held)]
+    stops = [*(first for first, _ in held), runs]
+    return (
+        (first, min(size, stop - first))
+        for start, stop in zip(starts, stops, strict=True)
+        for first in range(start, stop, size)
+    )
+
+
+def _trial_warnings(scenario: Scenario) -> list[str]:
+    """Runs keep no history, so doubts that need one come from a flight with nothing dispersed."""
+    if _steps(scenario) > _LONGEST_TRIAL:
+        return list(scenario.warnings)
+    try:
+        return list(simulate(scenario).summary["warnings"])
+    except InputError:  # it diverged, which the rows will show
+        return list(scenario.warnings)
+
+
+def _closing_warnings(result: CampaignResult) -> list[str]:
+    warnings, table = [], result.table
+    if diverged := result.summary["diverged"]:
+        warnings.append(f"{diverged:,} runs diverged. They count as failures, with no outputs.")
+    varied = ("miss_m", *(name for names in INPUTS.values() for name in names))
+    if len(table) > 1 and all(len(table[name][:1000].unique()) == 1 for name in varied):
+        warnings.append(
+            "Every run is the same, so the interval means nothing. Add a dispersion under "
+            '[campaign], like position_sigma = "100 m".'
+        )
+    return warnings

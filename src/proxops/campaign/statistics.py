@@ -1,0 +1,83 @@
+"""What a campaign's rows add up to."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from scipy.special import betaincinv, chdtrc
+
+from proxops.campaign.rows import INPUTS
+
+CONFIDENCE = 0.95
+MEASURES = ("miss_m", "speed_error_m_s", "pursuer_delta_v_m_s", "pursuer_peak_acceleration_m_s2")
+PERCENTILES = {"p50": 50.0, "p90": 90.0, "p99": 99.0, "p99.9": 99.9, "max": 100.0}
+_WORST = 10
+
+
+def exact_interval(successes: int, runs: int) -> list[float]:
+    """Clopper and Pearson's two-sided interval for the rate of success."""
+    tail, failures = 0.5 * (1.0 - CONFIDENCE), runs - successes
+    return [
+        float(betaincinv(successes, failures + 1, tail)) if successes else 0.0,
+        float(betaincinv(successes + 1, failures, 1.0 - tail)) if failures else 1.0,
+    ]
+
+
+def statistics_of(table: pa.Table) -> dict[str, Any]:
+    """Percentiles are over the runs that did not diverge. Those that did count as failures."""
+    success, miss = table["success"].to_numpy(), table["miss_m"].to_numpy()
+    successes, ended = int(success.sum()), ~np.isnan(miss)
+    percentiles = {}
+    for name in MEASURES:
+        values = table[name].to_numpy()[ended]
+        percentiles[name] = {
+            label: float(np.percentile(values, level)) if len(values) else None
+            for label, level in PERCENTILES.items()
+        }
+    worst_first = np.lexsort((-np.nan_to_num(miss, nan=np.inf), success))
+    return {
+        "runs": len(table),
+        "successes": successes,
+        "diverged": int((~ended).sum()),
+        "success_rate": successes / len(table),
+        "success_interval": exact_interval(successes, len(table)),
+        "confidence": CONFIDENCE,
+        "percentiles": percentiles,
+        "worst_runs": table["index"].to_numpy()[worst_first[:_WORST]].tolist(),
+    }
+
+
+class Driver(NamedTuple):
+    """How far an input goes with the bad runs."""
+
+    name: str
+    share: float  # of the variance of being bad, explained by the input's quantile bin
+    beyond_chance: bool
+    centres: np.ndarray  # each bin's median input, or its name
+    bad: np.ndarray
+    counts: np.ndarray
+
+
+def drivers(table: pa.Table, bad: np.ndarray, bins: int = 8) -> list[Driver]:
+    """Every input that varies, the one that best explains `bad` first.
+
+    Binning finds an input whose two extremes are both harmful, which a correlation would not.
+    """
+    names = ["evader_law", *(name for names in INPUTS.values() for name in names)]
+    found = []
+    for name in names:
+        values = table[name].to_numpy()
+        if (values == values[0]).all():
+            continue
+        if name == "evader_law":
+            centres, members = np.unique(values, return_inverse=True)
+        else:
+            count = min(bins, len(values))
+            members = values.argsort().argsort() * count // len(values)
+            centres = np.quantile(values, (np.arange(count) + 0.5) / count)
+        counts, bad_counts = np.bincount(members), np.bincount(members, bad)
+        explained = (counts * (bad_counts / counts - bad.mean()) ** 2).sum()
+        chi_square = explained / (bad.var() or 1.0)
+        real = chdtrc(len(counts) - 1, chi_square) < 0.01 / len(names)
+        found.append(Driver(name, chi_square / len(bad), bool(real), centres, bad_counts, counts))
+    return sorted(found, key=lambda driver: -driver.share)

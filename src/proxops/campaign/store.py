@@ -1,0 +1,126 @@
+"""A campaign's folder: its scenario, and its rows in Parquet parts, each written whole."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import filelock
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from proxops.errors import InputError, quoted
+from proxops.scenario.loading import load
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.storage import SCENARIO, SUMMARY
+from proxops.textfiles import json_text, read_json, replacing, write_texts
+
+FORMAT = 1
+MARKER, PARTS = "campaign.json", "parts"
+_FORMAT_KEY = b"proxops_format"
+_PART = re.compile(r"part-(\d{8})-(\d{8})\.parquet")
+
+
+def holds_campaign(folder: Path) -> bool:
+    return (folder / MARKER).is_file()
+
+
+def saved_scenario(folder: Path) -> Scenario:
+    if not holds_campaign(folder):
+        raise InputError(
+            f"{folder} holds no {MARKER}. Give a folder written by `proxops campaign`."
+        )
+    read_json(folder / MARKER, FORMAT)
+    return load(folder / SCENARIO)
+
+
+@contextmanager
+def claimed(folder: Path, scenario: Scenario) -> Iterator[None]:
+    """Hold `folder` for this campaign. The system lets go of the lock if the process is killed."""
+    _refuse_another(folder, scenario)  # before even the lock's file is made
+    lock = filelock.FileLock(folder / ".lock", timeout=0)
+    try:
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"{folder} is in use by another campaign. Wait for it, or choose another folder."
+        ) from None
+    except OSError as error:
+        raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another.") from None
+    try:
+        _refuse_another(folder, scenario)
+        for draft in (*folder.glob(".*.draft"), *folder.glob(f"{PARTS}/.*.draft")):
+            draft.unlink()
+        marker = json_text({"format": FORMAT, "kind": "campaign"})
+        write_texts({folder / MARKER: marker, folder / SCENARIO: scenario.to_toml()})
+        yield
+    finally:
+        lock.release()
+
+
+def _refuse_another(folder: Path, scenario: Scenario) -> None:
+    if not holds_campaign(folder):
+        for name in (SCENARIO, SUMMARY, PARTS, "report.html"):
+            if (folder / name).exists():
+                raise InputError(
+                    f"{folder} holds a {name} that is not a campaign's. Choose another folder."
+                )
+    elif (folder / SCENARIO).exists() or (folder / PARTS).exists():
+        ours, theirs = _identity(scenario), _identity(saved_scenario(folder))
+        for key in sorted(ours.keys() | theirs.keys()):
+            if ours.get(key) != theirs.get(key):
+                raise InputError(
+                    f"{folder} holds a different campaign: {key} is {quoted(theirs.get(key))} "
+                    f"there and {quoted(ours.get(key))} here. Choose another folder."
+                )
+
+
+def _identity(scenario: Scenario) -> dict[str, Any]:
+    """Every setting that decides a run."""
+    if scenario.campaign is None:
+        scenario = scenario.with_overrides({"campaign.runs": 1})
+    return {
+        f"{name}.{key}": value
+        for name, table in scenario.resolved().items()
+        if isinstance(table, dict)
+        for key, value in table.items()
+        if (name, key) != ("campaign", "runs")
+    }
+
+
+def write_part(folder: Path, table: pa.Table) -> None:
+    first, last = table["index"][0].as_py(), table["index"][-1].as_py()
+    with replacing(folder / PARTS / f"part-{first:08}-{last:08}.parquet") as (draft,):
+        stamped = table.replace_schema_metadata({_FORMAT_KEY: str(FORMAT)})
+        pq.write_table(stamped, draft, use_dictionary=False, write_page_checksum=True)
+
+
+def read_parts(folder: Path, below: int) -> tuple[list[pa.Table], list[Path]]:
+    """The sound parts with runs `below` an index, in order, and the paths of damaged ones."""
+    tables, damaged, covered = [], [], 0
+    for path in sorted((folder / PARTS).glob("part-*.parquet")):
+        name = _PART.fullmatch(path.name)
+        if name is None or int(name[1]) >= below:
+            continue
+        indices = range(int(name[1]), int(name[2]) + 1)
+        table = _read_part(path, indices)
+        if table is None:
+            damaged.append(path)
+        elif indices.stop > covered:
+            tables.append(table[max(covered - indices.start, 0) : below - indices.start])
+            covered = indices.stop
+    return tables, damaged
+
+
+def _read_part(path: Path, indices: range) -> pa.Table | None:
+    try:
+        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+            table = file.read(use_threads=False)
+        version = int(table.schema.metadata[_FORMAT_KEY])
+        whole = version > FORMAT or table["index"].to_pylist() == list(indices)
+    except (OSError, pa.ArrowException, KeyError, TypeError, ValueError):
+        return None
+    if version > FORMAT:
+        raise InputError(f"{path} is in format {version}, which needs a newer proxops. Upgrade it.")
+    return table.replace_schema_metadata() if whole else None

@@ -1,0 +1,57 @@
+"""`proxops campaign`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from proxops.cli.options import JsonOption, ScenarioArgument, SetOption, scenario_from
+from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_table
+
+
+def campaign(
+    scenario: ScenarioArgument,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Save the rows here, or resume from here.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local threads. Default: every core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Fly on this Dask cluster instead.")
+    ] = None,
+    settings: SetOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Fly many dispersed runs, and report how often they succeed."""
+    loaded = scenario_from(scenario, settings)
+    from proxops.campaign import result as words
+    from proxops.campaign.runner import run_campaign
+    from proxops.simulation.presentation import notes_of
+
+    try:
+        with progress("Flying") as update:
+            result = run_campaign(
+                loaded, out, workers=workers, scheduler=scheduler, progress=update
+            )
+    except KeyboardInterrupt:
+        note("Stopped. The same command resumes the campaign." if out else "Stopped.", "yellow")
+        raise typer.Exit(130) from None
+    if out is not None:
+        from proxops.report.campaign_page import campaign_page
+        from proxops.textfiles import write_texts
+
+        write_texts({out / "report.html": campaign_page(result)})
+
+    summary = result.summary
+    if as_json:
+        say_json(summary)
+    else:
+        say(words.headline(summary), "bold")
+        say(words.about(result), "dim")
+        say()
+        say_table(words.PERCENTILE_HEADER, words.percentile_rows(result))
+        say(f"\nWorst runs: {', '.join(map(str, summary['worst_runs']))}")
+        say_notes(notes_of(summary))
+    if out is not None:
+        note(f"Saved in {out}. To see one run: proxops replay {out} {summary['worst_runs'][0]}")

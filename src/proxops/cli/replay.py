@@ -1,0 +1,27 @@
+"""`proxops replay`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from proxops.cli.options import JsonOption
+from proxops.cli.run import fly_and_show
+
+
+def replay(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A campaign's folder.")],
+    index: Annotated[int, typer.Argument(metavar="INDEX", help="The run, counted from 0.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Default: run-INDEX in the campaign's folder."),
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Fly one run of a campaign again, with its full report."""
+    from proxops.campaign.result import checked_run
+    from proxops.campaign.store import saved_scenario
+
+    fly_and_show(
+        checked_run(saved_scenario(folder), index), out or folder / f"run-{index}", as_json
+    )
