@@ -26,11 +26,16 @@ def fly_and_show(scenario: "Scenario", out: Path | None, as_json: bool) -> None:
     from proxops.simulation.simulate import simulate
 
     if out is not None:
+        from proxops.report import folders
+
         storage.refuse_foreign_folder(out)
+        folders.refuse_other_results(out, folders.SUMMARY)
     result = simulate(scenario)
     summary = result.summary
     if out is not None:
-        storage.write_result(out, result_texts(result))
+        from proxops.report.run_page import run_page
+
+        storage.write_result(out, {folders.REPORT: run_page(result)} | result_texts(result))
     if as_json:
         say_json(summary)
     else:
@@ -42,4 +47,4 @@ def fly_and_show(scenario: "Scenario", out: Path | None, as_json: bool) -> None:
             presentation.notes_of(summary),
         )
     if out is not None:
-        note(f"Saved in {out}")
+        note(f"Saved in {out}. Open {out / folders.REPORT}")

@@ -1,0 +1,152 @@
+"""Where the pursuer went: in space, in the orbit's plane, and at the very end."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
+
+from proxops.compiled import Array
+from proxops.report import style
+from proxops.report.style import AXIS_NAMES, Unit, dress, legend_above, unit_for
+from proxops.report.thinning import kept_rows, lengths, path_rows
+from proxops.simulation.presentation import metric, seconds
+from proxops.simulation.result import Result
+
+PLANE = [1, 0]  # along track to the right, and radial up
+_SPACE = [1, 2, 0]
+_FINAL_SHARE = 0.005  # of the duration
+_ARROWS = 36
+_HALO: dict[str, Any] = {"color": style.SATURATED, "linewidth": 6, "alpha": 0.55}
+
+
+def _paths(result: Result, both: bool) -> tuple[Array, Array]:
+    """The two paths about where the evader would have coasted, or else the one about the evader."""
+    position = result.state[:, :3]
+    if not both:
+        return position[path_rows(position)], np.zeros((1, 3))
+    evader = result.evader_offset[:, :3]
+    rows = path_rows(position + evader, *evader.T)
+    return position[rows] + evader[rows], evader[rows]
+
+
+def _mark(ax: Axes, point: Array, marker: str, colour: str, label: str, **options: Any) -> None:
+    look = {"markersize": 7, "markeredgewidth": 1.5, "zorder": 4} | options
+    ax.plot(*point[:, None], marker, color=colour, label=label, **look)
+
+
+def _draw_players(ax: Axes, result: Result, pursuer: Array, evader: Array) -> None:
+    ax.plot(*pursuer.T, color=style.PURSUER, linewidth=1.8, label="Pursuer", zorder=3)
+    moves = len(evader) > 1
+    if moves:
+        ax.plot(*evader.T, "--", color=style.EVADER, linewidth=1.8, label="Evader")
+        _mark(ax, evader[0], "o", style.EVADER, "", markerfacecolor="white")
+    _mark(ax, pursuer[0], "o", style.PURSUER, "Start", markerfacecolor="white")
+    label = "Evader at the end" if moves else "Evader"
+    _mark(ax, evader[-1], "*", style.EVADER, label, markersize=13, markeredgewidth=0)
+    if result.summary["miss_m"] > result.scenario.goal.miss_tolerance:
+        _mark(ax, pursuer[-1], "x", style.INK, f"Miss: {metric(result.summary['miss_m'], 'm', 3)}")
+
+
+def dress_plane(ax: Axes, unit: Unit) -> None:
+    dress(ax, *(unit.label(AXIS_NAMES[axis]) for axis in PLANE))
+    ax.set_aspect("equal", adjustable="datalim")
+
+
+def draw_space(ax: Any, result: Result, both: bool = False) -> None:
+    paths = _paths(result, both)
+    unit = unit_for(np.concatenate(paths), "m")
+    pursuer, evader = (path[:, _SPACE] / unit.size for path in paths)
+    points = np.concatenate([pursuer, evader])
+    spans = np.ptp(points, axis=0)
+    spans = 1.08 * np.maximum(spans, 0.3 * (spans.max() or 1.0))
+    low = 0.5 * (points.min(axis=0) + points.max(axis=0) - spans)
+    for path in (pursuer, evader):
+        ax.plot(*path.T[:2], np.full(len(path), low[2]), color="#C3CAD1", linewidth=1.0, zorder=1)
+    _draw_players(ax, result, pursuer, evader)
+    for at, axis in enumerate((ax.xaxis, ax.yaxis, ax.zaxis)):
+        axis.set_label_text(unit.label(AXIS_NAMES[_SPACE[at]]), color=style.INK)
+        axis.set_major_locator(MaxNLocator(2 + round(4 * spans[at] / spans.max())))
+        axis.set_pane_color("#FAFBFC")
+        axis.line.set_color(style.MUTED)
+        axis._axinfo["grid"]["color"] = style.GRID  # a 3-D grid has no public setting but rcParams
+    high = low + spans
+    ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), zlim=(low[2], high[2]))
+    ax.set_box_aspect(spans, zoom=0.92)
+    ax.view_init(elev=22, azim=-62)
+    ax.xaxis.labelpad = 14
+    ax.tick_params(labelsize=9, labelcolor=style.INK)
+    legend_above(ax)
+
+
+def draw_plane(ax: Axes, result: Result, both: bool = False) -> None:
+    paths = _paths(result, both)
+    unit = unit_for(np.concatenate(paths)[:, PLANE], "m")
+    _draw_players(ax, result, *(path[:, PLANE] / unit.size for path in paths))
+    if not both:
+        _draw_thrust(ax, result, unit)
+    dress_plane(ax, unit)
+    legend_above(ax)
+
+
+def _draw_thrust(ax: Axes, result: Result, unit: Unit) -> None:
+    position, saturated = result.state[:, :3], result.saturated
+    if saturated.any():
+        rows = path_rows(position, saturated)
+        held = saturated[rows] | np.r_[False, saturated[rows][:-1]]
+        stretch = np.where(held[:, None], position[rows][:, PLANE] / unit.size, np.nan)
+        ax.plot(*stretch.T, solid_capstyle="butt", label="Saturated", **_HALO)
+    instants = np.linspace(0.0, result.time[-1], _ARROWS, endpoint=False)
+    rows = np.unique(np.searchsorted(result.time, instants, side="right") - 1)
+    roots, thrust = position[rows][:, PLANE] / unit.size, result.pursuer_acceleration[rows]
+    extent, strongest = np.ptp(roots, axis=0).max(), lengths(thrust).max()
+    if extent > 0.0 and strongest > 0.0:
+        arrows = thrust[:, PLANE] * (0.06 * extent / strongest)
+        scaled: dict[str, Any] = {"angles": "xy", "scale_units": "xy", "scale": 1.0}
+        ax.quiver(*roots.T, *arrows.T, color=style.MUTED, units="inches", width=0.014, **scaled)
+        ax.plot([], [], color=style.MUTED, marker=">", markersize=4, linewidth=1, label="Thrust")
+        ax.update_datalim(roots + arrows)
+        ax.autoscale_view()
+
+
+def draw_approach(ax: Axes, result: Result) -> None:
+    to_go = result.time[-1] - result.time
+    first = min(int(np.argmax(to_go <= _FINAL_SHARE * to_go[0])), max(len(to_go) - 6, 0))
+    position, to_go = result.state[first:, :3], to_go[first:]
+    unit = unit_for(position[:, PLANE], "m")
+    points = position[:, PLANE] / unit.size
+    label = f"Last {seconds(to_go[0])}"
+    ax.plot(*points[path_rows(position)].T, color=style.PURSUER, linewidth=1.8, label=label)
+    _mark(ax, points[0], "o", style.PURSUER, "", markerfacecolor="white")
+    _mark(ax, np.zeros(2), "*", style.EVADER, "Evader", markersize=13, markeredgewidth=0)
+    miss, tolerance = result.summary["miss_m"], result.scenario.goal.miss_tolerance
+    marker = "x" if miss > tolerance else "."
+    _mark(ax, points[-1], marker, style.INK, f"End: {metric(miss, 'm', 3)} away")
+    if tolerance > 0.02 * lengths(position).max():  # otherwise it would hide behind the marker
+        radius = tolerance / unit.size
+        ax.add_patch(Circle((0, 0), radius, color=style.GREEN, alpha=0.15, label="Tolerance"))
+    dress_plane(ax, unit)
+    ax.margins(0.1)
+    ax.locator_params(nbins=6)
+    legend_above(ax)
+
+
+def draw_countdown(ax: Axes, result: Result) -> None:
+    """Range against time-to-go on logarithmic axes, which gives the last seconds room."""
+    to_go, distance = result.time[-1] - result.time, lengths(result.state[:, :3])
+    rows = kept_rows(distance)
+    rows = rows[(to_go[rows] > 0.0) & (distance[rows] > 0.0)]
+    tolerance = result.scenario.goal.miss_tolerance
+    last = min(to_go[to_go > 0.0].min(), 0.1 * to_go[0])
+    ax.set(xscale="log", yscale="log", xlim=(1.5 * to_go[0], 0.5 * last))
+    marker = "." if len(rows) < 50 else ""
+    ax.plot(to_go[rows], distance[rows], color=style.PURSUER, marker=marker, label="Range")
+    ax.axhline(tolerance, color=style.MUTED, linestyle=":", label="Miss tolerance")
+    floor = 0.3 * distance[rows].min(initial=tolerance)
+    ax.set_ylim(floor, 3.0 * distance.max(initial=tolerance))
+    # The end itself has no place on a logarithmic axis, so it is marked at the edge.
+    end = np.array([ax.get_xlim()[1], max(distance[-1], floor)])
+    _mark(ax, end, "v" if distance[-1] < floor else ".", style.INK, "End", clip_on=False)
+    dress(ax, "Time to go (s)", "Range (m)")
+    legend_above(ax)

@@ -1,0 +1,93 @@
+"""Matplotlib figures of a run.
+
+Each function draws on the axes that it is given, or else on a new pyplot figure, and returns those
+axes. Long histories are thinned for display, keeping their peaks and their end.
+"""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from proxops.errors import InputError, quoted
+from proxops.report.histories import draw_histories, draw_navigation
+from proxops.report.paths import draw_approach, draw_plane, draw_space
+from proxops.report.weights import draw_weights, solves_for_b
+from proxops.simulation.result import Result
+
+__all__ = ["approach", "histories", "navigation", "plane", "trajectory", "weights"]
+
+
+def trajectory(result: Result, ax: Axes | None = None) -> Axes:
+    """The pursuer's path about the evader, in 3-D. `ax` needs `projection="3d"`."""
+    _check(result)
+    panel = _panels(ax, (1,), projection="3d").item()
+    draw_space(panel, result)
+    return panel
+
+
+def plane(result: Result, ax: Axes | None = None) -> Axes:
+    """That path in the radial and along-track plane, with the thrust and where it saturates."""
+    _check(result)
+    panel = _panels(ax, (1,)).item()
+    draw_plane(panel, result)
+    return panel
+
+
+def approach(result: Result, ax: Axes | None = None) -> Axes:
+    """A close-up of the end of the game, in the same plane."""
+    _check(result)
+    panel = _panels(ax, (1,)).item()
+    draw_approach(panel, result)
+    return panel
+
+
+def histories(result: Result, axes: Any = None) -> np.ndarray:
+    """Range, relative speed, and thrust with its bounds, against time on three axes."""
+    _check(result)
+    panels = _panels(axes, (3,))
+    draw_histories(list(panels), result)
+    return panels
+
+
+def weights(result: Result, axes: Any = None) -> np.ndarray:
+    """On two axes: b with its approximation and the eigenvalues of S, and the velocity weight."""
+    _check(result)
+    if not solves_for_b(result):
+        raise InputError(
+            "No law solved for b in this run. That takes a game or one-sided law, a game.speed "
+            "above zero, and no game.direction."
+        )
+    panels = _panels(axes, (2,))
+    draw_weights(list(panels), result)
+    return panels
+
+
+def navigation(result: Result, axes: Any = None) -> np.ndarray:
+    """On 3×3 axes: the errors in position, velocity and the evader's thrust, with 3σ bounds."""
+    _check(result)
+    if result.estimate is None:
+        raise InputError("This run knew its state exactly. Add [navigation] to the scenario.")
+    panels = _panels(axes, (3, 3))
+    draw_navigation(panels, result)
+    return panels
+
+
+def _check(result: object) -> None:
+    if not isinstance(result, Result):
+        raise InputError(f"{quoted(result)} is not a result. Make one with proxops.simulate.")
+
+
+def _panels(given: Any, shape: tuple[int, ...], projection: str = "rectilinear") -> np.ndarray:
+    if given is None:
+        from matplotlib import pyplot
+
+        size = (10.0 if len(shape) > 1 else 8.0, 5.5 if shape == (1,) else 7.0)
+        figure = pyplot.figure(figsize=size, layout="constrained")
+        given = figure.subplots(*shape, sharex=True, subplot_kw={"projection": projection})
+    panels = np.array(given, dtype=object).ravel()
+    count = int(np.prod(shape))
+    if len(panels) != count or not all(getattr(ax, "name", "") == projection for ax in panels):
+        kind = 'with projection="3d"' if projection == "3d" else "in two dimensions"
+        raise InputError(f"This plot needs {count} Matplotlib axes {kind}. Pass that, or none.")
+    return panels.reshape(shape)

@@ -1,0 +1,94 @@
+// The flight in a Scene, and the controls that turn it and move through time.
+const [canvas, slider, play, centring, reset, readout] =
+  ["view", "time", "play", "origin", "reset", "readout"].map((id) => document.getElementById(id));
+const flight = JSON.parse(document.getElementById("flight").textContent);
+const scene = new Scene(canvas, flight.axes.map((name) => `${name} (${flight.unit})`));
+const PLAYING_TIME = 12000; // ms
+let pursuer, evader, playing = 0;
+
+function choosePaths() {
+  evader = centring.value === "orbit" ? flight.evader : flight.position.map(() => [0, 0, 0]);
+  pursuer = flight.position.map((point, row) => point.map((part, k) => part + evader[row][k]));
+  scene.enclose(pursuer.concat(evader));
+  draw();
+}
+
+function metric(value, unit) {
+  const prefixes = [[1e3, "k"], [1, ""], [1e-3, "m"], [1e-6, "µ"], [1e-9, "n"]];
+  const [size, prefix] = prefixes.find(([least]) => value >= least) ?? [1, ""];
+  return `${+(value / size).toPrecision(4)} ${prefix}${unit}`;
+}
+
+function draw() {
+  const { time, colours, saturated } = flight;
+  const wanted = (slider.value / slider.max) * time.at(-1);
+  const now = time.findLastIndex((t) => t <= wanted);
+  scene.begin();
+  for (const path of [evader, pursuer]) scene.line(path.map((point) => scene.shadow(point)), "#c3cad1");
+  for (let first = saturated.indexOf(1); first >= 0 && first < now; ) {
+    const free = saturated.indexOf(0, first), last = free < 0 ? now : Math.min(free, now);
+    scene.line(pursuer.slice(first, last + 1), `${colours.full}90`, 8);
+    first = saturated.indexOf(1, last + 1);
+  }
+  for (const [path, colour, dash] of [[evader, colours.evader, [7, 4]], [pursuer, colours.pursuer, []]]) {
+    scene.line(path.slice(now), `${colour}45`, 1.5, dash);
+    scene.line(path.slice(0, now + 1), colour, 2.5, dash);
+  }
+  const [start, here] = [scene.project(pursuer[0]), scene.project(pursuer[now])];
+  const apart = Math.hypot(start[0] - here[0], start[1] - here[1]) > 45;
+  scene.dot(pursuer[0], "#66727f", apart ? "Start" : "", 14);
+  scene.dot(evader[now], colours.evader, "Evader", -18);
+  scene.dot(pursuer[now], colours.pursuer, "Pursuer", 18);
+  readout.textContent = [
+    `Time ${time[now].toLocaleString("en", { maximumSignificantDigits: 7 })} s`,
+    `Range ${metric(flight.range[now], "m")}`,
+    `Speed ${metric(flight.speed[now], "m/s")}`,
+    `Thrust ${metric(flight.thrust[now], "m/s²")}${saturated[now] ? " (saturated)" : ""}`,
+  ].join("   ·   ");
+}
+
+function turn(right, down) {
+  scene.yaw -= right;
+  scene.pitch = Math.max(-Math.PI / 2, Math.min(Math.PI / 2, scene.pitch + down));
+  draw();
+}
+
+function pause() {
+  cancelAnimationFrame(playing);
+  [playing, play.textContent] = [0, "Play"];
+}
+
+play.onclick = () => {
+  if (playing) return pause();
+  const start = performance.now() - ((slider.value / slider.max) % 1) * PLAYING_TIME;
+  const advance = () => {
+    slider.value = ((performance.now() - start) / PLAYING_TIME) * slider.max;
+    draw();
+    if (slider.value === slider.max) pause();
+    else playing = requestAnimationFrame(advance);
+  };
+  play.textContent = "Pause";
+  advance();
+};
+slider.oninput = () => (pause(), draw());
+reset.onclick = () => (scene.resetView(), draw());
+centring.onchange = choosePaths;
+canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
+canvas.onpointermove = (event) => {
+  if (canvas.hasPointerCapture(event.pointerId)) turn(event.movementX / 150, event.movementY / 150);
+};
+canvas.onkeydown = (event) => {
+  const way = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key];
+  if (!way) return;
+  event.preventDefault();
+  turn(0.1 * way[0], 0.1 * way[1]);
+};
+// The wheel zooms only once the view is clicked, so that it does not trap a reader who is scrolling.
+canvas.onwheel = (event) => {
+  if (document.activeElement !== canvas) return;
+  event.preventDefault();
+  scene.zoom = Math.max(0.5, Math.min(20, scene.zoom * Math.exp(-event.deltaY / 600)));
+  draw();
+};
+window.onresize = draw;
+choosePaths();
