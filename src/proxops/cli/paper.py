@@ -1,0 +1,37 @@
+"""`proxops paper`"""
+
+from proxops.cli.options import JsonOption, OutOption
+from proxops.cli.startup import load_numba
+from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_table
+
+
+def paper(out: OutOption = None, as_json: JsonOption = False) -> None:
+    """Reproduce Drucker and Shaferman's table, and with --out their ten figures."""
+    load_numba()
+    from proxops.studies import paper_tables
+    from proxops.studies.paper import reproduce
+
+    if out is not None:
+        from proxops.report import folders, paper_page
+
+        folders.refuse_other_results(out, folders.PAPER, paper_page.FILES)
+    with progress("Flying") as update:
+        study = reproduce(update)
+    if out is not None:
+        with progress("Drawing") as update:
+            paper_page.save_paper(out, study, update)
+
+    if as_json:
+        say_json(study.summary)
+    else:
+        say("The paper's table", "bold")
+        say_table(*paper_tables.results_table(study), text_columns=2)
+        say_notes(paper_tables.differences(study))
+        say()
+        say("The pursuer's cost against η, in 1e-3 m²/s³", "bold")
+        say_table(*paper_tables.sweep_table(study))
+        say_notes(paper_tables.misses(study))
+    if out is not None:
+        note(f"Saved in {out}. Open {out / folders.REPORT}")
+    elif not as_json:
+        note("\nAdd --out DIR for the figures.")

@@ -1,0 +1,83 @@
+"""Fly every combination of some keys' values."""
+
+import itertools
+import math
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from proxops.errors import InputError, quoted
+from proxops.scenario.document import check_top_level, overridden, tidy_key
+from proxops.scenario.loading import Source, load
+from proxops.scenario.scenario import Scenario
+from proxops.scenario.tables import TABLES
+from proxops.simulation.result import Result
+from proxops.simulation.simulate import simulate
+
+MAX_COMBINATIONS = 1_000
+
+Entry = dict[str, Any]
+
+
+def compare(scenario: Source, vary: Mapping[str, Sequence[Any]]) -> list[Entry]:
+    """Fly `scenario` with every combination of the values in `vary`, up to 1,000 of them.
+
+    `vary` is like `{"pursuer.law": ["game", "reserve"], "game.speed": ["5 m/s", "15 m/s"]}`, and
+    its last key changes fastest. Each combination gives its run's summary with `overrides` added.
+    One that cannot be flown has only `overrides`, `success` (false) and `error`.
+    """
+    base = load(scenario)
+    return [fly_combination(base, overrides)[0] for overrides in combinations_of(vary)]
+
+
+def combinations_of(vary: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
+    if not isinstance(vary, Mapping) or not vary:
+        raise InputError('vary must map keys to their values, like {"game.eta": [2, 3, 5]}.')
+    lists: dict[str, Collection[Any]] = {}
+    for typed, values in vary.items():
+        key = _known_key(str(typed))
+        if key in lists:
+            raise InputError(f"{key} is varied twice. List all its values together.")
+        listed = isinstance(values, Sequence) or np.ndim(values) > 0
+        if isinstance(values, str | bytes) or not listed or len(values) == 0:
+            raise InputError(f"{key} needs a list of values to try, not {quoted(values)}.")
+        lists[key] = values
+    count = math.prod(map(len, lists.values()))
+    if count > MAX_COMBINATIONS:
+        raise InputError(
+            f"Varying {', '.join(lists)} makes {count:,} combinations, over the limit of "
+            f"{MAX_COMBINATIONS:,}. Give fewer values, or sample them with a campaign."
+        )
+    return [dict(zip(lists, each, strict=True)) for each in itertools.product(*lists.values())]
+
+
+def _known_key(typed: str) -> str:
+    """The key as scenarios spell it. A mistyped one gets the refusal that `load` would give."""
+    name, _, key = (tidy_key(part) for part in typed.partition("."))
+    if name not in TABLES:
+        check_top_level(overridden({}, {typed: ""}))
+    elif key and key not in TABLES[name].model_fields:
+        TABLES[name].read({key: ""})
+    return f"{name}.{key}" if key else name
+
+
+def fly_combination(base: Scenario, overrides: dict[str, Any]) -> tuple[Entry, Result | None]:
+    entry = {"overrides": _recorded(overrides)}
+    try:
+        result = simulate(base.with_overrides(overrides))
+    except InputError as error:
+        return entry | {"success": False, "error": str(error)}, None
+    return entry | result.summary, result
+
+
+def _recorded(value: Any) -> Any:
+    """A value as JSON can hold it. Infinity becomes "inf", since null would mean a removed key."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _recorded(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_recorded(item) for item in value]
+    is_number = isinstance(value, int) or (isinstance(value, float) and math.isfinite(value))
+    return value if value is None or is_number else str(value)
