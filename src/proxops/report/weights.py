@@ -121,9 +121,10 @@ def _draw_weight(ax: Axes, clock: Array, weight: Array, marker: str) -> None:
     ax.axhline(0.0, color=style.MUTED, linewidth=0.8)
     ax.update_datalim([(0.0, 0.0)])
     if sizes.max(initial=0.0) > 30.0 * usual:
-        least, most = (math.ceil(math.log10(size)) for size in (usual, sizes.max()))
+        least, most = (math.floor(math.log10(size)) for size in (usual, sizes.max()))
         stride = math.ceil((most - least + 1) / 3)
-        ax.set_yscale("symlog", linthresh=10.0**least, linscale=stride)
+        ax.set_yscale("asinh", linear_width=10.0**least / stride**2)
+        ax.minorticks_off()
         marks = 10.0 ** np.arange(least, most + 1, stride)
         ax.yaxis.set_major_locator(FixedLocator([*-marks[::-1], 0.0, *marks]))
     else:
