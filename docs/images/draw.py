@@ -1,0 +1,49 @@
+"""Draw the pictures in this folder again: python docs/images/draw.py"""
+
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+import proxops
+from proxops.report import plots
+
+HERE = Path(__file__).parent
+FROM_THE_PAPER = ("03-evading-trajectories", "07-coasting-weights", "08-costs")
+
+
+def draw_overview() -> None:
+    figure = Figure(figsize=(11.0, 3.6), layout="constrained")
+    figure.suptitle("Two orbits in pursuit of an evader that burns steadily, seen from the evader")
+    cases = (("game", "The paper's law"), ("reserve", "The reserve law"))
+    for ax, (law, name) in zip(figure.subplots(1, 2), cases, strict=True):
+        result = proxops.simulate(proxops.load("paper", {"pursuer.law": law, "evader.law": "burn"}))
+        plots.plane(result, ax)
+        summary = result.summary
+        outcome = f"misses by {summary['miss_m'] / 1e3:.0f} km"
+        if summary["success"]:
+            outcome = f"arrives at {summary['terminal_speed_m_s']:.1f} m/s"
+        fuel = f"Δv {summary['pursuer_delta_v_m_s']:.1f} m/s"
+        ax.set_title(f"{name} {outcome} ({fuel})", loc="left", fontsize=11, weight="bold")
+        ax.set(aspect="equal", adjustable="box", xlim=(-67, 4), ylim=(-17, 14))
+        if ax is figure.axes[0]:
+            handles, labels = ax.get_legend_handles_labels()
+        ax.get_legend().remove()
+    labels = [label.partition(":")[0] for label in labels]
+    figure.legend(handles, labels, loc="outside lower center", ncols=6, frameon=False)
+    figure.savefig(HERE / "overview.png", dpi=130)
+
+
+def copy_paper_figures() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([sys.executable, "-m", "proxops", "paper", "--out", folder], check=True)
+        for name in FROM_THE_PAPER:
+            shutil.copy(Path(folder) / f"figure-{name}.png", HERE / f"paper-{name[3:]}.png")
+
+
+if __name__ == "__main__":
+    draw_overview()
+    copy_paper_figures()
