@@ -1,0 +1,139 @@
+"""A Basilisk module that flies one player's law.
+
+Only Basilisk's architecture is imported: some of its utilities go to the network when they load.
+"""
+
+# ruff: noqa: E402
+from proxops.errors import InputError, require_extra
+
+require_extra("Basilisk", "basilisk")
+
+import math
+from typing import Any
+
+import numpy as np
+from Basilisk.architecture import messaging, sysModel
+
+from proxops import checks
+from proxops.dynamics.algebra import ZERO, State, Vector, cross, norm
+from proxops.dynamics.nonlinear import relative_state
+from proxops.scenario.loading import Source
+from proxops.simulation.controller import Controller
+from proxops.simulation.flight import control_times
+
+__all__ = ["GuidanceModule"]
+
+_NANOSECOND = 1e-9
+_CLOCK_SLACK = 1e-3  # of a control period: a task's period is rounded to whole nanoseconds
+_RADIUS_MISMATCH = 0.1
+
+
+class GuidanceModule(sysModel.SysModel):
+    """Reads both spacecraft's states, and writes the force that `player`'s law asks for.
+
+    Subscribe `pursuerStateInMsg` and `evaderStateInMsg` to each spacecraft's `scStateOutMsg`, and
+    an effector to `forceOutMsg`, which is in inertial axes and newtons. The mass comes from
+    `massInMsg` if that is subscribed, or else from `mass` (kg), or else from the scenario.
+
+    The game begins at the simulation's `start_time` (s), and the force is zero outside it. Run the
+    module after the spacecraft, once in each control period or a whole number of times.
+    """
+
+    def __init__(
+        self,
+        scenario: Source = "paper",
+        player: str = "pursuer",
+        *,
+        mass: float | None = None,
+        start_time: float = 0.0,
+    ) -> None:
+        super().__init__()
+        self._controller = Controller(scenario, player)
+        scenario = self._controller.scenario
+        if scenario.control_period is None:
+            raise InputError(
+                'simulation.control_period is "continuous", but a Basilisk task runs in steps. '
+                'Give a period, like "1 s".'
+            )
+        self._period = scenario.control_period
+        self._times = control_times(scenario.game.duration, self._period)
+        self._start_time = checks.number("start_time (s)", start_time, least=0.0)
+        self._mass = getattr(scenario, player).mass
+        if mass is not None:
+            self._mass = checks.number("mass (kg)", mass, above=0.0)
+
+        self.ModelTag = f"proxops-{player}"
+        self.pursuerStateInMsg = messaging.SCStatesMsgReader()
+        self.evaderStateInMsg = messaging.SCStatesMsgReader()
+        self.massInMsg = messaging.SCMassPropsMsgReader()
+        self.forceOutMsg = messaging.CmdForceInertialMsg()
+        self._payload = messaging.CmdForceInertialMsgPayload()
+        self._forget()
+
+    def Reset(self, nanoseconds: int) -> None:
+        for name in ("pursuerStateInMsg", "evaderStateInMsg"):
+            if not getattr(self, name).isLinked():
+                raise InputError(f"{name} is not linked. Subscribe it to a scStateOutMsg.")
+        if self._mass is None and not self.massInMsg.isLinked():
+            raise InputError(
+                "A force needs a mass. Give mass= in kg, or subscribe massInMsg to a scMassOutMsg."
+            )
+        self._forget()
+        self._write(ZERO, nanoseconds)
+
+    def UpdateState(self, nanoseconds: int) -> None:
+        time = nanoseconds * _NANOSECOND - self._start_time
+        task_period = min(time - self._last_time, self._period)
+        self._last_time = time
+        step = int(self._times.searchsorted(time + _CLOCK_SLACK * task_period, side="right")) - 1
+        if not 0 <= step < len(self._times) - 1:
+            self._write(ZERO, nanoseconds)
+            return
+
+        evader = _state_in(self.evaderStateInMsg)
+        if step != self._step:
+            if self._step < 0:
+                self._check_orbit(evader, time)
+            apart = _state_in(self.pursuerStateInMsg) + evader * -1.0
+            position, velocity = relative_state(evader, apart)
+            command = self._controller.command(max(time, 0.0), np.array([*position, *velocity]))
+            self._step, self._command = step, Vector(*command.tolist())
+        mass = self.massInMsg().massSC if self.massInMsg.isLinked() else self._mass
+        held_for = min(task_period, self._times[-1] - time)
+        self._write(_in_inertial_axes(self._command, evader, 0.5 * held_for) * mass, nanoseconds)
+
+    def _forget(self) -> None:
+        self._controller.reset()
+        self._step, self._command, self._last_time = -1, ZERO, -math.inf
+
+    def _check_orbit(self, evader: State, time: float) -> None:
+        """Catch states in km, about another body, or read before any was written."""
+        found, elements = norm(evader.position), self._controller.scenario.elements
+        axis, spread = elements.semi_major_axis, elements.eccentricity
+        if abs(found / axis - 1.0) > spread + _RADIUS_MISMATCH:
+            raise InputError(
+                f"The evader is {found:,.0f} m from the origin at {time:g} s, which is not on the "
+                "scenario's orbit. Centre Basilisk's frame on the central body, and run this "
+                "module after both spacecraft."
+            )
+
+    def _write(self, force: Vector, nanoseconds: int) -> None:
+        self._payload.forceRequestInertial = list(force)
+        self.forceOutMsg.write(self._payload, nanoseconds, self.moduleID)
+
+
+def _state_in(reader: Any) -> State:
+    payload = reader()
+    return State(Vector(*payload.r_CN_N), Vector(*payload.v_CN_N))
+
+
+def _in_inertial_axes(command: Vector, evader: State, lead: float) -> Vector:
+    """An RTN `command`, by the axes that the evader will have in `lead` seconds.
+
+    The law's command turns with the frame, while Basilisk holds a force still. Aiming it for the
+    middle of the step makes the two agree to second order.
+    """
+    ahead = evader.position + evader.velocity * lead
+    momentum = cross(evader.position, evader.velocity)
+    radial, normal = ahead * (1.0 / norm(ahead)), momentum * (1.0 / norm(momentum))
+    return radial * command.x + cross(normal, radial) * command.y + normal * command.z

@@ -1,0 +1,124 @@
+"""Episodes flown in step on the compiled loop. Every environment is a thin layer over these."""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from proxops import checks
+from proxops.compiled import LANES, Array
+from proxops.errors import InputError
+from proxops.guidance.interface import EVADER, PURSUER
+from proxops.interop.encoding import Encoding
+from proxops.interop.reward import Cost
+from proxops.scenario.scenario import Scenario
+from proxops.scenario.tables import MAX_SEED
+from proxops.simulation.flight import EXTERNAL, Flight, Runs
+from proxops.simulation.outcome import outcome
+
+
+def episode_seed(given: int | None, generator: np.random.Generator) -> int:
+    """An episode's `simulation.seed`: the one given to `reset`, or else the generator's next."""
+    return int(generator.integers(MAX_SEED)) if given is None else given
+
+
+def block_rows(count: int) -> list[slice]:
+    """Which of `count` episodes each block holds."""
+    return [slice(first, first + LANES) for first in range(0, count, LANES)]
+
+
+class Episodes:
+    """Any number of runs of a scenario, in which the `learners` (roles) act from outside."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        learners: Sequence[int],
+        periods_per_action: int,
+        miss_weight: float | None,
+        speed_weight: float | None,
+    ) -> None:
+        if EVADER in learners and math.isinf(scenario.goal.eta):
+            raise InputError(
+                "game.eta is infinite, so any thrust would cost the evader an infinite reward. "
+                "Give a finite one, like eta = 2."
+            )
+        self.scenario = scenario
+        self.encodings = {role: Encoding(scenario, role, periods_per_action) for role in learners}
+        self._steps = self.encodings[learners[0]].steps
+        self._cost = Cost(scenario, miss_weight, speed_weight)
+        self._flights: list[Flight] = []
+
+    def begin(self, seeds: Sequence[int], options: Mapping[str, Any] | None) -> None:
+        """Start an episode for each seed, from `options["start"]` or the scenario's start."""
+        runs = Runs.nominal(self.scenario, len(seeds))
+        starts = checks.states("start", (options or {}).get("start", self.scenario.start))
+        if starts.ndim == 2 and len(starts) != len(seeds):
+            raise InputError(
+                f"start has {len(starts)} states, for {len(seeds)} episodes. "
+                "Give one state, or one for each."
+            )
+        runs.start[:] = starts
+        runs = dataclasses.replace(runs, seed=np.array(seeds, np.int64))
+        pursuer, evader = (EXTERNAL if r in self.encodings else None for r in (PURSUER, EVADER))
+        self._rows = block_rows(len(runs))
+        self._flights = [Flight(self.scenario, runs[rows], pursuer, evader) for rows in self._rows]
+        self._actions_taken, self._paid = 0, np.zeros(len(seeds))
+
+    @property
+    def finished(self) -> bool:
+        return bool(self._flights) and self._flights[0].finished
+
+    def observations(self, role: int) -> Array:
+        return self.encodings[role].observations(self._flights[0].time, self._states(role))
+
+    def step(self, actions: Mapping[int, Any], shape: tuple[int, ...]) -> dict[int, Array]:
+        """Fly each learner's actions, which must have `shape`, and return its rewards."""
+        if not self._flights or self.finished:
+            when = "is over" if self._flights else "has not begun"
+            raise InputError(f"The episode {when}. Call reset() before step().")
+        commands = {
+            role: encoding.accelerations(actions[role], shape).reshape(-1, 3)
+            for role, encoding in self.encodings.items()
+        }
+        self._actions_taken += 1
+        periods = int(self._steps[self._actions_taken]) - self._flights[0].step
+        for rows, flight in zip(self._rows, self._flights, strict=True):
+            for role, command in commands.items():
+                flight.command(role, command[rows])
+            flight.advance(periods)
+        costs = self._new_costs()
+        return {role: -costs if role == PURSUER else costs for role in commands}
+
+    def outcomes(self) -> dict[str, np.ndarray]:
+        """The measures of `Result.summary`, with a row for each finished episode."""
+        blocks = [outcome(flight) for flight in self._flights]
+        return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+
+    def only_info(self) -> dict[str, Any]:
+        """The `info` of a step, where there is just one episode."""
+        if not self.finished:
+            return {}
+        measures = self.outcomes().items()
+        return {"outcome": {name: v[0] if v.ndim > 1 else v[0].item() for name, v in measures}}
+
+    def _states(self, role: int) -> Array:
+        return np.concatenate([flight.states(flight.views[role]) for flight in self._flights])
+
+    def _effort(self, role: int) -> Array:
+        return np.concatenate([f.engines[role]["cost"][: f.runs] for f in self._flights])
+
+    @np.errstate(all="ignore")
+    def _new_costs(self) -> Array:
+        paid = self._cost.running(self._effort(PURSUER), self._effort(EVADER))
+        costs, self._paid = paid - self._paid, paid
+        if self.finished:
+            costs += self._cost.terminal(self._states(EVADER))
+        if not np.isfinite(costs).all():
+            raise InputError(
+                "The episode diverged: its cost grew past what a number can hold. Give both "
+                "players a max_acceleration, raise game.eta, or check that start is in SI."
+            )
+        return costs

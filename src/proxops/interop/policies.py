@@ -1,0 +1,131 @@
+"""Built-in laws as policies, and policies as laws."""
+
+import dataclasses
+from collections.abc import Callable
+
+import numpy as np
+import numpy.typing as npt
+
+from proxops import checks
+from proxops.compiled import Array, new_record
+from proxops.errors import InputError, quoted
+from proxops.guidance.interface import PURSUER, SEAT, VIEW
+from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
+from proxops.interop.arguments import role_of, with_law
+from proxops.interop.encoding import SIZE, Encoding
+from proxops.interop.episodes import block_rows
+from proxops.scenario.loading import Source, load
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.flight import Runs, Strategy, briefing_for
+
+Policy = Callable[[Array], npt.ArrayLike]  # from an observation to an action
+
+
+def policy_from_law(
+    law: str | None = None,
+    scenario: Source = "paper",
+    player: str = "pursuer",
+    *,
+    periods_per_action: int = 1,
+) -> Callable[[npt.ArrayLike], Array]:
+    """A built-in `law` (default: the scenario's) as a function from observation to action.
+
+    It also takes a vector environment's observations. Some laws remember, so give it every
+    observation of an episode in order. An episode's first observation starts it afresh.
+    """
+    role = role_of(player)
+    return _LawAsPolicy(with_law(scenario, role, law), role, periods_per_action)
+
+
+def law_from_policy(
+    policy: Policy,
+    scenario: Source = "paper",
+    player: str = "pursuer",
+    *,
+    periods_per_action: int = 1,
+) -> Strategy:
+    """`policy` as a function of time and state, for `simulate` and `gauntlet`.
+
+    Give the `scenario` and `periods_per_action` of the environment that it was made for.
+    """
+    if not callable(policy):
+        raise InputError(
+            f"policy is {quoted(policy)}. Give a function from an observation to an action."
+        )
+    return _PolicyAsLaw(policy, Encoding(load(scenario), role_of(player), periods_per_action))
+
+
+class _PolicyAsLaw:
+    def __init__(self, policy: Policy, encoding: Encoding) -> None:
+        self.__name__ = getattr(policy, "__name__", "policy")
+        self._policy, self._encoding = policy, encoding
+        self._index, self._held = -1, np.zeros(3)
+
+    def __call__(self, time: float, state: npt.ArrayLike) -> Array:
+        time = checks.number("time (s)", time, least=0.0)
+        index = int(self._encoding.times.searchsorted(time, side="right"))
+        if index != self._index or time == 0.0:
+            states = checks.vector("state", state, 6)[None]
+            action = self._policy(self._encoding.observations(time, states)[0])
+            self._index, self._held = index, self._encoding.accelerations(action, (3,))
+        return self._held.copy()
+
+
+class _LawAsPolicy:
+    def __init__(self, scenario: Scenario, role: int, periods_per_action: int) -> None:
+        self.__name__ = (scenario.pursuer if role == PURSUER else scenario.evader).law
+        self._scenario, self._role = scenario, role
+        self._encoding = Encoding(scenario, role, periods_per_action)
+        self._blocks: list[_LawOnBlock] = []
+        self._index = self._count = 0
+
+    def __call__(self, observation: npt.ArrayLike) -> Array:
+        given = checks.array("observation", observation)
+        if given.ndim not in (1, 2) or given.shape[-1] != SIZE or not given.size:
+            raise InputError(
+                f"observation must have the shape ({SIZE},) or (N, {SIZE}), not {given.shape}. "
+                "Pass what the environment returned, unchanged."
+            )
+        index, states = self._encoding.decoded(given.reshape(-1, SIZE))
+        times, actions = self._encoding.times, np.zeros((len(states), 3))
+        if index == 0 or index < self._index or len(states) != self._count:
+            self._restart(len(states))
+        self._index = index
+        if index < len(times) - 1:  # after the last observation there is nothing left to fly
+            for rows, block in zip(block_rows(len(states)), self._blocks, strict=True):
+                actions[rows] = block.actions(times[index], times[index + 1], states[rows])
+        return actions.reshape(*given.shape[:-1], 3)
+
+    def _restart(self, count: int) -> None:
+        runs = Runs.nominal(self._scenario, count)
+        runs.seed[:] += np.arange(count)  # as a vector environment numbers its episodes
+        law, period = self.__name__, self._encoding.action_period
+        self._count = count
+        self._blocks = [
+            _LawOnBlock(self._scenario, self._role, law, runs[rows], period)
+            for rows in block_rows(count)
+        ]
+
+
+class _LawOnBlock:
+    """A law's kernel outside the loop. Observations are already filtered, so it has no filter."""
+
+    def __init__(self, scenario: Scenario, role: int, law: str, runs: Runs, period: float) -> None:
+        briefing = dataclasses.replace(briefing_for(scenario, role, runs), control_period=period)
+        self.runs = len(runs)
+        self._bound = briefing.pursuer_bound if role == PURSUER else briefing.evader_bound
+        self._pilot = (PURSUER_LAWS if role == PURSUER else EVADER_LAWS)[law].brief(briefing)
+        self._seat = new_record(SEAT, role=role, bound=self._bound)
+        self._view = new_record(VIEW, runs=self.runs, end_time=briefing.duration)
+
+    def actions(self, time: float, until: float, states: Array) -> Array:
+        view, commands = self._view, self._seat["command"][:, : self.runs]
+        view["serial"] += 1
+        view["time"], view["period"] = time, until - time
+        view["time_to_go"] = view["end_time"] - time
+        view["position"][:, : self.runs] = states[:, :3].T
+        view["velocity"][:, : self.runs] = states[:, 3:].T
+        self._pilot.kernel(view, self._seat, self._pilot.memory)
+        actions = commands / np.maximum(np.linalg.norm(commands, axis=0), self._bound)
+        commands[:] = actions * self._bound  # the law may read back what was flown
+        return actions.T

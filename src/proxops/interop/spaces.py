@@ -1,0 +1,16 @@
+"""Gymnasium's descriptions of an observation and an action, which PettingZoo uses too."""
+
+import numpy as np
+from gymnasium.spaces import Box
+
+from proxops.interop.encoding import HIGH, LOW
+
+# Double precision, because a law needs millimetres from an observation of many kilometres.
+
+
+def observation_space() -> Box:
+    return Box(LOW, HIGH, dtype=np.float64)
+
+
+def action_space() -> Box:
+    return Box(-1.0, 1.0, (3,), np.float64)

@@ -1,0 +1,76 @@
+"""Laws as policies, and policies as laws."""
+
+import pickle
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+from interop.playing import assert_same_run, make, play, short
+
+import proxops
+from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
+from proxops.interop import law_from_policy, policy_from_law
+
+LAWS = [("pursuer", law) for law in PURSUER_LAWS] + [("evader", law) for law in EVADER_LAWS]
+
+
+@pytest.mark.parametrize(("player", "law"), LAWS)
+def test_every_law_plays_as_simulate_flies_it_and_starts_afresh(player, law):
+    summary = proxops.simulate(short({f"{player}.law": law})).summary
+    env, policy = make(player, scenario=short()), policy_from_law(law, short(), player)
+    for _ in range(2):
+        assert_same_run(play(env, policy, seed=0)[1], summary)
+
+
+def test_a_law_on_an_ellipse_with_j2():
+    scenario = proxops.load("eccentric", {"simulation.control_period": "60 s"})
+    _, outcome = play(make(scenario=scenario), policy_from_law(scenario=scenario))
+    assert_same_run(outcome, proxops.simulate(scenario).summary)
+
+
+def test_a_law_that_acts_less_often_is_a_law_with_a_longer_period():
+    coasting = {"evader.law": "coast"}
+    settings = {"scenario": short(coasting), "periods_per_action": 3}
+    _, outcome = play(make(**settings), policy_from_law("reserve", **settings))
+    slower = proxops.simulate(short(coasting | {"simulation.control_period": "30 s"}))
+    assert_same_run(outcome, slower.summary)
+
+
+def test_a_law_still_arrives_on_single_precision_observations():
+    policy = policy_from_law("reserve", short())
+    _, outcome = play(make(scenario=short()), lambda o: policy(o.astype(np.float32)), seed=0)
+    assert outcome["success"]
+
+
+def steer(observation):
+    return -2 * observation[6:9] + 0.5 * observation[9:12]
+
+
+@pytest.mark.parametrize("player", ["pursuer", "evader"])
+@pytest.mark.parametrize("held", [1, 7, 120])
+def test_a_policy_flies_in_simulate_as_it_plays(player, held):
+    _, outcome = play(make(player, scenario=short(), periods_per_action=held), steer, seed=0)
+    law = law_from_policy(steer, short(), player, periods_per_action=held)
+    proxops.simulate(short({"start.position": "[5, 5, 5] m"}), **{player: law})
+    for flown in (pickle.loads(pickle.dumps(law)), law):
+        assert_same_run(outcome, proxops.simulate(short(), **{player: flown}).summary, within=0.0)
+
+
+def test_bad_input_is_refused():
+    for attempt, message in (
+        (lambda: policy_from_law("game", player="chaser"), "player is 'chaser'"),
+        (lambda: policy_from_law("reserv"), "Did you mean reserve"),
+        (lambda: policy_from_law()(np.zeros(6)), "shape"),
+        (lambda: policy_from_law()(np.eye(14)), "different times"),
+        (lambda: law_from_policy("game"), "Give a function"),
+        (lambda: law_from_policy(lambda _: [0, 0])(0.0, np.ones(6)), "action must have"),
+    ):
+        with pytest.raises(proxops.InputError, match=message):
+            attempt()
+
+
+def test_the_learning_example_learns_to_dock(capsys):
+    example = Path(__file__).parents[2] / "examples" / "learn_to_dock.py"
+    runpy.run_path(str(example), run_name="__main__")
+    assert "learned: success True" in capsys.readouterr().out

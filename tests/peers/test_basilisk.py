@@ -1,0 +1,128 @@
+"""Our laws, flying inside Basilisk."""
+
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import proxops
+
+messaging = pytest.importorskip("Basilisk.architecture.messaging")
+
+from proxops.interop.basilisk import GuidanceModule  # noqa: E402
+
+EXAMPLE = Path(__file__).parents[2] / "examples" / "fly_in_basilisk.py"
+fly = runpy.run_path(str(EXAMPLE))["fly"]
+J2 = {"simulation.dynamics": "j2"}
+SECOND = 10**9
+
+
+def assert_flies_as_ours(scenario, **settings):
+    arrival, own = fly(scenario, **settings), proxops.simulate(scenario).summary
+    assert arrival.state[:3] == pytest.approx(own["terminal_position_m"], abs=0.1)
+    assert arrival.state[3:] == pytest.approx(own["terminal_velocity_m_s"], abs=0.02)
+    for player, delta_v in arrival.delta_v.items():
+        assert delta_v == pytest.approx(own[f"{player}_delta_v_m_s"], rel=0.005)
+    return arrival
+
+
+@pytest.mark.parametrize("inclination", ["0 deg", "51.6 deg"])
+def test_the_papers_scenario_with_j2(inclination):
+    arrival = assert_flies_as_ours(proxops.load("paper", J2 | {"orbit.inclination": inclination}))
+    assert np.linalg.norm(arrival.state[:3]) < 0.1
+    assert np.linalg.norm(arrival.state[3:]) == pytest.approx(15, abs=0.02)
+
+
+def test_both_tools_have_the_same_j2():
+    scenario = proxops.load("paper", J2 | {"orbit.inclination": "51.6 deg", "evader.law": "coast"})
+    scenario = scenario.with_overrides({"pursuer.max_acceleration": "0 m/s^2"})
+    theirs = fly(scenario, guided=()).state[:3]
+    assert theirs == pytest.approx(proxops.simulate(scenario).state[-1, :3], abs=1e-3)
+    without = proxops.simulate(scenario.with_overrides({"simulation.dynamics": "two-body"}))
+    assert np.linalg.norm(theirs - without.state[-1, :3]) > 10
+
+
+@pytest.mark.parametrize(
+    ("pursuer", "evader"),
+    [
+        ("reserve", "random"),
+        ("reserve", "flee"),
+        ("reserve", "weave"),
+        ("game", "burn"),
+        ("one-sided", "coast"),
+    ],
+)
+def test_the_other_laws(pursuer, evader):
+    laws = {"pursuer.law": pursuer, "evader.law": evader}
+    assert_flies_as_ours(proxops.load("docking", J2 | laws))
+
+
+def test_a_task_faster_than_the_control_period():
+    scenario = proxops.load("docking", J2 | {"simulation.control_period": "10 s"})
+    assert_flies_as_ours(scenario, steps_per_period=3)
+
+
+def linked(module, scale=1.0):
+    """Subscribe `module` to the paper's starting states. The messages must outlive it."""
+    scenario = proxops.load("paper")
+    evader, messages = scenario.evader_state, []
+    pursuer = proxops.rtn_to_inertial(evader, scenario.start)
+    for reader, state in ((module.pursuerStateInMsg, pursuer), (module.evaderStateInMsg, evader)):
+        payload = messaging.SCStatesMsgPayload()
+        payload.r_CN_N, payload.v_CN_N = state[:3] * scale, state[3:] * scale
+        messages.append(messaging.SCStatesMsg().write(payload))
+        reader.subscribeTo(messages[-1])
+    return messages
+
+
+def force_at(module, seconds):
+    module.UpdateState(seconds * SECOND)
+    return np.array(module.forceOutMsg.read().forceRequestInertial)
+
+
+def test_the_force_is_mass_times_the_command_and_only_during_the_game():
+    module = GuidanceModule(mass=200.0, start_time=50.0)
+    _messages = linked(module)
+    command = proxops.Controller("paper").command(0.0, proxops.load("paper").start)
+    for _ in range(2):
+        module.Reset(0)
+        assert not force_at(module, 49).any()
+        # R, T and N start along the inertial axes, and turn 0.5 mrad in half a period.
+        assert force_at(module, 50) == pytest.approx(200 * command, abs=2e-4)
+        assert force_at(module, 12_028).any()
+        assert not force_at(module, 12_029).any()
+
+
+def test_mistakes_in_the_set_up_are_named():
+    with pytest.raises(proxops.InputError, match="Give a period"):
+        GuidanceModule(proxops.load("paper", {"simulation.control_period": "continuous"}))
+    with pytest.raises(proxops.InputError, match="mass"):
+        GuidanceModule(mass=0)
+    module = GuidanceModule()
+    with pytest.raises(proxops.InputError, match="pursuerStateInMsg is not linked"):
+        module.Reset(0)
+    _messages = linked(module, scale=1e-3)
+    with pytest.raises(proxops.InputError, match="needs a mass"):
+        module.Reset(0)
+    with pytest.raises(proxops.InputError, match="not on the scenario's orbit"):
+        module.UpdateState(0)
+
+
+def test_the_example_runs_without_the_network():
+    script = """
+import os, runpy, sys
+def forbid(event, arguments):
+    if event in ("socket.connect", "socket.getaddrinfo", "socket.gethostbyname"):
+        os._exit(3)
+sys.addaudithook(forbid)
+sys.argv = sys.argv[1:]
+runpy.run_path(sys.argv[0], run_name="__main__")
+"""
+    command = [sys.executable, "-c", script, str(EXAMPLE), "docking"]
+    run = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120)
+    assert run.returncode == 0, run.stderr
+    assert "miss (m)" in run.stdout
+    assert "BSK_WARNING" not in run.stdout
