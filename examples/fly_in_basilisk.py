@@ -48,6 +48,7 @@ def fly(
     scenario: proxops.Scenario, guided: tuple[str, ...] = PLAYERS, steps_per_period: int = 1
 ) -> Arrival:
     """Play the game in Basilisk. A player that is not `guided` coasts."""
+    assert scenario.control_period, "Basilisk needs a simulation.control_period."
     end = macros.sec2nano(scenario.game.duration)
     step = macros.sec2nano(scenario.control_period / steps_per_period)
     simulation = SimulationBaseClass.SimBaseClass()
@@ -97,14 +98,14 @@ def main(source: str = "paper") -> None:
     scenario = proxops.load(source, {"simulation.dynamics": "j2"})
     arrival, own = fly(scenario), proxops.simulate(scenario).summary
     miss, speed = np.linalg.norm(arrival.state.reshape(2, 3), axis=1)
-    print(f"{'':22}{'Basilisk':>12}{'proxops':>12}")
+    print(f"{'':22}{'Basilisk':>14}{'proxops':>14}")
     for label, theirs, key in (
         ("miss (m)", miss, "miss_m"),
         ("terminal speed (m/s)", speed, "terminal_speed_m_s"),
         ("pursuer Δv (m/s)", arrival.delta_v["pursuer"], "pursuer_delta_v_m_s"),
         ("evader Δv (m/s)", arrival.delta_v["evader"], "evader_delta_v_m_s"),
     ):
-        print(f"{label:22}{theirs:12.6f}{own[key]:12.6f}")
+        print(f"{label:22}{theirs:14.8f}{own[key]:14.8f}")
 
 
 if __name__ == "__main__":

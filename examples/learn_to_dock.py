@@ -5,6 +5,7 @@ cross-entropy method: fly a population, keep the best, and draw the next populat
 """
 
 import functools
+from typing import Any
 
 import gymnasium
 import numpy as np
@@ -23,7 +24,7 @@ def act(gains: np.ndarray, observation: np.ndarray) -> np.ndarray:
     return gains[..., :1] * miss + gains[..., 1:] * velocity_error
 
 
-def returns_of(population: np.ndarray, envs: gymnasium.vector.VectorEnv, seed: int) -> np.ndarray:
+def returns_of(population: np.ndarray, envs: Any, seed: int) -> np.ndarray:
     observations, _ = envs.reset(seed=[seed] * len(population))  # all meet the same evader
     returns, ended = np.zeros(len(population)), np.zeros(len(population), bool)
     while not ended.all():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from interop.playing import assert_same_run, make, play, short
+from interop.playing import NAVIGATION, assert_same_run, make, play, short
 
 import proxops
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
@@ -35,6 +35,14 @@ def test_a_law_that_acts_less_often_is_a_law_with_a_longer_period():
     _, outcome = play(make(**settings), policy_from_law("reserve", **settings))
     slower = proxops.simulate(short(coasting | {"simulation.control_period": "30 s"}))
     assert_same_run(outcome, slower.summary)
+
+
+def test_the_reserve_law_spends_no_more_on_noisy_observations_than_in_simulate():
+    scenario = short(NAVIGATION | {"simulation.control_period": "2 s"})
+    _, outcome = play(make(scenario=scenario), policy_from_law("reserve", scenario), seed=0)
+    expected = proxops.simulate(scenario).summary["pursuer_delta_v_m_s"]
+    assert outcome["success"]
+    assert outcome["pursuer_delta_v_m_s"] == pytest.approx(expected, rel=0.02)
 
 
 def test_a_law_still_arrives_on_single_precision_observations():

@@ -29,9 +29,8 @@ def assert_flies_as_ours(scenario, **settings):
     return arrival
 
 
-@pytest.mark.parametrize("inclination", ["0 deg", "51.6 deg"])
-def test_the_papers_scenario_with_j2(inclination):
-    arrival = assert_flies_as_ours(proxops.load("paper", J2 | {"orbit.inclination": inclination}))
+def test_the_papers_scenario_with_j2():
+    arrival = assert_flies_as_ours(proxops.load("paper", J2))
     assert np.linalg.norm(arrival.state[:3]) < 0.1
     assert np.linalg.norm(arrival.state[3:]) == pytest.approx(15, abs=0.02)
 
@@ -55,8 +54,8 @@ def test_both_tools_have_the_same_j2():
         ("one-sided", "coast"),
     ],
 )
-def test_the_other_laws(pursuer, evader):
-    laws = {"pursuer.law": pursuer, "evader.law": evader}
+def test_the_other_laws_on_an_inclined_orbit(pursuer, evader):
+    laws = {"pursuer.law": pursuer, "evader.law": evader, "simulation.control_period": "4 s"}
     assert_flies_as_ours(proxops.load("docking", J2 | laws))
 
 

@@ -16,6 +16,7 @@ EPOCH = "2024-06-01T03:00:00Z"
 WORLD = {
     "simulation.dynamics": "j2",
     "orbit.epoch": EPOCH,
+    "orbit.body": "earth",
     "orbit.mu": f"{brahe.GM_EARTH!r} m^3/s^2",
     "orbit.radius": f"{brahe.R_EARTH!r} m",
     "orbit.j2": brahe.J2_EARTH,
@@ -77,7 +78,6 @@ def test_a_j2_runs_commands_replayed_in_brahe(example, overrides):
         (evader, result.evader_inertial[-1]),
         (pursuer, result.pursuer_inertial[-1]),
     ):
-        print(example, np.linalg.norm((theirs - ours).reshape(2, 3), axis=1))  # TMP
         assert np.linalg.norm(theirs[:3] - ours[:3]) < 0.01
         assert np.linalg.norm(theirs[3:] - ours[3:]) < 1e-5
 

@@ -39,6 +39,9 @@ class GuidanceModule(sysModel.SysModel):
     module after the spacecraft, once in each control period or a whole number of times.
     """
 
+    _step: int  # the control period that `_command` is for
+    _last_time: float
+
     def __init__(
         self,
         scenario: Source = "paper",
@@ -93,7 +96,7 @@ class GuidanceModule(sysModel.SysModel):
         evader = _state_in(self.evaderStateInMsg)
         if step != self._step:
             if self._step < 0:
-                self._check_orbit(evader, time)
+                self._check_orbit(evader)
             apart = _state_in(self.pursuerStateInMsg) + evader * -1.0
             position, velocity = relative_state(evader, apart)
             command = self._controller.command(max(time, 0.0), np.array([*position, *velocity]))
@@ -106,13 +109,13 @@ class GuidanceModule(sysModel.SysModel):
         self._controller.reset()
         self._step, self._command, self._last_time = -1, ZERO, -math.inf
 
-    def _check_orbit(self, evader: State, time: float) -> None:
+    def _check_orbit(self, evader: State) -> None:
         """Catch states in km, about another body, or read before any was written."""
         found, elements = norm(evader.position), self._controller.scenario.elements
         axis, spread = elements.semi_major_axis, elements.eccentricity
         if abs(found / axis - 1.0) > spread + _RADIUS_MISMATCH:
             raise InputError(
-                f"The evader is {found:,.0f} m from the origin at {time:g} s, which is not on the "
+                f"The evader is {found:,.0f} m from the origin, which is not on the "
                 "scenario's orbit. Centre Basilisk's frame on the central body, and run this "
                 "module after both spacecraft."
             )

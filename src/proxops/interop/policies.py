@@ -16,7 +16,9 @@ from proxops.interop.encoding import SIZE, Encoding
 from proxops.interop.episodes import block_rows
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.controller import _assimilate
 from proxops.simulation.flight import Runs, Strategy, briefing_for
+from proxops.simulation.sensors import filter_for
 
 Policy = Callable[[Array], npt.ArrayLike]  # from an observation to an action
 
@@ -108,7 +110,7 @@ class _LawAsPolicy:
 
 
 class _LawOnBlock:
-    """A law's kernel outside the loop. Observations are already filtered, so it has no filter."""
+    """A law's kernel outside the loop, for one block of episodes."""
 
     def __init__(self, scenario: Scenario, role: int, law: str, runs: Runs, period: float) -> None:
         briefing = dataclasses.replace(briefing_for(scenario, role, runs), control_period=period)
@@ -117,6 +119,11 @@ class _LawOnBlock:
         self._pilot = (PURSUER_LAWS if role == PURSUER else EVADER_LAWS)[law].brief(briefing)
         self._seat = new_record(SEAT, role=role, bound=self._bound)
         self._view = new_record(VIEW, runs=self.runs, end_time=briefing.duration)
+        # An observation has the filter's state but not its estimate of the evader's acceleration.
+        # Differencing states would amplify their noise, so a second filter supplies that alone.
+        self._kalman = filter_for(scenario, briefing) if role == PURSUER else None
+        self._refiltered = new_record(VIEW, runs=self.runs)
+        self._view["filtered"] = self._kalman is not None
 
     def actions(self, time: float, until: float, states: Array) -> Array:
         view, commands = self._view, self._seat["command"][:, : self.runs]
@@ -125,6 +132,9 @@ class _LawOnBlock:
         view["time_to_go"] = view["end_time"] - time
         view["position"][:, : self.runs] = states[:, :3].T
         view["velocity"][:, : self.runs] = states[:, 3:].T
+        if self._kalman is not None:
+            _assimilate(self._kalman, view, self._seat, self._refiltered)
+            view["evader_acceleration"] = self._refiltered["evader_acceleration"]
         self._pilot.kernel(view, self._seat, self._pilot.memory)
         actions = commands / np.maximum(np.linalg.norm(commands, axis=0), self._bound)
         commands[:] = actions * self._bound  # the law may read back what was flown

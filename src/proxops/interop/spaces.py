@@ -1,5 +1,7 @@
 """Gymnasium's descriptions of an observation and an action, which PettingZoo uses too."""
 
+from typing import Any
+
 import numpy as np
 from gymnasium.spaces import Box
 
@@ -8,9 +10,9 @@ from proxops.interop.encoding import HIGH, LOW
 # Double precision, because a law needs millimetres from an observation of many kilometres.
 
 
-def observation_space() -> Box:
+def observation_space() -> Box[Any]:
     return Box(LOW, HIGH, dtype=np.float64)
 
 
-def action_space() -> Box:
+def action_space() -> Box[Any]:
     return Box(-1.0, 1.0, (3,), np.float64)
