@@ -35,8 +35,3 @@ def measure() -> list[tuple[str, str]]:
         (f"Vector environment of {10 * LANES}", gymnasium.make_vec(PURSUER, 10 * LANES), 200),
     ]
     return [(label, f"{_steps_per_second(env, steps):,.0f} steps/s") for label, env, steps in cases]
-
-
-if __name__ == "__main__":
-    for label, figure in measure():
-        print(f"{label}: {figure}")

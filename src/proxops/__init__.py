@@ -18,12 +18,14 @@ if TYPE_CHECKING:
     from proxops.game.conjugate_point import conjugate_point
     from proxops.guidance.game_law import Command, EllipticGameLaw, GameLaw
     from proxops.guidance.stepping import ReserveLaw
+    from proxops.report import plots
     from proxops.scenario.loading import load
     from proxops.scenario.scenario import Scenario
     from proxops.simulation.controller import Controller
     from proxops.simulation.result import Result, load_result
     from proxops.simulation.simulate import simulate
     from proxops.studies.check import CheckResult, check
+    from proxops.studies.compare import compare
     from proxops.studies.gauntlet import gauntlet
 
 _MODULES = {
@@ -42,6 +44,7 @@ _MODULES = {
     "simulation.result": ("Result", "load_result"),
     "simulation.simulate": ("simulate",),
     "studies.check": ("CheckResult", "check"),
+    "studies.compare": ("compare",),
     "studies.gauntlet": ("gauntlet",),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
@@ -58,6 +61,7 @@ __all__ = [
     "Result",
     "Scenario",
     "check",
+    "compare",
     "conjugate_point",
     "gauntlet",
     "gramian",
@@ -66,6 +70,7 @@ __all__ = [
     "load_campaign",
     "load_result",
     "lvlh_to_rtn",
+    "plots",
     "read_orbit",
     "rtn_to_inertial",
     "rtn_to_lvlh",
@@ -76,6 +81,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return importlib.import_module("proxops.report.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'proxops' has no attribute {name!r}")
     value = globals()[name] = getattr(importlib.import_module(f"proxops.{_HOMES[name]}"), name)

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from oracles import ORBIT, B, N, integrate, system_in_time
+from oracles import ORBIT, B, N, anomaly_rate, integrate, system
 
 import proxops
 
@@ -24,18 +24,21 @@ def test_yamanaka_and_ankersen_scenario(e, duration, expected):
 @pytest.mark.parametrize("e", [0.05, 0.6, 0.9])
 @pytest.mark.parametrize(("anomaly", "angle"), [(-1.0, 0.03), (-1.5, 0.3), (2.9, 1.5), (0.4, 9.0)])
 def test_transition_and_gramian_match_integration(e, anomaly, angle):
-    a_of = system_in_time(1.0, e, anomaly, angle)
+    # Backward from the end, where W is a plain sum of squares and loses no digits.
+    def slope(time, y):
+        phi = y[1:37].reshape(6, 6)
+        rates = (-phi @ system(1.0, e, y[0]), -phi @ B @ B.T @ phi.T)
+        return np.r_[anomaly_rate(1.0, e, y[0]), np.ravel(rates)]
 
-    def slope(time, flat):
-        a, (phi, w) = a_of(time), flat.reshape(2, 6, 6)
-        return np.ravel([a @ phi, a @ w + w @ a.T + B @ B.T])
-
-    start = np.ravel([np.eye(6), np.zeros((6, 6))])
-    phi, w = integrate(slope, (0, angle), start).y[:, -1].reshape(2, 6, 6)
+    forward = integrate(
+        lambda t, y: [anomaly_rate(1.0, e, y[0])], (0, angle), [anomaly], rtol=1e-13
+    )
+    end = np.r_[forward.y[0, -1], np.eye(6).ravel(), np.zeros(36)]
+    phi, w = integrate(slope, (angle, 0), end, rtol=1e-13).y[1:, -1].reshape(2, 6, 6)
     orbit = {"eccentricity": e, "true_anomaly": anomaly}
     sizes = np.sqrt(np.diag(w))
-    assert abs(proxops.transition_matrix(1.0, angle, **orbit) - phi).max() < 1e-7 * abs(phi).max()
-    assert abs((proxops.gramian(1.0, angle, **orbit) - w) / np.outer(sizes, sizes)).max() < 1e-7
+    assert abs(proxops.transition_matrix(1.0, angle, **orbit) - phi).max() < 1e-8 * abs(phi).max()
+    assert abs((proxops.gramian(1.0, angle, **orbit) - w) / np.outer(sizes, sizes)).max() < 1e-8
 
 
 @pytest.mark.parametrize("time_to_go", [1e-3, 1.0, 900.0, 1000.0, 30 * ORBIT])

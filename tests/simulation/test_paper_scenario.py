@@ -82,7 +82,12 @@ def test_any_speed_is_an_ordinary_case(speed, settings):
 
 def test_a_run_in_which_b_changes_sign_through_infinity():
     result = fly(
-        {"game.speed": "2.3 m/s", "evader.law": "weave", "evader.max_acceleration": "0.05 mm/s2"}
+        {
+            "game.speed": "2.3 m/s",
+            "evader.law": "burn",
+            "evader.direction": [0, 0, 1],
+            "evader.max_acceleration": "0.05 mm/s2",
+        }
     )
     crossings = np.flatnonzero(np.diff(np.sign(result.b[:-300])))
     assert len(crossings) > 0

@@ -11,9 +11,9 @@ from proxops.campaign import store
 from proxops.campaign.dispersion import scenario_of_run, settings_of
 from proxops.campaign.statistics import PERCENTILES, statistics_of
 from proxops.errors import InputError
+from proxops.folders import SUMMARY
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.presentation import html_card, metric, notes_of, setting
-from proxops.simulation.storage import SUMMARY
 from proxops.textfiles import read_json
 
 LABELS = {
@@ -40,7 +40,12 @@ class CampaignResult:
         rows = [
             (row[0], " · ".join(row[1:])) for row in (PERCENTILE_HEADER, *percentile_rows(self))
         ]
-        return html_card(headline(self.summary), about(self), rows, notes_of(self.summary))
+        return html_card(
+            headline(self.summary),
+            f"{self.scenario.name}: {about(self)}",
+            rows,
+            notes_of(self.summary),
+        )
 
     def run(self, index: int) -> Scenario:
         """The scenario of one run. Passing it to `simulate` flies that run again."""
@@ -90,7 +95,7 @@ def headline(summary: dict[str, Any]) -> str:
 def about(result: CampaignResult) -> str:
     scenario = result.scenario
     laws = "/".join(dict.fromkeys(settings_of(scenario).evader_laws or (scenario.evader.law,)))
-    return f"{scenario.name}: {setting(scenario, {'evader_law': laws})}"
+    return setting(scenario, {"evader_law": laws})
 
 
 def percentile_rows(result: CampaignResult) -> list[list[str]]:

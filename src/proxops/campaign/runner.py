@@ -16,10 +16,10 @@ from proxops.campaign.result import CampaignResult, gathered
 from proxops.campaign.rows import INPUTS, table_of
 from proxops.compiled import LANES
 from proxops.errors import InputError, quoted
+from proxops.folders import SUMMARY
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.simulate import simulate
-from proxops.simulation.storage import SUMMARY
 from proxops.textfiles import json_text, write_texts
 
 _RUN_STEPS_IN_A_PART = 4_000_000  # a fraction of a second, so that writing it is a small share

@@ -11,27 +11,23 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from proxops.errors import InputError, quoted
+from proxops.folders import CAMPAIGN, SCENARIO, SUMMARY, refuse_other_results
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.storage import SCENARIO, SUMMARY
 from proxops.textfiles import json_text, read_json, replacing, write_texts
 
 FORMAT = 1
-MARKER, PARTS = "campaign.json", "parts"
+PARTS = "parts"
 _FORMAT_KEY = b"proxops_format"
 _PART = re.compile(r"part-(\d{8})-(\d{8})\.parquet")
 
 
-def holds_campaign(folder: Path) -> bool:
-    return (folder / MARKER).is_file()
-
-
 def saved_scenario(folder: Path) -> Scenario:
-    if not holds_campaign(folder):
+    if not (folder / CAMPAIGN).is_file():
         raise InputError(
-            f"{folder} holds no {MARKER}. Give a folder written by `proxops campaign`."
+            f"{folder} holds no {CAMPAIGN}. Give a folder written by `proxops campaign`."
         )
-    read_json(folder / MARKER, FORMAT)
+    read_json(folder / CAMPAIGN, FORMAT)
     return load(folder / SCENARIO)
 
 
@@ -53,20 +49,15 @@ def claimed(folder: Path, scenario: Scenario) -> Iterator[None]:
         for draft in (*folder.glob(".*.draft"), *folder.glob(f"{PARTS}/.*.draft")):
             draft.unlink()
         marker = json_text({"format": FORMAT, "kind": "campaign"})
-        write_texts({folder / MARKER: marker, folder / SCENARIO: scenario.to_toml()})
+        write_texts({folder / CAMPAIGN: marker, folder / SCENARIO: scenario.to_toml()})
         yield
     finally:
         lock.release()
 
 
 def _refuse_another(folder: Path, scenario: Scenario) -> None:
-    if not holds_campaign(folder):
-        for name in (SCENARIO, SUMMARY, PARTS, "report.html"):
-            if (folder / name).exists():
-                raise InputError(
-                    f"{folder} holds a {name} that is not a campaign's. Choose another folder."
-                )
-    elif (folder / SCENARIO).exists() or (folder / PARTS).exists():
+    refuse_other_results(folder, CAMPAIGN, (SCENARIO, SUMMARY, PARTS))
+    if (folder / SCENARIO).exists() or (folder / PARTS).exists():
         ours, theirs = _identity(scenario), _identity(saved_scenario(folder))
         for key in sorted(ours.keys() | theirs.keys()):
             if ours.get(key) != theirs.get(key):

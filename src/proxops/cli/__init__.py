@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from proxops.cli import campaign, check, example, gauntlet, replay, run
+from proxops.cli import campaign, check, compare, example, gauntlet, paper, replay, report, run
 from proxops.cli.startup import tune_process
 from proxops.cli.terminal import note
 from proxops.errors import InputError
@@ -21,10 +21,13 @@ app = typer.Typer(
 for _command in (
     run.run,
     example.example,
+    paper.paper,
+    compare.compare,
     check.check,
     gauntlet.gauntlet,
     campaign.campaign,
     replay.replay,
+    report.report,
 ):
     app.command()(_command)
 

@@ -7,6 +7,8 @@ import typer
 
 from proxops.cli.options import JsonOption, ScenarioArgument, SetOption, scenario_from
 from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_table
+from proxops.folders import REPORT
+from proxops.textfiles import write_texts
 
 
 def campaign(
@@ -39,19 +41,19 @@ def campaign(
         raise typer.Exit(130) from None
     if out is not None:
         from proxops.report.campaign_page import campaign_page
-        from proxops.textfiles import write_texts
 
-        write_texts({out / "report.html": campaign_page(result)})
+        write_texts({out / REPORT: campaign_page(result)})
 
     summary = result.summary
     if as_json:
         say_json(summary)
     else:
         say(words.headline(summary), "bold")
-        say(words.about(result), "dim")
+        say(f"{loaded.name}: {words.about(result)}", "dim")
         say()
         say_table(words.PERCENTILE_HEADER, words.percentile_rows(result))
         say(f"\nWorst runs: {', '.join(map(str, summary['worst_runs']))}")
         say_notes(notes_of(summary))
     if out is not None:
-        note(f"Saved in {out}. To see one run: proxops replay {out} {summary['worst_runs'][0]}")
+        note(f"Saved in {out}. Open {out / REPORT}")
+        note(f"To see the worst run: proxops replay {out} {summary['worst_runs'][0]}")

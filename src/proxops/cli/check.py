@@ -1,5 +1,6 @@
 """`proxops check`"""
 
+from proxops import folders
 from proxops.cli.options import JsonOption, OutOption, ScenarioArgument, SetOption, scenario_from
 from proxops.cli.terminal import note, progress, say_card, say_json
 
@@ -14,6 +15,8 @@ def check(
     loaded = scenario_from(scenario, settings)
     from proxops.studies import check as study
 
+    if out is not None:
+        folders.refuse_other_results(out, folders.CHECK, [folders.CHECK_PICTURE])
     result = study.check(loaded)
     if out is not None:
         from proxops.report.check_page import write_check
@@ -27,4 +30,4 @@ def check(
         rows, notes = study.check_rows(result), study.check_notes(result)
         say_card(study.HEADLINES[verdict], verdict == "guaranteed", loaded.name, rows, notes)
     if out is not None:
-        note(f"Saved in {out}")
+        note(f"Saved in {out}. Open {out / folders.REPORT}")

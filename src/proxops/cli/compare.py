@@ -45,7 +45,7 @@ def compare(
     combinations = combinations_of(_variations(vary))
     page = None
     if out is not None:
-        from proxops.report import folders
+        from proxops import folders
         from proxops.report.compare_page import ComparePage
 
         folders.refuse_other_results(out, folders.COMPARISON, [compare_table.CSV])

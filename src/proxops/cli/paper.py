@@ -12,7 +12,8 @@ def paper(out: OutOption = None, as_json: JsonOption = False) -> None:
     from proxops.studies.paper import reproduce
 
     if out is not None:
-        from proxops.report import folders, paper_page
+        from proxops import folders
+        from proxops.report import paper_page
 
         folders.refuse_other_results(out, folders.PAPER, paper_page.FILES)
     with progress("Flying") as update:

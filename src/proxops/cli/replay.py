@@ -7,6 +7,7 @@ import typer
 
 from proxops.cli.options import JsonOption
 from proxops.cli.run import fly_and_show
+from proxops.cli.startup import load_numba
 
 
 def replay(
@@ -19,6 +20,7 @@ def replay(
     as_json: JsonOption = False,
 ) -> None:
     """Fly one run of a campaign again, with its full report."""
+    load_numba()
     from proxops.campaign.result import checked_run
     from proxops.campaign.store import saved_scenario
 

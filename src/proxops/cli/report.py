@@ -9,6 +9,7 @@ from proxops.cli.options import JsonOption
 from proxops.cli.startup import load_numba
 from proxops.cli.terminal import say, say_json
 from proxops.errors import InputError
+from proxops.folders import CAMPAIGN, CHECK, COMPARISON, PAPER, REPORT, kind_in
 from proxops.textfiles import write_texts
 
 
@@ -17,8 +18,6 @@ def report(
     as_json: JsonOption = False,
 ) -> None:
     """Draw report.html again from saved results, without flying anything."""
-    from proxops.report.folders import REPORT
-
     write_texts({folder / REPORT: _page_of(folder)})
     if as_json:
         say_json({"report": str(folder / REPORT)})
@@ -27,17 +26,20 @@ def report(
 
 
 def _page_of(folder: Path) -> str:
-    from proxops.report.folders import COMPARISON, PAPER
-
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give one that was written by --out.")
-    for marker, command in ((COMPARISON, "compare"), (PAPER, "paper")):
-        if (folder / marker).is_file():
-            raise InputError(
-                f"{folder} was written by `proxops {command}`, which saves no histories to draw "
-                "from. Run that command again to renew its report."
-            )
+    kind = kind_in(folder)
+    if command := {COMPARISON: "compare", PAPER: "paper", CHECK: "check"}.get(kind or ""):
+        raise InputError(
+            f"{folder} was written by `proxops {command}`, which saves no histories to draw "
+            "from. Run that command again to renew its report."
+        )
     load_numba()
+    if kind == CAMPAIGN:
+        from proxops.campaign.result import load_campaign
+        from proxops.report.campaign_page import campaign_page
+
+        return campaign_page(load_campaign(folder))
     from proxops.simulation.result import load_result
 
     result = load_result(folder)

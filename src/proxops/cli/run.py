@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from proxops.cli.options import JsonOption, OutOption, ScenarioArgument, SetOption, scenario_from
 from proxops.cli.terminal import note, say_card, say_json
+from proxops.folders import REPORT
 
 if TYPE_CHECKING:
     from proxops.scenario.scenario import Scenario
@@ -26,16 +27,13 @@ def fly_and_show(scenario: "Scenario", out: Path | None, as_json: bool) -> None:
     from proxops.simulation.simulate import simulate
 
     if out is not None:
-        from proxops.report import folders
-
         storage.refuse_foreign_folder(out)
-        folders.refuse_other_results(out, folders.SUMMARY)
     result = simulate(scenario)
     summary = result.summary
     if out is not None:
         from proxops.report.run_page import run_page
 
-        storage.write_result(out, {folders.REPORT: run_page(result)} | result_texts(result))
+        storage.write_result(out, {REPORT: run_page(result)} | result_texts(result))
     if as_json:
         say_json(summary)
     else:
@@ -47,4 +45,4 @@ def fly_and_show(scenario: "Scenario", out: Path | None, as_json: bool) -> None:
             presentation.notes_of(summary),
         )
     if out is not None:
-        note(f"Saved in {out}. Open {out / folders.REPORT}")
+        note(f"Saved in {out}. Open {out / REPORT}")

@@ -78,6 +78,7 @@ def progress(description: str) -> Iterator[Progress]:
             nonlocal last_line
             if bar.tasks[0].total is None:  # work done earlier says nothing of the pace
                 bar.reset(task, total=total, completed=done)
+                last_line = bar.get_time()
             bar.update(task, completed=done, total=total)
             if not console.is_terminal and bar.get_time() - last_line > 5.0:
                 last_line, left = bar.get_time(), bar.tasks[0].time_remaining

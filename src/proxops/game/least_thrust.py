@@ -18,7 +18,7 @@ _CREEP, _FINAL_CREEP = 1e-3, 1e-5
 def least_acceleration(
     orbit: LinearOrbit, duration: float, state: Array, goal: Goal, cells_per_orbit: int = 256
 ) -> float:
-    """In m/s², on the linear model. It is the peak thrust of a plan, so it errs on the safe side."""
+    """In m/s², on the linear model. It is the peak of a real plan, so it errs on the safe side."""
     target = goal.fixed_velocity
     planner = new_record(PLANNER, velocity_slack=FREE if goal.speed is None else 0.0)
     return _least(

@@ -9,7 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.compiled import LANES, Array, Record, inlined, new_record, record_type, subroutine
+from proxops.compiled import (
+    LANES,
+    Array,
+    Record,
+    inlined,
+    kernel,
+    new_record,
+    record_type,
+    subroutine,
+)
 from proxops.dynamics.algebra import (
     IDENTITY,
     ZERO,
@@ -101,6 +110,12 @@ def assimilate(kalman: Record, measured: Record, seat: Record, estimate: Record)
         put_state(estimate, run, State(r, v))
         store(estimate.evader_acceleration, run, a)
         _keep(kalman, run, _swapped(p))
+
+
+@kernel
+def filter_step(kalman: Record, measured: Record, seat: Record, estimate: Record) -> None:
+    """`assimilate`, for callers in Python."""
+    assimilate(kalman, measured, seat, estimate)
 
 
 @inlined

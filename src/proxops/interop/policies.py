@@ -10,13 +10,13 @@ from proxops import checks
 from proxops.compiled import Array, new_record
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import PURSUER, SEAT, VIEW
+from proxops.guidance.navigation import filter_step
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.interop.arguments import role_of, with_law
 from proxops.interop.encoding import SIZE, Encoding
 from proxops.interop.episodes import block_rows
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.controller import _assimilate
 from proxops.simulation.flight import Runs, Strategy, briefing_for
 from proxops.simulation.sensors import filter_for
 
@@ -133,7 +133,7 @@ class _LawOnBlock:
         view["position"][:, : self.runs] = states[:, :3].T
         view["velocity"][:, : self.runs] = states[:, 3:].T
         if self._kalman is not None:
-            _assimilate(self._kalman, view, self._seat, self._refiltered)
+            filter_step(self._kalman, view, self._seat, self._refiltered)
             view["evader_acceleration"] = self._refiltered["evader_acceleration"]
         self._pilot.kernel(view, self._seat, self._pilot.memory)
         actions = commands / np.maximum(np.linalg.norm(commands, axis=0), self._bound)

@@ -4,7 +4,7 @@ import io
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from proxops.report.folders import PAPER, REPORT
+from proxops.folders import PAPER, REPORT
 from proxops.report.page import embedded, render
 from proxops.report.paper_figures import FIGURES
 from proxops.studies import paper_tables

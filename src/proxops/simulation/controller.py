@@ -1,9 +1,9 @@
 """Any of a scenario's laws, lifted out of the loop."""
 
-from proxops.compiled import Record, kernel, new_record
+from proxops.compiled import Record, new_record
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import EVADER, PURSUER, VIEW, Briefing, Pilot
-from proxops.guidance.navigation import assimilate
+from proxops.guidance.navigation import filter_step
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.guidance.stepping import SteppedLaw
 from proxops.scenario.loading import Source, load
@@ -42,10 +42,5 @@ class Controller(SteppedLaw):
             return view
         for name in ("serial", "time", "time_to_go", "end_time", "period"):
             self._estimate[name] = view[name]
-        _assimilate(self._kalman, view, self._seat, self._estimate)
+        filter_step(self._kalman, view, self._seat, self._estimate)
         return self._estimate
-
-
-@kernel
-def _assimilate(kalman: Record, measured: Record, seat: Record, estimate: Record) -> None:
-    assimilate(kalman, measured, seat, estimate)

@@ -109,10 +109,13 @@ def _causes(result: Result) -> list[str]:
     if fraction := summary["saturated_fraction"]:
         free = np.flatnonzero(~result.saturated)
         since = result.time[min(free[-1] + 1, len(result.time) - 1)] if len(free) else 0.0
-        ending = f", including the last {seconds(duration - since)}" if since < duration else ""
+        last, ending = duration - since, ""
+        if since and last:
+            whole = last > 0.999 * fraction * duration
+            ending = ", up to the end" if whole else f", including the last {seconds(last)}"
         causes.append(
             f"The pursuer's thrust was saturated for {seconds(fraction * duration)} "
-            f"({100.0 * fraction:.3g}% of the game){ending if since else ''}."
+            f"({100.0 * fraction:.3g}% of the game){ending}."
         )
     expected = "coast" if summary["pursuer_law"] == "one-sided" else "game"
     if plays_game and evader != expected and summary["evader_delta_v_m_s"] > 0.0:

@@ -19,7 +19,8 @@ def metric(value: float | None, unit: str, digits: int = 4) -> str:
         return "none"
     rounded = float(f"{value:.{digits}g}")
     for size, prefix in _PREFIXES:
-        if abs(rounded) >= size:
+        # Low thrust is quoted in mm/s² even a little below one.
+        if abs(rounded) >= (1e-4 if (prefix, unit) == ("m", "m/s²") else size):
             return f"{rounded / size:.{digits + 3}g} {prefix}{unit}"
     return f"{rounded:.{digits}g} {unit}"
 

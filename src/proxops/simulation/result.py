@@ -11,6 +11,7 @@ import numpy as np
 from proxops.compiled import Array
 from proxops.dynamics.frames import inertial_to_rtn, rtn_to_inertial
 from proxops.dynamics.nonlinear import coast
+from proxops.folders import SCENARIO
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history, storage
@@ -126,5 +127,5 @@ def result_texts(result: Result) -> dict[str, str]:
 def load_result(folder: str | os.PathLike[str]) -> Result:
     """Read back what `Result.save` or `proxops run --out` wrote."""
     summary = storage.read_summary(Path(folder))
-    scenario = load(Path(folder) / storage.SCENARIO)
+    scenario = load(Path(folder) / SCENARIO)
     return Result(scenario, summary, storage.read_history(Path(folder), scenario))

@@ -10,12 +10,13 @@ import numpy as np
 from proxops.compiled import Array
 from proxops.dynamics.bodies import equator_to_icrf
 from proxops.errors import InputError, quoted
+from proxops.folders import REPORT, RUN, SCENARIO, SUMMARY, refuse_other_results
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.history import column_names
 from proxops.textfiles import json_text, read_json, read_text, write_texts
 
 FORMAT = 1
-SCENARIO, SUMMARY, HISTORY = "scenario.toml", "summary.json", "history.csv"
+HISTORY = "history.csv"
 _EPHEMERIDES = ("pursuer.oem", "evader.oem")
 _MAX_HISTORY_BYTES = 6_000_000_000
 
@@ -62,27 +63,15 @@ def ephemeris_texts(
 
 
 def refuse_foreign_folder(folder: Path) -> None:
-    """Refuse a folder where saving would replace files that are not an earlier run's."""
-    for name in (SCENARIO, SUMMARY, HISTORY, *_EPHEMERIDES):
-        if (folder / name).is_file() and not _holds_a_run(folder):
-            raise InputError(
-                f"{folder} holds a {name} that is not part of a saved run. Choose another folder."
-            )
-
-
-def _holds_a_run(folder: Path) -> bool:
-    try:
-        return "miss_m" in read_json(folder / SUMMARY, FORMAT)
-    except InputError:
-        return False
+    refuse_other_results(folder, RUN, (SCENARIO, HISTORY, *_EPHEMERIDES))
 
 
 def write_result(folder: Path, texts: dict[str, str]) -> None:
     refuse_foreign_folder(folder)
     write_texts({folder / name: text for name, text in texts.items()})
-    for name in set(_EPHEMERIDES) - texts.keys():
+    for name in {REPORT, *_EPHEMERIDES} - texts.keys():
         stale = folder / name  # an earlier run's, which would be taken for this one's
-        if stale.is_file() and b"ORIGINATOR = proxops" in stale.read_bytes()[:200]:
+        if stale.is_file() and (name == REPORT or b"ORIGINATOR = proxops" in stale.read_bytes()):
             stale.unlink()
 
 

@@ -129,7 +129,7 @@ def verdict_map(result: CheckResult, progress: Callable[[int, int], None]) -> Ve
         2.0 * scenario.game.duration, 1.3 * (summary["shortest_guaranteed_duration_s"] or 0.0)
     )
     fastest = 2.0 * max(scenario.goal.speed or 0.0, summary["free_speed_m_s"], 0.05)
-    durations, speeds = np.linspace(longest / 40, longest, 40), np.linspace(0.0, fastest, 21)
+    durations, speeds = np.linspace(longest / 64, longest, 64), np.linspace(0.0, fastest, 21)
     least = np.empty((len(speeds), len(durations)))
     for row, speed in enumerate(speeds.tolist()):
         progress(row, len(speeds))

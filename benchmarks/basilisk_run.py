@@ -35,8 +35,3 @@ def measure() -> list[tuple[str, str]]:
         ("Speed error in Basilisk", f"{abs(speed - scenario.goal.speed):.1e} m/s"),
         ("Δv in Basilisk, relative to ours", f"{excess:+.1e}"),
     ]
-
-
-if __name__ == "__main__":
-    for label, figure in measure():
-        print(f"{label}: {figure}")

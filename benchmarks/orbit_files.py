@@ -1,0 +1,29 @@
+"""Reading an OEM, at two lengths."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from timing import best_times
+
+import proxops
+from proxops.dynamics.nonlinear import coast
+from proxops.formats.oem_writer import oem_text
+
+
+def measure() -> list[tuple[str, str]]:
+    scenario = proxops.load("servicing")
+    with tempfile.TemporaryDirectory() as folder:
+        short, long = Path(folder, "short.oem"), Path(folder, "long.oem")
+        for path, count in ((short, 10_000), (long, 100_000)):
+            times = np.arange(count) * 10.0
+            states = coast(scenario.evader_state, times, scenario.body)
+            path.write_text(oem_text("client", scenario.epoch, times, states))
+        few, many = best_times(
+            lambda: proxops.read_orbit(short).state_at(),
+            lambda: proxops.read_orbit(long).state_at(),
+        )
+    return [
+        ("OEM of 10,000 states", f"{few:.2f} s"),
+        ("OEM of 100,000 states", f"{many:.2f} s ({many / few:.1f}× as long)"),
+    ]

@@ -1,0 +1,49 @@
+"""Whole commands, from the start of the process to its end."""
+
+import os
+import subprocess
+import sys
+import tempfile
+
+# A process inherits its parent's peak memory, so a small go-between starts the one measured.
+_GO_BETWEEN = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
+def timed_python(*arguments: str, **environment: str) -> tuple[float, float]:
+    """Seconds and peak megabytes."""
+    command = [sys.executable, "-c", _GO_BETWEEN, sys.executable, *arguments]
+    seconds, peak = subprocess.check_output(command, env=os.environ | environment).split()
+    return float(seconds), float(peak) * (1e-6 if sys.platform == "darwin" else 1.024e-3)
+
+
+def timed_command(*arguments: str, **environment: str) -> tuple[float, float]:
+    return timed_python("-m", "proxops", *arguments, **environment)
+
+
+def measure() -> list[tuple[str, str]]:
+    with tempfile.TemporaryDirectory() as cache:
+        first = timed_command("run", NUMBA_CACHE_DIR=cache)
+    with tempfile.TemporaryDirectory() as cache:
+        first_reserve = timed_command("run", "docking", NUMBA_CACHE_DIR=cache)
+    floor = min(timed_python("-c", "import numba") for _ in range(5))
+    with tempfile.TemporaryDirectory() as out:
+        figures = {
+            "python -c 'import numba'": floor,
+            "proxops --help": min(timed_command("--help") for _ in range(5)),
+            "proxops run, the first time": first,
+            "proxops run docking, the first time": first_reserve,
+            "proxops run": min(timed_command("run") for _ in range(5)),
+            "proxops run --out": min(timed_command("run", "--out", f"{out}/r") for _ in range(2)),
+            "proxops paper --out": min(
+                timed_command("paper", "--out", f"{out}/p") for _ in range(2)
+            ),
+        }
+    return [
+        (label, f"{time:.2f} s ({time / floor[0]:.1f}× importing Numba), {megabytes:.0f} MB")
+        for label, (time, megabytes) in figures.items()
+    ]

@@ -1,0 +1,19 @@
+"""Run the benchmarks: `python benchmarks/run.py [NAME ...]`."""
+
+import importlib
+import os
+import sys
+
+NAMES = (
+    *("single_run", "processes", "orbit_files", "bounded_plans"),
+    *("campaigns", "environments", "basilisk_run"),
+)
+
+if __name__ == "__main__":
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow the small baseline
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"There is no benchmark {min(unknown)}. Choose from {', '.join(NAMES)}.")
+    for name in sys.argv[1:] or NAMES:
+        print(name, flush=True)
+        for label, figure in importlib.import_module(name).measure():
+            print(f"  {label:<42}{figure}", flush=True)

@@ -1,0 +1,138 @@
+"""The figures of a campaign."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle
+
+from proxops.campaign.result import LABELS, CampaignResult
+from proxops.campaign.statistics import Driver, exact_interval
+from proxops.report import style
+from proxops.report.style import dress, new_figure, unit_for
+
+_BINS, _MOST_POINTS, _MOST_DRIVERS = 40, 3000, 6
+_OUTCOMES = (("Arrived", style.BLUE, "o"), ("Missed", style.VERMILION, "x"))
+_AXES = dict(zip("xyz", (name.lower() for name in style.AXIS_NAMES), strict=True))
+# For each input's column: its name, its unit, and the factor from the column to that unit.
+INPUTS = {
+    "evader_law": ("Evader", "", 1.0),
+    "thrust_scale": ("Thrust scale", "", 1.0),
+    "noise_scale": ("Noise scale", "", 1.0),
+    "evader_period_s": ("Evader's period", "s", 1.0),
+    "evader_lead_time_s": ("Evader's lead time", "s", 1.0),
+}
+for _axis, _name in _AXES.items():
+    INPUTS[f"start_{_axis}_m"] = (f"Start, {_name}", "m", 1.0)
+    INPUTS[f"start_v{_axis}_m_s"] = (f"Start velocity, {_name}", "m/s", 1.0)
+    INPUTS[f"pointing_{_axis}_rad"] = (f"Pointing error about {_name}", "deg", math.degrees(1.0))
+    INPUTS[f"evader_direction_{_axis}"] = (f"Evader's direction, {_name}", "", 1.0)
+
+
+def _by_outcome(result: CampaignResult, *columns: str) -> list[np.ndarray]:
+    """The columns side by side, for the runs that arrived and for those that missed."""
+    values = np.column_stack([result.table[name].to_numpy() for name in columns])
+    success, ended = result.table["success"].to_numpy(), np.isfinite(values).all(axis=1)
+    return [values[success], values[ended & ~success]]
+
+
+def _legend(figure: Figure) -> None:
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        entries |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+    figure.legend(entries.values(), entries, loc="outside upper left", ncols=4, frameon=False)
+
+
+def distributions(result: CampaignResult) -> Figure:
+    figure, goal = new_figure(6.0), result.scenario.goal
+    tolerances = {"miss_m": goal.miss_tolerance, "speed_error_m_s": goal.speed_tolerance}
+    for ax, (name, (label, si_unit)) in zip(
+        figure.subplots(2, 2).flat, LABELS.items(), strict=True
+    ):
+        groups = [values.ravel() for values in _by_outcome(result, name)]
+        everything = np.concatenate(groups)
+        if name in tolerances:  # errors span many powers of ten
+            floor, unit = 1e-7 * tolerances[name], style.Unit(1.0, si_unit)
+            groups = [np.maximum(values, floor) for values in groups]
+            low, high = np.maximum([everything.min(), everything.max()], floor)
+            edges = np.geomspace(low / 1.05, high * 1.05, _BINS + 1)
+            ax.set_xscale("log")
+            ax.axvline(tolerances[name], color=style.INK, linestyle="--", label="Tolerance")
+        else:
+            unit = unit_for(everything, si_unit)
+            margin = 1e-3 * (everything.max() or 1.0)
+            edges = np.linspace(everything.min() - margin, everything.max() + margin, _BINS + 1)
+        for (outcome, colour, _), values in zip(_OUTCOMES, groups, strict=True):
+            if len(values):
+                counts, solid = np.histogram(values, edges)[0], outcome == "Arrived"
+                look = {"fill": solid, "color": colour, "linewidth": 0.0 if solid else 1.6}
+                ax.stairs(counts, edges / unit.size, label=outcome, **look)
+        ax.set_yscale("symlog", linthresh=1.0, linscale=0.4)  # so that a single run shows
+        ax.yaxis.set_major_formatter("{x:,.0f}")
+        dress(ax, unit.label(label), "Runs")
+    _legend(figure)
+    return figure
+
+
+def arrivals(result: CampaignResult) -> Figure:
+    """Final positions, seen along the orbit's normal and along the radius."""
+    figure, tolerance = new_figure(4.8), result.scenario.goal.miss_tolerance
+    groups = [_thinned(each) for each in _by_outcome(result, *(f"terminal_{a}_m" for a in "xyz"))]
+    reach = 1.1 * max(tolerance, np.abs(np.concatenate(groups)).max())
+    unit = unit_for(reach, "m")
+    for ax, upward in zip(figure.subplots(1, 2), (0, 2), strict=True):
+        for (outcome, colour, marker), points in zip(_OUTCOMES, groups, strict=True):
+            look = {"color": colour, "markersize": 2.5 if marker == "o" else 5, "alpha": 0.7}
+            if len(points):
+                ax.plot(*points[:, [1, upward]].T / unit.size, marker, label=outcome, **look)
+        edge = {"fill": False, "color": style.INK, "linestyle": "--", "zorder": 3}
+        ax.add_patch(Circle((0.0, 0.0), tolerance / unit.size, label="Tolerance", **edge))
+        limits = (-reach / unit.size, reach / unit.size)
+        ax.set(xlim=limits, ylim=limits, aspect="equal")
+        dress(ax, unit.label(style.AXIS_NAMES[1]), unit.label(style.AXIS_NAMES[upward]))
+    _legend(figure)
+    return figure
+
+
+def _thinned(points: np.ndarray) -> np.ndarray:
+    """The first runs, which are a fair sample, and the farthest of the rest."""
+    rest = points[_MOST_POINTS:]
+    farthest = rest[np.argsort(-np.abs(rest).max(axis=1, initial=0.0))[:100]]
+    return np.concatenate([points[:_MOST_POINTS], farthest])
+
+
+def driver_figure(ranked: Sequence[Driver], overall: float, meaning: str) -> Figure:
+    shown = ranked[:_MOST_DRIVERS]
+    rows = math.ceil(len(shown) / 3)
+    figure = new_figure(0.5 + 2.7 * rows)
+    axes = figure.subplots(rows, min(len(shown), 3), sharey=True, squeeze=False)
+    for ax, driver in zip(axes.flat, shown, strict=False):
+        _draw_driver(ax, driver)
+        ax.axhline(100.0 * overall, color=style.MUTED, linestyle="--", label="All runs")
+    for ax in axes.flat[len(shown) :]:
+        ax.remove()
+    for ax in axes[:, 0]:
+        ax.set_ylabel("Failed (%)" if meaning == "failed" else "In the worst tenth (%)")
+        ax.set_ylim(bottom=0.0, auto=None)
+    _legend(figure)
+    return figure
+
+
+def _draw_driver(ax: Axes, driver: Driver) -> None:
+    name, unit, factor = INPUTS[driver.name]
+    rate = 100.0 * driver.bad / driver.counts
+    bins = zip(driver.bad.astype(int).tolist(), driver.counts.tolist(), strict=True)
+    bars = np.abs(100.0 * np.array([exact_interval(*each) for each in bins]).T - rate)
+    places = driver.centres.tolist() if driver.name == "evader_law" else driver.centres * factor
+    look: dict[str, Any] = {"color": style.VERMILION, "marker": "D", "label": "More than chance"}
+    if not driver.beyond_chance:
+        look = {"color": style.BLUE, "marker": "o", "label": "Could be chance"}
+    ax.errorbar(places, rate, bars, linestyle="none", markersize=4.5, elinewidth=1.0, **look)
+    if driver.name == "evader_period_s":  # which is drawn evenly in its logarithm
+        ax.set_xscale("log")
+    elif driver.name != "evader_law":
+        ax.locator_params(axis="x", nbins=5)
+    dress(ax, f"{name} ({unit})" if unit else name)

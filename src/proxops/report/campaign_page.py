@@ -1,0 +1,69 @@
+"""The report of a campaign."""
+
+import numpy as np
+
+from proxops.campaign.result import (
+    PERCENTILE_HEADER,
+    CampaignResult,
+    about,
+    headline,
+    percentile_rows,
+)
+from proxops.campaign.statistics import drivers
+from proxops.report import campaign_figures as figures
+from proxops.report.page import embedded, render
+from proxops.simulation.presentation import metric, notes_of
+
+_ENOUGH_TO_COMPARE = 20  # runs on each side
+_WORST_HEADER = ["Run", "Status", "Evader", "Miss", "Speed error", "Δv", "Saturated"]
+
+
+def campaign_page(result: CampaignResult) -> str:
+    summary, table = result.summary, result.table
+    bad, meaning = _bad_runs(result)
+    ranked = drivers(table, bad) if 0 < bad.sum() < len(bad) else []
+    drawn = {"drivers": figures.driver_figure(ranked, bad.mean(), meaning)} if ranked else {}
+    if summary["diverged"] < summary["runs"]:
+        drawn |= {
+            "distributions": figures.distributions(result),
+            "arrivals": figures.arrivals(result),
+        }
+    worst = table.take(
+        np.searchsorted(table["index"].to_numpy(), summary["worst_runs"])
+    ).to_pylist()
+    return render(
+        "campaign.html",
+        name=result.scenario.name,
+        setting=about(result),
+        headline=headline(summary),
+        percentiles=(PERCENTILE_HEADER, percentile_rows(result)),
+        notes=notes_of(summary),
+        figures={name: embedded(figure) for name, figure in drawn.items()},
+        meaning=meaning,
+        culprits=[figures.INPUTS[each.name][0] for each in ranked if each.beyond_chance],
+        worst=(_WORST_HEADER, [_worst_row(run) for run in worst], 3),
+        flagged={at for at, run in enumerate(worst) if not run["success"]},
+        toml=result.scenario.to_toml(),
+    )
+
+
+def _bad_runs(result: CampaignResult) -> tuple[np.ndarray, str]:
+    """The failures, or where nearly all runs end alike, the worst tenth by miss."""
+    failed = ~result.table["success"].to_numpy()
+    if min(failed.sum(), (~failed).sum()) >= _ENOUGH_TO_COMPARE:
+        return failed, "failed"
+    miss = np.nan_to_num(result.table["miss_m"].to_numpy(), nan=np.inf)
+    return miss > np.quantile(miss, 0.9, method="lower"), "in the worst tenth by miss"
+
+
+def _worst_row(run: dict) -> list[str]:
+    row = [str(run["index"]), run["status"], run["evader_law"]]
+    if run["miss_m"] is None:
+        return [*row, "No outputs"]
+    return [
+        *row,
+        metric(run["miss_m"], "m", 3),
+        metric(run["speed_error_m_s"], "m/s", 3),
+        metric(run["pursuer_delta_v_m_s"], "m/s"),
+        f"{run['saturated_fraction']:.1%}",
+    ]

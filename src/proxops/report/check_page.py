@@ -1,0 +1,76 @@
+"""The saved form of a check: its verdict, and the verdict over duration and speed."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from proxops.folders import CHECK, CHECK_PICTURE, REPORT
+from proxops.report import style
+from proxops.report.page import embedded, render
+from proxops.simulation.presentation import metric
+from proxops.studies.check import HEADLINES, CheckResult, VerdictMap, check_notes, check_rows
+from proxops.textfiles import json_text, replacing
+
+# From dark to light, so that the order survives any colour blindness and a grey printer.
+_SHADES = {"Guaranteed": "#6FB1DC", "Reachable": "#F6D58E", "Unreachable": "#F3F0EE"}
+
+
+def write_check(folder: Path, result: CheckResult, verdicts: VerdictMap) -> None:
+    scenario, figure = result.scenario, verdict_figure(result, verdicts)
+    page = render(
+        "check.html",
+        name=scenario.name,
+        setting="judged without flying",
+        success=result.summary["verdict"] == "guaranteed",
+        headline=HEADLINES[result.summary["verdict"]],
+        rows=check_rows(result),
+        notes=check_notes(result),
+        image=embedded(figure),
+        toml=scenario.to_toml(),
+    )
+    with replacing(folder / CHECK, folder / REPORT, folder / CHECK_PICTURE) as (
+        summary,
+        html,
+        picture,
+    ):
+        summary.write_text(json_text(result.summary), encoding="utf-8")
+        html.write_text(page, encoding="utf-8")
+        figure.savefig(picture, format="png", dpi=130)
+
+
+def verdict_figure(result: CheckResult, verdicts: VerdictMap) -> Figure:
+    scenario, figure = result.scenario, style.new_figure(5.4)
+    ax, unit = figure.subplots(), style.time_unit(verdicts.durations[-1])
+    # Thrust falls as a power of the duration, so its logarithm interpolates far better.
+    logarithm = np.log10(np.maximum(verdicts.least_acceleration, 1e-15))
+    field = (verdicts.durations / unit.size, verdicts.speeds, logarithm)
+    assured = result.summary["assured_acceleration_m_s2"]
+    bounds = (np.inf if assured is None else assured, scenario.pursuer.bound)
+    edges = [-100.0, *np.log10(np.clip(bounds, 1e-100, 1e100)), 100.0]
+    for low, high, shade in zip(edges, edges[1:], _SHADES.values(), strict=False):
+        if low < high:
+            ax.contourf(*field, levels=[low, high], colors=[shade])
+
+    lowest, highest = np.quantile(logarithm, [0.0, 0.93])
+    rounds = np.log10(np.outer(10.0 ** np.arange(-12, 7), [1.0, 2.0, 5.0])).ravel()
+    if len(levels := rounds[(rounds > lowest) & (rounds < highest)]):
+        look = {"colors": style.MUTED, "linewidths": 0.7, "linestyles": "solid"}
+        lines = ax.contour(*field, levels=levels, **look)
+        ax.clabel(
+            lines, fmt=lambda level: metric(10.0**level, "m/s²", 1), fontsize=8, colors=style.INK
+        )
+
+    handles = [Patch(facecolor=s, edgecolor=style.MUTED, label=n) for n, s in _SHADES.items()]
+    marks = [Line2D([], [], color=style.MUTED, linewidth=0.7, label="Least acceleration")]
+    if scenario.goal.speed is not None:
+        here = scenario.game.duration / unit.size, scenario.goal.speed
+        marks += ax.plot(
+            *here, "*", color=style.INK, markersize=13, clip_on=False, label="This scenario"
+        )
+    style.dress(ax, unit.label("Duration"), "Terminal speed (m/s)")
+    ax.grid(False)
+    figure.legend(handles=handles + marks, loc="outside upper left", ncols=5, frameon=False)
+    return figure
