@@ -90,7 +90,7 @@ def test_a_comparison_replaces_an_earlier_one_even_if_nothing_flies(tmp_path):
 
 @pytest.mark.parametrize("name", ["summary.json", "paper.json", "report.html", "comparison.csv"])
 def test_other_results_are_left_alone(tmp_path, name):
-    (tmp_path / name).write_text("mine")
+    (tmp_path / name).write_text(earlier := '{"format": 1}')
     with pytest.raises(InputError, match=name):
         invoke("paper", "--vary", "game.eta=2", "--out", tmp_path)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+    assert [path.read_text() for path in tmp_path.iterdir()] == [earlier]

@@ -32,7 +32,7 @@ def test_paper_writes_its_data_and_ten_figures(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("name", ["summary.json", "comparison.json", "table.csv", "report.html"])
 def test_paper_leaves_other_files_alone(tmp_path, name):
-    (tmp_path / name).write_text("mine")
+    (tmp_path / name).write_text(earlier := '{"format": 1}')
     with pytest.raises(InputError, match=name):
         invoke("--out", tmp_path)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+    assert [path.read_text() for path in tmp_path.iterdir()] == [earlier]

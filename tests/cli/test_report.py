@@ -44,10 +44,10 @@ def test_report_says_when_it_cannot_redraw(tmp_path, name, words):
 
 @pytest.mark.parametrize("name", ["comparison.json", "paper.json", "report.html"])
 def test_run_does_not_replace_another_kind_of_report(tmp_path, name):
-    (tmp_path / name).write_text("mine")
+    (tmp_path / name).write_text(earlier := '{"format": 1}')
     with pytest.raises(InputError, match=name):
         invoke("run", "--out", tmp_path)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+    assert [path.read_text() for path in tmp_path.iterdir()] == [earlier]
 
 
 @pytest.mark.parametrize(

@@ -82,3 +82,12 @@ def test_the_learning_example_learns_to_dock(capsys):
     example = Path(__file__).parents[2] / "examples" / "learn_to_dock.py"
     runpy.run_path(str(example), run_name="__main__")
     assert "learned: success True" in capsys.readouterr().out
+
+
+def test_a_policy_runs_the_gauntlet_as_its_law_does():
+    scenario = proxops.load("docking", {"simulation.control_period": "20 s"})
+    policy = law_from_policy(policy_from_law("reserve", scenario), scenario)
+    law, played = proxops.gauntlet(scenario, ["reserve", policy])
+    assert played["reached"] == law["reached"] > 20
+    for ours, theirs in zip(law["evaders"], played["evaders"], strict=True):
+        assert theirs["pursuer_delta_v_m_s"] == pytest.approx(ours["pursuer_delta_v_m_s"], rel=1e-6)

@@ -81,16 +81,10 @@ def test_any_speed_is_an_ordinary_case(speed, settings):
 
 
 def test_a_run_in_which_b_changes_sign_through_infinity():
-    result = fly(
-        {
-            "game.speed": "2.3 m/s",
-            "evader.law": "burn",
-            "evader.direction": [0, 0, 1],
-            "evader.max_acceleration": "0.05 mm/s2",
-        }
-    )
+    result = fly({"game.speed": "2 m/s", "evader.law": "coast"})
     crossings = np.flatnonzero(np.diff(np.sign(result.b[:-300])))
-    assert len(crossings) > 0
+    assert len(crossings) == 1
+    assert abs(result.b[crossings[0]]) > 1e8
     jumps = np.linalg.norm(np.diff(result.pursuer_acceleration, axis=0), axis=1)
     assert jumps[crossings].max() < 1e-5
     assert result.summary["success"]

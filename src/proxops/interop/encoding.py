@@ -51,7 +51,7 @@ class Encoding:
         held = min(whole_number("periods_per_action", periods_per_action, 1), count)
         self._period, self.action_period = period, held * period
         # When actions begin, then the end: as numbers of control periods, and in seconds.
-        self.steps = control_times(count, held)
+        self.steps = control_times(count, held).astype(int)
         self.times = times[self.steps]
 
     def observations(self, time: float, states: Array) -> Array:

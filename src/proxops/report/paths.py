@@ -32,7 +32,7 @@ def _paths(result: Result, both: bool) -> tuple[Array, Array]:
 
 
 def _mark(ax: Axes, point: Array, marker: str, colour: str, label: str, **options: Any) -> None:
-    look = {"markersize": 7, "markeredgewidth": 1.5, "zorder": 4} | options
+    look: dict[str, Any] = {"markersize": 7, "markeredgewidth": 1.5, "zorder": 4} | options
     ax.plot(*point[:, None], marker, color=colour, label=label, **look)
 
 
