@@ -1,29 +1,27 @@
 """The paper's scenario with J2: our own run, against the same laws flying inside Basilisk."""
 
 import runpy
-import timeit
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+from timing import best_times
 
 import proxops
 
 EXAMPLE = Path(__file__).parents[1] / "examples" / "fly_in_basilisk.py"
 
 
-def _best(job: Callable[[], object], repeats: int) -> float:
-    return min(timeit.repeat(job, number=1, repeat=repeats))
-
-
 def measure() -> list[tuple[str, str]]:
     fly = runpy.run_path(str(EXAMPLE))["fly"]
     scenario = proxops.load("paper", {"simulation.dynamics": "j2"})
-    arrival, own = fly(scenario), proxops.simulate(scenario).summary  # which also warms both
-    ours = _best(lambda: proxops.simulate(scenario), 20)
-    guided = _best(lambda: fly(scenario), 3)
-    # Our module is Python, so this shows how much of Basilisk's time is Basilisk's own.
-    coasting = _best(lambda: fly(scenario, guided=()), 3)
+    arrival, own = fly(scenario), proxops.simulate(scenario).summary
+    ours, guided, coasting = best_times(
+        lambda: proxops.simulate(scenario),
+        lambda: fly(scenario),
+        # Our module is Python, so this shows how much of Basilisk's time is Basilisk's own.
+        lambda: fly(scenario, guided=()),
+        rounds=5,
+    )
 
     miss, speed = np.linalg.norm(arrival.state.reshape(2, 3), axis=1)
     excess = arrival.delta_v["pursuer"] / own["pursuer_delta_v_m_s"] - 1.0

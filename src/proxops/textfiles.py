@@ -29,8 +29,11 @@ def read_text(path: Path, max_bytes: int) -> str:
         if stat.S_ISDIR(path.stat().st_mode):
             raise InputError(f"{path} is a folder. Give the path of a file.")
         with path.open("rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > max_bytes
-            data = b"" if too_large else file.read(max_bytes + 1)
+            status = os.fstat(file.fileno())
+            too_large = status.st_size > max_bytes
+            # A pipe has no size to go by, and might never end.
+            limit = -1 if stat.S_ISREG(status.st_mode) else max_bytes + 1
+            data = b"" if too_large else file.read(limit)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     if too_large or len(data) > max_bytes:

@@ -9,19 +9,13 @@ import pyarrow as pa
 
 from proxops.campaign import store
 from proxops.campaign.dispersion import scenario_of_run, settings_of
-from proxops.campaign.statistics import PERCENTILES, statistics_of
+from proxops.campaign.statistics import MEASURES, PERCENTILES, statistics_of
 from proxops.errors import InputError
 from proxops.folders import SUMMARY
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.presentation import html_card, metric, notes_of, setting
 from proxops.textfiles import read_json
 
-LABELS = {
-    "miss_m": ("Miss", "m"),
-    "speed_error_m_s": ("Speed error", "m/s"),
-    "pursuer_delta_v_m_s": ("Pursuer Δv", "m/s"),
-    "pursuer_peak_acceleration_m_s2": ("Peak thrust", "m/s²"),
-}
 PERCENTILE_HEADER = ["", *PERCENTILES]
 
 
@@ -101,5 +95,5 @@ def about(result: CampaignResult) -> str:
 def percentile_rows(result: CampaignResult) -> list[list[str]]:
     return [
         [label, *(metric(value, unit, 3) for value in result.summary["percentiles"][name].values())]
-        for name, (label, unit) in LABELS.items()
+        for name, (label, unit) in MEASURES.items()
     ]

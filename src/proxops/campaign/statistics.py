@@ -9,7 +9,12 @@ from scipy.special import betaincinv, chdtrc
 from proxops.campaign.rows import INPUTS
 
 CONFIDENCE = 0.95
-MEASURES = ("miss_m", "speed_error_m_s", "pursuer_delta_v_m_s", "pursuer_peak_acceleration_m_s2")
+MEASURES = {  # each column that gets percentiles, with its label and unit
+    "miss_m": ("Miss", "m"),
+    "speed_error_m_s": ("Speed error", "m/s"),
+    "pursuer_delta_v_m_s": ("Pursuer Δv", "m/s"),
+    "pursuer_peak_acceleration_m_s2": ("Peak thrust", "m/s²"),
+}
 PERCENTILES = {"p50": 50.0, "p90": 90.0, "p99": 99.0, "p99.9": 99.9, "max": 100.0}
 _WORST = 10
 

@@ -13,12 +13,6 @@ from proxops.simulation.controller import ROLES
 PLAYERS = tuple(ROLES)  # names, by role
 
 
-def role_of(player: Any) -> int:
-    if not isinstance(player, str) or player not in ROLES:
-        raise InputError(f'player is {quoted(player)}. Give "pursuer" or "evader".')
-    return ROLES[player]
-
-
 def with_law(scenario: Source, role: int, law: str | None) -> Scenario:
     """`scenario` with one player's law replaced, unless `law` is None."""
     return load(scenario, None if law is None else {f"{PLAYERS[role]}.law": law})

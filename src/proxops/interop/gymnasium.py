@@ -20,9 +20,10 @@ from gymnasium.vector.utils import batch_space
 
 from proxops.compiled import Array
 from proxops.interop import spaces
-from proxops.interop.arguments import PLAYERS, checked_seed, role_of, whole_number, with_law
+from proxops.interop.arguments import PLAYERS, checked_seed, whole_number, with_law
 from proxops.interop.episodes import Episodes, episode_seed
 from proxops.scenario.loading import Source
+from proxops.simulation.controller import role_of
 
 __all__: list[str] = []  # the registered ids are the interface
 

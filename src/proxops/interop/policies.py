@@ -12,11 +12,12 @@ from proxops.errors import InputError, quoted
 from proxops.guidance.interface import PURSUER, SEAT, VIEW
 from proxops.guidance.navigation import filter_step
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
-from proxops.interop.arguments import role_of, with_law
+from proxops.interop.arguments import with_law
 from proxops.interop.encoding import SIZE, Encoding
 from proxops.interop.episodes import block_rows
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.controller import role_of
 from proxops.simulation.flight import Runs, Strategy, briefing_for
 from proxops.simulation.sensors import filter_for
 

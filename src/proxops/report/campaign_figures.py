@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
-from proxops.campaign.result import LABELS, CampaignResult
-from proxops.campaign.statistics import Driver, exact_interval
+from proxops.campaign.result import CampaignResult
+from proxops.campaign.statistics import MEASURES, Driver, exact_interval
 from proxops.report import style
 from proxops.report.style import dress, new_figure, unit_for
 
@@ -50,7 +50,7 @@ def distributions(result: CampaignResult) -> Figure:
     figure, goal = new_figure(6.0), result.scenario.goal
     tolerances = {"miss_m": goal.miss_tolerance, "speed_error_m_s": goal.speed_tolerance}
     for ax, (name, (label, si_unit)) in zip(
-        figure.subplots(2, 2).flat, LABELS.items(), strict=True
+        figure.subplots(2, 2).flat, MEASURES.items(), strict=True
     ):
         groups = [values.ravel() for values in _by_outcome(result, name)]
         everything = np.concatenate(groups)

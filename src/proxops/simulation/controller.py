@@ -13,6 +13,12 @@ from proxops.simulation.sensors import filter_for
 ROLES = {"pursuer": PURSUER, "evader": EVADER}
 
 
+def role_of(player: object) -> int:
+    if not isinstance(player, str) or player not in ROLES:
+        raise InputError(f'player is {quoted(player)}. Give "pursuer" or "evader".')
+    return ROLES[player]
+
+
 class Controller(SteppedLaw):
     """The law that `scenario` gives to `player`, to be stepped from another simulator.
 
@@ -21,10 +27,8 @@ class Controller(SteppedLaw):
     """
 
     def __init__(self, scenario: Source, player: str = "pursuer") -> None:
-        if player not in ROLES:
-            raise InputError(f'player is {quoted(player)}. Give "pursuer" or "evader".')
-        self.scenario = load(scenario)
-        super().__init__(briefing_for(self.scenario, ROLES[player], Runs.nominal(self.scenario)))
+        role, self.scenario = role_of(player), load(scenario)
+        super().__init__(briefing_for(self.scenario, role, Runs.nominal(self.scenario)))
 
     def reset(self) -> None:
         super().reset()

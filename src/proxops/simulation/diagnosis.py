@@ -2,19 +2,15 @@
 
 import numpy as np
 
-from proxops.compiled import Array
 from proxops.game.conjugate_point import gamma_of
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.outcome import lengths
 from proxops.simulation.presentation import metric, seconds
 from proxops.simulation.result import Result
 
 _LINEAR_RANGE = 0.01  # of the perigee radius: there the neglected gravity is 1% of what is kept
 _ROUND_ENOUGH = 1e-3
-
-
-def _lengths(vectors: Array) -> Array:
-    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
 
 
 def model_warnings(scenario: Scenario, widest: float) -> list[str]:
@@ -39,7 +35,7 @@ def model_warnings(scenario: Scenario, widest: float) -> list[str]:
 
 
 def warnings_for(result: Result) -> list[str]:
-    scenario, widest = result.scenario, float(_lengths(result.state[:, :3]).max())
+    scenario, widest = result.scenario, float(lengths(result.state[:, :3]).max())
     warnings = model_warnings(scenario, widest) + _altitude_warnings(result, widest)
     for player in (scenario.pursuer, scenario.evader):
         propellant = result.summary.get(f"{player.heading()}_propellant_kg")
@@ -54,12 +50,12 @@ def _altitude_warnings(result: Result, widest: float) -> list[str]:
         axis, eccentricity = scenario.elements[:2]
         lowest = axis * (1.0 - eccentricity) + result.evader_offset[:, 0].min()
     else:
-        lowest = _lengths(result.evader_inertial[:, :3]).min()
+        lowest = lengths(result.evader_inertial[:, :3]).min()
     if lowest - widest > body.radius + body.atmosphere:
         return []  # which saves working out the inertial paths
     warnings = []
     for name, states in (("pursuer", result.pursuer_inertial), ("evader", result.evader_inertial)):
-        altitude = _lengths(states[:, :3]) - body.radius
+        altitude = lengths(states[:, :3]) - body.radius
         least, when = altitude.min(), seconds(result.time[altitude.argmin()])
         if least < 0.0:
             depth = metric(-least, "m", 3)

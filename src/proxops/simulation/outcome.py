@@ -7,7 +7,7 @@ from proxops.guidance.interface import EVADER, PURSUER
 from proxops.simulation.flight import Flight
 
 
-def _length(vectors: Array) -> Array:
+def lengths(vectors: Array) -> Array:
     x, y, z = vectors.T
     return np.sqrt(x * x + y * y + z * z)
 
@@ -17,14 +17,14 @@ def outcome(flight: Flight) -> dict[str, np.ndarray]:
     """One array for each measure, with a row for each run. A diverged run has NaN, and fails."""
     scenario, goal, runs = flight.scenario, flight.scenario.goal, flight.runs
     final = flight.states(flight.views[EVADER])
-    miss, speed = _length(final[:, :3]), _length(final[:, 3:])
+    miss, speed = lengths(final[:, :3]), lengths(final[:, 3:])
     measures = {"miss_m": miss, "terminal_speed_m_s": speed}
 
     achieved, on_line = speed, np.full(runs, True)
     if goal.direction is not None:
         x, y, z = goal.direction
         achieved = final[:, 3] * x + final[:, 4] * y + final[:, 5] * z
-        lateral = _length(final[:, 3:] - np.outer(achieved, goal.direction))
+        lateral = lengths(final[:, 3:] - np.outer(achieved, goal.direction))
         on_line = lateral <= scenario.game.lateral_limit
         measures |= {"closing_rate_m_s": achieved, "lateral_rate_m_s": lateral}
     error = np.abs(achieved - (achieved if goal.speed is None else goal.speed))
