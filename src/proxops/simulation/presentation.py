@@ -29,6 +29,12 @@ def seconds(value: float) -> str:
     return f"{value:,.0f} s" if value >= 100.0 else f"{value:.3g} s"
 
 
+def span(scenario: Scenario, duration: float) -> str:
+    """A time in seconds and in orbits."""
+    orbits = f"{duration / scenario.orbit_period:.3g}"
+    return f"{seconds(duration)} ({orbits} orbit{'' if orbits == '1' else 's'})"
+
+
 def _cost(value: float | None) -> str:
     return "unbounded" if value is None else f"{value:.4e} m²/s³"
 
@@ -45,11 +51,8 @@ def setting(scenario: Scenario, summary: Summary | None = None) -> str:
     flown = summary or {}
     pursuer = flown.get("pursuer_law", scenario.pursuer.law)
     evader = flown.get("evader_law", scenario.evader.law)
-    duration = scenario.game.duration
-    return (
-        f"{pursuer} pursuer, {evader} evader, {seconds(duration)} "
-        f"({duration / scenario.orbit_period:.3g} orbits), {scenario.simulation.dynamics} dynamics"
-    )
+    length, dynamics = span(scenario, scenario.game.duration), scenario.simulation.dynamics
+    return f"{pursuer} pursuer, {evader} evader, {length}, {dynamics} dynamics"
 
 
 def summary_rows(scenario: Scenario, summary: Summary) -> Rows:

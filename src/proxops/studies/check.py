@@ -15,7 +15,7 @@ from proxops.game.rationing import assured_acceleration
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.diagnosis import model_warnings
-from proxops.simulation.presentation import Rows, html_card, metric, seconds
+from proxops.simulation.presentation import Rows, html_card, metric, span
 from proxops.studies.prediction import predict
 
 FORMAT = 1
@@ -146,7 +146,7 @@ def check_rows(result: CheckResult) -> Rows:
         f"none up to {SEARCH_ORBITS:g} orbits" if assured else "none, with no thrust left over"
     )
     if shortest is not None:
-        soonest = f"{seconds(shortest)} ({shortest / scenario.orbit_period:.3g} orbits)"
+        soonest = span(scenario, shortest)
     return [
         ("Least acceleration", metric(summary["least_acceleration_m_s2"], "m/s²")),
         ("Pursuer's bound", metric(scenario.pursuer.bound, "m/s²")),
