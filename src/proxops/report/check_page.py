@@ -57,8 +57,9 @@ def verdict_figure(result: CheckResult, verdicts: VerdictMap) -> Figure:
     lowest, highest = np.quantile(logarithm, [0.0, 0.93])
     rounds = np.log10(np.outer(10.0 ** np.arange(-12, 7), [1.0, 2.0, 5.0])).ravel()
     if len(levels := rounds[(rounds > lowest) & (rounds < highest)]):
-        look = {"colors": style.MUTED, "linewidths": 0.7, "linestyles": "solid"}
-        lines = ax.contour(*field, levels=levels, **look)
+        lines = ax.contour(
+            *field, levels=levels, colors=style.MUTED, linewidths=0.7, linestyles="solid"
+        )
         ax.clabel(
             lines, fmt=lambda level: metric(10.0**level, "m/s²", 1), fontsize=8, colors=style.INK
         )

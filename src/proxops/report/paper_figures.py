@@ -33,7 +33,8 @@ def _histories(target: str, study: Reproduction) -> Figure:
 
 def _trajectories(target: str, study: Reproduction) -> Figure:
     figure, both = new_figure(8.6, _WIDTH), target == "evading"
-    upper, lower = figure.subfigures(2, height_ratios=(1.15, 1.0))
+    rows = figure.add_gridspec(2, 1, height_ratios=(1.15, 1.0))
+    upper, lower = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     # A 3-D axes is square and this box is flat, so it is placed by hand to overhang its share.
     space = upper.add_axes((0.0, -0.17, 0.96, 1.42), projection="3d")
     draw_space(space, study.runs[target], both)
