@@ -38,7 +38,8 @@ def _trajectories(target: str, study: Reproduction) -> Figure:
     # A 3-D axes is square and this box is flat, so it is placed by hand to overhang its share.
     space = upper.add_axes((0.0, -0.17, 0.96, 1.42), projection="3d")
     draw_space(space, study.runs[target], both)
-    space.get_legend().remove()
+    if legend := space.get_legend():  # the lower one serves both
+        legend.remove()
     draw_plane(lower.subplots(), study.runs[target], both)
     return figure
 
