@@ -107,3 +107,17 @@ def test_a_campaign_in_format_1_opens_and_extends(tmp_path):
     assert proxops.run_campaign(longer, tmp_path / "old").table[:3].equals(old.table)
     fresh = proxops.run_campaign(longer).table[:3]
     assert fresh["start_x_m"].to_pylist() == pytest.approx(old.table["start_x_m"].to_pylist())
+
+
+def test_lowering_the_runs_warns_and_deletes_nothing(tmp_path):
+    whole = proxops.run_campaign(dispersed({"campaign.runs": 20}), tmp_path)
+    kept = parts(tmp_path)
+    fewer = proxops.run_campaign(dispersed({"campaign.runs": 5}), tmp_path)
+    assert fewer.table.equals(whole.table[:5])
+    assert "campaign.runs = 20" in " ".join(fewer.summary["warnings"])
+    assert parts(tmp_path) == kept
+
+
+def test_a_campaign_opened_as_one_run_names_the_right_function():
+    with pytest.raises(proxops.InputError, match="load_campaign"):
+        proxops.load_result(Path(__file__).parents[1] / "data" / "campaign-format-1")

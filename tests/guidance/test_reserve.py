@@ -97,6 +97,22 @@ def test_a_guaranteed_scenario_is_won_against_any_bounded_evader(seed, e, evader
     assert result.summary["pursuer_peak_acceleration_m_s2"] <= bound
 
 
+@pytest.mark.parametrize("evader", ["coast", "flee"])
+def test_a_thin_margin_is_not_spent_on_saving_energy(evader):
+    game = {"game.speed": "10 m/s", "game.direction": [-1, -1, -1], "game.duration": "1 orbit"}
+    game |= {"evader.law": evader, "evader.max_acceleration": "0.01 mm/s2"}
+    least = proxops.check(proxops.load("paper", game)).summary["least_acceleration_m_s2"]
+    assert fly(game | {"pursuer.max_acceleration": f"{1.01 * least + 1e-5} m/s2"}).summary[
+        "success"
+    ]
+
+
+def test_a_strong_engine_keeps_to_a_fine_speed_tolerance():
+    dash = {"game.duration": "60 s", "start.position": "[0, -5, 0] km", "evader.law": "coast"}
+    scenario = proxops.load("docking", dash | {"pursuer.max_acceleration": "6 m/s2"})
+    assert proxops.simulate(scenario).summary["speed_error_m_s"] < 0.02
+
+
 @pytest.mark.parametrize("evader_bound", ["0.5 mm/s2", "3 mm/s2", None])
 def test_with_no_assured_margin_it_does_its_best_and_says_so(evader_bound):
     bounds = {"pursuer.max_acceleration": "0.9 mm/s2", "evader.max_acceleration": evader_bound}

@@ -98,6 +98,19 @@ def test_a_miss_says_why_and_what_to_try():
         assert words in reasons
 
 
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"simulation.control_period": "60 s"}, "shorter control period"),
+        ({"pursuer.thrust_scale": 0.3}, "pursuer.thrust_scale"),
+        ({"pursuer.pointing_error": "[0, 0, 120] deg"}, "pursuer.pointing_error"),
+    ],
+)
+def test_a_miss_names_the_setting_behind_it(overrides, words):
+    summary = fly(overrides | {"pursuer.law": "reserve", "evader.law": "flee"}).summary
+    assert words in " ".join(summary["reasons"])
+
+
 @pytest.mark.parametrize("law", ["game", "one-sided", "reserve"])
 def test_every_law_arrives_along_a_commanded_direction(law):
     overrides = {"game.speed": "1 m/s", "game.direction": [0, 3, 4], "evader.law": "coast"}

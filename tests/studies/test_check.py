@@ -86,3 +86,26 @@ def test_the_shortest_guaranteed_duration_is_on_the_boundary(speed):
 )
 def test_verdicts_at_the_edges(overrides, verdict):
     assert check(overrides)["verdict"] == verdict
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"simulation.control_period": "30 s"}, "control_period"),
+        ({"pursuer.max_acceleration": "1.878 mm/s2"}, "within 1%"),
+        ({"pursuer.thrust_scale": 0.5}, "thrust_scale"),
+    ],
+)
+def test_a_strained_guarantee_comes_with_a_warning(overrides, words):
+    summary = check(overrides)
+    assert summary["verdict"] == "guaranteed"
+    assert words in " ".join(summary["warnings"])
+    assert check({})["warnings"] == []
+
+
+@pytest.mark.parametrize("evader", ["flee", "weave", "random"])
+def test_the_delay_estimates_cover_a_flight(evader):
+    slow = {"simulation.control_period": "30 s", "pursuer.law": "reserve", "evader.law": evader}
+    summary, flown = check(slow), proxops.simulate(proxops.load("paper", slow)).summary
+    assert flown["miss_m"] < summary["delay_miss_m"]
+    assert flown["speed_error_m_s"] < summary["delay_speed_error_m_s"]

@@ -59,6 +59,11 @@ def run_campaign(
             for path in damaged:
                 path.unlink()
         warnings = _trial_warnings(scenario)
+        if folder is not None and (saved := store.runs_saved(folder)) > runs:
+            warnings.append(
+                f"Only the first {runs:,} runs are counted. The folder keeps the rest: "
+                f"set campaign.runs = {saved} to count them again."
+            )
         gaps = _gaps(parts, runs, block_size or _part_size(scenario))
         done, report = sum(map(len, parts)), progress or (lambda done, total: None)
         report(done, runs)

@@ -87,6 +87,12 @@ def write_part(folder: Path, table: pa.Table) -> None:
         pq.write_table(stamped, draft, use_dictionary=False, write_page_checksum=True)
 
 
+def runs_saved(folder: Path) -> int:
+    """One more than the highest index in any part."""
+    names = (_PART.fullmatch(path.name) for path in (folder / PARTS).glob("part-*.parquet"))
+    return max((int(name[2]) + 1 for name in names if name), default=0)
+
+
 def read_parts(folder: Path, below: int) -> tuple[list[pa.Table], list[Path]]:
     """The sound parts with runs `below` an index, in order, and the paths of damaged ones."""
     tables, damaged, covered = [], [], 0

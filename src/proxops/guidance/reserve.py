@@ -39,7 +39,8 @@ from proxops.guidance.observer import OBSERVER, new_observer, observe
 
 _CELL_ARC = math.tau / 48
 _REPLAN_AT = 0.98  # of the time-to-go at the last plan
-_CREEP = 1e-3
+# More creep lets a plan spend a thin margin on saving energy. Less makes it chase sensor noise.
+_CREEP = 5e-5
 _SLACK = 0.01  # how far the final velocity gives way, in control periods of the final thrust
 _TAPER_PERIODS, _TAPER_SHARE = 100.0, 0.06  # the taper lasts the longer of these
 _NO_BOUND = 1e30
@@ -79,9 +80,11 @@ def reserve(briefing: Briefing) -> Pilot:
     )
     # Where both cannot be met, miss and speed error are traded in proportion to their tolerances.
     trade = min(max(goal.miss_tolerance / goal.speed_tolerance, 1e-3), 1e3)
+    # A strong engine would give way by more than the tolerance, so it gets less slack.
+    slack = min(max(0.05 * goal.speed_tolerance / most, 0.01 * _SLACK * period), _SLACK * period)
     memory["planner"]["creep"] = _CREEP
-    memory["planner"]["position_slack"] = _SLACK * period * trade**2
-    memory["planner"]["velocity_slack"] = FREE if goal.speed is None else _SLACK * period
+    memory["planner"]["position_slack"] = slack * trade**2
+    memory["planner"]["velocity_slack"] = FREE if goal.speed is None else slack
 
     def warnings() -> list[str]:
         if briefing.evader_bound == math.inf:
@@ -119,7 +122,7 @@ def _steer(view: Record, seat: Record, memory: Memory) -> None:
         costate = State(load(law.position_costate, run), load(law.velocity_costate, run))
         control = control_of(phi.rv, phi.vv, costate)
         limit = limit_at(ladder, law.rung[run], middle, view.period)
-        planned = control * allowed_share(norm(control), limit, _CREEP)
+        planned = control * allowed_share(norm(control), limit, law.planner.creep)
         store(seat.command, run, planned + load(law.observer.evader_acceleration, run))
 
 

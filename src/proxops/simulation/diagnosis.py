@@ -34,6 +34,20 @@ def model_warnings(scenario: Scenario, widest: float) -> list[str]:
     return warnings
 
 
+def thruster_errors(scenario: Scenario) -> str:
+    """The keys that make the pursuer's thrust differ from its command. Empty if there are none."""
+    pursuer = scenario.pursuer
+    keys = ["pursuer.thrust_scale"] if pursuer.thrust_scale != 1.0 else []
+    keys += ["pursuer.pointing_error"] if any(pursuer.pointing_error) else []
+    return " and ".join(keys)
+
+
+def exceeds_tolerances(scenario: Scenario, miss: float, velocity_error: float) -> bool:
+    goal = scenario.goal
+    speed_matters = goal.speed is not None and velocity_error > goal.speed_tolerance
+    return speed_matters or miss > goal.miss_tolerance
+
+
 def warnings_for(result: Result) -> list[str]:
     scenario, widest = result.scenario, float(lengths(result.state[:, :3]).max())
     warnings = model_warnings(scenario, widest) + _altitude_warnings(result, widest)
@@ -123,6 +137,13 @@ def _causes(result: Result) -> list[str]:
     if scenario.navigation is not None and result.estimate is not None:
         error = float(np.linalg.norm(result.estimate[-1, :3] - result.state[-1, :3]))
         causes.append(f"At the end, navigation had the position {metric(error, 'm', 3)} wrong.")
-    if period is not None and law is not None and (not causes or period > 0.01 * duration):
-        causes.append(f"Commands were held for {seconds(period)}. Try a shorter control period.")
+    if keys := thruster_errors(scenario):
+        causes.append(f"The pursuer did not get the thrust that it commanded: see {keys}.")
+    if period is not None and law is not None:
+        slip = float(lengths(result.evader_acceleration).max()) * period
+        too_late = exceeds_tolerances(scenario, 3.0 * slip * period, 2.0 * slip)
+        if too_late or not causes or period > 0.01 * duration:
+            causes.append(
+                f"Commands were held for {seconds(period)}. Try a shorter control period."
+            )
     return causes

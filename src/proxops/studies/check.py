@@ -14,13 +14,14 @@ from proxops.game.least_thrust import least_acceleration
 from proxops.game.rationing import assured_acceleration
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.diagnosis import model_warnings
+from proxops.simulation.diagnosis import exceeds_tolerances, model_warnings, thruster_errors
 from proxops.simulation.presentation import Rows, html_card, metric, span
 from proxops.studies.prediction import predict
 
 FORMAT = 1
 SEARCH_ORBITS = 30.0
 _SEARCH_RATIO = 1.05
+_THIN_MARGIN = 0.01  # of the least acceleration
 _COARSE = 48  # cells an orbit, where many durations are tried
 
 HEADLINES = {
@@ -53,7 +54,8 @@ def check(scenario: Source) -> CheckResult:
     verdict = "reachable" if least <= scenario.pursuer.bound else "unreachable"
     if least <= assured and (assured > 0.0 or scenario.evader.bound == 0.0):
         verdict = "guaranteed"
-    game = predict(scenario)
+    game, delay = predict(scenario), _delay_errors(scenario, assured - least)
+    doubts = _doubts(scenario, least, assured, delay) if verdict == "guaranteed" else []
     summary = {
         "format": FORMAT,
         "name": scenario.name,
@@ -63,12 +65,18 @@ def check(scenario: Source) -> CheckResult:
         "shortest_guaranteed_duration_s": _shortest_duration(scenario, assured),
         "free_speed_m_s": game.free_speed,
         "b_s": game.b,
-        "largest_eigenvalue_s": game.largest_eigenvalue,
+        "largest_eigenvalue_s": float(game.largest_eigenvalue),
         "conjugate_margin": game.conjugate_margin,
         "game_peak_acceleration_m_s2": game.peak_acceleration,
         "game_delta_v_m_s": game.delta_v,
-        "assumptions": _assumptions(scenario, assured - least),
-        "warnings": [*scenario.warnings, *model_warnings(scenario, game.widest_separation)],
+        "delay_miss_m": delay and delay.miss,
+        "delay_speed_error_m_s": delay and delay.speed,
+        "assumptions": _assumptions(scenario, delay),
+        "warnings": [
+            *scenario.warnings,
+            *model_warnings(scenario, game.widest_separation),
+            *doubts,
+        ],
     }
     return CheckResult(scenario, summary)
 
@@ -99,15 +107,47 @@ def _shortest_duration(scenario: Scenario, assured: float) -> float | None:
     return None
 
 
-def _assumptions(scenario: Scenario, spare: float) -> list[str]:
+class _DelayErrors(NamedTuple):
+    miss: float
+    speed: float
+
+
+def _delay_errors(scenario: Scenario, spare: float) -> _DelayErrors | None:
+    """About the most that cancelling the evader one control period late can cost."""
+    period, evader = scenario.control_period, scenario.evader.bound
+    if period is None or math.isinf(evader) or spare <= 0.0:
+        return None
+    slip = evader * period
+    return _DelayErrors(slip * period * (1.0 + 2.0 * evader / spare), 2.0 * slip)
+
+
+def _doubts(
+    scenario: Scenario, least: float, assured: float, delay: _DelayErrors | None
+) -> list[str]:
+    """Where this scenario strains the guarantee's assumptions."""
+    doubts = []
+    if delay and exceeds_tolerances(scenario, *delay):
+        doubts.append(
+            "The error from the control period may exceed the tolerances. "
+            "Shorten simulation.control_period."
+        )
+    if assured < (1.0 + _THIN_MARGIN) * least:
+        doubts.append(
+            f"The thrust left over is within {_THIN_MARGIN:.0%} of the least, which the reserve "
+            "law's own planning error can use up. Allow more thrust or time."
+        )
+    if keys := thruster_errors(scenario):
+        doubts.append(f"The verdict takes no account of {keys}. Fly the scenario to confirm it.")
+    return doubts
+
+
+def _assumptions(scenario: Scenario, delay: _DelayErrors | None) -> list[str]:
     sensing = " This scenario's navigation noise is not counted." if scenario.navigation else ""
     lag = "The evader's thrust is cancelled one control period late"
-    period, evader = scenario.control_period, scenario.evader.bound
-    if period is not None and math.isfinite(evader) and spare > 0.0:
-        slip = evader * period
+    if delay:
         lag += (
-            f", which leaves up to about {metric(2.0 * slip, 'm/s', 2)} of velocity error and "
-            f"{metric(slip * period * (1.0 + 2.0 * evader / spare), 'm', 2)} of miss"
+            f", which leaves up to about {metric(delay.speed, 'm/s', 2)} of velocity error and "
+            f"{metric(delay.miss, 'm', 2)} of miss"
         )
     return [
         "The linear model holds, and both bounds stay as they start.",
