@@ -39,8 +39,7 @@ from proxops.guidance.observer import OBSERVER, new_observer, observe
 
 _CELL_ARC = math.tau / 48
 _REPLAN_AT = 0.98  # of the time-to-go at the last plan
-# More creep lets a plan spend a thin margin on saving energy. Less makes it chase sensor noise.
-_CREEP = 5e-5
+_EARLY_CREEP, _LATE_CREEP = 2e-5, 1e-3
 _SLACK = 0.01  # how far the final velocity gives way, in control periods of the final thrust
 _TAPER_PERIODS, _TAPER_SHARE = 100.0, 0.06  # the taper lasts the longer of these
 _NO_BOUND = 1e30
@@ -82,7 +81,6 @@ def reserve(briefing: Briefing) -> Pilot:
     trade = min(max(goal.miss_tolerance / goal.speed_tolerance, 1e-3), 1e3)
     # A strong engine would give way by more than the tolerance, so it gets less slack.
     slack = min(max(0.05 * goal.speed_tolerance / most, 0.01 * _SLACK * period), _SLACK * period)
-    memory["planner"]["creep"] = _CREEP
     memory["planner"]["position_slack"] = slack * trade**2
     memory["planner"]["velocity_slack"] = FREE if goal.speed is None else slack
 
@@ -108,6 +106,7 @@ def _steer(view: Record, seat: Record, memory: Memory) -> None:
     ladder = Ladder(law.ladder[0], law.ladder[1], law.ladder[2])
     observe(law.observer, view, seat)
     if law.planned_at == 0.0 or view.time_to_go <= _REPLAN_AT * law.planned_at:
+        law.planner.creep = _creep_at(ladder, view.time_to_go)
         lay_out(
             law.planner.grid, orbit, view.end_time, view.time_to_go, law.control_period, _CELL_ARC
         )
@@ -124,6 +123,12 @@ def _steer(view: Record, seat: Record, memory: Memory) -> None:
         limit = limit_at(ladder, law.rung[run], middle, view.period)
         planned = control * allowed_share(norm(control), limit, law.planner.creep)
         store(seat.command, run, planned + load(law.observer.evader_acceleration, run))
+
+
+@inlined
+def _creep_at(ladder: Ladder, time_to_go: float) -> float:
+    """Early creep would spend a thin margin on saving energy. Late, it rides out sensor noise."""
+    return max(_LATE_CREEP * min(ladder.taper_time / time_to_go, 1.0) ** 2, _EARLY_CREEP)
 
 
 @subroutine

@@ -133,8 +133,8 @@ def _doubts(
         )
     if assured < (1.0 + _THIN_MARGIN) * least:
         doubts.append(
-            f"The thrust left over is within {_THIN_MARGIN:.0%} of the least, which the reserve "
-            "law's own planning error can use up. Allow more thrust or time."
+            f"The thrust left over is within {_THIN_MARGIN:.0%} of the least, which leaves "
+            "little for planning error. Allow more thrust or time."
         )
     if keys := thruster_errors(scenario):
         doubts.append(f"The verdict takes no account of {keys}. Fly the scenario to confirm it.")
