@@ -120,3 +120,10 @@ def test_damaged_files_give_a_result_or_an_input_error(tmp_path, name):
 def test_a_name_stays_text_in_a_notebook():
     result = proxops.simulate(proxops.load("paper", BRIEF | {"name": "<script>x</script>"}))
     assert "&lt;script&gt;x" in result._repr_html_()
+
+
+def test_a_stray_file_does_not_make_a_run_a_campaign(tmp_path):
+    result = proxops.simulate("docking")
+    result.save(tmp_path)
+    (tmp_path / "campaign.json").write_text("my notes")
+    assert proxops.load_result(tmp_path).summary == result.summary

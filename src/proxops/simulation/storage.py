@@ -10,7 +10,7 @@ import numpy as np
 from proxops.compiled import Array
 from proxops.dynamics.bodies import equator_to_icrf
 from proxops.errors import InputError, quoted
-from proxops.folders import CAMPAIGN, REPORT, RUN, SCENARIO, SUMMARY, refuse_other_results
+from proxops.folders import CAMPAIGN, REPORT, RUN, SCENARIO, SUMMARY, kind_in, refuse_other_results
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.history import column_names
 from proxops.textfiles import json_text, read_json, read_text, write_texts
@@ -77,7 +77,7 @@ def write_result(folder: Path, texts: dict[str, str]) -> None:
 
 def read_summary(folder: Path) -> dict[str, Any]:
     path = folder / SUMMARY
-    if (folder / CAMPAIGN).is_file():
+    if kind_in(folder) == CAMPAIGN:
         raise InputError(f"{folder} holds a campaign, not one run. Open it with load_campaign.")
     if not path.exists():
         raise InputError(f"{folder} holds no {SUMMARY}. Give a folder written by `run --out`.")
