@@ -102,9 +102,8 @@ def test_a_thin_margin_is_not_spent_on_saving_energy(evader):
     game = {"game.speed": "10 m/s", "game.direction": [-1, -1, -1], "game.duration": "1 orbit"}
     game |= {"evader.law": evader, "evader.max_acceleration": "0.01 mm/s2"}
     least = proxops.check(proxops.load("paper", game)).summary["least_acceleration_m_s2"]
-    assert fly(game | {"pursuer.max_acceleration": f"{1.01 * least + 1e-5} m/s2"}).summary[
-        "success"
-    ]
+    bound = {"pursuer.max_acceleration": f"{1.01 * least + 1e-5} m/s2"}
+    assert fly(game | bound).summary["success"]
 
 
 def test_a_strong_engine_keeps_to_a_fine_speed_tolerance():

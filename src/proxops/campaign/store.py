@@ -87,20 +87,24 @@ def write_part(folder: Path, table: pa.Table) -> None:
         pq.write_table(stamped, draft, use_dictionary=False, write_page_checksum=True)
 
 
+def _parts_in(folder: Path) -> Iterator[tuple[Path, range]]:
+    """Each part in order, with the indices that its name claims."""
+    for path in sorted((folder / PARTS).glob("part-*.parquet")):
+        if name := _PART.fullmatch(path.name):
+            yield path, range(int(name[1]), int(name[2]) + 1)
+
+
 def runs_saved(folder: Path) -> int:
     """One more than the highest index in any part."""
-    names = (_PART.fullmatch(path.name) for path in (folder / PARTS).glob("part-*.parquet"))
-    return max((int(name[2]) + 1 for name in names if name), default=0)
+    return max((indices.stop for _, indices in _parts_in(folder)), default=0)
 
 
 def read_parts(folder: Path, below: int) -> tuple[list[pa.Table], list[Path]]:
     """The sound parts with runs `below` an index, in order, and the paths of damaged ones."""
     tables, damaged, covered = [], [], 0
-    for path in sorted((folder / PARTS).glob("part-*.parquet")):
-        name = _PART.fullmatch(path.name)
-        if name is None or int(name[1]) >= below:
+    for path, indices in _parts_in(folder):
+        if indices.start >= below:
             continue
-        indices = range(int(name[1]), int(name[2]) + 1)
         table = _read_part(path, indices)
         if table is None:
             damaged.append(path)

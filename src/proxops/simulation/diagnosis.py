@@ -1,8 +1,11 @@
 """Why a run missed its goal, and when its result should not be trusted."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from proxops.game.conjugate_point import gamma_of
+from proxops.game.goal import Goal
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.outcome import lengths
@@ -42,10 +45,19 @@ def thruster_errors(scenario: Scenario) -> str:
     return " and ".join(keys)
 
 
-def exceeds_tolerances(scenario: Scenario, miss: float, velocity_error: float) -> bool:
-    goal = scenario.goal
-    speed_matters = goal.speed is not None and velocity_error > goal.speed_tolerance
-    return speed_matters or miss > goal.miss_tolerance
+class DelayErrors(NamedTuple):
+    miss: float
+    speed: float
+
+    def exceed(self, goal: Goal) -> bool:
+        speed_matters = goal.speed is not None and self.speed > goal.speed_tolerance
+        return speed_matters or self.miss > goal.miss_tolerance
+
+
+def delay_errors(evader: float, period: float, evader_over_spare: float = 1.0) -> DelayErrors:
+    """About the most that cancelling an `evader` acceleration one `period` late can cost."""
+    slip = evader * period
+    return DelayErrors(slip * period * (1.0 + 2.0 * evader_over_spare), 2.0 * slip)
 
 
 def warnings_for(result: Result) -> list[str]:
@@ -140,9 +152,8 @@ def _causes(result: Result) -> list[str]:
     if keys := thruster_errors(scenario):
         causes.append(f"The pursuer did not get the thrust that it commanded: see {keys}.")
     if period is not None and law is not None:
-        slip = float(lengths(result.evader_acceleration).max()) * period
-        too_late = exceeds_tolerances(scenario, 3.0 * slip * period, 2.0 * slip)
-        if too_late or not causes or period > 0.01 * duration:
+        delay = delay_errors(float(lengths(result.evader_acceleration).max()), period)
+        if delay.exceed(goal) or not causes or period > 0.01 * duration:
             causes.append(
                 f"Commands were held for {seconds(period)}. Try a shorter control period."
             )

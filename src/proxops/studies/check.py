@@ -14,7 +14,7 @@ from proxops.game.least_thrust import least_acceleration
 from proxops.game.rationing import assured_acceleration
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.diagnosis import exceeds_tolerances, model_warnings, thruster_errors
+from proxops.simulation.diagnosis import DelayErrors, delay_errors, model_warnings, thruster_errors
 from proxops.simulation.presentation import Rows, html_card, metric, span
 from proxops.studies.prediction import predict
 
@@ -54,7 +54,7 @@ def check(scenario: Source) -> CheckResult:
     verdict = "reachable" if least <= scenario.pursuer.bound else "unreachable"
     if least <= assured and (assured > 0.0 or scenario.evader.bound == 0.0):
         verdict = "guaranteed"
-    game, delay = predict(scenario), _delay_errors(scenario, assured - least)
+    game, delay = predict(scenario), _delay(scenario, assured - least)
     doubts = _doubts(scenario, least, assured, delay) if verdict == "guaranteed" else []
     summary = {
         "format": FORMAT,
@@ -107,26 +107,19 @@ def _shortest_duration(scenario: Scenario, assured: float) -> float | None:
     return None
 
 
-class _DelayErrors(NamedTuple):
-    miss: float
-    speed: float
-
-
-def _delay_errors(scenario: Scenario, spare: float) -> _DelayErrors | None:
-    """About the most that cancelling the evader one control period late can cost."""
+def _delay(scenario: Scenario, spare: float) -> DelayErrors | None:
     period, evader = scenario.control_period, scenario.evader.bound
     if period is None or math.isinf(evader) or spare <= 0.0:
         return None
-    slip = evader * period
-    return _DelayErrors(slip * period * (1.0 + 2.0 * evader / spare), 2.0 * slip)
+    return delay_errors(evader, period, evader / spare)
 
 
 def _doubts(
-    scenario: Scenario, least: float, assured: float, delay: _DelayErrors | None
+    scenario: Scenario, least: float, assured: float, delay: DelayErrors | None
 ) -> list[str]:
     """Where this scenario strains the guarantee's assumptions."""
     doubts = []
-    if delay and exceeds_tolerances(scenario, *delay):
+    if delay and delay.exceed(scenario.goal):
         doubts.append(
             "The error from the control period may exceed the tolerances. "
             "Shorten simulation.control_period."
@@ -141,7 +134,7 @@ def _doubts(
     return doubts
 
 
-def _assumptions(scenario: Scenario, delay: _DelayErrors | None) -> list[str]:
+def _assumptions(scenario: Scenario, delay: DelayErrors | None) -> list[str]:
     sensing = " This scenario's navigation noise is not counted." if scenario.navigation else ""
     lag = "The evader's thrust is cancelled one control period late"
     if delay:
