@@ -31,7 +31,7 @@ LANE_VALUES = (np.float64, (LANES,))
 LANE_VECTORS = (np.float64, (3, LANES))
 
 _PACKAGE = Path(__file__).parent
-_KERNEL_PACKAGES = ("dynamics", "game", "guidance", "simulation")
+_KERNEL_PACKAGES = ("dynamics", "game", "rules", "planning", "guidance", "simulation")
 _OPTIONS = {"error_model": "numpy"}
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from proxops.studies import paper_tables
+from proxops.report.words import paper as words
 from proxops.studies.paper import reproduce
 
 # The pursuer's cost in 1e-3 m²/s³, from a calculation that shares no code with proxops.
@@ -39,7 +39,7 @@ def test_the_sweep_matches_an_independent_calculation_wherever_the_pursuer_arriv
 
 
 def test_only_the_runs_that_miss_are_marked(study):
-    header, rows = paper_tables.sweep_table(study)
+    header, rows = words.sweep_table(study)
     marked = [
         (row[0], name, cell.partition(" ")[2])
         for row in rows

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from proxops.compiled import Array
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import Campaign
-from proxops.simulation.flight import Runs
+from proxops.simulation.runs import Runs
 
 # Each run owns this many numbers of one Philox stream, which can jump to any of them. Each has a
 # fixed use, so adding a dispersion leaves the others as they were. Spare ones allow for more.

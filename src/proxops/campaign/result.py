@@ -9,14 +9,11 @@ import pyarrow as pa
 
 from proxops.campaign import store
 from proxops.campaign.dispersion import scenario_of_run, settings_of
-from proxops.campaign.statistics import MEASURES, PERCENTILES, statistics_of
+from proxops.campaign.statistics import statistics_of
 from proxops.errors import InputError
 from proxops.folders import SUMMARY
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.presentation import html_card, metric, notes_of, setting
 from proxops.textfiles import read_json
-
-PERCENTILE_HEADER = ["", *PERCENTILES]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,18 +25,14 @@ class CampaignResult:
     table: pa.Table
 
     def __repr__(self) -> str:
+        from proxops.report.words.campaign import headline
+
         return f"<CampaignResult of {self.scenario.name!r}: {headline(self.summary)}>"
 
     def _repr_html_(self) -> str:
-        rows = [
-            (row[0], " · ".join(row[1:])) for row in (PERCENTILE_HEADER, *percentile_rows(self))
-        ]
-        return html_card(
-            headline(self.summary),
-            f"{self.scenario.name}: {about(self)}",
-            rows,
-            notes_of(self.summary),
-        )
+        from proxops.report.words.campaign import campaign_html
+
+        return campaign_html(self)
 
     def run(self, index: int) -> Scenario:
         """The scenario of one run. Passing it to `simulate` flies that run again."""
@@ -74,26 +67,3 @@ def load_campaign(folder: str | os.PathLike[str]) -> CampaignResult:
     if (found := sum(map(len, parts))) < runs:
         warnings.append(f"Only {found:,} of {runs:,} runs are saved whole. {resume}")
     return gathered(scenario, parts, warnings)
-
-
-def headline(summary: dict[str, Any]) -> str:
-    low, high = summary["success_interval"]
-    digits = max(len(str(summary["runs"])) - 2, 1)
-    return (
-        f"{summary['successes']:,} of {summary['runs']:,} runs arrived: "
-        f"{summary['success_rate']:.{digits}%}, with a {summary['confidence']:.0%} interval of "
-        f"{low:.{digits}%} to {high:.{digits}%}"
-    )
-
-
-def about(result: CampaignResult) -> str:
-    scenario = result.scenario
-    laws = "/".join(dict.fromkeys(settings_of(scenario).evader_laws or (scenario.evader.law,)))
-    return setting(scenario, {"evader_law": laws})
-
-
-def percentile_rows(result: CampaignResult) -> list[list[str]]:
-    return [
-        [label, *(metric(value, unit, 3) for value in result.summary["percentiles"][name].values())]
-        for name, (label, unit) in MEASURES.items()
-    ]

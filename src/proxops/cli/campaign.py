@@ -27,9 +27,9 @@ def campaign(
 ) -> None:
     """Fly many dispersed runs, and report how often they succeed."""
     loaded = scenario_from(scenario, settings)
-    from proxops.campaign import result as words
     from proxops.campaign.runner import run_campaign
-    from proxops.simulation.presentation import notes_of
+    from proxops.report.words import campaign as words
+    from proxops.report.words.cards import notes_of
 
     try:
         with progress("Flying") as update:

@@ -13,6 +13,7 @@ def check(
 ) -> None:
     """Without flying: is arrival guaranteed, possible, or out of reach?"""
     loaded = scenario_from(scenario, settings)
+    from proxops.report.words import check as words
     from proxops.studies import check as study
 
     if out is not None:
@@ -27,7 +28,7 @@ def check(
     if as_json:
         say_json(result.summary)
     else:
-        rows, notes = study.check_rows(result), study.check_notes(result)
-        say_card(study.HEADLINES[verdict], verdict == "guaranteed", loaded.name, rows, notes)
+        rows, notes = words.check_rows(result), words.check_notes(result)
+        say_card(words.HEADLINES[verdict], verdict == "guaranteed", loaded.name, rows, notes)
     if out is not None:
         note(f"Saved in {out}. Open {out / folders.REPORT}")

@@ -39,7 +39,7 @@ def compare(
     if not vary:
         raise InputError(f"There is nothing to compare. Add a key and its values, like {_EXAMPLE}.")
     base = scenario_from(scenario, settings)
-    from proxops.studies import compare_table
+    from proxops.report.words import compare as words
     from proxops.studies.compare import combinations_of, fly_combination
 
     combinations = combinations_of(_variations(vary))
@@ -48,7 +48,7 @@ def compare(
         from proxops import folders
         from proxops.report.compare_page import ComparePage
 
-        folders.refuse_other_results(out, folders.COMPARISON, [compare_table.CSV])
+        folders.refuse_other_results(out, folders.COMPARISON, [words.CSV])
         page = ComparePage(base)
 
     entries = []
@@ -65,16 +65,16 @@ def compare(
     if out is not None and page is not None:
         write_texts(
             {
-                out / folders.COMPARISON: compare_table.saved_json(base, entries),
-                out / compare_table.CSV: compare_table.saved_csv(entries),
+                out / folders.COMPARISON: words.saved_json(base, entries),
+                out / words.CSV: words.saved_csv(entries),
                 out / folders.REPORT: page.html(entries),
             }
         )
     if as_json:
         say_json(entries)
     else:
-        say_table(*compare_table.table_of(entries))
-        say_notes(compare_table.failures_of(entries) + compare_table.warnings_of(entries))
+        say_table(*words.table_of(entries))
+        say_notes(words.failures_of(entries) + words.warnings_of(entries))
     if out is not None:
         note(f"Saved in {out}. Open {out / folders.REPORT}")
 

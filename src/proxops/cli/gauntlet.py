@@ -21,7 +21,7 @@ def gauntlet(
 ) -> None:
     """Fly a scenario against thirty evaders, and show who is reached."""
     loaded = scenario_from(scenario, settings)
-    from proxops.simulation.presentation import metric
+    from proxops.notation import metric
     from proxops.studies.gauntlet import EVADERS
     from proxops.studies.gauntlet import gauntlet as fly_gauntlet
 

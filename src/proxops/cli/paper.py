@@ -8,7 +8,7 @@ from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_t
 def paper(out: OutOption = None, as_json: JsonOption = False) -> None:
     """Reproduce Drucker and Shaferman's table, and with --out their ten figures."""
     load_numba()
-    from proxops.studies import paper_tables
+    from proxops.report.words import paper as words
     from proxops.studies.paper import reproduce
 
     if out is not None:
@@ -26,12 +26,12 @@ def paper(out: OutOption = None, as_json: JsonOption = False) -> None:
         say_json(study.summary)
     else:
         say("The paper's table", "bold")
-        say_table(*paper_tables.results_table(study), text_columns=2)
-        say_notes(paper_tables.differences(study))
+        say_table(*words.results_table(study), text_columns=2)
+        say_notes(words.differences(study))
         say()
         say("The pursuer's cost against η, in 1e-3 m²/s³", "bold")
-        say_table(*paper_tables.sweep_table(study))
-        say_notes(paper_tables.misses(study))
+        say_table(*words.sweep_table(study))
+        say_notes(words.misses(study))
     if out is not None:
         note(f"Saved in {out}. Open {out / folders.REPORT}")
     elif not as_json:

@@ -22,7 +22,9 @@ def run(
 
 
 def fly_and_show(scenario: "Scenario", out: Path | None, as_json: bool) -> None:
-    from proxops.simulation import presentation, storage
+    from proxops.report.words import run as words
+    from proxops.report.words.cards import notes_of
+    from proxops.simulation import storage
     from proxops.simulation.result import result_texts
     from proxops.simulation.simulate import simulate
 
@@ -38,11 +40,11 @@ def fly_and_show(scenario: "Scenario", out: Path | None, as_json: bool) -> None:
         say_json(summary)
     else:
         say_card(
-            presentation.verdict(summary),
+            words.verdict(summary),
             summary["success"],
-            f"{scenario.name}: {presentation.setting(scenario)}",
-            presentation.summary_rows(scenario, summary),
-            presentation.notes_of(summary),
+            f"{scenario.name}: {words.setting(scenario)}",
+            words.summary_rows(scenario, summary),
+            notes_of(summary),
         )
     if out is not None:
         note(f"Saved in {out}. Open {out / REPORT}")

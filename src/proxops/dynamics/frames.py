@@ -7,7 +7,7 @@ The frame turns at ω = r × v / r², about the orbit normal.
 import numpy as np
 import numpy.typing as npt
 
-from proxops import checks
+from proxops import arguments
 from proxops.compiled import Array
 from proxops.errors import InputError
 
@@ -31,7 +31,7 @@ def rtn_axes(evader: Array) -> tuple[Array, Array]:
 
 
 def _paired(evader: npt.ArrayLike, name: str, other: npt.ArrayLike) -> tuple[Array, Array]:
-    first, second = checks.states("evader", evader), checks.states(name, other)
+    first, second = arguments.states("evader", evader), arguments.states(name, other)
     if first.ndim == second.ndim == 2 and len(first) != len(second):
         raise InputError(f"evader has {len(first)} states and {name} {len(second)}. Match them.")
     return first, second
@@ -65,9 +65,9 @@ def rtn_to_inertial(evader: npt.ArrayLike, relative: npt.ArrayLike) -> Array:
 
 def rtn_to_lvlh(relative: npt.ArrayLike) -> Array:
     """A relative state in CCSDS LVLH, whose axes are (T, −N, −R), from one in RTN."""
-    return checks.states("relative", relative) @ _LVLH_AXES.T
+    return arguments.states("relative", relative) @ _LVLH_AXES.T
 
 
 def lvlh_to_rtn(relative: npt.ArrayLike) -> Array:
     """A relative state in RTN, from one in CCSDS LVLH, whose axes are (T, −N, −R)."""
-    return checks.states("relative", relative) @ _LVLH_AXES
+    return arguments.states("relative", relative) @ _LVLH_AXES

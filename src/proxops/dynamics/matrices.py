@@ -1,6 +1,6 @@
 """The linear model as NumPy matrices, for analysis and for other simulators."""
 
-from proxops import checks
+from proxops import arguments
 from proxops.compiled import Array
 from proxops.dynamics.algebra import dense
 from proxops.dynamics.kepler import mean_anomaly
@@ -11,11 +11,11 @@ MAX_ECCENTRICITY = 0.9
 
 def linear_orbit(mean_motion: float, eccentricity: float, true_anomaly: float) -> LinearOrbit:
     """A checked LinearOrbit that is at `true_anomaly` at time zero."""
-    e = checks.number("eccentricity", eccentricity, least=0.0, most=MAX_ECCENTRICITY)
+    e = arguments.number("eccentricity", eccentricity, least=0.0, most=MAX_ECCENTRICITY)
     return LinearOrbit(
-        checks.number("mean_motion (rad/s)", mean_motion, least=1e-12, most=1e3),
+        arguments.number("mean_motion (rad/s)", mean_motion, least=1e-12, most=1e3),
         e,
-        mean_anomaly(checks.number("true_anomaly (rad)", true_anomaly), e),
+        mean_anomaly(arguments.number("true_anomaly (rad)", true_anomaly), e),
     )
 
 
@@ -28,7 +28,7 @@ def transition_matrix(
     the evader starts at `true_anomaly` (rad).
     """
     orbit = linear_orbit(mean_motion, eccentricity, true_anomaly)
-    length = checks.number("duration (s)", duration, least=0.0, most=1e12)
+    length = arguments.number("duration (s)", duration, least=0.0, most=1e12)
     return dense(transition_over(orbit, length, length))
 
 
@@ -37,5 +37,5 @@ def gramian(
 ) -> Array:
     """The 6×6 controllability Gramian ∫ Φ B Bᵀ Φᵀ dt. Arguments are as `transition_matrix`'s."""
     orbit = linear_orbit(mean_motion, eccentricity, true_anomaly)
-    length = checks.number("duration (s)", duration, least=0.0, most=1e12)
+    length = arguments.number("duration (s)", duration, least=0.0, most=1e12)
     return dense(transition_and_gramian(orbit, length, length)[1])

@@ -5,7 +5,7 @@ import math
 import numpy as np
 import numpy.typing as npt
 
-from proxops import checks
+from proxops import arguments
 from proxops.dynamics.algebra import Vector, diagonal
 from proxops.dynamics.linear import LinearOrbit, transition_and_gramian
 from proxops.dynamics.matrices import linear_orbit
@@ -19,7 +19,7 @@ def gamma_of(eta: float) -> float:
 
 
 def position_weights(weight: npt.ArrayLike) -> tuple[float, float, float]:
-    x, y, z = checks.vector("position_weight", weight).tolist()
+    x, y, z = arguments.vector("position_weight", weight).tolist()
     if min(x, y, z) < 1e-100:
         raise InputError("position_weight must be three positive numbers, such as [1, 1, 1].")
     return x, y, z
@@ -41,14 +41,14 @@ def conjugate_point(
     `position_weight` the position constraint is hard. A fixed b is Q_v = −I/(γb). On an ellipse,
     `true_anomaly` (rad) is the evader's at the start of `duration`.
     """
-    gamma = gamma_of(checks.number("eta", eta, above=1.0, infinite=True))
+    gamma = gamma_of(arguments.number("eta", eta, above=1.0, infinite=True))
     soft = (math.inf,) * 3 if position_weight is None else position_weights(position_weight)
-    length = checks.number("duration (s)", duration, above=0.0, most=1e12)
+    length = arguments.number("duration (s)", duration, above=0.0, most=1e12)
     return first_conjugate_point(
         linear_orbit(mean_motion, eccentricity, true_anomaly),
         length,
         length,
-        Vector(*(gamma * checks.vector("velocity_weight", velocity_weight)).tolist()),
+        Vector(*(gamma * arguments.vector("velocity_weight", velocity_weight)).tolist()),
         Vector(*(1.0 / (gamma * each) for each in soft)),
     )
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
-from proxops import checks
+from proxops import arguments
 from proxops.dynamics.algebra import ZERO, Vector
 from proxops.dynamics.linear import LinearOrbit
 from proxops.errors import InputError, quoted, suggestion
@@ -83,9 +83,9 @@ def checked_goal(
 ) -> Goal:
     """A Goal from a user's values. Each message starts with the name at fault."""
     if speed is not None:
-        speed = checks.number("speed (m/s)", speed, least=0.0, most=1e9)
+        speed = arguments.number("speed (m/s)", speed, least=0.0, most=1e9)
     if direction is not None:
-        direction = Vector(*checks.direction("direction", direction).tolist())
+        direction = Vector(*arguments.direction("direction", direction).tolist())
         if speed is None:
             raise InputError("direction needs a commanded speed. Give one, or remove direction.")
     if not isinstance(position_weight, str):
@@ -96,7 +96,7 @@ def checked_goal(
             'Give "hard", "paper" or three positive numbers.'
         )
     if velocity_weight is not None:
-        velocity_weight = Vector(*checks.vector("velocity_weight", velocity_weight).tolist())
+        velocity_weight = Vector(*arguments.vector("velocity_weight", velocity_weight).tolist())
         if speed is not None:
             raise InputError("velocity_weight takes the place of speed. Give only one of them.")
         if position_weight == "paper" and len(set(velocity_weight)) > 1:
@@ -106,5 +106,5 @@ def checked_goal(
             )
     if solver not in SOLVERS:
         raise InputError(f"solver is {quoted(solver)}. {suggestion(str(solver), SOLVERS)}")
-    eta = checks.number("eta", eta, above=1.0, infinite=True)
+    eta = arguments.number("eta", eta, above=1.0, infinite=True)
     return Goal(speed, eta, direction, position_weight, velocity_weight, solver, **settled)

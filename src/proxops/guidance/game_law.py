@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import numpy.typing as npt
 
-from proxops import checks
+from proxops import arguments
 from proxops.compiled import LANES, Array, Memory, as_memory, kernel, new_record, record_type
 from proxops.dynamics.kepler import mean_anomaly
 from proxops.dynamics.matrices import linear_orbit
@@ -44,9 +44,9 @@ class _Law:
         self._blank = as_memory(workspace)
 
     def _command(self, state: npt.ArrayLike, time_to_go: npt.ArrayLike, anomaly: Array) -> Command:
-        states = checks.states("state", state)
+        states = arguments.states("state", state)
         rows = states.reshape(-1, 6)
-        times = checks.array("time_to_go", time_to_go)
+        times = arguments.array("time_to_go", time_to_go)
         for name, values in (("time_to_go", times), ("true_anomaly", anomaly)):
             if values.ndim and values.shape != states.shape[:-1]:
                 raise InputError(f"{name} must be one number, or one for each state.")
@@ -129,7 +129,7 @@ class EllipticGameLaw(_Law):
         self, state: npt.ArrayLike, time_to_go: npt.ArrayLike, true_anomaly: npt.ArrayLike
     ) -> Command:
         """As `GameLaw.command`, given the evader's `true_anomaly` now, in radians."""
-        anomaly = checks.array("true_anomaly", true_anomaly)
+        anomaly = arguments.array("true_anomaly", true_anomaly)
         means = [mean_anomaly(each, self._orbit.eccentricity) for each in anomaly.flat]
         return self._command(state, time_to_go, np.reshape(means, anomaly.shape))
 

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import numpy.typing as npt
 
-from proxops import checks
+from proxops import arguments
 from proxops.compiled import Array, Record, new_record
 from proxops.dynamics.algebra import Vector
 from proxops.dynamics.matrices import linear_orbit
@@ -52,8 +52,8 @@ class SteppedLaw:
         game. `state` is the pursuer relative to the evader in RTN. Give `applied` if the
         acceleration since the last call is known to differ from the one commanded.
         """
-        time = checks.number("time (s)", time, least=0.0)
-        measured = checks.vector("state", state, 6)
+        time = arguments.number("time (s)", time, least=0.0)
+        measured = arguments.vector("state", state, 6)
         if time == 0.0 and self._view["serial"]:
             self.reset()
         view, seat, period = self._view, self._seat, self._briefing.control_period
@@ -63,7 +63,7 @@ class SteppedLaw:
         if time_to_go <= 0.0:
             return np.zeros(3)
         if applied is not None:
-            seat["command"][:, 0] = checks.vector("applied", applied)
+            seat["command"][:, 0] = arguments.vector("applied", applied)
 
         view["serial"] += 1
         view["time"], view["time_to_go"] = time, time_to_go
@@ -107,13 +107,13 @@ class ReserveLaw(SteppedLaw):
                 PURSUER,
                 linear_orbit(mean_motion, eccentricity, true_anomaly),
                 checked_goal(speed, direction=direction),
-                checks.number("duration (s)", duration, above=0.0, most=1e12),
-                checks.number("control_period (s)", control_period, least=1e-6),
-                checks.number("max_acceleration", max_acceleration, least=0.0, infinite=True),
-                checks.number(
+                arguments.number("duration (s)", duration, above=0.0, most=1e12),
+                arguments.number("control_period (s)", control_period, least=1e-6),
+                arguments.number("max_acceleration", max_acceleration, least=0.0, infinite=True),
+                arguments.number(
                     "evader_max_acceleration", evader_max_acceleration, least=0.0, infinite=True
                 ),
-                checks.number("semi_major_axis (m)", semi_major_axis, above=0.0, infinite=True),
+                arguments.number("semi_major_axis (m)", semi_major_axis, above=0.0, infinite=True),
             )
         )
 

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from Basilisk.architecture import messaging, sysModel
 
-from proxops import checks
+from proxops import arguments
 from proxops.dynamics.algebra import ZERO, State, Vector, cross, norm
 from proxops.dynamics.nonlinear import relative_state
 from proxops.scenario.loading import Source
@@ -60,10 +60,10 @@ class GuidanceModule(sysModel.SysModel):
             )
         self._period = scenario.control_period
         self._times = control_times(scenario.game.duration, self._period)
-        self._start_time = checks.number("start_time (s)", start_time, least=0.0)
+        self._start_time = arguments.number("start_time (s)", start_time, least=0.0)
         self._mass = getattr(scenario, player).mass
         if mass is not None:
-            self._mass = checks.number("mass (kg)", mass, above=0.0)
+            self._mass = arguments.number("mass (kg)", mass, above=0.0)
 
         self.ModelTag = f"proxops-{player}"
         self.pursuerStateInMsg = messaging.SCStatesMsgReader()

@@ -6,13 +6,13 @@ import math
 import numpy as np
 import numpy.typing as npt
 
-from proxops import checks
+from proxops import arguments
 from proxops.compiled import Array
 from proxops.dynamics.algebra import dense
 from proxops.dynamics.linear import LinearOrbit, transition_over
 from proxops.errors import InputError
 from proxops.guidance.interface import PURSUER
-from proxops.interop.arguments import PLAYERS, whole_number
+from proxops.interop.options import PLAYERS, whole_number
 from proxops.interop.reward import typical_acceleration, velocity_error
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.flight import control_times
@@ -85,7 +85,7 @@ class Encoding:
     def accelerations(self, actions: npt.ArrayLike, shape: tuple[int, ...]) -> Array:
         """Commands in m/s². The engine then cuts their length to the bound."""
         name = f"The {self.player}'s action"
-        values = checks.array(name, actions)
+        values = arguments.array(name, actions)
         if values.shape != shape:
             raise InputError(
                 f"{name} must have the shape {shape}, not {values.shape}. Give fractions of full "

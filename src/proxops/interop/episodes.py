@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from proxops import checks
+from proxops import arguments
 from proxops.compiled import LANES, Array
 from proxops.errors import InputError
 from proxops.guidance.interface import EVADER, PURSUER
@@ -15,8 +15,10 @@ from proxops.interop.encoding import Encoding
 from proxops.interop.reward import Cost
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import MAX_SEED
-from proxops.simulation.flight import EXTERNAL, Flight, Runs
+from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
+from proxops.simulation.runs import Runs
 
 
 def episode_seed(given: int | None, generator: np.random.Generator) -> int:
@@ -54,7 +56,7 @@ class Episodes:
     def begin(self, seeds: Sequence[int], options: Mapping[str, Any] | None) -> None:
         """Start an episode for each seed, from `options["start"]` or the scenario's start."""
         runs = Runs.nominal(self.scenario, len(seeds))
-        starts = checks.states("start", (options or {}).get("start", self.scenario.start))
+        starts = arguments.states("start", (options or {}).get("start", self.scenario.start))
         if starts.ndim == 2 and len(starts) != len(seeds):
             raise InputError(
                 f"start has {len(starts)} states, for {len(seeds)} episodes. "

@@ -15,8 +15,8 @@ from pettingzoo import ParallelEnv
 from proxops.compiled import Array
 from proxops.guidance.interface import EVADER, PURSUER
 from proxops.interop import spaces
-from proxops.interop.arguments import PLAYERS, checked_seed
 from proxops.interop.episodes import Episodes, episode_seed
+from proxops.interop.options import PLAYERS, checked_seed
 from proxops.scenario.loading import Source, load
 
 __all__ = ["parallel_env"]

@@ -6,19 +6,21 @@ from collections.abc import Callable
 import numpy as np
 import numpy.typing as npt
 
-from proxops import checks
+from proxops import arguments
 from proxops.compiled import Array, new_record
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import PURSUER, SEAT, VIEW
 from proxops.guidance.navigation import filter_step
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
-from proxops.interop.arguments import with_law
 from proxops.interop.encoding import SIZE, Encoding
 from proxops.interop.episodes import block_rows
+from proxops.interop.options import with_law
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.briefing import briefing_for
 from proxops.simulation.controller import role_of
-from proxops.simulation.flight import Runs, Strategy, briefing_for
+from proxops.simulation.flight import Strategy
+from proxops.simulation.runs import Runs
 from proxops.simulation.sensors import filter_for
 
 Policy = Callable[[Array], npt.ArrayLike]  # from an observation to an action
@@ -65,10 +67,10 @@ class _PolicyAsLaw:
         self._index, self._held = -1, np.zeros(3)
 
     def __call__(self, time: float, state: npt.ArrayLike) -> Array:
-        time = checks.number("time (s)", time, least=0.0)
+        time = arguments.number("time (s)", time, least=0.0)
         index = int(self._encoding.times.searchsorted(time, side="right"))
         if index != self._index or time == 0.0:
-            states = checks.vector("state", state, 6)[None]
+            states = arguments.vector("state", state, 6)[None]
             action = self._policy(self._encoding.observations(time, states)[0])
             self._index, self._held = index, self._encoding.accelerations(action, (3,))
         return self._held.copy()
@@ -83,7 +85,7 @@ class _LawAsPolicy:
         self._index = self._count = 0
 
     def __call__(self, observation: npt.ArrayLike) -> Array:
-        given = checks.array("observation", observation)
+        given = arguments.array("observation", observation)
         if given.ndim not in (1, 2) or given.shape[-1] != SIZE or not given.size:
             raise InputError(
                 f"observation must have the shape ({SIZE},) or (N, {SIZE}), not {given.shape}. "

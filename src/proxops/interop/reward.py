@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from proxops import checks
+from proxops import arguments
 from proxops.compiled import Array
 from proxops.game.goal import Goal
 from proxops.scenario.scenario import Scenario
@@ -46,12 +46,12 @@ class Cost:
 
         self._miss_weight: float | Array = acceleration / (goal.miss_tolerance * lever)
         if miss_weight is not None:
-            self._miss_weight = checks.number("miss_weight (1/s³)", miss_weight, least=0.0)
+            self._miss_weight = arguments.number("miss_weight (1/s³)", miss_weight, least=0.0)
         elif not isinstance(goal.position_weight, str):
             self._miss_weight = np.array(goal.position_weight)
         self._speed_weight = acceleration / goal.speed_tolerance
         if speed_weight is not None:
-            self._speed_weight = checks.number("speed_weight (1/s)", speed_weight, least=0.0)
+            self._speed_weight = arguments.number("speed_weight (1/s)", speed_weight, least=0.0)
 
     def running(self, pursuer_effort: Array, evader_effort: Array) -> Array:
         """The cost of thrust, from each player's ½∫‖u‖²dt."""

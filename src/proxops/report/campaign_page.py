@@ -2,17 +2,13 @@
 
 import numpy as np
 
-from proxops.campaign.result import (
-    PERCENTILE_HEADER,
-    CampaignResult,
-    about,
-    headline,
-    percentile_rows,
-)
+from proxops.campaign.result import CampaignResult
 from proxops.campaign.statistics import drivers
+from proxops.notation import metric
 from proxops.report import campaign_figures as figures
 from proxops.report.page import embedded, render
-from proxops.simulation.presentation import metric, notes_of
+from proxops.report.words.campaign import PERCENTILE_HEADER, about, headline, percentile_rows
+from proxops.report.words.cards import notes_of
 
 _ENOUGH_TO_COMPARE = 20  # runs on each side
 _WORST_HEADER = ["Run", "Status", "Evader", "Miss", "Speed error", "Δv", "Saturated"]

@@ -8,10 +8,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from proxops.folders import CHECK, CHECK_PICTURE, REPORT
+from proxops.notation import metric
 from proxops.report import style
 from proxops.report.page import embedded, render
-from proxops.simulation.presentation import metric
-from proxops.studies.check import HEADLINES, CheckResult, VerdictMap, check_notes, check_rows
+from proxops.report.words.check import HEADLINES, check_notes, check_rows
+from proxops.studies.check import CheckResult, VerdictMap
 from proxops.textfiles import json_text, replacing
 
 # From dark to light, so that the order survives any colour blindness and a grey printer.

@@ -14,9 +14,9 @@ from proxops.report.page import embedded, render
 from proxops.report.paths import PLANE, dress_plane
 from proxops.report.style import dress, legend_above, line_style, new_figure, time_unit, unit_for
 from proxops.report.thinning import kept_rows, lengths, path_rows
+from proxops.report.words import compare as words
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.result import Result
-from proxops.studies import compare_table
 from proxops.studies.compare import Entry
 from proxops.textfiles import printable
 
@@ -51,7 +51,7 @@ class ComparePage:
         self._traces.append(_Trace(_label(number, entry), entry["success"], path, histories))
 
     def html(self, entries: Sequence[Entry]) -> str:
-        header, rows, text_columns = compare_table.table_of(entries)
+        header, rows, text_columns = words.table_of(entries)
         for row, entry in zip(rows, entries, strict=True):
             if "error" in entry:
                 row.append(entry["error"])
@@ -71,14 +71,14 @@ class ComparePage:
             overlaid=len(self._traces),
             table=(header, rows, text_columns),
             flagged={at for at, entry in enumerate(entries) if not entry["success"]},
-            notes=compare_table.warnings_of(entries),
+            notes=words.warnings_of(entries),
             figures={name: embedded(figure) for name, figure in figures.items()},
             toml=self._base.to_toml(),
         )
 
 
 def _label(number: int, entry: Entry) -> str:
-    values = ", ".join(map(compare_table.value_text, entry["overrides"].values()))
+    values = ", ".join(map(words.value_text, entry["overrides"].values()))
     values = " ".join(printable(values).split())
     if len(values) > _LONGEST_LABEL:
         values = values[: _LONGEST_LABEL - 1] + "…"
@@ -138,7 +138,7 @@ def _outcomes(entries: Sequence[Entry]) -> Figure:
     figure = new_figure(3.2)
     fuel_ax, miss_ax = figure.subplots(1, 2, sharex=True)
     for outcome, marker, colour in (("arrived", "o", style.BLUE), ("missed", "X", style.VERMILION)):
-        runs = {n: e for n, e in enumerate(entries, 1) if compare_table.outcome_of(e) == outcome}
+        runs = {n: e for n, e in enumerate(entries, 1) if words.outcome_of(e) == outcome}
         for ax, key in ((fuel_ax, "pursuer_delta_v_m_s"), (miss_ax, "miss_m")):
             if runs:
                 values = [entry[key] for entry in runs.values()]

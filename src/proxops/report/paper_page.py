@@ -7,8 +7,8 @@ from pathlib import Path
 from proxops.folders import PAPER, REPORT
 from proxops.report.page import embedded, render
 from proxops.report.paper_figures import FIGURES
-from proxops.studies import paper_tables
-from proxops.studies.compare_table import csv_text
+from proxops.report.words import paper as words
+from proxops.report.words.compare import csv_text
 from proxops.studies.paper import TITLE, Reproduction, SweepPoint, TableEntry
 from proxops.textfiles import json_text, replacing
 
@@ -47,10 +47,10 @@ def _page(study: Reproduction, figures: Sequence[tuple[str, str]]) -> str:
         "paper.html",
         name="Yahli Drucker and Vitaly Shaferman",
         setting=TITLE,
-        results=paper_tables.results_table(study),
-        differences=paper_tables.differences(study),
-        sweep=paper_tables.sweep_table(study),
-        misses=paper_tables.misses(study),
+        results=words.results_table(study),
+        differences=words.differences(study),
+        sweep=words.sweep_table(study),
+        misses=words.misses(study),
         figures=figures,
         toml=study.runs["evading"].scenario.to_toml(),
     )

@@ -8,10 +8,10 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
 from proxops.compiled import Array
+from proxops.notation import metric, seconds
 from proxops.report import style
 from proxops.report.style import AXIS_NAMES, Unit, dress, legend_above, unit_for
 from proxops.report.thinning import kept_rows, lengths, path_rows
-from proxops.simulation.presentation import metric, seconds
 from proxops.simulation.result import Result
 
 PLANE = [1, 0]  # along track to the right, and radial up

@@ -12,7 +12,8 @@ from proxops.report.page import embedded, render
 from proxops.report.style import new_figure, unit_for
 from proxops.report.thinning import lengths, path_rows
 from proxops.report.weights import draw_weights, solves_for_b
-from proxops.simulation import presentation
+from proxops.report.words import run as words
+from proxops.report.words.cards import notes_of
 from proxops.simulation.result import Result
 
 
@@ -22,11 +23,11 @@ def run_page(result: Result) -> str:
     return render(
         "run.html",
         name=scenario.name,
-        verdict=presentation.verdict(summary),
+        verdict=words.verdict(summary),
         success=summary["success"],
-        setting=presentation.setting(scenario, summary),
-        notes=presentation.notes_of(summary),
-        summary=presentation.summary_rows(scenario, summary),
+        setting=words.setting(scenario, summary),
+        notes=notes_of(summary),
+        summary=words.summary_rows(scenario, summary),
         flight=_flight(result),
         figures=_figures(result),
         whose_b="pursuer" if law is not None and law.plays_game else "evader",

@@ -7,7 +7,8 @@ from proxops.guidance.navigation import filter_step
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.guidance.stepping import SteppedLaw
 from proxops.scenario.loading import Source, load
-from proxops.simulation.flight import Runs, briefing_for
+from proxops.simulation.briefing import briefing_for
+from proxops.simulation.runs import Runs
 from proxops.simulation.sensors import filter_for
 
 ROLES = {"pursuer": PURSUER, "evader": EVADER}

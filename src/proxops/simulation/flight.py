@@ -1,63 +1,25 @@
 """A block of runs in flight: the scenario's parts, assembled around the compiled loop."""
 
-import dataclasses
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 import numpy.typing as npt
 
-from proxops import checks
+from proxops import arguments
 from proxops.compiled import Array, Record, as_memory, new_record
-from proxops.guidance import scripted
-from proxops.guidance.interface import EVADER, PURSUER, Briefing, Script
-from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
+from proxops.guidance.interface import EVADER, PURSUER
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.block import BLOCK
+from proxops.simulation.briefing import brief_both
 from proxops.simulation.engines import distort, fit_engine
 from proxops.simulation.history import column_names
 from proxops.simulation.loop import LAW, MOTION, SENSOR, compiled_loop, linked
 from proxops.simulation.motion import set_in_motion
+from proxops.simulation.runs import Runs
 from proxops.simulation.sensors import fit_sensors
 
 Strategy = Callable[[float, Array], npt.ArrayLike]  # from the time and state to an acceleration
-EXTERNAL = "external"  # in place of a law's name: the caller writes that player's commands
-
-
-@dataclass(frozen=True)
-class Runs:
-    """What may differ between the runs of a block. Each array has a row for each run."""
-
-    start: Array
-    seed: np.ndarray
-    thrust_scale: Array
-    pointing_error: Array
-    noise_scale: Array
-    evader_direction: Array
-    evader_period: Array
-    evader_lead_time: Array
-
-    @classmethod
-    def nominal(cls, scenario: Scenario, count: int = 1) -> "Runs":
-        pursuer, evader = scenario.pursuer, scenario.evader
-        values = (
-            scenario.start,
-            scenario.simulation.seed,
-            pursuer.thrust_scale,
-            pursuer.pointing_error,
-            scenario.navigation.noise_scale if scenario.navigation else 1.0,
-            evader.direction,
-            evader.period,
-            scenario.game.duration if evader.lead_time is None else evader.lead_time,
-        )
-        return cls(*(np.repeat([value], count, axis=0) for value in values))
-
-    def __len__(self) -> int:
-        return len(self.seed)
-
-    def __getitem__(self, rows: slice | np.ndarray) -> "Runs":
-        return Runs(*(values[rows] for values in vars(self).values()))
 
 
 def control_times(duration: float, period: float) -> Array:
@@ -69,22 +31,6 @@ def control_times(duration: float, period: float) -> Array:
     times: Array = period * np.arange(max(math.floor(duration / period + 0.5), 1) + 1.0)
     times[-1] = duration
     return times
-
-
-def briefing_for(scenario: Scenario, role: int, runs: Runs) -> Briefing:
-    curved = scenario.simulation.dynamics != "linear"
-    briefing = Briefing(
-        role,
-        scenario.model_orbit,
-        scenario.goal,
-        scenario.game.duration,
-        scenario.control_period or 0.0,
-        scenario.pursuer.bound,
-        scenario.evader.bound,
-        scenario.elements.semi_major_axis if curved else math.inf,
-    )
-    script = Script(runs.evader_direction, runs.evader_period, runs.evader_lead_time, runs.seed)
-    return briefing if role == PURSUER else dataclasses.replace(briefing, script=script)
 
 
 class Flight:
@@ -112,16 +58,8 @@ class Flight:
         distort(self.engines[PURSUER], runs.thrust_scale, runs.pointing_error)
         move = set_in_motion(block, scenario, runs.start)
 
-        pursuer, evader = (briefing_for(scenario, role, runs) for role in (PURSUER, EVADER))
-        if not navigated:
-            evader = dataclasses.replace(evader, shared=pursuer.shared)
-        self.pilots = [
-            scripted.coast(briefing) if name == EXTERNAL else laws[name].brief(briefing)
-            for laws, name, briefing in (
-                (PURSUER_LAWS, pursuer_law or scenario.pursuer.law, pursuer),
-                (EVADER_LAWS, evader_law or scenario.evader.law, evader),
-            )
-        ]
+        laws = pursuer_law or scenario.pursuer.law, evader_law or scenario.evader.law
+        pursuer, self.pilots = brief_both(scenario, runs, *laws)
         sense, sensor_memory = fit_sensors(scenario, pursuer, runs.seed, runs.noise_scale)
         self._stages = (
             *(part for pilot in self.pilots for part in (linked(pilot.kernel, LAW), pilot.memory)),
@@ -165,7 +103,7 @@ class Flight:
         """Set an EXTERNAL player's next command from a Python callable."""
         wanted = strategy(time, self.states(self.views[role])[0])
         name = f"The {'evader' if role else 'pursuer'}'s acceleration at {time:g} s"
-        self.command(role, checks.vector(name, wanted)[None])
+        self.command(role, arguments.vector(name, wanted)[None])
 
     def command(self, role: int, accelerations: Array) -> None:
         """Set an EXTERNAL player's next commands, of shape (runs, 3)."""

@@ -16,7 +16,6 @@ from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history, storage
 from proxops.simulation.motion import true_body
-from proxops.simulation.presentation import summary_html, verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,9 +30,13 @@ class Result:
     _table: Array
 
     def __repr__(self) -> str:
+        from proxops.report.words.run import verdict
+
         return f"<Result of {self.scenario.name!r}: {verdict(self.summary)}>"
 
     def _repr_html_(self) -> str:
+        from proxops.report.words.run import summary_html
+
         return summary_html(self.scenario, self.summary)
 
     def _columns(self, first: int, count: int) -> Array:

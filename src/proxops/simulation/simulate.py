@@ -1,18 +1,19 @@
 """Fly one run of a scenario."""
 
-import math
-from typing import Any
-
 import numpy as np
 
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import EVADER, PURSUER
 from proxops.scenario.loading import Source, load
-from proxops.simulation.diagnosis import reasons_for, warnings_for
-from proxops.simulation.flight import EXTERNAL, Flight, Runs, Strategy
-from proxops.simulation.outcome import has_diverged, outcome
+from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.causes import reasons_for
+from proxops.simulation.diagnosis import warnings_for
+from proxops.simulation.flight import Flight, Strategy
+from proxops.simulation.model_error import model_warnings
+from proxops.simulation.outcome import lengths
 from proxops.simulation.result import Result
-from proxops.simulation.storage import FORMAT
+from proxops.simulation.runs import Runs
+from proxops.simulation.summary import summary_of
 
 
 def simulate(
@@ -50,27 +51,9 @@ def simulate(
     flight.finish()
 
     table = flight.history if earlier is None else np.concatenate([earlier, flight.history])
-    result = Result(scenario, _summary(flight, laws), table)
+    result = Result(scenario, summary_of(flight, laws, table), table)
     warnings += [warning for pilot in flight.pilots for warning in pilot.warnings()]
+    warnings += model_warnings(scenario, float(lengths(result.state[:, :3]).max()))
     result.summary["reasons"] = reasons_for(result)
     result.summary["warnings"] = [*scenario.warnings, *warnings, *warnings_for(result)]
     return result
-
-
-def _summary(flight: Flight, laws: list[str]) -> dict[str, Any]:
-    measures = outcome(flight)
-    if has_diverged(measures)[0]:
-        raise InputError(
-            "The run diverged: its state or thrust grew past what a number can hold. Give both "
-            "players a max_acceleration, shorten simulation.control_period, or raise game.eta."
-        )
-    summary = {
-        "format": FORMAT,
-        "name": flight.scenario.name,
-        "pursuer_law": laws[PURSUER],
-        "evader_law": laws[EVADER],
-        "duration_s": flight.scenario.game.duration,
-    } | {name: values[0].tolist() for name, values in measures.items()}
-    if not math.isfinite(measures["total_cost_m2_s3"][0]):  # an evader that thrusts, at η = ∞
-        summary["total_cost_m2_s3"] = None
-    return summary

@@ -12,10 +12,11 @@ from proxops.compiled import Array
 from proxops.game.goal import Goal
 from proxops.game.least_thrust import least_acceleration
 from proxops.game.rationing import assured_acceleration
+from proxops.notation import metric
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.diagnosis import DelayErrors, delay_errors, model_warnings, thruster_errors
-from proxops.simulation.presentation import Rows, html_card, metric, span
+from proxops.simulation.causes import DelayErrors, delay_errors, thruster_errors
+from proxops.simulation.model_error import model_warnings
 from proxops.studies.prediction import predict
 
 FORMAT = 1
@@ -23,12 +24,6 @@ SEARCH_ORBITS = 30.0
 _SEARCH_RATIO = 1.05
 _THIN_MARGIN = 0.01  # of the least acceleration
 _COARSE = 48  # cells an orbit, where many durations are tried
-
-HEADLINES = {
-    "guaranteed": "Guaranteed: the reserve law reaches any evader within its bound",
-    "reachable": "Reachable: a coasting evader can be reached, but one that manoeuvres may escape",
-    "unreachable": "Unreachable: no law reaches even a coasting evader with this thrust",
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,8 +37,9 @@ class CheckResult:
         return f"<CheckResult of {self.scenario.name!r}: {self.summary['verdict']}>"
 
     def _repr_html_(self) -> str:
-        headline = HEADLINES[self.summary["verdict"]]
-        return html_card(headline, self.scenario.name, check_rows(self), check_notes(self))
+        from proxops.report.words.check import check_html
+
+        return check_html(self)
 
 
 def check(scenario: Source) -> CheckResult:
@@ -169,38 +165,3 @@ def verdict_map(result: CheckResult, progress: Callable[[int, int], None]) -> Ve
         goal = dataclasses.replace(scenario.goal, speed=speed, velocity_weight=None)
         least[row] = [_least(scenario, each, goal, _COARSE) for each in durations.tolist()]
     return VerdictMap(durations, speeds, least)
-
-
-def check_rows(result: CheckResult) -> Rows:
-    scenario, summary = result.scenario, result.summary
-    shortest, margin = summary["shortest_guaranteed_duration_s"], summary["conjugate_margin"]
-    assured, b = summary["assured_acceleration_m_s2"], summary["b_s"]
-    soonest = (
-        f"none up to {SEARCH_ORBITS:g} orbits" if assured else "none, with no thrust left over"
-    )
-    if shortest is not None:
-        soonest = span(scenario, shortest)
-    return [
-        ("Least acceleration", metric(summary["least_acceleration_m_s2"], "m/s²")),
-        ("Pursuer's bound", metric(scenario.pursuer.bound, "m/s²")),
-        ("Evader's bound", metric(scenario.evader.bound, "m/s²")),
-        ("Left over", "unlimited" if assured is None else metric(assured, "m/s²")),
-        ("Shortest guaranteed game", soonest),
-        ("Free speed", f"{summary['free_speed_m_s']:.4g} m/s"),
-        ("b", "not finite" if b is None else f"{b:.6g} s"),
-        ("Largest eigenvalue", f"{summary['largest_eigenvalue_s']:.6g} s"),
-        (
-            "Conjugate-point margin",
-            "not at risk" if margin is None else f"{margin:.3g} (0 is none)",
-        ),
-        ("Game law's peak thrust", metric(summary["game_peak_acceleration_m_s2"], "m/s²")),
-        ("Game law's Δv", f"{summary['game_delta_v_m_s']:.4g} m/s"),
-    ]
-
-
-def check_notes(result: CheckResult) -> list[str]:
-    summary = result.summary
-    notes = [f"Assumption: {text}" for text in summary["assumptions"]]
-    if math.isinf(result.scenario.evader.bound):
-        notes.insert(0, "Nothing is guaranteed against an evader with no evader.max_acceleration.")
-    return notes + [f"Warning: {text}" for text in summary["warnings"]]

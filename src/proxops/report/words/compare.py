@@ -6,8 +6,8 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from proxops.notation import metric
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.presentation import metric
 from proxops.studies.compare import Entry
 from proxops.textfiles import json_text, spreadsheet_text
 

@@ -1,32 +1,8 @@
 """A summary in words, for the terminal, the notebook and the report alike."""
 
-import html
-import math
-from collections.abc import Mapping, Sequence
-from typing import Any
-
+from proxops.notation import metric, seconds
+from proxops.report.words.cards import Rows, Summary, html_card, notes_of
 from proxops.scenario.scenario import Scenario
-
-Summary = Mapping[str, Any]
-Rows = list[tuple[str, str]]
-
-_PREFIXES = ((1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
-
-
-def metric(value: float | None, unit: str, digits: int = 4) -> str:
-    """A length, speed or acceleration with the prefix that suits it, such as "19.3 km"."""
-    if value is None or not math.isfinite(value):
-        return "none"
-    rounded = float(f"{value:.{digits}g}")
-    for size, prefix in _PREFIXES:
-        # Low thrust is quoted in mm/s² even a little below one.
-        if abs(rounded) >= (1e-4 if (prefix, unit) == ("m", "m/s²") else size):
-            return f"{rounded / size:.{digits + 3}g} {prefix}{unit}"
-    return f"{rounded:.{digits}g} {unit}"
-
-
-def seconds(value: float) -> str:
-    return f"{value:,.0f} s" if value >= 100.0 else f"{value:.3g} s"
 
 
 def span(scenario: Scenario, duration: float) -> str:
@@ -83,22 +59,6 @@ def summary_rows(scenario: Scenario, summary: Summary) -> Rows:
         ("Pursuer's cost", _cost(summary["pursuer_cost_m2_s3"])),
         ("Total cost", _cost(summary.get("total_cost_m2_s3"))),
     ]
-
-
-def html_card(heading: str, subheading: str, rows: Rows, notes: Sequence[str]) -> str:
-    """A small table for a notebook, with all of its text escaped."""
-    cells = "".join(
-        f'<tr><th style="text-align:left">{html.escape(label)}</th>'
-        f'<td style="text-align:left">{html.escape(value)}</td></tr>'
-        for label, value in rows
-    )
-    lines = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
-    top = f"<p><strong>{html.escape(heading)}</strong><br>{html.escape(subheading)}</p>"
-    return f'<div class="tex2jax_ignore mathjax_ignore">{top}<table>{cells}</table>{lines}</div>'
-
-
-def notes_of(summary: Summary) -> list[str]:
-    return [*summary.get("reasons", ()), *(f"Warning: {text}" for text in summary["warnings"])]
 
 
 def summary_html(scenario: Scenario, summary: Summary) -> str:

@@ -1,6 +1,6 @@
 """The reproduction of the paper, in tables and words."""
 
-from proxops.simulation.presentation import metric
+from proxops.notation import metric
 from proxops.studies.paper import ETAS, LAWS, TARGETS, Reproduction, SweepPoint, TableEntry
 
 Table = tuple[list[str], list[list[str]]]

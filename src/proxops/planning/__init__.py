@@ -1,0 +1,1 @@
+"""Plans within a bound on thrust."""

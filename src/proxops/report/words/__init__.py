@@ -1,0 +1,1 @@
+"""The wording of every table and summary. Nothing here loads Matplotlib."""

@@ -1,0 +1,43 @@
+"""What may differ between the runs of a block."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from proxops.compiled import Array
+from proxops.scenario.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Runs:
+    """What may differ between the runs of a block. Each array has a row for each run."""
+
+    start: Array
+    seed: np.ndarray
+    thrust_scale: Array
+    pointing_error: Array
+    noise_scale: Array
+    evader_direction: Array
+    evader_period: Array
+    evader_lead_time: Array
+
+    @classmethod
+    def nominal(cls, scenario: Scenario, count: int = 1) -> "Runs":
+        pursuer, evader = scenario.pursuer, scenario.evader
+        values = (
+            scenario.start,
+            scenario.simulation.seed,
+            pursuer.thrust_scale,
+            pursuer.pointing_error,
+            scenario.navigation.noise_scale if scenario.navigation else 1.0,
+            evader.direction,
+            evader.period,
+            scenario.game.duration if evader.lead_time is None else evader.lead_time,
+        )
+        return cls(*(np.repeat([value], count, axis=0) for value in values))
+
+    def __len__(self) -> int:
+        return len(self.seed)
+
+    def __getitem__(self, rows: slice | np.ndarray) -> "Runs":
+        return Runs(*(values[rows] for values in vars(self).values()))
