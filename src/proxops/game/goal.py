@@ -28,6 +28,7 @@ class Goal:
     hold: float = 0.0
     miss_tolerance: float = 0.1
     speed_tolerance: float = 0.02
+    aim: Vector = ZERO  # where to arrive, from the evader's centre
 
     @property
     def fixed_velocity(self) -> Vector | None:
@@ -79,6 +80,7 @@ def checked_goal(
     position_weight: Any = "hard",
     velocity_weight: Any = None,
     solver: Any = "newton",
+    aim: Any = None,
     **settled: float,
 ) -> Goal:
     """A Goal from a user's values. Each message starts with the name at fault."""
@@ -107,4 +109,5 @@ def checked_goal(
     if solver not in SOLVERS:
         raise InputError(f"solver is {quoted(solver)}. {suggestion(str(solver), SOLVERS)}")
     eta = arguments.number("eta", eta, above=1.0, infinite=True)
-    return Goal(speed, eta, direction, position_weight, velocity_weight, solver, **settled)
+    aim = ZERO if aim is None else Vector(*arguments.vector("aim", aim).tolist())
+    return Goal(speed, eta, direction, position_weight, velocity_weight, solver, aim=aim, **settled)

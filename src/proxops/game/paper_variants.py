@@ -51,7 +51,7 @@ def _choose_b(game: Record, run: int, state: State, phi: Blocks, gramian: Blocks
     # together, and the formula at lower speeds, where flying it would miss by kilometres.
     if abs(norm(secular.velocity_at(spectrum, loads, shift)) - game.speed) <= slack * game.speed:
         _settle(game, run, spectrum, loads, shift)
-        finish(game, run, outlook, drift_of(outlook, state))
+        finish(game, run, outlook, drift_of(outlook, state, vector_of(game.aim)))
 
 
 @subroutine
@@ -64,7 +64,7 @@ def _soften(
     so near the hard case that b is past a conjugate point, and is solved for afresh.
     """
     outlook = outlook_of(phi, gramian, paper_compliance(game.orbit[0], game.b[run]))
-    drift = drift_of(outlook, state)
+    drift = drift_of(outlook, state, vector_of(game.aim))
     if game.arrival == BY_WEIGHTS:
         response = weighted_response(outlook, vector_of(game.velocity_weight))
         store(game.terminal_velocity, run, response @ drift.free_velocity)

@@ -40,7 +40,7 @@ class Outlook(NamedTuple):
 class Drift(NamedTuple):
     """Where a state leads if its terminal velocity is left free."""
 
-    miss: Vector  # z_r, with no thrust at all
+    miss: Vector  # z_r, from the aim, with no thrust at all
     free_velocity: Vector
 
 
@@ -59,8 +59,9 @@ def outlook_of(transition: Blocks, gramian: Blocks, compliance: Vector) -> Outlo
 
 
 @inlined
-def drift_of(outlook: Outlook, state: State) -> Drift:
-    miss, velocity = outlook.transition @ state
+def drift_of(outlook: Outlook, state: State, aim: Vector) -> Drift:
+    position, velocity = outlook.transition @ state
+    miss = position - aim
     return Drift(miss, velocity - outlook.coupling @ miss)
 
 

@@ -33,6 +33,7 @@ GAME = record_type(
     arrival=np.int64,
     solver=np.int64,
     speed=np.float64,
+    aim=(np.float64, (3,)),
     target=(np.float64, (3,)),
     velocity_weight=(np.float64, (3,)),
     compliance=(np.float64, (3,)),
@@ -60,6 +61,7 @@ def new_game(orbit: LinearOrbit, goal: Goal) -> Record:
         arrival=BY_WEIGHTS if goal.speed is None else by_goal,
         solver=SOLVERS.index(goal.solver),
         speed=goal.speed or 0.0,
+        aim=goal.aim,
         target=target or ZERO,
         velocity_weight=goal.scaled_velocity_weight,
         compliance=goal.compliance,
@@ -77,9 +79,9 @@ def solve(game: Record, view: Record, phi: Blocks, gramian: Blocks, hold_b: bool
             store(game.net_acceleration, run, ZERO)
             game.value[run] = 0.0
         return
-    outlook = outlook_of(phi, gramian, vector_of(game.compliance))
+    outlook, aim = outlook_of(phi, gramian, vector_of(game.compliance)), vector_of(game.aim)
     for run in range(view.runs):
-        drift = drift_of(outlook, State(load(view.position, run), load(view.velocity, run)))
+        drift = drift_of(outlook, State(load(view.position, run), load(view.velocity, run)), aim)
         store(game.miss, run, drift.miss)
         store(game.free_velocity, run, drift.free_velocity)
 

@@ -82,7 +82,8 @@ class GameLaw(_Law):
 
     `speed` is the terminal speed in m/s: 0 is a rendezvous, and None leaves it free. `direction`
     also fixes the way of arrival. `eta` above 1 is how much dearer thrust is to the evader, and
-    `math.inf` gives the one-sided law. The weights and `solver` are as in a scenario's [game].
+    `math.inf` gives the one-sided law. The weights, `solver` and `aim` (m, in RTN) are as in a
+    scenario's [game].
     """
 
     def __init__(
@@ -95,8 +96,9 @@ class GameLaw(_Law):
         position_weight: str | npt.ArrayLike = "hard",
         velocity_weight: npt.ArrayLike | None = None,
         solver: str = "newton",
+        aim: npt.ArrayLike | None = None,
     ) -> None:
-        terms = (speed, eta, direction, position_weight, velocity_weight, solver)
+        terms = (speed, eta, direction, position_weight, velocity_weight, solver, aim)
         super().__init__(mean_motion, 0.0, *terms)
 
     def command(self, state: npt.ArrayLike, time_to_go: npt.ArrayLike) -> Command:
@@ -121,8 +123,9 @@ class EllipticGameLaw(_Law):
         position_weight: str | npt.ArrayLike = "hard",
         velocity_weight: npt.ArrayLike | None = None,
         solver: str = "newton",
+        aim: npt.ArrayLike | None = None,
     ) -> None:
-        terms = (speed, eta, direction, position_weight, velocity_weight, solver)
+        terms = (speed, eta, direction, position_weight, velocity_weight, solver, aim)
         super().__init__(mean_motion, eccentricity, *terms)
 
     def command(

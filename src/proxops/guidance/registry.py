@@ -12,12 +12,15 @@ class Law(NamedTuple):
     needs_bound: bool = False  # it flies at full thrust
     needs_period: bool = False  # it cannot fly continuously
     plays_game: bool = False  # it follows the saddle point, and ignores its bound
+    keeps_rules: bool = False  # it steers by the scenario's rules and waypoints
+    revision: int = 1  # raised whenever its commands change, so that saved campaigns can tell
 
 
 PURSUER_LAWS = {
     "game": Law(game.game, plays_game=True),
     "one-sided": Law(game.one_sided, plays_game=True),
-    "reserve": Law(reserve.reserve, needs_period=True),
+    "reserve": Law(reserve.reserve, needs_period=True, revision=2),
+    "coast": Law(scripted.coast),
 }
 
 EVADER_LAWS = {

@@ -49,6 +49,7 @@ _MEMORY = record_type(
     control_period=np.float64,
     ladder=(np.float64, (3,)),
     speed=np.float64,  # zero where the terminal velocity is not a choice
+    aim=(np.float64, (3,)),
     target=(np.float64, (3,)),
     planned_at=np.float64,  # a time-to-go; zero before the first plan
     position_costate=LANE_VECTORS,
@@ -74,6 +75,7 @@ def reserve(briefing: Briefing) -> Pilot:
         control_period=period,
         ladder=Ladder(assured if most < _NO_BOUND else most, most, taper_time),
         speed=(goal.speed or 0.0) if target is None else 0.0,
+        aim=goal.aim,
         target=target or ZERO,
         observer=new_observer(briefing),
     )
@@ -145,6 +147,7 @@ def _plan(law: Record, ladder: Ladder, state: State, run: int) -> None:
     for _ in range(3 if first else 1):
         set_limits(planner, ladder, current.rung)
         bent = _with_curvature(law, coasting, current.plan.costate)
+        bent = State(bent.position - vector_of(law.aim), bent.velocity)
         current = replan(planner, ladder, bent, current, 2 if law.speed > 0.0 else 0, 2)
     store(law.position_costate, run, current.plan.costate.position)
     store(law.velocity_costate, run, current.plan.costate.velocity)

@@ -1,4 +1,4 @@
-"""Evaders that follow the clock: `coast`, `burn` and `weave`."""
+"""Laws that follow the clock: `coast`, `burn` and `weave`."""
 
 import math
 

@@ -101,12 +101,13 @@ class ReserveLaw(SteppedLaw):
         true_anomaly: float = 0.0,
         semi_major_axis: float = math.inf,
         control_period: float = 1.0,
+        aim: npt.ArrayLike | None = None,
     ) -> None:
         super().__init__(
             Briefing(
                 PURSUER,
                 linear_orbit(mean_motion, eccentricity, true_anomaly),
-                checked_goal(speed, direction=direction),
+                checked_goal(speed, direction=direction, aim=aim),
                 arguments.number("duration (s)", duration, above=0.0, most=1e12),
                 arguments.number("control_period (s)", control_period, least=1e-6),
                 arguments.number("max_acceleration", max_acceleration, least=0.0, infinite=True),

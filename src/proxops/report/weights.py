@@ -47,7 +47,7 @@ def spectrum_history(result: Result, rows: np.ndarray) -> tuple[Array, Array]:
     for at, row in enumerate(rows):
         outlook = outlook_at(orbit, end, end - float(result.time[row]), goal.compliance)
         state = result.state[row].tolist()
-        drift = drift_of(outlook, State(Vector(*state[:3]), Vector(*state[3:])))
+        drift = drift_of(outlook, State(Vector(*state[:3]), Vector(*state[3:])), goal.aim)
         spectrum = secular.spectrum_of(outlook.schur, goal.speed)
         shift = secular.approximate_shift(spectrum, secular.loads_of(spectrum, drift.free_velocity))
         eigenvalues[at] = eigensystem(outlook.schur)[0]

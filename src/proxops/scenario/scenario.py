@@ -146,6 +146,7 @@ def _goal(game: tables.Game) -> Goal:
             None if game.speed == "free" else game.speed,
             **game.model_dump(include={"eta", "direction", "position_weight", "velocity_weight"}),
             solver=game.solver,
+            aim=game.aim,
             hold=game.hold,
             miss_tolerance=game.miss_tolerance,
             speed_tolerance=game.speed_tolerance,

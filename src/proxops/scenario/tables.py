@@ -101,6 +101,7 @@ class Game(Table):
     ] = None
     eta: Annotated[float, scalar(above=1, words={"inf": math.inf})] = 2.0
     direction: Annotated[Triple | None, several(3)] = None
+    aim: Annotated[Triple | None, several(3, LENGTH, least=-1e9, most=1e9)] = None
     model: Annotated[str, choice(("elliptic", "circular"))] = "elliptic"
     position_weight: Annotated[
         Triple | str, several(3, one_for_all=True, words={"hard": "hard", "paper": "paper"})

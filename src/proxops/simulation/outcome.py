@@ -17,7 +17,7 @@ def outcome(flight: Flight) -> dict[str, np.ndarray]:
     """One array for each measure, with a row for each run. A diverged run has NaN, and fails."""
     scenario, goal, runs = flight.scenario, flight.scenario.goal, flight.runs
     final = flight.states(flight.views[EVADER])
-    miss, speed = lengths(final[:, :3]), lengths(final[:, 3:])
+    miss, speed = lengths(final[:, :3] - goal.aim), lengths(final[:, 3:])
     measures = {"miss_m": miss, "terminal_speed_m_s": speed}
 
     achieved, on_line = speed, np.full(runs, True)

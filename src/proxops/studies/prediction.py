@@ -36,7 +36,7 @@ def predict(scenario: Scenario) -> Prediction:
     goal, orbit, duration = scenario.goal, scenario.model_orbit, scenario.game.duration
     state = State(Vector(*scenario.start[:3].tolist()), Vector(*scenario.start[3:].tolist()))
     outlook = outlook_of(*transition_and_gramian(orbit, duration, duration), goal.compliance)
-    drift = drift_of(outlook, state)
+    drift = drift_of(outlook, state, goal.aim)
 
     b, margin, velocity = goal.fixed_b, None, goal.fixed_velocity
     if goal.speed is None:
