@@ -14,7 +14,7 @@ import pytest
 import proxops
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.scenario.shipped import example_path
-from proxops.scenario.tables import TABLES
+from proxops.scenario.table import TABLES
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -8,7 +8,7 @@ import pytest
 
 import proxops
 from proxops.scenario.shipped import example_path, example_paths
-from proxops.scenario.tables import TABLES
+from proxops.scenario.table import TABLES
 
 CLEAN = example_path("paper").read_text("utf-8")
 
@@ -70,7 +70,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, data):
         ({"start.frame": "LVLH"}, "start.frame: .* ambiguous"),
         ({"start.position": "[0, 1] km"}, "start.position: .* not 3 values"),
         ({"start.position": [0, 1, 2]}, "start.position: .* no unit"),
-        ({"pursuer.law": "coast"}, "pursuer.law: .* Choose from game, one-sided, reserve"),
+        ({"pursuer.law": "flee"}, "pursuer.law: .* Choose from game, one-sided, reserve"),
         ({"pursuer.thrust": "1 N"}, "pursuer.thrust needs pursuer.mass"),
         ({"evader.law": "burn", "evader.max_acceleration": None}, "evader.max_acceleration"),
         ({"simulation.control_period": "1 ms"}, "over the limit of 5,000,000"),

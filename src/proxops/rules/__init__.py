@@ -1,1 +1,1 @@
-"""The rules that a path must keep, and the judge that measures its margins."""
+"""Rules on the way to the goal, one to a file, and the judge that measures their margins."""

@@ -1,22 +1,19 @@
-"""Rules that span several keys, and the limits on how much work a scenario may ask for."""
+"""Checks that span several keys, and the limits on how much work a scenario may ask for."""
 
 import dataclasses
 import math
-from typing import TYPE_CHECKING
 
 from proxops.errors import InputError
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
+from proxops.scenario.settings import Settings
 from proxops.scenario.tables import Campaign, Player
-
-if TYPE_CHECKING:
-    from proxops.scenario.scenario import Scenario
 
 MAX_STEPS = 5_000_000
 MAX_ORBITS = 1_000
 MAX_CONTINUOUS_SWITCHES = 10_000
 
 
-def check_consistency(scenario: "Scenario") -> None:
+def check_consistency(scenario: Settings) -> None:
     for player in (scenario.pursuer, scenario.evader):
         _check_propulsion(player)
     _check_length(scenario)
@@ -39,7 +36,7 @@ def _check_propulsion(player: Player) -> None:
         raise InputError(f'{name}.mass needs {name}.thrust. Add it, like thrust = "1 N".')
 
 
-def _check_length(scenario: "Scenario") -> None:
+def _check_length(scenario: Settings) -> None:
     duration, period = scenario.game.duration, scenario.control_period
     orbits = duration / scenario.orbit_period
     if orbits > MAX_ORBITS * (1.0 + 1e-12):
@@ -53,7 +50,7 @@ def _check_length(scenario: "Scenario") -> None:
         )
 
 
-def _check_laws(scenario: "Scenario") -> None:
+def _check_laws(scenario: Settings) -> None:
     evader, campaign = scenario.evader, scenario.campaign or Campaign()
     for name in (evader.law, *(campaign.evader_laws or ())):
         if EVADER_LAWS[name].needs_bound and math.isinf(evader.bound):
@@ -83,7 +80,7 @@ def _check_laws(scenario: "Scenario") -> None:
         )
 
 
-def _check_weights(scenario: "Scenario") -> None:
+def _check_weights(scenario: Settings) -> None:
     goal = scenario.goal
     if scenario.pursuer.law == "one-sided":  # it plays with γ = 1, where weights bite sooner
         goal = dataclasses.replace(goal, eta=math.inf)

@@ -1,5 +1,6 @@
 """A scenario as it was typed: TOML with tidied keys, before any value is read."""
 
+import copy
 import os
 import re
 import tomllib
@@ -10,13 +11,16 @@ from typing import Any
 import numpy as np
 
 from proxops.errors import InputError, quoted, suggestion
-from proxops.scenario.tables import TABLES, homes_of
+from proxops.scenario import rule_tables  # noqa: F401  (with `tables`, it fills TABLES)
+from proxops.scenario.table import TABLES, homes_of
 from proxops.textfiles import read_text
 
 Document = dict[str, Any]
 
 MAX_BYTES = 1_000_000
 MAX_LINE = 4_000
+MAX_NAME = 40
+_SPELLINGS = {"center": "centre", "keepout": "keep_out"}
 _TOP_LEVEL_KEYS = ("format", "name")
 # What word processors and web pages put in place of the characters that TOML needs.
 _TYPOGRAPHY = str.maketrans("“”„‘’−–\u00a0\u202f\u2009\u3000", '"""\'\'--    ', "\u200b\ufeff")
@@ -52,7 +56,17 @@ def _cure(error: str, lines: list[str]) -> str:
 
 
 def tidy_key(key: str) -> str:
-    return re.sub(r"[\s-]+", "_", key.strip().lower())
+    tidy = re.sub(r"[\s-]+", "_", str(key).strip().lower())
+    return _SPELLINGS.get(tidy, tidy)
+
+
+def key_parts(dotted: str) -> tuple[str, str, str]:
+    """A dotted key's table, the user's name for it, and the key within it. Any may be empty."""
+    heading, _, rest = str(dotted).partition(".")
+    heading, label = tidy_key(heading), ""
+    if heading in TABLES and TABLES[heading].example_name:
+        label, _, rest = rest.partition(".")
+    return heading, label.strip().strip("\"'"), tidy_key(rest)
 
 
 def _with_tidy_keys(table: Mapping[str, Any], prefix: str) -> dict[str, Any]:
@@ -67,10 +81,39 @@ def _with_tidy_keys(table: Mapping[str, Any], prefix: str) -> dict[str, Any]:
 def _tidied(parsed: Mapping[str, Any]) -> Document:
     document = _with_tidy_keys(parsed, "")
     for name in document.keys() & TABLES.keys():
-        if not isinstance(document[name], dict):
-            raise InputError(f"{name} must be one table. Start it with the line [{name}].")
-        document[name] = _with_tidy_keys(document[name], f"{name}.")
+        tidy = _named_tables if TABLES[name].example_name else _one_table
+        document[name] = tidy(document[name], name)
     return document
+
+
+def _one_table(table: Any, name: str) -> dict[str, Any]:
+    if not isinstance(table, Mapping):
+        raise InputError(f"{name} must be one table. Start it with the line [{name}].")
+    return _with_tidy_keys(table, f"{name}.")
+
+
+def _named_tables(tables: Any, heading: str) -> dict[str, Any]:
+    """Names stay as they were typed, since results show them."""
+    if not isinstance(tables, Mapping) or not all(isinstance(t, Mapping) for t in tables.values()):
+        example = f"{heading}.{TABLES[heading].example_name}"
+        raise InputError(
+            f"Each {heading} needs a name. Start its table with a line like [{example}], "
+            f"or set a key like {example}.{next(iter(TABLES[heading].model_fields))}."
+        )
+    _with_tidy_keys(tables, f"{heading}.")  # which refuses two spellings of one name
+    return {
+        _checked_label(heading, str(label)): _one_table(table, f"{heading}.{label}")
+        for label, table in tables.items()
+    }
+
+
+def _checked_label(heading: str, label: str) -> str:
+    if not (0 < len(label.strip()) <= MAX_NAME and label.isprintable()) or "." in label:
+        raise InputError(
+            f"{quoted(label)} cannot name a {heading}. Give 1 to {MAX_NAME} printable characters "
+            f"with no dot, like [{heading}.{TABLES[heading].example_name}]."
+        )
+    return label.strip()
 
 
 def check_top_level(document: Document) -> None:
@@ -84,13 +127,17 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
     """A copy with each dotted key set, and its alternatives dropped. None removes a key."""
     if not isinstance(overrides, Mapping):
         raise InputError('Overrides must be a mapping, like {"game.eta": 3}.')
-    result = {k: dict(v) if isinstance(v, dict) else v for k, v in document.items()}
-    given = {tuple(tidy_key(part) for part in str(key).split(".", 1)) for key in overrides}
+    result = copy.deepcopy(document)
+    given = {(name, tidy_key(label), key) for name, label, key in map(key_parts, overrides)}
     for dotted, typed in overrides.items():
-        name, _, key = (tidy_key(part) for part in str(dotted).partition("."))
+        name, label, key = key_parts(dotted)
         value = _plain(typed)
-        if name in TABLES and key:
-            _set(result, name, key, value, given)
+        kept = {each for *table, each in given if table == [name, tidy_key(label)]}
+        if label or (key and name in TABLES and TABLES[name].example_name):
+            _set_named(result.setdefault(name, {}), name, label, key, value, kept)
+        elif name in TABLES and key:
+            if value is not None or name in result or key not in TABLES[name].model_fields:
+                _set(result.setdefault(name, {}), name, key, value, kept)
         elif value is None and name in (*TABLES, *_TOP_LEVEL_KEYS):
             result.pop(name, None)
         elif key:
@@ -100,15 +147,29 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
     return result
 
 
-def _set(document: Document, name: str, key: str, value: Any, given: set[tuple[str, ...]]) -> None:
+def _set_named(
+    tables: dict[str, Any], name: str, typed: str, key: str, value: Any, kept: set[str]
+) -> None:
+    label = next((known for known in tables if tidy_key(known) == tidy_key(typed)), typed)
+    if value is None and label not in tables:
+        cure = suggestion(typed, tables) if tables else f"The scenario has no {name} tables."
+        raise InputError(f"There is no {quoted(f'{name}.{typed}')} to remove. {cure}")
+    if key:
+        _set(tables.setdefault(_checked_label(name, label), {}), name, key, value, kept)
+    elif value is None:
+        del tables[label]
+    else:
+        tables.update(_named_tables({label: value}, name))
+
+
+def _set(table: dict[str, Any], name: str, key: str, value: Any, kept: set[str]) -> None:
+    """Set one key, and drop its alternatives unless they are among the `kept`."""
     if value is None and key in TABLES[name].model_fields:
-        document.get(name, {}).pop(key, None)
+        table.pop(key, None)
         return
-    table = document.setdefault(name, {})
     for one, other in TABLES[name].alternatives:
-        for rival in other if key in one else one if key in other else ():
-            if (name, rival) not in given:
-                table.pop(rival, None)
+        for rival in (other if key in one else one if key in other else set()) - kept:
+            table.pop(rival, None)
     # A path in the file is relative to the file, but one given from outside is the caller's.
     is_path = key == "file" and isinstance(value, str)
     table[key] = str(Path(value).absolute()) if is_path else value

@@ -155,6 +155,15 @@ def whole_number(least: int, most: int) -> GetPydanticSchema:
     return _field(read)
 
 
+def flag() -> GetPydanticSchema:
+    def read(value: Any, _: float | None) -> bool:
+        if str(value).strip().lower() not in ("true", "false"):
+            raise InputError(f"{quoted(value)} is not true or false.")
+        return str(value).strip().lower() == "true"
+
+    return _field(read)
+
+
 def text() -> GetPydanticSchema:
     def read(value: Any, _: float | None) -> str:
         if isinstance(value, datetime.date):

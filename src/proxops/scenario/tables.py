@@ -1,68 +1,27 @@
 """The tables of a scenario file, with their keys and defaults. Values are held in SI."""
 
 import math
-from typing import Annotated, Any, ClassVar, Self
-
-from pydantic import BaseModel, ConfigDict, ValidationError
+from typing import Annotated, ClassVar
 
 from proxops.dynamics.matrices import MAX_ECCENTRICITY
-from proxops.errors import InputError, quoted, suggestion
 from proxops.game.goal import SOLVERS
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.scenario import fields
 from proxops.scenario.fields import choice, scalar, several
+from proxops.scenario.table import Table, Triple, listed
 from proxops.scenario.units import ACCELERATION, ANGLE, FORCE, GRAVITY, LENGTH, MASS, SPEED, TIME
 
 STANDARD_GRAVITY = 9.80665
 MAX_RUNS = 10_000_000
 MAX_SEED = 2**63 - 1
 
-Triple = tuple[float, float, float]
 Angle = Annotated[float, scalar(ANGLE)]
 Text = Annotated[str | None, fields.text()]
+# Of a safety ellipse: radial, then cross-track.
+Amplitudes = Annotated[tuple[float, float] | None, several(2, LENGTH, least=1e-3, most=1e9)]
 
 
-class Table(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-    # Pairs of key groups that say the same thing in different ways.
-    alternatives: ClassVar[list[tuple[set[str], set[str]]]] = []
-
-    @classmethod
-    def heading(cls) -> str:
-        return cls.__name__.lower()
-
-    @classmethod
-    def read(cls, values: dict[str, Any], orbit_period: float | None = None) -> Self:
-        name = cls.heading()
-        for key in sorted(values.keys() - cls.model_fields.keys()):
-            raise InputError(f"Unknown key {quoted(f'{name}.{key}')}. {_nearest_key(cls, key)}")
-        for one, other in cls.alternatives:
-            if (first := one & values.keys()) and (second := other & values.keys()):
-                raise InputError(
-                    f"{name}.{min(first)} and {name}.{min(second)} cannot both be given. "
-                    "Remove one of them."
-                )
-        try:
-            return cls.model_validate(values, context=orbit_period)
-        except ValidationError as failure:
-            error = failure.errors()[0]
-            key = f"{name}.{error['loc'][0]}"
-            if error["type"] == "missing":
-                example = _EXAMPLES[key]
-                raise InputError(
-                    f"{key} is missing. Add it under [{name}], like {example}."
-                ) from None
-            raise InputError(f"{key}: {error['ctx']['error']}") from None
-
-
-_EXAMPLES = {
-    "game.duration": 'duration = "2 orbits"',
-    "navigation.position_sigma": 'position_sigma = "5 cm"',
-    "navigation.velocity_sigma": 'velocity_sigma = "2 mm/s"',
-}
-
-
+@listed
 class Orbit(Table):
     altitude: Annotated[float | None, scalar(LENGTH, most=1e14)] = None
     semi_major_axis: Annotated[float | None, scalar(LENGTH, most=1e14)] = None
@@ -85,15 +44,18 @@ class Orbit(Table):
     ]
 
 
+@listed
 class Start(Table):
     frame: Annotated[str, fields.frame()] = "RTN"
     position: Annotated[Triple | None, several(3, LENGTH, least=-1e12, most=1e12)] = None
     velocity: Annotated[Triple | None, several(3, SPEED, least=-1e6, most=1e6)] = None
     file: Text = None
+    dispersed: Annotated[bool | None, fields.flag()] = None
 
     alternatives: ClassVar = [({"file"}, {"frame", "position", "velocity"})]
 
 
+@listed
 class Game(Table):
     duration: Annotated[float, scalar(TIME, least=1e-3)]
     speed: Annotated[
@@ -102,6 +64,7 @@ class Game(Table):
     eta: Annotated[float, scalar(above=1, words={"inf": math.inf})] = 2.0
     direction: Annotated[Triple | None, several(3)] = None
     aim: Annotated[Triple | None, several(3, LENGTH, least=-1e9, most=1e9)] = None
+    ellipse: Amplitudes = None
     model: Annotated[str, choice(("elliptic", "circular"))] = "elliptic"
     position_weight: Annotated[
         Triple | str, several(3, one_for_all=True, words={"hard": "hard", "paper": "paper"})
@@ -113,7 +76,11 @@ class Game(Table):
     speed_tolerance: Annotated[float, scalar(SPEED, above=0)] = 0.02
     lateral_tolerance: Annotated[float | None, scalar(SPEED, above=0)] = None
 
-    alternatives: ClassVar = [({"speed"}, {"velocity_weight"})]
+    alternatives: ClassVar = [
+        ({"speed"}, {"velocity_weight"}),
+        ({"ellipse"}, {"speed", "direction", "velocity_weight"}),
+    ]
+    examples: ClassVar = {"duration": "2 orbits"}
 
     @property
     def lateral_limit(self) -> float:
@@ -143,12 +110,15 @@ class Player(Table):
         return None if self.isp is None else self.isp * STANDARD_GRAVITY
 
 
+@listed
 class Pursuer(Player):
     law: Annotated[str, choice(PURSUER_LAWS)] = "game"
+    objective: Annotated[str, choice(("fuel", "energy"))] = "fuel"
     thrust_scale: Annotated[float, scalar(least=0, most=100)] = 1.0
     pointing_error: Annotated[Triple, several(3, ANGLE)] = (0.0, 0.0, 0.0)
 
 
+@listed
 class Evader(Player):
     law: Annotated[str, choice(EVADER_LAWS)] = "game"
     direction: Annotated[Triple, several(3)] = (0.0, -1.0, 0.0)
@@ -156,6 +126,7 @@ class Evader(Player):
     period: Annotated[float, scalar(TIME, above=0)] = 600.0
 
 
+@listed
 class Simulation(Table):
     dynamics: Annotated[str, choice(("linear", "two-body", "j2"))] = "linear"
     control_period: Annotated[
@@ -164,16 +135,20 @@ class Simulation(Table):
     seed: Annotated[int, fields.whole_number(0, MAX_SEED)] = 0
 
 
+@listed
 class Navigation(Table):
     position_sigma: Annotated[Triple, several(3, LENGTH, least=1e-9, most=1e9, one_for_all=True)]
     velocity_sigma: Annotated[Triple, several(3, SPEED, least=1e-9, most=1e6, one_for_all=True)]
     manoeuvre_time: Annotated[float, scalar(TIME, least=1e-3)] = 60.0
     noise_scale: Annotated[float, scalar(least=0, most=1e6)] = 1.0
 
+    examples: ClassVar = {"position_sigma": "5 cm", "velocity_sigma": "2 mm/s"}
+
 
 Range = tuple[float, float] | None
 
 
+@listed
 class Campaign(Table):
     runs: Annotated[int, fields.whole_number(1, MAX_RUNS)] = 1000
     position_sigma: Annotated[
@@ -192,19 +167,3 @@ class Campaign(Table):
     evader_lead_time: Annotated[Range, several(2, TIME, least=0)] = None
 
     alternatives: ClassVar = [({"covariance"}, {"position_sigma", "velocity_sigma"})]
-
-
-TABLES: dict[str, type[Table]] = {
-    table.heading(): table
-    for table in (Orbit, Start, Game, Pursuer, Evader, Simulation, Navigation, Campaign)
-}
-
-
-def homes_of(key: str) -> str:
-    """Where a misplaced key belongs, or nothing if no table has it."""
-    homes = [f"[{name}]" for name, table in TABLES.items() if key in table.model_fields]
-    return f"It belongs under {' or '.join(homes)}." if homes else ""
-
-
-def _nearest_key(table: type[Table], key: str) -> str:
-    return homes_of(key) or suggestion(key, table.model_fields)

@@ -28,6 +28,7 @@ class Kind(NamedTuple):
 LENGTH = Kind("a length", Dimension(length=1), "m", "km")
 TIME = Kind("a time", Dimension(time=1), "s", "s")
 SPEED = Kind("a speed", Dimension(length=1, time=-1), "m/s", "m/s")
+RATE = Kind("a rate", Dimension(time=-1), "1/s", "1/s")
 ACCELERATION = Kind("an acceleration", Dimension(length=1, time=-2), "m/s^2", "mm/s^2")
 MASS = Kind("a mass", Dimension(mass=1), "kg", "kg")
 FORCE = Kind("a force", Dimension(length=1, time=-2, mass=1), "N", "N")
@@ -106,6 +107,8 @@ def quantity(value: Any, kind: Kind, orbit_period: float | None = None) -> float
     number, unit = match.groups()
     if not unit:
         raise InputError(f'{number} has no unit. Write it like "{number} {kind.usual_unit}".')
+    if reciprocal := re.fullmatch(r"1?\s*/\s*([^\W\d]+)", unit):
+        unit = f"{reciprocal[1]}^-1"
     if re.match(r"[,'.]?\d", unit):
         raise InputError(
             f"{quoted(value)} is ambiguous. Use a point for decimals, and nothing between "

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from proxops.errors import InputError, quoted
-from proxops.scenario.document import check_top_level, overridden, tidy_key
+from proxops.scenario.document import check_top_level, key_parts, overridden
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.scenario.tables import TABLES
+from proxops.scenario.table import TABLES
 from proxops.simulation.result import Result
 from proxops.simulation.simulate import simulate
 
@@ -54,12 +54,12 @@ def combinations_of(vary: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
 
 def _known_key(typed: str) -> str:
     """The key as scenarios spell it. A mistyped one gets the refusal that `load` would give."""
-    name, _, key = (tidy_key(part) for part in typed.partition("."))
+    name, label, key = key_parts(typed)
     if name not in TABLES:
         check_top_level(overridden({}, {typed: ""}))
     elif key and key not in TABLES[name].model_fields:
-        TABLES[name].read({key: ""})
-    return f"{name}.{key}" if key else name
+        TABLES[name].read({key: ""}, label=label)
+    return ".".join(filter(None, (name, label, key)))
 
 
 def fly_combination(base: Scenario, overrides: dict[str, Any]) -> tuple[Entry, Result | None]:

@@ -1,0 +1,60 @@
+"""A cone about the aim, which the pursuer must be inside whenever it is within range."""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+from proxops.compiled import inlined
+from proxops.dynamics.algebra import Vector, dot, norm
+from proxops.rules.arc import CORRIDOR, TINY, Arc, Terms, hull_of, least_along, lesser
+
+_GRAZE = 1.0 - 1e-9  # of the range: a path that only rounding brings within it is outside
+
+
+@dataclass(frozen=True)
+class Corridor:
+    """The margin is the cone's half-width less the distance across its axis.
+
+    Out of range, it is the half-width at the cone's mouth, which no margin within range exceeds.
+    """
+
+    aim: Vector
+    axis: Vector  # a unit vector, outward from the aim
+    range: float
+    half_angle: float
+    width: float  # the half-width at the aim, which is the miss tolerance
+
+    name: ClassVar = "corridor"
+    unit: ClassVar = "m"
+    kind: ClassVar = CORRIDOR
+    window: ClassVar = (0.0, math.inf)
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.aim, self.axis, self.width, math.tan(self.half_angle), self.range)
+
+
+@inlined
+def _inside_cone(terms: Terms, offset: Vector) -> float:
+    _, axis, width, flare, _ = terms
+    along = dot(offset, axis)
+    return width + along * flare - norm(offset - axis * along)
+
+
+@inlined
+def margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
+    aim, _, width, flare, reach = terms
+    a, b, c, end = hull = hull_of(arc.start, arc.end, arc.duration, aim)
+    distance, at_end, mouth = norm(end), _inside_cone(terms, end), width + reach * flare
+    early = lesser(_inside_cone(terms, a), _inside_cone(terms, b))
+    floor = lesser(early, lesser(_inside_cone(terms, c), at_end))
+    clear = least_along(end, hull) > _GRAZE * reach * (distance + TINY)
+    return mouth if distance > reach else at_end, mouth if clear else floor
+
+
+@inlined
+def may_apply(terms: Terms, arc: Arc) -> bool:
+    """False only for an arc far out of range. It takes no square root, so it is a cheap screen."""
+    hull = hull_of(arc.start, arc.end, arc.duration, terms.point)
+    square = dot(hull[3], hull[3])
+    return (square <= 4.0 * terms.reach**2) | (least_along(hull[3], hull) <= 0.5 * square)

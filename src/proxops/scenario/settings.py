@@ -1,0 +1,90 @@
+"""What a scenario's tables say, before they are checked against each other."""
+
+import math
+from functools import cached_property
+from pathlib import Path
+
+from proxops.compiled import Array
+from proxops.dynamics.kepler import mean_anomaly, state_from_elements
+from proxops.dynamics.linear import LinearOrbit
+from proxops.errors import InputError
+from proxops.game.goal import Goal, checked_goal
+from proxops.rules.ellipse import SafetyEllipse
+from proxops.scenario import tables
+from proxops.scenario.document import Document
+from proxops.scenario.placement import place
+from proxops.scenario.rule_reading import read_rule_tables, rules_from
+
+
+class Settings:
+    def __init__(self, document: Document, folder: Path) -> None:
+        orbit = tables.Orbit.read(document.get("orbit", {}))
+        start = tables.Start.read(document.get("start", {}))
+        self.body, self.elements, self.start, self.epoch, self.warnings = place(
+            orbit, start, folder
+        )
+        self.start.flags.writeable = False
+        self.start_frame, self.dispersed = start.frame, bool(start.dispersed)
+
+        period = self.orbit_period
+        self.game = tables.Game.read(document.get("game", {}), period)
+        self.pursuer = tables.Pursuer.read(document.get("pursuer", {}))
+        self.evader = tables.Evader.read(document.get("evader", {}), period)
+        self.simulation = tables.Simulation.read(document.get("simulation", {}), period)
+        self.navigation: tables.Navigation | None = None
+        if "navigation" in document:
+            self.navigation = tables.Navigation.read(document["navigation"], period)
+        self.campaign: tables.Campaign | None = None
+        if "campaign" in document:
+            self.campaign = tables.Campaign.read(document["campaign"], period)
+        self.goal = _goal(self.game)
+        amplitudes = self.game.ellipse
+        self.ellipse = None if amplitudes is None else SafetyEllipse(self.goal.aim, *amplitudes)
+        self._rule_tables = read_rule_tables(document, period)
+        self.rules = rules_from(self._rule_tables, self.goal, self.game.duration)
+
+    @property
+    def mean_motion(self) -> float:
+        return math.sqrt(self.body.mu / self.elements.semi_major_axis**3)
+
+    @property
+    def orbit_period(self) -> float:
+        return math.tau / self.mean_motion
+
+    @property
+    def control_period(self) -> float | None:
+        """How long each command is held, or None if control is continuous."""
+        period = self.simulation.control_period
+        return None if isinstance(period, str) else period
+
+    @cached_property
+    def evader_state(self) -> Array:
+        """The evader's inertial state at the start."""
+        return state_from_elements(self.elements, self.body.mu)
+
+    @property
+    def true_orbit(self) -> LinearOrbit:
+        e = self.elements.eccentricity
+        return LinearOrbit(self.mean_motion, e, mean_anomaly(self.elements.true_anomaly, e))
+
+    @property
+    def model_orbit(self) -> LinearOrbit:
+        """The orbit as the laws take it to be."""
+        return LinearOrbit(self.mean_motion) if self.game.model == "circular" else self.true_orbit
+
+
+def _goal(game: tables.Game) -> Goal:
+    if game.speed is None and game.velocity_weight is None and game.ellipse is None:
+        raise InputError('game.speed is missing. Add it under [game]: speed = "15 m/s", or "free".')
+    try:
+        return checked_goal(
+            None if game.speed == "free" else game.speed,
+            **game.model_dump(include={"eta", "direction", "position_weight", "velocity_weight"}),
+            solver=game.solver,
+            aim=game.aim,
+            hold=game.hold,
+            miss_tolerance=game.miss_tolerance,
+            speed_tolerance=game.speed_tolerance,
+        )
+    except InputError as error:
+        raise InputError(f"game.{error}") from None

@@ -1,0 +1,70 @@
+"""What every table of a scenario file shares: how it is read, and how its mistakes are worded."""
+
+from typing import Any, ClassVar, Self, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from proxops.errors import InputError, quoted, suggestion
+
+Triple = tuple[float, float, float]
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    # Pairs of key groups that say the same thing in different ways.
+    alternatives: ClassVar[list[tuple[set[str], set[str]]]] = []
+    # A value to suggest for each key that must be given.
+    examples: ClassVar[dict[str, str]] = {}
+    # Where a file may hold many of this table, each under a name of its own: one to suggest.
+    example_name: ClassVar[str] = ""
+
+    @classmethod
+    def heading(cls) -> str:
+        return "".join(f"_{c.lower()}" if c.isupper() else c for c in cls.__name__)[1:]
+
+    @classmethod
+    def read(
+        cls, values: dict[str, Any], orbit_period: float | None = None, label: str = ""
+    ) -> Self:
+        name = f"{cls.heading()}.{label}" if label else cls.heading()
+        for key in sorted(values.keys() - cls.model_fields.keys()):
+            cure = homes_of(key) or suggestion(key, cls.model_fields)
+            raise InputError(f"Unknown key {quoted(f'{name}.{key}')}. {cure}")
+        for one, other in cls.alternatives:
+            if (first := one & values.keys()) and (second := other & values.keys()):
+                raise InputError(
+                    f"{name}.{min(first)} and {name}.{min(second)} cannot both be given. "
+                    "Remove one of them."
+                )
+        try:
+            return cls.model_validate(values, context=orbit_period)
+        except ValidationError as failure:
+            error = failure.errors()[0]
+            key = str(error["loc"][0])
+            if error["type"] == "missing":
+                raise InputError(
+                    f"{name}.{key} is missing. Add it under [{name}], "
+                    f'like {key} = "{cls.examples[key]}".'
+                ) from None
+            raise InputError(f"{name}.{key}: {error['ctx']['error']}") from None
+
+
+TABLES: dict[str, type[Table]] = {}
+_Listed = TypeVar("_Listed", bound=type[Table])
+
+
+def listed(table: _Listed) -> _Listed:
+    """Make `table` one that a scenario file may hold."""
+    TABLES[table.heading()] = table
+    return table
+
+
+def homes_of(key: str) -> str:
+    """Where a misplaced key belongs, or nothing if no table has it."""
+    homes = [
+        f"[{name}.NAME]" if table.example_name else f"[{name}]"
+        for name, table in TABLES.items()
+        if key in table.model_fields
+    ]
+    return f"It belongs under {' or '.join(homes)}." if homes else ""
