@@ -59,7 +59,9 @@ def kernel(function: _Function) -> _Function:
 
 
 def record_type(**fields: Any) -> np.dtype:
-    return np.dtype(list(fields.items()), align=True)
+    dtype = np.dtype(list(fields.items()), align=True)
+    # Run as Python, a kernel needs NumPy's slower kind of record to reach fields as attributes.
+    return np.dtype((np.record, dtype)) if numba.config.DISABLE_JIT else dtype
 
 
 def new_record(dtype: np.dtype, **values: Any) -> Record:

@@ -11,24 +11,26 @@ def check(
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Without flying: is arrival guaranteed, possible, or out of reach?"""
+    """Before flying: is arrival guaranteed, possible, or out of reach?"""
     loaded = scenario_from(scenario, settings)
     from proxops.report.words import check as words
     from proxops.studies import check as study
 
     if out is not None:
         folders.refuse_other_results(out, folders.CHECK, [folders.CHECK_PICTURE])
-    result = study.check(loaded)
+    with progress("Trials") as update:
+        result = study.check(loaded, progress=update)
     if out is not None:
         from proxops.report.check_page import write_check
+        from proxops.studies.durations import verdict_map
 
         with progress("Mapping") as update:
-            write_check(out, result, study.verdict_map(result, update))
+            write_check(out, result, verdict_map(loaded, result.summary, update))
     verdict = result.summary["verdict"]
     if as_json:
         say_json(result.summary)
     else:
         rows, notes = words.check_rows(result), words.check_notes(result)
-        say_card(words.HEADLINES[verdict], verdict == "guaranteed", loaded.name, rows, notes)
+        say_card(words.headline(result), verdict == "guaranteed", loaded.name, rows, notes)
     if out is not None:
         note(f"Saved in {out}. Open {out / folders.REPORT}")

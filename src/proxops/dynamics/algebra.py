@@ -141,6 +141,8 @@ def _teach_numba(operation: Callable[[Any, Any], Any]) -> None:
 for _operation in (operator.add, operator.sub, operator.mul, operator.matmul):
     _teach_numba(_operation)
 
+Rows = tuple[Vector, Vector, Vector]  # a full 3×3 matrix, such as a set of axes
+
 ZERO = Vector(0.0, 0.0, 0.0)
 IDENTITY = Matrix(1.0, 0.0, 0.0, 1.0, 1.0)
 
@@ -158,6 +160,17 @@ def norm(a: Vector) -> float:
 @inlined
 def cross(a: Vector, b: Vector) -> Vector:
     return Vector(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
+
+
+@inlined
+def components(rows: Rows, a: Vector) -> Vector:
+    return Vector(dot(rows[0], a), dot(rows[1], a), dot(rows[2], a))
+
+
+@inlined
+def combined(rows: Rows, weights: Vector) -> Vector:
+    """The transpose of `components`, and for axes its inverse."""
+    return rows[0] * weights.x + rows[1] * weights.y + rows[2] * weights.z
 
 
 @inlined

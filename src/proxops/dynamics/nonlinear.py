@@ -5,8 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Array, inlined, kernel
-from proxops.dynamics.algebra import State, Vector, cross, dot, norm, vector_of
+from proxops.compiled import Array, inlined, kernel, subroutine
+from proxops.dynamics.algebra import (
+    Rows,
+    State,
+    Vector,
+    combined,
+    components,
+    cross,
+    dot,
+    norm,
+    vector_of,
+)
 from proxops.dynamics.bodies import Body
 
 # The arc that one Runge-Kutta step may cover, in radians: about 1 mm of error an orbit, low down.
@@ -16,6 +26,18 @@ STEP_ANGLE = 0.002
 class Gravity(NamedTuple):
     mu: float
     oblateness: float  # 1.5 J2 R²
+
+
+class TrueOrbit(NamedTuple):
+    """The evader's orbit in true gravity."""
+
+    gravity: Gravity
+    evader: tuple[float, ...]  # its inertial state at time zero
+    fastest_rate: float  # of its turning about the body, at perigee
+
+
+def perigee_rate(mean_motion: float, eccentricity: float) -> float:
+    return mean_motion * math.sqrt((1.0 + eccentricity) / (1.0 - eccentricity) ** 3)
 
 
 def gravity_of(body: Body) -> Gravity:
@@ -33,7 +55,8 @@ def _pull(gravity: Gravity, position: Vector) -> Vector:
 
 
 @inlined
-def _rtn_axes(evader: State) -> tuple[Vector, Vector, Vector]:
+def rtn_axes(evader: State) -> Rows:
+    """R, T and N, in inertial components."""
     radial = evader.position * (1.0 / norm(evader.position))
     momentum = cross(evader.position, evader.velocity)
     normal = momentum * (1.0 / norm(momentum))
@@ -43,7 +66,7 @@ def _rtn_axes(evader: State) -> tuple[Vector, Vector, Vector]:
 @inlined
 def relative_state(evader: State, separation: State) -> State:
     """The inertial `separation` (pursuer minus evader) as seen in the evader's rotating frame."""
-    radial, along, normal = _rtn_axes(evader)
+    radial, along, normal = rtn_axes(evader)
     rate = dot(evader.velocity, along) / dot(evader.position, radial)
     r, v = separation
     x, y = dot(r, radial), dot(r, along)
@@ -54,11 +77,26 @@ def relative_state(evader: State, separation: State) -> State:
 
 
 @inlined
+def inertial_offset(evader: State, relative: State) -> State:
+    """The inverse of `relative_state`."""
+    axes = rtn_axes(evader)
+    rate = dot(evader.velocity, axes[1]) / dot(evader.position, axes[0])
+    r, v = relative
+    return State(combined(axes, r), combined(axes, v + Vector(-r.y, r.x, 0.0) * rate))
+
+
+@inlined
+def in_evader_axes(evader: State, separation: State, own: Vector) -> Vector:
+    """A vector given in the pursuer's `own` RTN axes, in the evader's."""
+    return components(rtn_axes(evader), combined(rtn_axes(evader + separation), own))
+
+
+@inlined
 def rates(
     gravity: Gravity, evader: State, separation: State, evader_thrust: Vector, net_thrust: Vector
 ) -> tuple[State, State]:
     """The time derivatives of `evader` and `separation`. Thrusts are in the evader's RTN frame."""
-    radial, along, normal = _rtn_axes(evader)
+    radial, along, normal = rtn_axes(evader)
     evader_pull = _pull(gravity, evader.position)
     tide = _pull(gravity, evader.position + separation.position) - evader_pull
     own = radial * evader_thrust.x + along * evader_thrust.y + normal * evader_thrust.z
@@ -113,7 +151,7 @@ def _coast(
             pace = STEP_ANGLE * distance / max(norm(state.velocity), math.sqrt(mu / distance))
             longest = pace if pace > shortest else shortest
             later = min(max(target, time - longest), time + longest)
-            state, time = _coast_step(gravity, state, later - time), later
+            state, time = coast_step(gravity, state, later - time), later
         for axis in range(3):
             states[row, axis], states[row, 3 + axis] = state.position[axis], state.velocity[axis]
 
@@ -123,8 +161,8 @@ def _fall(gravity: Gravity, state: State) -> State:
     return State(state.velocity, _pull(gravity, state.position))
 
 
-@inlined
-def _coast_step(gravity: Gravity, state: State, step: float) -> State:
+@subroutine
+def coast_step(gravity: Gravity, state: State, step: float) -> State:
     k1 = _fall(gravity, state)
     k2 = _fall(gravity, state + k1 * (0.5 * step))
     k3 = _fall(gravity, state + k2 * (0.5 * step))

@@ -40,6 +40,11 @@ class Goal:
         return ZERO if self.speed < _AT_REST_BELOW else None
 
     @property
+    def speed_to_choose(self) -> float:
+        """The commanded speed where its direction is left open, and otherwise zero."""
+        return (self.speed or 0.0) if self.fixed_velocity is None else 0.0
+
+    @property
     def scaled_velocity_weight(self) -> Vector:
         """The diagonal of γQ_v."""
         return (self.velocity_weight or ZERO) * gamma_of(self.eta)

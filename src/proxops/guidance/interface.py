@@ -22,6 +22,7 @@ from proxops.compiled import (
 )
 from proxops.dynamics.algebra import State, Vector, load, norm, store
 from proxops.dynamics.linear import LinearOrbit
+from proxops.dynamics.nonlinear import TrueOrbit
 from proxops.game.goal import Goal
 
 PURSUER, EVADER = 0, 1
@@ -35,9 +36,12 @@ VIEW = record_type(
     end_time=np.float64,
     period=np.float64,  # how long the next command will be held
     filtered=np.int64,  # whether a filter has supplied `evader_acceleration`
+    located=np.int64,  # whether the evader's inertial state is given
     position=LANE_VECTORS,
     velocity=LANE_VECTORS,
     evader_acceleration=LANE_VECTORS,
+    evader_position=LANE_VECTORS,
+    evader_velocity=LANE_VECTORS,
 )
 
 # One player's controls. On entry `command` is the last one, as clipped to the bound.
@@ -75,7 +79,9 @@ class Briefing:
     control_period: float
     pursuer_bound: float = math.inf
     evader_bound: float = math.inf
-    semi_major_axis: float = math.inf  # finite where gravity's curvature is to be predicted
+    semi_major_axis: float = math.inf  # finite where the filter is to allow for curvature
+    true_orbit: TrueOrbit | None = None  # for a law that predicts true gravity, where that is flown
+    thrust_doubt: float = 0.0  # the share of its own command that the filter does not trust
     script: Script = _NO_SCRIPT
     # Players with the same view get the same dictionary, and may share work through it.
     shared: dict[Any, Record] = field(default_factory=dict)

@@ -35,7 +35,18 @@ from proxops.dynamics.algebra import (
 )
 from proxops.dynamics.linear import Step
 from proxops.guidance.interface import Briefing, put_state, state_in
-from proxops.guidance.predictor import PREDICTOR, new_predictor, period_ending, predicted
+from proxops.guidance.predictor import (
+    PREDICTOR,
+    advance,
+    catch_up,
+    evader_in,
+    follows_orbit,
+    locate,
+    new_predictor,
+    period_ending,
+    predicted,
+    put_evader,
+)
 
 _USUAL_EVADER = 1e-3  # m/s², where neither player has a bound to go by
 _QUIETEST_EVADER = 1e-6
@@ -48,6 +59,7 @@ FILTER = record_type(
     velocity_variance=(np.float64, (3,)),
     acceleration_variance=np.float64,  # of each axis, at the start
     wander=np.float64,  # its growth in a second
+    thrust_wander=np.float64,  # the least growth, for each unit of the command squared
     tilt=np.float64,  # position variance gained in a second, for each square metre of range
     covariance=(np.float64, (6, 5, LANES)),
 )
@@ -80,6 +92,7 @@ def new_filter(
         velocity_variance=np.square(velocity_sigma),
         acceleration_variance=variance,
         wander=2.0 * variance / manoeuvre_time,
+        thrust_wander=2.0 * briefing.thrust_doubt**2 / manoeuvre_time,
         tilt=roll_rate**2 * _TILT_MEMORY,
     )
 
@@ -96,20 +109,41 @@ def assimilate(kalman: Record, measured: Record, seat: Record, estimate: Record)
             put_state(estimate, run, state_in(measured, run))
             store(estimate.evader_acceleration, run, ZERO)
             _keep(kalman, run, _Covariance(position_noise, none, none, velocity_noise, none, doubt))
+        if follows_orbit(kalman.model):
+            catch_up(kalman.model, measured)
+            _locate(kalman.model, measured, estimate, False)
         return
 
     step, strength = period_ending(kalman.model, measured.time, period)
-    wander, tilt = kalman.wander * period, kalman.tilt * period
+    tilt = kalman.tilt * period
+    if follows_orbit(kalman.model):
+        advance(kalman.model, estimate, seat, measured.runs, period)
+    else:
+        for run in range(measured.runs):
+            net = load(seat.command, run) - load(estimate.evader_acceleration, run)
+            put_state(
+                estimate, run, predicted(step, strength, period, state_in(estimate, run), net)
+            )
     for run in range(measured.runs):
-        a = load(estimate.evader_acceleration, run)
-        net = load(seat.command, run) - a
-        r, v = predicted(step, strength, period, state_in(estimate, run), net)
+        (r, v), a = state_in(estimate, run), load(estimate.evader_acceleration, run)
+        command = load(seat.command, run)
+        wander = max(kalman.wander, kalman.thrust_wander * dot(command, command)) * period
         p = _propagated(_kept(kalman, run), step, wander, tilt * dot(r, r))
         r, v, a, p = _updated(r, v, a, p, load(measured.position, run), position_noise)
         v, r, a, p = _updated(v, r, a, _swapped(p), load(measured.velocity, run), velocity_noise)
         put_state(estimate, run, State(r, v))
         store(estimate.evader_acceleration, run, a)
         _keep(kalman, run, _swapped(p))
+    if follows_orbit(kalman.model):
+        _locate(kalman.model, measured, estimate, True)
+
+
+@inlined
+def _locate(model: Record, measured: Record, estimate: Record, advanced: bool) -> None:
+    locate(model, measured, estimate, advanced)
+    estimate.located = True
+    for run in range(measured.runs):
+        put_evader(estimate, run, evader_in(model, run))
 
 
 @kernel

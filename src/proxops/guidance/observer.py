@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from proxops.compiled import LANE_VECTORS, Record, new_record, record_type, subroutine
+from proxops.compiled import LANE_VECTORS, Record, inlined, new_record, record_type, subroutine
 from proxops.dynamics.algebra import inverse, load, store
+from proxops.dynamics.linear import after, orbit_of, step_over
 from proxops.guidance.interface import Briefing, put_state, state_in
-from proxops.guidance.predictor import PREDICTOR, new_predictor, period_ending, predicted
+from proxops.guidance.predictor import PREDICTOR, advance, catch_up, locate, new_predictor
 
 OBSERVER = record_type(
     model=PREDICTOR,
@@ -24,18 +25,40 @@ def new_observer(briefing: Briefing) -> Record:
 def observe(observer: Record, view: Record, seat: Record) -> None:
     """Set `evader_acceleration` to its mean over the last period, or to the filter's estimate."""
     period = view.time - observer.time
-    if view.filtered:
-        for run in range(view.runs):
-            store(observer.evader_acceleration, run, load(view.evader_acceleration, run))
-        return
-    if period > 0.0:
-        step, strength = period_ending(observer.model, view.time, period)
+    if period > 0.0 and not view.filtered:
+        step = step_over(orbit_of(observer.model.orbit), view.time, period)
         per_velocity = inverse(step.velocity_response)
         for run in range(view.runs):
-            before, command = state_in(observer, run), load(seat.command, run)
-            expected = predicted(step, strength, period, before, command).velocity
+            expected = after(step, state_in(observer, run), load(seat.command, run)).velocity
             shortfall = expected - load(view.velocity, run)
             store(observer.evader_acceleration, run, per_velocity @ shortfall)
+    _remember(observer, view)
+
+
+@subroutine
+def observe_in_gravity(observer: Record, view: Record, seat: Record) -> None:
+    """The same in true gravity. It also keeps `model` on the evader's orbit."""
+    model, period = observer.model, view.time - observer.time
+    advanced = period > 0.0 and not view.filtered
+    if advanced:
+        advance(model, observer, seat, view.runs, period)
+        step = step_over(orbit_of(model.orbit), view.time, period)
+        per_velocity = inverse(step.velocity_response)
+        for run in range(view.runs):
+            shortfall = load(observer.velocity, run) - load(view.velocity, run)
+            assumed = load(observer.evader_acceleration, run)
+            store(observer.evader_acceleration, run, assumed + per_velocity @ shortfall)
+    elif period < 0.0:
+        catch_up(model, view)
+    _remember(observer, view)
+    locate(model, view, observer, advanced)
+
+
+@inlined
+def _remember(observer: Record, view: Record) -> None:
     observer.time = view.time
     for run in range(view.runs):
         put_state(observer, run, state_in(view, run))
+    if view.filtered:
+        for run in range(view.runs):
+            store(observer.evader_acceleration, run, load(view.evader_acceleration, run))

@@ -1,25 +1,47 @@
 """The pursuer's model of one control period, shared by the observer and the Kalman filter."""
 
+import math
+
 import numpy as np
 
-from proxops.compiled import Record, inlined, new_record, record_type
-from proxops.dynamics.algebra import State, Vector
+from proxops.compiled import LANE_VECTORS, Record, inlined, new_record, record_type, subroutine
+from proxops.dynamics.algebra import State, Vector, load, store
 from proxops.dynamics.linear import ORBIT, Step, after, orbit_of, place, step_over
-from proxops.dynamics.nonlinear import curvature
-from proxops.guidance.interface import Briefing
+from proxops.dynamics.nonlinear import (
+    Gravity,
+    coast_step,
+    curvature,
+    inertial_offset,
+    relative_state,
+    runge_kutta,
+)
+from proxops.guidance.interface import Briefing, put_state, state_in
+
+_STEP_ANGLE = 0.02  # at perigee. A step then errs by a part in 10⁹ of the relative motion
 
 PREDICTOR = record_type(
     curvature=np.float64,  # 3μ/a⁴, or zero in a linear world
     orbit=ORBIT,
+    # The rest is for a law that follows the evader's true orbit.
+    gravity=(np.float64, (2,)),  # zero for any other
+    longest_step=np.float64,
+    evader_position=LANE_VECTORS,  # inertial
+    evader_velocity=LANE_VECTORS,
+    position=LANE_VECTORS,  # the pursuer's, less the evader's, in inertial axes
+    velocity=LANE_VECTORS,
 )
 
 
 def new_predictor(briefing: Briefing) -> Record:
-    return new_record(
+    model = new_record(
         PREDICTOR,
         curvature=3.0 * briefing.orbit.mean_motion**2 / briefing.semi_major_axis,
         orbit=briefing.orbit,
     )
+    if (true := briefing.true_orbit) is not None:
+        model["gravity"], model["longest_step"] = true.gravity, _STEP_ANGLE / true.fastest_rate
+        model["evader_position"], model["evader_velocity"] = np.reshape(true.evader, (2, 3, 1))
+    return model
 
 
 @inlined
@@ -35,3 +57,71 @@ def period_ending(model: Record, time: float, period: float) -> tuple[Step, floa
 def predicted(step: Step, strength: float, period: float, state: State, net: Vector) -> State:
     midway = state.position + state.velocity * (0.5 * period)
     return after(step, state, net + curvature(strength, midway))
+
+
+@inlined
+def follows_orbit(model: Record) -> bool:
+    return model.gravity[0] > 0.0
+
+
+@inlined
+def evader_in(record: Record, run: int) -> State:
+    """The evader's inertial state, from a view or a predictor."""
+    return State(load(record.evader_position, run), load(record.evader_velocity, run))
+
+
+@inlined
+def put_evader(record: Record, run: int, evader: State) -> None:
+    store(record.evader_position, run, evader.position)
+    store(record.evader_velocity, run, evader.velocity)
+
+
+@subroutine
+def advance(model: Record, belief: Record, seat: Record, runs: int, period: float) -> None:
+    """Carry the states in `belief` through `period` in true gravity, and the evader with them."""
+    gravity = Gravity(model.gravity[0], model.gravity[1])
+    pieces = math.ceil(period / model.longest_step)
+    for run in range(runs):
+        put_state(model, run, inertial_offset(evader_in(model, run), state_in(belief, run)))
+    for _ in range(pieces):
+        for run in range(runs):
+            own = load(belief.evader_acceleration, run)
+            evader, apart = runge_kutta(
+                gravity,
+                evader_in(model, run),
+                state_in(model, run),
+                own,
+                load(seat.command, run) - own,
+                period / pieces,
+            )
+            put_evader(model, run, evader)
+            put_state(model, run, apart)
+    for run in range(runs):
+        put_state(belief, run, relative_state(evader_in(model, run), state_in(model, run)))
+
+
+@subroutine
+def locate(model: Record, view: Record, belief: Record, advanced: bool) -> None:
+    """Take the evader's orbit from `view`. Failing that, put every surprise down to the evader.
+
+    That is dead reckoning: the pursuer knows its own thrust, and so where it has gone.
+    """
+    if view.located:
+        for run in range(view.runs):
+            put_evader(model, run, evader_in(view, run))
+    elif advanced:
+        for run in range(view.runs):
+            evader = evader_in(model, run)
+            seen = inertial_offset(evader, state_in(belief, run))
+            put_evader(model, run, evader + (state_in(model, run) + seen * -1.0))
+
+
+@subroutine
+def catch_up(model: Record, view: Record) -> None:
+    """Let the evader coast to the time of a first view that comes after the start."""
+    gravity = Gravity(model.gravity[0], model.gravity[1])
+    pieces, evader = math.ceil(view.time / model.longest_step), evader_in(model, 0)
+    for _ in range(pieces):
+        evader = coast_step(gravity, evader, view.time / pieces)
+    for run in range(view.runs):
+        put_evader(model, run, evader)

@@ -12,6 +12,7 @@ class Law(NamedTuple):
     needs_bound: bool = False  # it flies at full thrust
     needs_period: bool = False  # it cannot fly continuously
     plays_game: bool = False  # it follows the saddle point, and ignores its bound
+    plans: bool = False  # it plans within its bound, in the gravity that is flown
     keeps_rules: bool = False  # it steers by the scenario's rules and waypoints
     revision: int = 1  # raised whenever its commands change, so that saved campaigns can tell
 
@@ -19,7 +20,7 @@ class Law(NamedTuple):
 PURSUER_LAWS = {
     "game": Law(game.game, plays_game=True),
     "one-sided": Law(game.one_sided, plays_game=True),
-    "reserve": Law(reserve.reserve, needs_period=True, revision=2),
+    "reserve": Law(reserve.reserve, needs_period=True, plans=True, revision=2),
     "coast": Law(scripted.coast),
 }
 

@@ -7,89 +7,95 @@ import numpy as np
 from proxops.compiled import (
     LANE_VALUES,
     LANE_VECTORS,
+    LANES,
+    Array,
     Memory,
     Record,
-    as_memory,
     inlined,
     kernel,
-    new_record,
     record_type,
     subroutine,
 )
-from proxops.dynamics.algebra import ZERO, State, Vector, load, norm, store, transpose, vector_of
+from proxops.dynamics.algebra import ZERO, State, load, store, vector_of
 from proxops.dynamics.linear import orbit_of, transition_over
-from proxops.dynamics.nonlinear import curvature
+from proxops.dynamics.nonlinear import in_evader_axes, inertial_offset
 from proxops.errors import InputError
-from proxops.game.arrival import Plan
-from proxops.game.bounded_plan import FREE, PLANNER, allowed_share
-from proxops.game.plan_grid import influence_in, lay_out, transition_of
-from proxops.game.rationing import (
-    Ladder,
+from proxops.guidance.interface import Briefing, Pilot, state_in
+from proxops.guidance.observer import OBSERVER, new_observer, observe, observe_in_gravity
+from proxops.guidance.predictor import evader_in
+from proxops.planning.arrival import Plan
+from proxops.planning.bounded_plan import FREE, PLANNER
+from proxops.planning.budget import (
+    ASSURED,
+    BUDGET,
+    Budget,
     Rationed,
     assured_acceleration,
     first_plan,
-    limit_at,
     replan,
-    set_limits,
-    thrust_in,
+    set_preferred,
 )
-from proxops.game.saddle_point import control_of
-from proxops.guidance.interface import Briefing, Pilot, state_in
-from proxops.guidance.observer import OBSERVER, new_observer, observe
+from proxops.planning.forecast import FORECAST, set_up
+from proxops.planning.grid import (
+    begin_at,
+    cell_at,
+    lay_out,
+    longest_cell,
+    set_linear_influence,
+    stepped_cells,
+)
+from proxops.planning.shooting import Errand, first_shot, shoot, write_thrust
+from proxops.planning.tuning import Tuning
 
-_CELL_ARC = math.tau / 48
-_REPLAN_AT = 0.98  # of the time-to-go at the last plan
-_EARLY_CREEP, _LATE_CREEP = 2e-5, 1e-3
-_SLACK = 0.01  # how far the final velocity gives way, in control periods of the final thrust
-_TAPER_PERIODS, _TAPER_SHARE = 100.0, 0.06  # the taper lasts the longer of these
 _NO_BOUND = 1e30
-_VALID_CURVATURE = 0.1  # of the orbit's radius: the series means nothing further out
+_ROUNDS = 3
+_SETTLED = 0.03  # squared, this is the tenth of a percent that planning may cost
 
+# The law's memory is this record, and then the thrust in each cell of each run's plan.
 _MEMORY = record_type(
-    control_period=np.float64,
-    ladder=(np.float64, (3,)),
-    speed=np.float64,  # zero where the terminal velocity is not a choice
+    budget=BUDGET,
+    softness=(np.float64, (2,)),  # early and late
+    replan_share=np.float64,
     aim=(np.float64, (3,)),
+    speed=np.float64,  # zero where the terminal velocity is not a choice
     target=(np.float64, (3,)),
-    planned_at=np.float64,  # a time-to-go; zero before the first plan
+    replan_at=np.float64,  # a time-to-go
+    cell=np.int64,  # in force; negative before the first plan
+    first_level=np.float64,  # of the first run
     position_costate=LANE_VECTORS,
     velocity_costate=LANE_VECTORS,
     terminal_velocity=LANE_VECTORS,
-    rung=LANE_VALUES,
-    first_rung=np.float64,  # of the first run
+    level=LANE_VALUES,
+    planned=LANE_VECTORS,  # the thrust in force
     observer=OBSERVER,
     planner=PLANNER,
+    forecast=FORECAST,
 )
+_HEAD = _MEMORY.itemsize
+_TUNING = Tuning()
 
 
-def reserve(briefing: Briefing) -> Pilot:
+def reserve(briefing: Briefing, tuning: Tuning = _TUNING) -> Pilot:
     goal, period, duration = briefing.goal, briefing.control_period, briefing.duration
     if goal.velocity_weight is not None:
         raise InputError("The reserve law has no weights. Give game.speed, not velocity_weight.")
-    most = min(briefing.pursuer_bound, _NO_BOUND)
-    assured = min(assured_acceleration(briefing.pursuer_bound, briefing.evader_bound), most)
-    taper_time = min(max(_TAPER_PERIODS * period, _TAPER_SHARE * duration), 0.1 * duration)
-    target = goal.fixed_velocity
-    memory = new_record(
-        _MEMORY,
-        control_period=period,
-        ladder=Ladder(assured if most < _NO_BOUND else most, most, taper_time),
-        speed=(goal.speed or 0.0) if target is None else 0.0,
-        aim=goal.aim,
-        target=target or ZERO,
-        observer=new_observer(briefing),
-    )
-    # Where both cannot be met, miss and speed error are traded in proportion to their tolerances.
-    trade = min(max(goal.miss_tolerance / goal.speed_tolerance, 1e-3), 1e3)
-    # A strong engine would give way by more than the tolerance, so it gets less slack.
-    slack = min(max(0.05 * goal.speed_tolerance / most, 0.01 * _SLACK * period), _SLACK * period)
-    memory["planner"]["position_slack"] = slack * trade**2
-    memory["planner"]["velocity_slack"] = FREE if goal.speed is None else slack
+    longest = longest_cell(briefing.orbit, duration, tuning.cells_per_orbit)
+    opens = stepped_cells(duration, period, longest, tuning.cell_share)
+    memory = np.zeros(_HEAD + LANES * len(opens) * 3 * 8, np.uint8)
+    law, budget = memory[:_HEAD].view(_MEMORY)[0], _budget(briefing, tuning)
+    law["budget"], law["softness"] = budget, (tuning.softness, tuning.final_softness)
+    law["replan_share"], law["replan_at"], law["cell"] = tuning.replan_share, math.inf, -1
+    law["aim"], law["speed"] = goal.aim, goal.speed_to_choose
+    law["target"], law["observer"] = goal.fixed_velocity or ZERO, new_observer(briefing)
+    lay_out(law["planner"]["grid"], opens)
+    law["planner"]["widest_slack"], law["planner"]["give"] = _slack(briefing, tuning)
+    if briefing.true_orbit is not None:
+        set_up(law["forecast"], briefing.true_orbit, period)
 
     def warnings() -> list[str]:
         if briefing.evader_bound == math.inf:
             why = "evader.max_acceleration is not given, so nothing limits the evader"
-        elif memory["first_rung"] > 1.0 or assured == 0.0:
+        elif law["first_level"] > ASSURED or budget.assured == 0.0:
             why = "the first plan needs more thrust than is left after matching the evader"
         else:
             return []
@@ -98,91 +104,132 @@ def reserve(briefing: Briefing) -> Pilot:
             "best, keeping back what it can. `proxops check` shows what would be enough."
         ]
 
-    return Pilot(_steer, as_memory(memory), warnings=warnings)
+    steer = _steer_linear if briefing.true_orbit is None else _steer_in_gravity
+    return Pilot(steer, memory, warnings=warnings)
+
+
+def _budget(briefing: Briefing, tuning: Tuning) -> Budget:
+    most = min(briefing.pursuer_bound, _NO_BOUND)
+    assured = assured_acceleration(most, briefing.evader_bound) if most < _NO_BOUND else most
+    taper_time = tuning.taper_share * briefing.duration
+    return Budget(assured, most, tuning.cruise * assured, tuning.taper_depth, taper_time)
+
+
+def _slack(briefing: Briefing, tuning: Tuning) -> tuple[tuple[float, float], tuple[float, float]]:
+    """The widest slack, and the most that it may give, for position and for velocity."""
+    goal, period = briefing.goal, briefing.control_period
+    # Where both cannot be met, miss and speed error are traded in proportion to their tolerances.
+    trade = min(max(goal.miss_tolerance / goal.speed_tolerance, 1e-3), 1e3)
+    # Neither gives way by more than a part of what the last command alone can do.
+    velocity = min(0.01 * period, 0.25 * period**3 / trade**2)
+    give = tuning.give * goal.miss_tolerance, tuning.give * goal.speed_tolerance
+    if goal.speed is None:
+        return (velocity * trade**2, FREE), (give[0], math.inf)
+    return (velocity * trade**2, velocity), give
 
 
 @kernel
-def _steer(view: Record, seat: Record, memory: Memory) -> None:
-    law = memory.view(_MEMORY)[0]
-    orbit = orbit_of(law.observer.model.orbit)
-    ladder = Ladder(law.ladder[0], law.ladder[1], law.ladder[2])
+def _steer_linear(view: Record, seat: Record, memory: Memory) -> None:
+    law = memory[:_HEAD].view(_MEMORY)[0]
     observe(law.observer, view, seat)
-    if law.planned_at == 0.0 or view.time_to_go <= _REPLAN_AT * law.planned_at:
-        law.planner.creep = _creep_at(ladder, view.time_to_go)
-        lay_out(
-            law.planner.grid, orbit, view.end_time, view.time_to_go, law.control_period, _CELL_ARC
-        )
-        for run in range(view.runs):
-            _plan(law, ladder, state_in(view, run), run)
-        law.first_rung = law.first_rung if law.planned_at else law.rung[0]
-        law.planned_at = view.time_to_go
-
-    middle = view.time_to_go - 0.5 * view.period
-    phi = transition_over(orbit, view.end_time, middle)
+    if view.time_to_go <= law.replan_at:
+        _plan_linear(law, view, _thrust_in(memory))
+    _take_up_cell(law, view, memory)
     for run in range(view.runs):
-        costate = State(load(law.position_costate, run), load(law.velocity_costate, run))
-        control = control_of(phi.rv, phi.vv, costate)
-        limit = limit_at(ladder, law.rung[run], middle, view.period)
-        planned = control * allowed_share(norm(control), limit, law.planner.creep)
-        store(seat.command, run, planned + load(law.observer.evader_acceleration, run))
+        evader = load(law.observer.evader_acceleration, run)
+        store(seat.command, run, load(law.planned, run) + evader)
+
+
+@kernel
+def _steer_in_gravity(view: Record, seat: Record, memory: Memory) -> None:
+    law = memory[:_HEAD].view(_MEMORY)[0]
+    observe_in_gravity(law.observer, view, seat)
+    if view.time_to_go <= law.replan_at:
+        _plan_in_gravity(law, view, _thrust_in(memory))
+    _take_up_cell(law, view, memory)
+    for run in range(view.runs):
+        # Far along the orbit, to keep pace is to do in one's own axes what the evader does in its.
+        own = load(law.planned, run) + load(law.observer.evader_acceleration, run)
+        evader = evader_in(law.observer.model, run)
+        apart = inertial_offset(evader, state_in(view, run))
+        store(seat.command, run, in_evader_axes(evader, apart, own))
 
 
 @inlined
-def _creep_at(ladder: Ladder, time_to_go: float) -> float:
-    """Early creep would spend a thin margin on saving energy. Late, it rides out sensor noise."""
-    return max(_LATE_CREEP * min(ladder.taper_time / time_to_go, 1.0) ** 2, _EARLY_CREEP)
+def _thrust_in(memory: Memory) -> Array:
+    return memory[_HEAD:].view(np.float64).reshape((LANES, -1, 3))
+
+
+@inlined
+def _take_up_cell(law: Record, view: Record, memory: Memory) -> None:
+    grid, middle = law.planner.grid, view.time_to_go - 0.5 * view.period
+    if law.cell >= grid.cells or (law.cell > 0 and middle <= grid.opens[law.cell - 1]):
+        law.cell, thrust = cell_at(grid, middle), _thrust_in(memory)
+        for run in range(view.runs):
+            store(law.planned, run, vector_of(thrust[run, law.cell]))
+
+
+@inlined
+def _begin_plans(law: Record, view: Record) -> tuple[Budget, bool]:
+    """Bring the grid up to now. Returns the budget, and whether this is the first plan."""
+    kept, planner, first = law.budget, law.planner, law.cell < 0
+    budget = Budget(kept[0], kept[1], kept[2], kept[3], kept[4])
+    lateness = min(budget.taper_time / view.time_to_go, 1.0)
+    planner.softness = max(law.softness[0], law.softness[1] * lateness * lateness)
+    now = cell_at(planner.grid, view.time_to_go - 0.5 * view.period)
+    begin_at(planner.grid, now, view.time_to_go)
+    set_preferred(planner, budget, 0 if first else now)
+    law.cell, law.replan_at = now + 1, (1.0 - law.replan_share) * view.time_to_go
+    return budget, first
+
+
+@inlined
+def _last_plan(law: Record, run: int) -> Rationed:
+    costate = State(load(law.position_costate, run), load(law.velocity_costate, run))
+    return Rationed(Plan(costate, load(law.terminal_velocity, run), 0.0), law.level[run])
+
+
+@inlined
+def _keep(law: Record, run: int, found: Rationed, first: bool) -> None:
+    store(law.position_costate, run, found.plan.costate.position)
+    store(law.velocity_costate, run, found.plan.costate.velocity)
+    store(law.terminal_velocity, run, found.plan.terminal_velocity)
+    law.level[run] = found.level
+    if first and run == 0:
+        law.first_level = found.level
 
 
 @subroutine
-def _plan(law: Record, ladder: Ladder, state: State, run: int) -> None:
-    planner = law.planner
-    coasting = transition_of(planner.grid) @ state
-    first = law.planned_at == 0.0
-    if first:
-        current = first_plan(planner, ladder, coasting, law.speed, vector_of(law.target))
-    else:
-        costate = State(load(law.position_costate, run), load(law.velocity_costate, run))
-        current = Rationed(Plan(costate, load(law.terminal_velocity, run), 0.0), law.rung[run])
-    # Gravity's curvature depends on the path, so a first plan is mended for it more than once.
-    for _ in range(3 if first else 1):
-        set_limits(planner, ladder, current.rung)
-        bent = _with_curvature(law, coasting, current.plan.costate)
-        bent = State(bent.position - vector_of(law.aim), bent.velocity)
-        current = replan(planner, ladder, bent, current, 2 if law.speed > 0.0 else 0, 2)
-    store(law.position_costate, run, current.plan.costate.position)
-    store(law.velocity_costate, run, current.plan.costate.velocity)
-    store(law.terminal_velocity, run, current.plan.terminal_velocity)
-    law.rung[run] = current.rung
+def _plan_linear(law: Record, view: Record, thrust: Array) -> None:
+    budget, first = _begin_plans(law, view)
+    planner, orbit = law.planner, orbit_of(law.observer.model.orbit)
+    for cell in range(0 if first else planner.grid.cells - 1, planner.grid.cells):
+        set_linear_influence(planner.grid, cell, orbit, view.end_time)
+    phi = transition_over(orbit, view.end_time, view.time_to_go)
+    last_flown = cell_at(planner.grid, law.replan_at - view.period)
+    for run in range(view.runs):
+        end = phi @ state_in(view, run)
+        coasting = State(end.position - vector_of(law.aim), end.velocity)
+        if first:
+            found = first_plan(planner, budget, coasting, law.speed, vector_of(law.target))
+        else:
+            turns = 2 if law.speed > 0.0 else 0
+            found = replan(planner, budget, coasting, _last_plan(law, run), turns, _ROUNDS)
+        write_thrust(planner, found.plan.costate, thrust[run], last_flown)
+        _keep(law, run, found, first)
 
 
 @subroutine
-def _with_curvature(law: Record, coasting: State, costate: State) -> State:
-    """The `coasting` final state, plus what gravity's curvature adds along the planned path."""
-    model, grid = law.observer.model, law.planner.grid
-    if model.curvature == 0.0:
-        return coasting
-    reach = _VALID_CURVATURE * 3.0 * model.orbit[0] ** 2 / model.curvature
-    projected = bent = coasting
-    for cell in range(grid.cells):
-        thrust = thrust_in(law.planner, cell, costate)
-        position = _position_in(grid, cell, projected + _effect(grid, cell, thrust * 0.5))
-        pull = curvature(model.curvature / grid.radius[cell] ** 4, position)
-        pull = pull if norm(position) < reach else ZERO
-        projected = projected + _effect(grid, cell, thrust + pull)
-        bent = bent + _effect(grid, cell, pull)
-    return bent
-
-
-@inlined
-def _effect(grid: Record, cell: int, acceleration: Vector) -> State:
-    on_position, on_velocity = influence_in(grid, cell)
-    return State(on_position @ acceleration, on_velocity @ acceleration) * grid.length[cell]
-
-
-@inlined
-def _position_in(grid: Record, cell: int, projected: State) -> Vector:
-    """The position in `cell` of a state that coasts to `projected`. Φ is symplectic: no inverse."""
-    on_position, on_velocity = influence_in(grid, cell)
-    r, v = projected
-    swept = Vector(-r.y, r.x, 0.0) * (2.0 * grid.final_turn_rate)
-    return transpose(on_velocity) @ r - transpose(on_position) @ (v + swept)
+def _plan_in_gravity(law: Record, view: Record, thrust: Array) -> None:
+    budget, first = _begin_plans(law, view)
+    planner, forecast = law.planner, law.forecast
+    for run in range(view.runs):
+        evader, found = evader_in(law.observer.model, run), _last_plan(law, run)
+        apart = inertial_offset(evader, state_in(view, run))
+        errand = Errand(evader, apart, vector_of(law.aim), law.speed, vector_of(law.target))
+        if first:
+            found = first_shot(planner, forecast, budget, errand, thrust[run])
+        found, converged = shoot(planner, forecast, budget, errand, found, thrust[run], _SETTLED)
+        if not converged:
+            found = first_shot(planner, forecast, budget, errand, thrust[run])
+        _keep(law, run, found, first)

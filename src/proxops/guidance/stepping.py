@@ -9,7 +9,9 @@ import numpy.typing as npt
 from proxops import arguments
 from proxops.compiled import Array, Record, new_record
 from proxops.dynamics.algebra import Vector
+from proxops.dynamics.kepler import Elements, state_from_elements
 from proxops.dynamics.matrices import linear_orbit
+from proxops.dynamics.nonlinear import Gravity, TrueOrbit, perigee_rate
 from proxops.errors import InputError
 from proxops.game.goal import checked_goal
 from proxops.guidance.interface import PURSUER, SEAT, VIEW, Briefing, Pilot, clipped
@@ -24,6 +26,9 @@ class SteppedLaw:
         self.reset()
 
     def _brief(self, briefing: Briefing) -> Pilot:
+        raise NotImplementedError
+
+    def _in_true_gravity(self, briefing: Briefing) -> Briefing:
         raise NotImplementedError
 
     def _understood(self, view: Record) -> Record:
@@ -44,18 +49,28 @@ class SteppedLaw:
         return self._pilot.warnings()
 
     def command(
-        self, time: float, state: npt.ArrayLike, applied: npt.ArrayLike | None = None
+        self,
+        time: float,
+        state: npt.ArrayLike,
+        applied: npt.ArrayLike | None = None,
+        *,
+        evader_inertial: npt.ArrayLike | None = None,
     ) -> Array:
         """The RTN acceleration to hold from `time` on, in m/s² and within the bound.
 
         `time` is in seconds from the start and must not go back, except that zero begins a new
         game. `state` is the pursuer relative to the evader in RTN. Give `applied` if the
         acceleration since the last call is known to differ from the one commanded.
+
+        `evader_inertial` is the evader's position and velocity about the central body, with z on
+        the pole. `reserve` then plans on that orbit, in true gravity. Without it, the law reckons
+        the orbit from where it began and from the burns that it has seen.
         """
         time = arguments.number("time (s)", time, least=0.0)
         measured = arguments.vector("state", state, 6)
         if time == 0.0 and self._view["serial"]:
             self.reset()
+        evader = None if evader_inertial is None else self._checked_orbit(evader_inertial)
         view, seat, period = self._view, self._seat, self._briefing.control_period
         if time < view["time"]:
             raise InputError("time went backwards. Step the law in order, or call reset() first.")
@@ -69,12 +84,31 @@ class SteppedLaw:
         view["time"], view["time_to_go"] = time, time_to_go
         view["period"] = time_to_go if time_to_go < 1.5 * period else period
         view["position"][:, 0], view["velocity"][:, 0] = measured[:3], measured[3:]
+        view["located"] = evader is not None
+        if evader is not None:
+            view["evader_position"][:, 0], view["evader_velocity"][:, 0] = evader[:3], evader[3:]
         self._pilot.kernel(self._understood(view), seat, self._pilot.memory)
         command = np.array(clipped(Vector(*seat["command"][:, 0].tolist()), seat["bound"][0])[0])
         if not np.isfinite(command).all():
             raise InputError("The command overflows. Is the state in metres and m/s?")
         seat["command"][:, 0] = command
         return command
+
+    def _checked_orbit(self, evader_inertial: npt.ArrayLike) -> Array:
+        """The evader's state. One given at the start moves a linear law into true gravity."""
+        evader = arguments.vector("evader_inertial", evader_inertial, 6)
+        if self._briefing.true_orbit is None and not self._view["serial"]:
+            self._briefing = self._in_true_gravity(self._briefing)
+            self.reset()
+        if (orbit := self._briefing.true_orbit) is not None:
+            # The semi-latus rectum, against the first perigee. No burn makes it twenty times less.
+            mu, momentum = orbit.gravity.mu, np.cross(evader[:3], evader[3:])
+            if momentum @ momentum / mu < 0.05 * (mu / orbit.fastest_rate**2) ** (1.0 / 3.0):
+                raise InputError(
+                    "evader_inertial is not an orbit about the central body. Give the evader's "
+                    "position and velocity from the body's centre, in m and m/s."
+                )
+        return evader
 
     def __call__(self, time: float, state: npt.ArrayLike) -> Array:
         return self.command(time, state)
@@ -85,7 +119,8 @@ class ReserveLaw(SteppedLaw):
 
     The two bounds are on the size of each player's acceleration, in m/s². `true_anomaly` (rad) is
     the evader's at the start. Give the `semi_major_axis` (m) in a world with real gravity, and the
-    law predicts its curvature. Call `command` once every `control_period` seconds.
+    law predicts two-body motion. It arrives at `aim` (m, in RTN), or else at the evader's centre.
+    Call `command` once every `control_period` seconds.
     """
 
     def __init__(
@@ -103,20 +138,30 @@ class ReserveLaw(SteppedLaw):
         control_period: float = 1.0,
         aim: npt.ArrayLike | None = None,
     ) -> None:
-        super().__init__(
-            Briefing(
-                PURSUER,
-                linear_orbit(mean_motion, eccentricity, true_anomaly),
-                checked_goal(speed, direction=direction, aim=aim),
-                arguments.number("duration (s)", duration, above=0.0, most=1e12),
-                arguments.number("control_period (s)", control_period, least=1e-6),
-                arguments.number("max_acceleration", max_acceleration, least=0.0, infinite=True),
-                arguments.number(
-                    "evader_max_acceleration", evader_max_acceleration, least=0.0, infinite=True
-                ),
-                arguments.number("semi_major_axis (m)", semi_major_axis, above=0.0, infinite=True),
-            )
+        briefing = Briefing(
+            PURSUER,
+            linear_orbit(mean_motion, eccentricity, true_anomaly),
+            checked_goal(speed, direction=direction, aim=aim),
+            arguments.number("duration (s)", duration, above=0.0, most=1e12),
+            arguments.number("control_period (s)", control_period, least=1e-6),
+            arguments.number("max_acceleration", max_acceleration, least=0.0, infinite=True),
+            arguments.number(
+                "evader_max_acceleration", evader_max_acceleration, least=0.0, infinite=True
+            ),
+            arguments.number("semi_major_axis (m)", semi_major_axis, above=0.0, infinite=True),
         )
+        self._true_anomaly = float(true_anomaly)
+        curved = math.isfinite(briefing.semi_major_axis)
+        super().__init__(self._in_true_gravity(briefing) if curved else briefing)
 
     def _brief(self, briefing: Briefing) -> Pilot:
         return reserve(briefing)
+
+    def _in_true_gravity(self, briefing: Briefing) -> Briefing:
+        (n, e, _), axis = briefing.orbit, briefing.semi_major_axis
+        if math.isinf(axis):
+            raise InputError("evader_inertial needs the law's semi_major_axis. Give it, in m.")
+        mu = n * n * axis**3
+        start = state_from_elements(Elements(axis, e, 0.0, 0.0, 0.0, self._true_anomaly), mu)
+        orbit = TrueOrbit(Gravity(mu, 0.0), tuple(start.tolist()), perigee_rate(n, e))
+        return dataclasses.replace(briefing, true_orbit=orbit)

@@ -37,6 +37,9 @@ class GuidanceModule(sysModel.SysModel):
 
     The game begins at the simulation's `start_time` (s), and the force is zero outside it. Run the
     module after the spacecraft, once in each control period or a whole number of times.
+
+    With `follow_orbit`, the law is also given the evader's inertial state, so that `reserve` plans
+    on the orbit that Basilisk flies. Basilisk's z axis must then be the body's pole.
     """
 
     _step: int  # the control period that `_command` is for
@@ -49,6 +52,7 @@ class GuidanceModule(sysModel.SysModel):
         *,
         mass: float | None = None,
         start_time: float = 0.0,
+        follow_orbit: bool = False,
     ) -> None:
         super().__init__()
         self._controller = Controller(scenario, player)
@@ -58,6 +62,7 @@ class GuidanceModule(sysModel.SysModel):
                 'simulation.control_period is "continuous", but a Basilisk task runs in steps. '
                 'Give a period, like "1 s".'
             )
+        self._follow_orbit = follow_orbit
         self._period = scenario.control_period
         self._times = control_times(scenario.game.duration, self._period)
         self._start_time = arguments.number("start_time (s)", start_time, least=0.0)
@@ -99,7 +104,11 @@ class GuidanceModule(sysModel.SysModel):
                 self._check_orbit(evader)
             apart = _state_in(self.pursuerStateInMsg) + evader * -1.0
             position, velocity = relative_state(evader, apart)
-            command = self._controller.command(max(time, 0.0), np.array([*position, *velocity]))
+            command = self._controller.command(
+                max(time, 0.0),
+                np.array([*position, *velocity]),
+                evader_inertial=np.ravel(evader) if self._follow_orbit else None,
+            )
             self._step, self._command = step, Vector(*command.tolist())
         mass = self.massInMsg().massSC if self.massInMsg.isLinked() else self._mass
         held_for = min(task_period, self._times[-1] - time)

@@ -137,7 +137,8 @@ class _LawOnBlock:
         view["velocity"][:, : self.runs] = states[:, 3:].T
         if self._kalman is not None:
             filter_step(self._kalman, view, self._seat, self._refiltered)
-            view["evader_acceleration"] = self._refiltered["evader_acceleration"]
+            for name in ("evader_acceleration", "located", "evader_position", "evader_velocity"):
+                view[name] = self._refiltered[name]
         self._pilot.kernel(view, self._seat, self._pilot.memory)
         actions = commands / np.maximum(np.linalg.norm(commands, axis=0), self._bound)
         commands[:] = actions * self._bound  # the law may read back what was flown

@@ -11,8 +11,9 @@ from proxops.folders import CHECK, CHECK_PICTURE, REPORT
 from proxops.notation import metric
 from proxops.report import style
 from proxops.report.page import embedded, render
-from proxops.report.words.check import HEADLINES, check_notes, check_rows
-from proxops.studies.check import CheckResult, VerdictMap
+from proxops.report.words.check import check_notes, check_rows, headline
+from proxops.studies.check import CheckResult
+from proxops.studies.durations import VerdictMap
 from proxops.textfiles import json_text, replacing
 
 # From dark to light, so that the order survives any colour blindness and a grey printer.
@@ -24,9 +25,9 @@ def write_check(folder: Path, result: CheckResult, verdicts: VerdictMap) -> None
     page = render(
         "check.html",
         name=scenario.name,
-        setting="judged without flying",
+        setting="judged before flying",
         success=result.summary["verdict"] == "guaranteed",
-        headline=HEADLINES[result.summary["verdict"]],
+        headline=headline(result),
         rows=check_rows(result),
         notes=check_notes(result),
         image=embedded(figure),

@@ -3,36 +3,73 @@
 import dataclasses
 import math
 
+from proxops.game.goal import Goal
 from proxops.guidance import scripted
 from proxops.guidance.interface import EVADER, PURSUER, Briefing, Pilot, Script
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.motion import true_orbit
 from proxops.simulation.runs import Runs
 
 EXTERNAL = "external"  # in place of a law's name: the caller writes that player's commands
+_THRUST_DOUBT = 0.03  # thrusters are commonly good to 2%, and point to a degree
 
 
-def briefing_for(scenario: Scenario, role: int, runs: Runs) -> Briefing:
+def evader_bound(scenario: Scenario, evader_law: str | None = None) -> float:
+    """What the pursuer must keep in hand. An evader that coasts with no bound is passive."""
+    passive = (evader_law or scenario.evader.law) == "coast" and math.isinf(scenario.evader.bound)
+    return 0.0 if passive else scenario.evader.bound
+
+
+def held_goal(scenario: Scenario) -> Goal:
+    """The goal, with one tolerance on the velocity that keeps both of the scenario's."""
+    goal = scenario.goal
+    if goal.direction is None or scenario.game.lateral_limit >= goal.speed_tolerance:
+        return goal
+    return dataclasses.replace(goal, speed_tolerance=scenario.game.lateral_limit)
+
+
+def briefing_for(
+    scenario: Scenario,
+    role: int,
+    runs: Runs,
+    pursuer_law: str | None = None,
+    evader_law: str | None = None,
+) -> Briefing:
+    """The laws are the scenario's own, unless others are named."""
     curved = scenario.simulation.dynamics != "linear"
     briefing = Briefing(
         role,
         scenario.model_orbit,
-        scenario.goal,
+        held_goal(scenario),
         scenario.game.duration,
         scenario.control_period or 0.0,
         scenario.pursuer.bound,
         scenario.evader.bound,
         scenario.elements.semi_major_axis if curved else math.inf,
     )
-    script = Script(runs.evader_direction, runs.evader_period, runs.evader_lead_time, runs.seed)
-    return briefing if role == PURSUER else dataclasses.replace(briefing, script=script)
+    if role == EVADER:
+        script = Script(runs.evader_direction, runs.evader_period, runs.evader_lead_time, runs.seed)
+        return dataclasses.replace(briefing, script=script)
+    law = PURSUER_LAWS.get(pursuer_law or scenario.pursuer.law)
+    if law is None or not law.plans:
+        return briefing
+    return dataclasses.replace(
+        briefing,
+        orbit=scenario.true_orbit if curved else briefing.orbit,
+        evader_bound=evader_bound(scenario, evader_law),
+        true_orbit=true_orbit(scenario) if curved else None,
+        thrust_doubt=_THRUST_DOUBT,
+    )
 
 
 def brief_both(
     scenario: Scenario, runs: Runs, pursuer_law: str, evader_law: str
 ) -> tuple[Briefing, list[Pilot]]:
     """The pursuer's briefing, and both players' pilots."""
-    pursuer, evader = (briefing_for(scenario, role, runs) for role in (PURSUER, EVADER))
+    pursuer, evader = (
+        briefing_for(scenario, role, runs, pursuer_law, evader_law) for role in (PURSUER, EVADER)
+    )
     if scenario.navigation is None:
         evader = dataclasses.replace(evader, shared=pursuer.shared)
     return pursuer, [

@@ -42,6 +42,12 @@ class Controller(SteppedLaw):
             return PURSUER_LAWS[self.scenario.pursuer.law].brief(briefing)
         return EVADER_LAWS[self.scenario.evader.law].brief(briefing)
 
+    def _in_true_gravity(self, briefing: Briefing) -> Briefing:
+        if briefing.role != PURSUER or not PURSUER_LAWS[self.scenario.pursuer.law].plans:
+            return briefing
+        real = self.scenario.with_overrides({"simulation.dynamics": "two-body"})
+        return briefing_for(real, PURSUER, Runs.nominal(real))
+
     def _understood(self, view: Record) -> Record:
         if self._kalman is None:
             return view

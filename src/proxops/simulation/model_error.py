@@ -1,20 +1,45 @@
 """When the linear model is not to be trusted."""
 
+import math
+
+import numpy as np
+
+from proxops.compiled import Array, kernel
+from proxops.dynamics.algebra import ZERO, State, dense, vector_of
+from proxops.dynamics.curvilinear import error_from
+from proxops.dynamics.linear import transition_and_gramian
+from proxops.dynamics.nonlinear import (
+    Gravity,
+    gravity_of,
+    inertial_offset,
+    perigee_rate,
+    runge_kutta,
+)
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.result import Result
+from proxops.simulation.what_if import outcome_with
 
 _LINEAR_RANGE = 0.01  # of the perigee radius: there the neglected gravity is 1% of what is kept
 _ROUND_ENOUGH = 1e-3
+_NOTABLE = 0.05  # a change in Δv
+_NEGLIGIBLE = 1e-4  # m/s
+_STEP_ANGLE, _FEWEST_STEPS = 0.07, 200
 
 
 def model_warnings(scenario: Scenario, widest: float) -> list[str]:
     """Doubts about the linear model, given the `widest` separation in metres."""
+    linear = scenario.simulation.dynamics == "linear"
+    if not (linear or PURSUER_LAWS[scenario.pursuer.law].plays_game):
+        return []
     axis, eccentricity = scenario.elements[:2]
     warnings = []
     share = widest / (axis * (1.0 - eccentricity))
     if share > _LINEAR_RANGE:
-        effect = "The law is guiding on a poor model."
-        if scenario.simulation.dynamics == "linear":
+        effect = "The law is guiding on a poor model. The reserve law predicts true gravity."
+        if linear:
             effect = 'Confirm the result with simulation.dynamics = "j2".'
         warnings.append(
             f"The separation reaches {metric(widest, 'm', 3)}, {share:.1%} of the orbit's radius, "
@@ -26,3 +51,80 @@ def model_warnings(scenario: Scenario, widest: float) -> list[str]:
             'Set game.model = "elliptic".'
         )
     return warnings
+
+
+def delta_v_warnings(result: Result) -> list[str]:
+    """Whether true gravity would change a linear run's Δv. It is flown if it might."""
+    scenario, summary = result.scenario, result.summary
+    if scenario.simulation.dynamics != "linear" or summary["pursuer_law"] == "coast":
+        return []
+    spent, dynamics = summary["pursuer_delta_v_m_s"], "j2" if scenario.body.j2 else "two-body"
+    notable, correction = max(_NOTABLE * spent, _NEGLIGIBLE), _correction(result)
+    cure = f'Set simulation.dynamics = "{dynamics}".'
+    if EXTERNAL in (summary["pursuer_law"], summary["evader_law"]):  # which cannot be flown twice
+        if correction <= notable:
+            return []
+        return [f"True gravity may change the Δv of {spent:.3g} m/s by over {_NOTABLE:.0%}. {cure}"]
+    if correction <= 0.5 * notable:  # half, because a law that reacts late pays more than this
+        return []
+    true = outcome_with(scenario, {"simulation.dynamics": dynamics})
+    assert true is not None
+    needed = float(true["pursuer_delta_v_m_s"])
+    if abs(needed - spent) <= notable:
+        return []
+    effect = f"spends {needed:.3g} m/s" if math.isfinite(needed) else "diverges"
+    if math.isfinite(needed) and not true.get("arrived", true["success"]):
+        effect += f", and misses by {metric(true['miss_m'], 'm', 3)}"
+    return [
+        f"The linear model gives a Δv of {spent:.3g} m/s, but in true gravity the pursuer "
+        f"{effect}. {cure}"
+    ]
+
+
+def _correction(result: Result) -> float:
+    """A bound on the Δv that undoes what true gravity adds to the run's final state."""
+    scenario, duration = result.scenario, result.scenario.game.duration
+    rate = perigee_rate(scenario.mean_motion, scenario.elements.eccentricity)
+    error = np.array(
+        _replayed_error(
+            *gravity_of(scenario.body),
+            min(_STEP_ANGLE / rate, duration / _FEWEST_STEPS),
+            scenario.evader_state,
+            *(result.time, result.state, result.pursuer_acceleration, result.evader_acceleration),
+        )
+    ).ravel()
+    held = 3 if scenario.goal.speed is None else 6
+    gramian = dense(transition_and_gramian(scenario.true_orbit, duration, duration)[1])
+    energy = error[:held] @ np.linalg.solve(gramian[:held, :held], error[:held])
+    return math.sqrt(duration * energy) if energy >= 0.0 else math.inf
+
+
+@kernel
+def _replayed_error(
+    mu: float,
+    oblateness: float,
+    longest: float,
+    inertial: Array,
+    time: Array,
+    state: Array,
+    pursuer_thrust: Array,
+    evader_thrust: Array,
+) -> State:
+    """How far from its end the run's thrust leads in true gravity, in steps of up to `longest`."""
+    gravity, evader = Gravity(mu, oblateness), State(vector_of(inertial), vector_of(inertial[3:]))
+    apart = inertial_offset(evader, State(vector_of(state[0]), vector_of(state[0, 3:])))
+    own, net, since = ZERO, ZERO, 0.0
+    for row in range(len(time) - 1):
+        held, push = time[row + 1] - time[row], vector_of(evader_thrust[row])
+        own, net = own + push * held, net + (vector_of(pursuer_thrust[row]) - push) * held
+        length = time[row + 1] - since
+        if length > 0.0 and (length + held > longest or row == len(time) - 2):
+            pieces, own, net = (
+                math.ceil(length / longest),
+                own * (1.0 / length),
+                net * (1.0 / length),
+            )
+            for _ in range(pieces):
+                evader, apart = runge_kutta(gravity, evader, apart, own, net, length / pieces)
+            own, net, since = ZERO, ZERO, time[row + 1]
+    return error_from(mu, evader, apart, State(vector_of(state[-1]), vector_of(state[-1, 3:])))

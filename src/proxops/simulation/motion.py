@@ -10,11 +10,14 @@ from proxops.dynamics.linear import Step, after, circular_step, orbit_of, step_o
 from proxops.dynamics.nonlinear import (
     STEP_ANGLE,
     Gravity,
+    TrueOrbit,
     gravity_of,
+    perigee_rate,
     relative_state,
     runge_kutta,
 )
 from proxops.guidance.interface import put_state, state_in
+from proxops.guidance.predictor import put_evader
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.block import MotionKernel
 
@@ -22,6 +25,11 @@ from proxops.simulation.block import MotionKernel
 def true_body(scenario: Scenario) -> Body:
     """The central body with the J2 that the truth model uses."""
     return scenario.body if scenario.simulation.dynamics == "j2" else scenario.body._replace(j2=0.0)
+
+
+def true_orbit(scenario: Scenario) -> TrueOrbit:
+    rate = perigee_rate(scenario.mean_motion, scenario.elements.eccentricity)
+    return TrueOrbit(gravity_of(true_body(scenario)), tuple(scenario.evader_state.tolist()), rate)
 
 
 def set_in_motion(block: Record, scenario: Scenario, starts: Array) -> MotionKernel:
@@ -33,12 +41,10 @@ def set_in_motion(block: Record, scenario: Scenario, starts: Array) -> MotionKer
     if scenario.simulation.dynamics == "linear":
         return _elliptic if scenario.elements.eccentricity else _circular
 
-    e, evader = scenario.elements.eccentricity, scenario.evader_state
-    perigee_rate = scenario.mean_motion * math.sqrt((1.0 + e) / (1.0 - e) ** 3)
-    world["gravity"], world["longest_step"] = (
-        gravity_of(true_body(scenario)),
-        STEP_ANGLE / perigee_rate,
-    )
+    orbit, evader, truth = true_orbit(scenario), scenario.evader_state, block["truth"]
+    world["gravity"], world["longest_step"] = orbit.gravity, STEP_ANGLE / orbit.fastest_rate
+    truth["evader_position"], truth["evader_velocity"] = evader[:3, None], evader[3:, None]
+    truth["located"] = True
     world["position"], world["velocity"] = evader[:3, None], evader[3:, None]
     separation = inertial_separation(evader, starts).T
     world["separation"][:, :runs], world["separation_rate"][:, :runs] = (
@@ -87,3 +93,4 @@ def _nonlinear(block: Record) -> None:
     for run in range(truth.runs):
         apart = State(load(world.separation, run), load(world.separation_rate, run))
         put_state(truth, run, relative_state(state_in(world, run), apart))
+        put_evader(truth, run, state_in(world, run))

@@ -17,6 +17,7 @@ from proxops.compiled import (
 )
 from proxops.guidance.interface import VIEW, Briefing
 from proxops.guidance.navigation import FILTER, assimilate, new_filter, report_sigmas
+from proxops.guidance.predictor import evader_in, put_evader
 from proxops.guidance.randomness import SENSOR_NOISE, normal_pair, stream_keys
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.block import SensorKernel
@@ -82,6 +83,10 @@ def _noisy(block: Record, memory: Memory) -> None:
             velocity_error = second * scale * sensor.velocity_sigma[axis]
             measured.position[axis, run] = truth.position[axis, run] + position_error
             measured.velocity[axis, run] = truth.velocity[axis, run] + velocity_error
+    measured.located = truth.located
+    if truth.located:
+        for run in range(truth.runs):
+            put_evader(measured, run, evader_in(truth, run))
     sensor.taken += 1
     assimilate(sensor.kalman, measured, block.pursuer, block.estimate)
     report_sigmas(sensor.kalman, block.sigmas)

@@ -1,15 +1,18 @@
 """Fly one run of a scenario."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import EVADER, PURSUER
 from proxops.scenario.loading import Source, load
+from proxops.scenario.scenario import Scenario
 from proxops.simulation.briefing import EXTERNAL
 from proxops.simulation.causes import reasons_for
 from proxops.simulation.diagnosis import warnings_for
 from proxops.simulation.flight import Flight, Strategy
-from proxops.simulation.model_error import model_warnings
+from proxops.simulation.model_error import delta_v_warnings, model_warnings
 from proxops.simulation.outcome import lengths
 from proxops.simulation.result import Result
 from proxops.simulation.runs import Runs
@@ -33,6 +36,14 @@ def simulate(
                 f"{quoted(strategy)} is not a function of time and state. To choose a built-in "
                 'law, use proxops.load(scenario, {"evader.law": "coast"}).'
             )
+    result = flown(scenario, strategies)
+    result.summary["reasons"] += reasons_for(result)
+    result.summary["warnings"] += delta_v_warnings(result)
+    return result
+
+
+def flown(scenario: Scenario, strategies: Mapping[int, Strategy]) -> Result:
+    """The run, with none of the remarks that take further flights to find."""
     laws = [
         EXTERNAL if role in strategies else player.law
         for role, player in enumerate((scenario.pursuer, scenario.evader))
@@ -54,6 +65,6 @@ def simulate(
     result = Result(scenario, summary_of(flight, laws, table), table)
     warnings += [warning for pilot in flight.pilots for warning in pilot.warnings()]
     warnings += model_warnings(scenario, float(lengths(result.state[:, :3]).max()))
-    result.summary["reasons"] = reasons_for(result)
+    result.summary.setdefault("reasons", [])
     result.summary["warnings"] = [*scenario.warnings, *warnings, *warnings_for(result)]
     return result

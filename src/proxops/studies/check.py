@@ -1,29 +1,20 @@
 """Before flying: can it be done with this thrust, and against whom?"""
 
-import dataclasses
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
-
-from proxops.compiled import Array
-from proxops.game.goal import Goal
-from proxops.game.least_thrust import least_acceleration
-from proxops.game.rationing import assured_acceleration
 from proxops.notation import metric
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.causes import DelayErrors, delay_errors, thruster_errors
+from proxops.simulation.briefing import evader_bound
 from proxops.simulation.model_error import model_warnings
+from proxops.studies.durations import shortest_duration
 from proxops.studies.prediction import predict
+from proxops.studies.verdict import DelayErrors, verdict_on
 
 FORMAT = 1
-SEARCH_ORBITS = 30.0
-_SEARCH_RATIO = 1.05
-_THIN_MARGIN = 0.01  # of the least acceleration
-_COARSE = 48  # cells an orbit, where many durations are tried
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,23 +33,26 @@ class CheckResult:
         return check_html(self)
 
 
-def check(scenario: Source) -> CheckResult:
-    """Judge a scenario without flying it."""
+def check(scenario: Source, *, progress: Callable[[int, int], None] | None = None) -> CheckResult:
+    """Judge whether arrival is assured, by the thrust in hand and by trial flights.
+
+    `progress` is called with the trials done and the total.
+    """
     scenario = load(scenario)
-    least = _least(scenario, scenario.game.duration, scenario.goal)
-    assured = assured_acceleration(scenario.pursuer.bound, scenario.evader.bound)
-    verdict = "reachable" if least <= scenario.pursuer.bound else "unreachable"
-    if least <= assured and (assured > 0.0 or scenario.evader.bound == 0.0):
-        verdict = "guaranteed"
-    game, delay = predict(scenario), _delay(scenario, assured - least)
-    doubts = _doubts(scenario, least, assured, delay) if verdict == "guaranteed" else []
+    verdict, game = verdict_on(scenario, progress or (lambda done, total: None)), predict(scenario)
+    assured, delay, trials = verdict.assured, verdict.delay, verdict.trials
+    worst_miss = float(trials.miss.max())
     summary = {
         "format": FORMAT,
         "name": scenario.name,
-        "verdict": verdict,
-        "least_acceleration_m_s2": least,
+        "verdict": verdict.name,
+        "overruled_by": verdict.overruled_by,
+        "trials": len(trials.flown),
+        "trials_arrived": int(trials.arrived.sum()),
+        "trials_worst_miss_m": worst_miss if math.isfinite(worst_miss) else None,
+        "least_acceleration_m_s2": verdict.least,
         "assured_acceleration_m_s2": assured if math.isfinite(assured) else None,
-        "shortest_guaranteed_duration_s": _shortest_duration(scenario, assured),
+        "shortest_guaranteed_duration_s": shortest_duration(scenario, assured),
         "free_speed_m_s": game.free_speed,
         "b_s": game.b,
         "largest_eigenvalue_s": float(game.largest_eigenvalue),
@@ -71,97 +65,24 @@ def check(scenario: Source) -> CheckResult:
         "warnings": [
             *scenario.warnings,
             *model_warnings(scenario, game.widest_separation),
-            *doubts,
+            *verdict.warnings,
         ],
     }
     return CheckResult(scenario, summary)
 
 
-def _least(scenario: Scenario, duration: float, goal: Goal, *resolution: int) -> float:
-    return least_acceleration(scenario.true_orbit, duration, scenario.start, goal, *resolution)
-
-
-def _shortest_duration(scenario: Scenario, assured: float) -> float | None:
-    """More time does not always help, so durations are tried upward before bisecting."""
-    if assured == 0.0 or math.isinf(assured):
-        return 0.0 if assured else None
-
-    def is_enough(duration: float, *resolution: int) -> bool:
-        return _least(scenario, duration, scenario.goal, *resolution) <= assured
-
-    given = scenario.game.duration
-    steps = math.log(max(SEARCH_ORBITS * scenario.orbit_period, given) / given, _SEARCH_RATIO)
-    too_short = 0.0
-    for power in range(-max(int(math.log(given, _SEARCH_RATIO)), 0), int(steps) + 1):
-        enough = given * _SEARCH_RATIO**power
-        if (power == 0 or is_enough(enough, _COARSE)) and is_enough(enough):
-            while enough - too_short > max(1e-3 * enough, 1e-3):
-                middle = 0.5 * (too_short + enough)
-                too_short, enough = (too_short, middle) if is_enough(middle) else (middle, enough)
-            return enough
-        too_short = enough
-    return None
-
-
-def _delay(scenario: Scenario, spare: float) -> DelayErrors | None:
-    period, evader = scenario.control_period, scenario.evader.bound
-    if period is None or math.isinf(evader) or spare <= 0.0:
-        return None
-    return delay_errors(evader, period, evader / spare)
-
-
-def _doubts(
-    scenario: Scenario, least: float, assured: float, delay: DelayErrors | None
-) -> list[str]:
-    """Where this scenario strains the guarantee's assumptions."""
-    doubts = []
-    if delay and delay.exceed(scenario.goal):
-        doubts.append(
-            "The error from the control period may exceed the tolerances. "
-            "Shorten simulation.control_period."
-        )
-    if assured < (1.0 + _THIN_MARGIN) * least:
-        doubts.append(
-            f"The thrust left over is within {_THIN_MARGIN:.0%} of the least, which leaves "
-            "little for planning error. Allow more thrust or time."
-        )
-    if keys := thruster_errors(scenario):
-        doubts.append(f"The verdict takes no account of {keys}. Fly the scenario to confirm it.")
-    return doubts
-
-
 def _assumptions(scenario: Scenario, delay: DelayErrors | None) -> list[str]:
-    sensing = " This scenario's navigation noise is not counted." if scenario.navigation else ""
+    world = (
+        f"The {scenario.simulation.dynamics} dynamics hold, with the sensors and thrusters given."
+    )
+    if scenario.campaign is not None:
+        world += " The campaign's dispersions are not counted."
+    if evader_bound(scenario) == 0.0:
+        return [world, "The evader is passive: it never thrusts."]
     lag = "The evader's thrust is cancelled one control period late"
     if delay:
         lag += (
             f", which leaves up to about {metric(delay.speed, 'm/s', 2)} of velocity error and "
             f"{metric(delay.miss, 'm', 2)} of miss"
         )
-    return [
-        "The linear model holds, and both bounds stay as they start.",
-        f"The pursuer knows the state exactly, and gets the thrust that it commands.{sensing}",
-        f"{lag}.",
-    ]
-
-
-class VerdictMap(NamedTuple):
-    durations: Array
-    speeds: Array
-    least_acceleration: Array  # of shape (speeds, durations)
-
-
-def verdict_map(result: CheckResult, progress: Callable[[int, int], None]) -> VerdictMap:
-    """The least acceleration around the scenario's own duration and speed."""
-    scenario, summary = result.scenario, result.summary
-    longest = max(
-        2.0 * scenario.game.duration, 1.3 * (summary["shortest_guaranteed_duration_s"] or 0.0)
-    )
-    fastest = 2.0 * max(scenario.goal.speed or 0.0, summary["free_speed_m_s"], 0.05)
-    durations, speeds = np.linspace(longest / 64, longest, 64), np.linspace(0.0, fastest, 21)
-    least = np.empty((len(speeds), len(durations)))
-    for row, speed in enumerate(speeds.tolist()):
-        progress(row, len(speeds))
-        goal = dataclasses.replace(scenario.goal, speed=speed, velocity_weight=None)
-        least[row] = [_least(scenario, each, goal, _COARSE) for each in durations.tolist()]
-    return VerdictMap(durations, speeds, least)
+    return [world, f"{lag}."]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from proxops.compiled import Record, inlined, subroutine
 from proxops.dynamics.algebra import ZERO, State, Vector, cross, dot, norm
-from proxops.game.bounded_plan import optimise, sensitivity
+from proxops.planning.bounded_plan import optimise, sensitivity
 
 _MAX_TURN = 0.5  # radians in one step
 _MAX_HALVINGS = 4

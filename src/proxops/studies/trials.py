@@ -1,0 +1,126 @@
+"""Flights that test a guarantee in the scenario's own dynamics, sensors and thrusters."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from proxops.compiled import Array
+from proxops.scenario.consistency import MAX_STEPS
+from proxops.scenario.scenario import Scenario
+from proxops.scenario.tables import MAX_SEED
+from proxops.simulation.briefing import evader_bound
+from proxops.simulation.flight import Flight
+from proxops.simulation.outcome import outcome
+from proxops.simulation.runs import Runs
+
+_AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
+_LAST_PERIODS = (1, 4, 30)
+_NOISY_TRIALS = 24
+
+
+class Trial(NamedTuple):
+    name: str
+    law: str
+    direction: tuple[float, ...]
+    period: float
+    lead_time: float
+    seed: int
+
+    def overrides(self) -> dict[str, Any]:
+        return {
+            "evader.law": self.law,
+            "evader.direction": list(self.direction),
+            "evader.period": f"{self.period!r} s",
+            "evader.lead_time": f"{self.lead_time!r} s",
+            "simulation.seed": self.seed,
+        }
+
+
+class Trials(NamedTuple):
+    flown: list[Trial]
+    arrived: np.ndarray
+    miss: Array
+    strain: Array  # the largest final error, as a share of its tolerance
+
+    @property
+    def worst(self) -> Trial:
+        return self.flown[int(self.strain.argmax())]
+
+
+def as_guaranteed(scenario: Scenario) -> Scenario:
+    """The scenario as the guarantee would have it flown: by the reserve law, in steps."""
+    overrides: dict[str, Any] = {"pursuer.law": "reserve", "campaign": None}
+    if scenario.goal.velocity_weight is not None:
+        overrides["game.speed"] = "free"
+    if scenario.control_period is None:
+        duration = scenario.game.duration
+        period = max(min(1.0, 1e-3 * duration), 10.0 * duration / MAX_STEPS)
+        overrides["simulation.control_period"] = f"{period!r} s"
+    return scenario.self_contained().with_overrides(overrides)
+
+
+def evaders_for(scenario: Scenario, manoeuvring: bool) -> list[Trial]:
+    """A coasting evader, and if `manoeuvring` those that strain each part of the guarantee."""
+    evader, duration, seed = scenario.evader, scenario.game.duration, scenario.simulation.seed
+    lead_time = duration if evader.lead_time is None else evader.lead_time
+    own = Trial("the scenario's own", evader.law, evader.direction, evader.period, lead_time, seed)
+    steady = own._replace(lead_time=duration)
+    trials = [steady._replace(name="one that coasts", law="coast")]
+    if manoeuvring and evader_bound(scenario) > 0.0:
+        period = scenario.control_period or duration
+        trials += [own] if own.law != "coast" else []
+        trials += [steady._replace(name="one that flees", law="flee")]
+        for axis, unit in _AXES.items():
+            # Steady burns change the orbit most. A reversal is cancelled a period late.
+            for mark, sign in (("+", 1.0), ("-", -1.0)):
+                direction = tuple(sign * part + 0.0 for part in unit)
+                trials += [
+                    steady._replace(
+                        name=f"a burn along {mark}{axis}", law="burn", direction=direction
+                    )
+                ]
+            cycles = {f"a reversal along {axis} at every step": 2.0 * period} | {
+                f"a reversal along {axis} {last * period:g} s before the end": 2.0
+                * (duration - last * period)
+                for last in _LAST_PERIODS
+                if last * period < 0.5 * duration
+            }
+            trials += [
+                steady._replace(name=name, law="weave", direction=unit, period=cycle)
+                for name, cycle in cycles.items()
+            ]
+    if scenario.navigation is not None:
+        trials += trials[:1] * (_NOISY_TRIALS - len(trials)) if manoeuvring else []
+        trials = [
+            each if each is own else each._replace(seed=(seed + number) % MAX_SEED)
+            for number, each in enumerate(trials)
+        ]
+    return trials
+
+
+@np.errstate(all="ignore")
+def fly_trials(
+    scenario: Scenario, trials: list[Trial], progress: Callable[[int, int], None]
+) -> Trials:
+    goal, done = scenario.goal, 0
+    arrived, miss, strain = np.empty(len(trials), bool), *np.empty((2, len(trials)))
+    for law in dict.fromkeys(trial.law for trial in trials):
+        progress(done, len(trials))
+        rows = [row for row, trial in enumerate(trials) if trial.law == law]
+        runs = Runs.nominal(scenario, len(rows))
+        for at, row in enumerate(rows):
+            _, _, runs.evader_direction[at], runs.evader_period[at], *rest = trials[row]
+            runs.evader_lead_time[at], runs.seed[at] = rest
+        flight = Flight(scenario, runs, evader_law=law)
+        flight.finish()
+        ends, done = outcome(flight), done + len(rows)
+        shares = (
+            ends["miss_m"] / goal.miss_tolerance,
+            ends["speed_error_m_s"] / goal.speed_tolerance,
+            ends.get("lateral_rate_m_s", np.zeros(len(rows))) / scenario.game.lateral_limit,
+        )
+        arrived[rows], miss[rows] = ends.get("arrived", ends["success"]), ends["miss_m"]
+        strain[rows] = np.nan_to_num(np.max(shares, axis=0), nan=math.inf)
+    return Trials(trials, arrived, miss, strain)

@@ -1,0 +1,117 @@
+"""The verdict of a check: an inequality on thrust, which trial flights must then bear out."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.errors import InputError
+from proxops.notation import metric
+from proxops.planning.budget import assured_acceleration
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.briefing import evader_bound, held_goal
+from proxops.simulation.causes import explanation
+from proxops.simulation.model_error import delta_v_warnings
+from proxops.simulation.simulate import flown
+from proxops.simulation.what_if import least_thrust
+from proxops.studies.trials import Trials, as_guaranteed, evaders_for, fly_trials
+
+_THIN_MARGIN = 0.01  # of the least acceleration: planning in cells may cost a fifth of this
+_NEAR_MISS = 0.7  # of a tolerance. The trials are a sample, so some evader will do a little worse
+_NOISE_SIGMAS = 3.0
+
+
+class DelayErrors(NamedTuple):
+    """About the most that cancelling the evader's thrust one period late can cost."""
+
+    miss: float
+    speed: float
+
+
+class Verdict(NamedTuple):
+    name: str
+    least: float
+    assured: float
+    delay: DelayErrors | None
+    trials: Trials
+    overruled_by: str | None  # the cause, where the trials contradict the inequality
+    warnings: list[str]
+
+
+def verdict_on(scenario: Scenario, progress: Callable[[int, int], None]) -> Verdict:
+    least, evader = least_thrust(scenario), evader_bound(scenario)
+    assured = assured_acceleration(scenario.pursuer.bound, evader)
+    name = "reachable" if least <= scenario.pursuer.bound else "unreachable"
+    if least <= assured and (assured > 0.0 or evader == 0.0):
+        name = "guaranteed"
+    delay = None
+    if scenario.control_period is not None and math.isfinite(evader) and assured > least:
+        period = scenario.control_period
+        slip = evader * period
+        delay = DelayErrors(slip * period * (1.0 + 2.0 * evader / (assured - least)), 2.0 * slip)
+
+    tried = as_guaranteed(scenario)
+    trials = fly_trials(tried, evaders_for(tried, name == "guaranteed"), progress)
+    cause, warnings = None, []
+    if name == "unreachable":
+        if trials.arrived.all():
+            name, cause = "reachable", "the tolerances, or thrust that grows as mass is spent"
+    elif not trials.arrived.all():
+        cause, warning = _why_missed(tried, trials)
+        name, warnings = "reachable", [warning]
+    elif name == "guaranteed":
+        warnings = _doubts(tried, least, assured, delay, trials)
+    if name != "unreachable" and scenario.simulation.dynamics == "linear":
+        warnings += _linear_doubts(tried)
+    return Verdict(name, least, assured, delay, trials, cause, warnings)
+
+
+def _why_missed(scenario: Scenario, trials: Trials) -> tuple[str, str]:
+    worst, miss = trials.worst, trials.miss[trials.strain.argmax()]
+    lost = scenario.with_overrides(worst.overrides())
+    cause, sentences = explanation(lost, scenario.pursuer.law, worst.law)
+    ending = f"ended {metric(miss, 'm', 3)} away" if math.isfinite(miss) else "diverged"
+    return cause, " ".join([f"The worst trial, against {worst.name}, {ending}.", *sentences])
+
+
+def _doubts(
+    scenario: Scenario, least: float, assured: float, delay: DelayErrors | None, trials: Trials
+) -> list[str]:
+    """Where every trial arrived, but another evader or seed might not."""
+    goal, doubts = held_goal(scenario), []
+    if delay and (
+        delay.miss > goal.miss_tolerance
+        or (goal.speed is not None and delay.speed > goal.speed_tolerance)
+    ):
+        doubts.append(
+            "The error from the control period may exceed the tolerances. "
+            "Shorten simulation.control_period."
+        )
+    if assured < (1.0 + _THIN_MARGIN) * least:
+        doubts.append(
+            f"The thrust left over is within {_THIN_MARGIN:.0%} of the least, which leaves "
+            "little for planning error. Allow more thrust or time."
+        )
+    scale = scenario.pursuer.thrust_scale
+    if scale < 1.0 and scale * scenario.pursuer.bound - evader_bound(scenario) < least:
+        doubts.append("With pursuer.thrust_scale counted, the thrust left over is under the least.")
+    spread = math.sqrt(np.mean(trials.strain**2))
+    if scenario.navigation is not None and _NOISE_SIGMAS * spread > 1.0:
+        doubts.append(
+            f"The navigation noise is too large for the tolerance to be sure: the trials' errors "
+            f"are {spread:.0%} of it (root mean square). Run a campaign for the odds."
+        )
+    elif not doubts and trials.strain.max() > _NEAR_MISS:
+        doubts.append(
+            f"The trial against {trials.worst.name} used {trials.strain.max():.0%} of a "
+            "tolerance, so another may miss. Allow more thrust, or a shorter control period."
+        )
+    return doubts
+
+
+def _linear_doubts(scenario: Scenario) -> list[str]:
+    try:
+        return delta_v_warnings(flown(scenario, {}))
+    except InputError:  # it diverged, as the trials have shown
+        return []
