@@ -15,6 +15,7 @@ import numpy as np
 import proxops
 from proxops.dynamics.bodies import BODIES
 from proxops.simulation.what_if import arrives, least_thrust
+from proxops.studies.verdict import verdict_on
 
 FIRST, COUNT = 100_000, 3_000
 _PERIAPSIS_ALTITUDES = {"earth": (300e3, 36e6), "moon": (100e3, 3e6), "mars": (300e3, 17e6)}
@@ -121,10 +122,10 @@ def evaders(scenario: proxops.Scenario, seed: int) -> Iterator[dict[str, Any]]:
 
 def examine(seed: int) -> Finding:
     scenario = draw(seed)
-    summary = proxops.check(scenario).summary
-    clean = summary["verdict"] == "guaranteed" and not summary["warnings"]
+    verdict = verdict_on(scenario)  # all that `check` judges by, without its search of durations
+    clean = verdict.name == "guaranteed" and not verdict.warnings
     escaped = [each for each in evaders(scenario, seed) if clean and not arrives(scenario, each)]
-    return Finding(seed, summary["verdict"], clean, escaped)
+    return Finding(seed, verdict.name, clean, escaped)
 
 
 def measure(first: int = FIRST, count: int = COUNT) -> list[tuple[str, str]]:

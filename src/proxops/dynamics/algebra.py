@@ -14,7 +14,7 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numba.extending import overload
 
-from proxops.compiled import Array, inlined
+from proxops.compiled import Array, compile_once, inlined
 
 _Operand = TypeVar("_Operand")
 
@@ -136,6 +136,8 @@ def _teach_numba(operation: Callable[[Any, Any], Any]) -> None:
     def rule(a: Any, b: Any) -> Callable[[Any, Any], Any] | None:
         left, right = (_kind(getattr(operand, "instance_class", None)) for operand in (a, b))
         return _RULES.get((operation, left, right))
+
+    compile_once()
 
 
 for _operation in (operator.add, operator.sub, operator.mul, operator.matmul):

@@ -47,6 +47,7 @@ from proxops.planning.grid import (
 from proxops.planning.shooting import Errand, first_shot, shoot, write_thrust
 from proxops.planning.tuning import Tuning
 
+UNASSURED = "Arrival is not guaranteed"
 _NO_BOUND = 1e30
 _ROUNDS = 3
 _SETTLED = 0.03  # squared, this is the tenth of a percent that planning may cost
@@ -100,7 +101,7 @@ def reserve(briefing: Briefing, tuning: Tuning = _TUNING) -> Pilot:
         else:
             return []
         return [
-            f"Arrival is not guaranteed: {why}. With no assured margin the reserve law does its "
+            f"{UNASSURED}: {why}. With no assured margin the reserve law does its "
             "best, keeping back what it can. `proxops check` shows what would be enough."
         ]
 

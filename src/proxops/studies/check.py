@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
@@ -39,9 +40,12 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
     `progress` is called with the trials done and the total.
     """
     scenario = load(scenario)
-    verdict, game = verdict_on(scenario, progress or (lambda done, total: None)), predict(scenario)
+    verdict, game = verdict_on(scenario, progress), predict(scenario)
     assured, delay, trials = verdict.assured, verdict.delay, verdict.trials
     worst_miss = float(trials.miss.max())
+    warnings = [*scenario.warnings, *verdict.warnings]
+    if PURSUER_LAWS[scenario.pursuer.law].plays_game and scenario.simulation.dynamics != "linear":
+        warnings += model_warnings(scenario, game.widest_separation)
     summary = {
         "format": FORMAT,
         "name": scenario.name,
@@ -62,11 +66,7 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
         "delay_miss_m": delay and delay.miss,
         "delay_speed_error_m_s": delay and delay.speed,
         "assumptions": _assumptions(scenario, delay),
-        "warnings": [
-            *scenario.warnings,
-            *model_warnings(scenario, game.widest_separation),
-            *verdict.warnings,
-        ],
+        "warnings": list(dict.fromkeys(warnings)),
     }
     return CheckResult(scenario, summary)
 

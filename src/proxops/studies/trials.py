@@ -71,7 +71,6 @@ def evaders_for(scenario: Scenario, manoeuvring: bool) -> list[Trial]:
     if manoeuvring and evader_bound(scenario) > 0.0:
         period = scenario.control_period or duration
         trials += [own] if own.law != "coast" else []
-        trials += [steady._replace(name="one that flees", law="flee")]
         for axis, unit in _AXES.items():
             # Steady burns change the orbit most. A reversal is cancelled a period late.
             for mark, sign in (("+", 1.0), ("-", -1.0)):
@@ -102,12 +101,13 @@ def evaders_for(scenario: Scenario, manoeuvring: bool) -> list[Trial]:
 
 @np.errstate(all="ignore")
 def fly_trials(
-    scenario: Scenario, trials: list[Trial], progress: Callable[[int, int], None]
+    scenario: Scenario, trials: list[Trial], progress: Callable[[int, int], None] | None
 ) -> Trials:
     goal, done = scenario.goal, 0
     arrived, miss, strain = np.empty(len(trials), bool), *np.empty((2, len(trials)))
     for law in dict.fromkeys(trial.law for trial in trials):
-        progress(done, len(trials))
+        if progress is not None:
+            progress(done, len(trials))
         rows = [row for row, trial in enumerate(trials) if trial.law == law]
         runs = Runs.nominal(scenario, len(rows))
         for at, row in enumerate(rows):

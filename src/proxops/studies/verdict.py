@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.errors import InputError
+from proxops.guidance.reserve import UNASSURED
 from proxops.notation import metric
 from proxops.planning.budget import assured_acceleration
 from proxops.scenario.scenario import Scenario
@@ -39,7 +40,7 @@ class Verdict(NamedTuple):
     warnings: list[str]
 
 
-def verdict_on(scenario: Scenario, progress: Callable[[int, int], None]) -> Verdict:
+def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None = None) -> Verdict:
     least, evader = least_thrust(scenario), evader_bound(scenario)
     assured = assured_acceleration(scenario.pursuer.bound, evader)
     name = "reachable" if least <= scenario.pursuer.bound else "unreachable"
@@ -62,8 +63,8 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None]) -> Verd
         name, warnings = "reachable", [warning]
     elif name == "guaranteed":
         warnings = _doubts(tried, least, assured, delay, trials)
-    if name != "unreachable" and scenario.simulation.dynamics == "linear":
-        warnings += _linear_doubts(tried)
+    if name != "unreachable":
+        warnings += _warnings_in_flight(tried)
     return Verdict(name, least, assured, delay, trials, cause, warnings)
 
 
@@ -110,8 +111,11 @@ def _doubts(
     return doubts
 
 
-def _linear_doubts(scenario: Scenario) -> list[str]:
+def _warnings_in_flight(scenario: Scenario) -> list[str]:
+    """What a run would say of the way there, such as that it dips into the atmosphere."""
     try:
-        return delta_v_warnings(flown(scenario, {}))
+        result = flown(scenario, {})
     except InputError:  # it diverged, as the trials have shown
         return []
+    remarks = (text for text in result.summary["warnings"] if not text.startswith(UNASSURED))
+    return [*remarks, *delta_v_warnings(result)]
