@@ -12,24 +12,28 @@ from timing import best_times
 import proxops
 from proxops.compiled import as_memory, new_record
 from proxops.dynamics.algebra import ZERO, State, dot, vector_of
-from proxops.dynamics.linear import LinearOrbit
-from proxops.game.arrival import Plan, refine
-from proxops.game.bounded_plan import PLANNER
-from proxops.game.plan_grid import lay_out, transition_of
-from proxops.game.rationing import thrust_in
+from proxops.dynamics.linear import LinearOrbit, transition_over
+from proxops.planning.arrival import Plan, refine
+from proxops.planning.bounded_plan import PLANNER, thrust_in
+from proxops.planning.grid import even_cells, lay_out, set_linear_influence
 
 CELLS_PER_ORBIT = 48  # as the reserve law plans
-_MEMORY = as_memory(new_record(PLANNER, creep=1e-3))
+
+
+def _cells(n, duration):
+    return even_cells(duration, math.tau / n / CELLS_PER_ORBIT, 32)
 
 
 @numba.njit(error_model="numpy")
 def _our_cost(memory, n, duration, state, velocity, bound, turns):
     planner = memory.view(PLANNER)[0]
-    lay_out(
-        planner.grid, LinearOrbit(n, 0.0, 0.0), duration, duration, 0.0, math.tau / CELLS_PER_ORBIT
-    )
+    orbit = LinearOrbit(n, 0.0, 0.0)
+    for cell in range(planner.grid.cells):
+        set_linear_influence(planner.grid, cell, orbit, duration)
     planner.limit[: planner.grid.cells] = bound
-    coasting = transition_of(planner.grid) @ State(vector_of(state), vector_of(state[3:]))
+    coasting = transition_over(orbit, duration, duration) @ State(
+        vector_of(state), vector_of(state[3:])
+    )
     plan = refine(planner, coasting, Plan(State(ZERO, ZERO), vector_of(velocity), 0.0), turns)
     cost = 0.0
     for cell in range(planner.grid.cells):
@@ -41,12 +45,15 @@ def _our_cost(memory, n, duration, state, velocity, bound, turns):
 def our_solver(n, duration, state, velocity, bound, any_direction=False) -> Callable[[], float]:
     """A function that plans from nothing and returns ½∫‖u‖²dt."""
     arrays = np.array(state, float), np.array(velocity, float)
-    return lambda: _our_cost(_MEMORY, n, duration, *arrays, bound, 10 if any_direction else 0)
+    planner = new_record(PLANNER, softness=1e-3)
+    lay_out(planner["grid"], _cells(n, duration))
+    memory = as_memory(planner)
+    return lambda: _our_cost(memory, n, duration, *arrays, bound, 10 if any_direction else 0)
 
 
 def casadi_solver(n, duration, state, velocity, bound, any_direction=False) -> Callable[[], float]:
     """The same by multiple shooting, in well-scaled units. Building the problem is not timed."""
-    cells = max(round(CELLS_PER_ORBIT * n * duration / math.tau), 32)
+    cells = len(_cells(n, duration))
     system = np.eye(9, k=3)
     system[3, 0], system[3, 4], system[4, 3], system[5, 2] = 3.0, 2.0, -2.0, -1.0
     step = expm(system * n * duration / cells)[:6]
