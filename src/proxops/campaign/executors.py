@@ -1,15 +1,13 @@
 """Where batches fly: on local threads, or on a Dask cluster."""
 
-import functools
-import logging
 import os
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import ExitStack, contextmanager
-from pathlib import Path
+from contextlib import ExitStack, closing, contextmanager
 from typing import Any, NamedTuple
 
+from proxops.campaign.cluster import Cluster, quiet_disconnection
 from proxops.campaign.dispersion import Batch
 from proxops.campaign.rows import Columns, fly
 from proxops.errors import InputError, quoted, require_extra
@@ -61,32 +59,15 @@ def dask_cluster(scenario: Scenario, scheduler: Any) -> Iterator[Workers]:
     except ImportError as error:
         raise InputError(str(error)) from None
 
-    with ExitStack() as stack:
+    with quiet_disconnection(), ExitStack() as stack:
         client = (
             stack.enter_context(_connect(scheduler)) if isinstance(scheduler, str) else scheduler
         )
-        if not hasattr(client, "get_executor"):
+        if not hasattr(client, "run_on_scheduler"):
             raise InputError(f"scheduler is {quoted(client)}. Give an address or a Dask Client.")
-        executor = client.get_executor(pure=False)
-        stack.callback(executor.shutdown, wait=False)
-        task = functools.partial(_fly_remotely, scenario.resolved())
-
-        def threads() -> int:
-            with _cluster_failures():
-                return max(sum(client.nthreads().values()), 1)
-
-        def submit(batch: Batch) -> "Future[Columns]":
-            with _cluster_failures():
-                return executor.submit(functools.partial(task, batch))
-
-        def result(future: "Future[Columns]") -> Columns:
-            with _cluster_failures():
-                return future.result()
-
-        with _cluster_failures():
-            if not client.nthreads():
-                logging.getLogger("proxops").info("Waiting for a worker. Start one: dask worker")
-        yield Workers(submit, threads, result)
+        cluster = stack.enter_context(closing(Cluster(client, scenario)))
+        cluster.check()
+        yield Workers(cluster.submit, cluster.threads, cluster.result)
 
 
 def _connect(address: str) -> Any:
@@ -99,19 +80,3 @@ def _connect(address: str) -> Any:
             f"No Dask scheduler answers at {quoted(address)}: {error}. Start one with "
             "`dask scheduler`, and give its address, like tcp://127.0.0.1:8786."
         ) from None
-
-
-@contextmanager
-def _cluster_failures() -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # Dask passes on whatever a worker or a socket raised
-        raise InputError(
-            f"The Dask cluster failed: {quoted(error, 300)}. Check that it is up, and that every "
-            "worker has this version of proxops. The same command resumes the campaign."
-        ) from error
-
-
-def _fly_remotely(document: dict[str, Any], batch: Batch) -> Columns:
-    """The resolved scenario travels with the batch, so workers need no files."""
-    return fly(Scenario(document, Path(), ""), batch)

@@ -1,0 +1,154 @@
+"""Batches on a Dask cluster, whose machines may differ from this one, stall or vanish."""
+
+import asyncio
+import functools
+import logging
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from proxops.campaign.dispersion import Batch
+from proxops.campaign.fingerprint import fingerprint
+from proxops.campaign.rows import Columns, fly
+from proxops.errors import InputError, quoted
+from proxops.scenario.scenario import Scenario
+
+_STALL_SECONDS = 120.0  # longer than a worker takes to compile the kernels
+_SAME_EVERYWHERE = "Install this machine's proxops on the scheduler and on every worker"
+_RESUME = "With --out, the same command resumes the campaign."
+_log = logging.getLogger("proxops")
+
+
+class Cluster:
+    def __init__(self, client: Any, scenario: Scenario) -> None:
+        self._client = client
+        self._task = functools.partial(_fly_remotely, fingerprint(), scenario.resolved())
+        self._remote: dict[Future[Columns], Any] = {}
+        self._checked: set[str] = set()
+        self._idle = False
+        self._alarm: threading.Timer | None = None
+
+    def check(self) -> None:
+        """The scheduler unpacks every task, so it must be able to import proxops."""
+        self._await_progress()
+        with self._failures():
+            try:
+                self._client.run_on_scheduler(fingerprint)
+            except (ImportError, AttributeError):
+                raise InputError(
+                    "The Dask scheduler has no proxops, or an older one. It unpacks each task, so "
+                    f"it needs proxops as the workers do. {_SAME_EVERYWHERE}, and restart them."
+                ) from None
+        self.threads()
+
+    def threads(self) -> int:
+        with self._failures():
+            workers = self._client.nthreads()
+            self._check_workers(sorted(workers.keys() - self._checked))
+        if not workers and not self._idle:
+            left = "No Dask worker is left. " if self._checked else ""
+            _log.warning("%sWaiting for a worker. Start one: dask worker", left)
+        self._idle = not workers
+        return max(sum(workers.values()), 1)
+
+    def submit(self, batch: Batch) -> "Future[Columns]":
+        # Dask's own executor prints a traceback for each task that a dead scheduler held.
+        signal: Future[Any] = Future()
+        with self._failures():
+            remote = self._client.submit(functools.partial(self._task, batch), pure=False)
+            remote.add_done_callback(lambda _: signal.set_result(None))
+        self._remote[signal] = remote
+        return signal
+
+    def result(self, signal: "Future[Columns]") -> Columns:
+        with self._failures():
+            columns = self._remote.pop(signal).result()
+        self._await_progress()
+        return columns
+
+    def close(self) -> None:
+        if self._alarm:
+            self._alarm.cancel()
+        if self._remote and self._client.status == "running":
+            with suppress(OSError):
+                self._client.cancel(list(self._remote.values()))
+
+    def _check_workers(self, addresses: list[str]) -> None:
+        if not addresses:  # Dask would take that to mean all
+            return
+        try:
+            answers = self._client.run(fingerprint, workers=addresses, on_error="return")
+        except (ImportError, AttributeError):
+            answers = {"one of " + ", ".join(addresses): None}
+        for address, answer in answers.items():
+            if answer == fingerprint():
+                self._checked.add(address)
+            elif not isinstance(answer, OSError):  # one that has just left is no concern
+                raise _differs(f"The Dask worker at {quoted(address, 200)}")
+
+    def _await_progress(self) -> None:
+        """On a thread of its own, since a call to a frozen scheduler never returns."""
+        if self._alarm:
+            self._alarm.cancel()
+        message = (
+            "Nothing has come back from the Dask cluster for %.0f s. Still waiting: if its workers "
+            "are not busy with long runs, check their logs and the scheduler's."
+        )
+        self._alarm = threading.Timer(_STALL_SECONDS, _log.warning, [message, _STALL_SECONDS])
+        self._alarm.daemon = True
+        self._alarm.start()
+
+    @contextmanager
+    def _failures(self) -> Iterator[None]:
+        from distributed.comm import CommClosedError
+
+        try:
+            if self._client.status != "running":
+                raise ConnectionError
+            yield
+        except InputError:
+            raise
+        except Exception as error:  # Dask passes on whatever a worker or a socket raised
+            if self._client.status != "running" or isinstance(error, CommClosedError):
+                raise InputError(
+                    f"The connection to the Dask scheduler was lost. Start it again. {_RESUME}"
+                ) from None
+            raise InputError(
+                f"The Dask cluster failed: {quoted(error, 300)}. Check that it is up. "
+                f"{_SAME_EVERYWHERE}. {_RESUME}"
+            ) from error
+
+
+@contextmanager
+def quiet_disconnection() -> Iterator[None]:
+    """Keep out of Dask's log the tracebacks of a lost connection, which we report in a line."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        error = record.exc_info and record.exc_info[1]
+        return not isinstance(error, OSError | asyncio.CancelledError)
+
+    loggers = [logging.getLogger(f"distributed.{name}") for name in ("client", "batched", "utils")]
+    for logger in loggers:
+        logger.addFilter(is_news)
+    try:
+        yield
+    finally:
+        for logger in loggers:
+            logger.removeFilter(is_news)
+
+
+def _differs(worker: str) -> InputError:
+    return InputError(
+        f"{worker} has no proxops, or one that differs from this machine's and might give other "
+        f"rows. {_SAME_EVERYWHERE}, and restart them. {_RESUME}"
+    )
+
+
+def _fly_remotely(expected: str, document: dict[str, Any], batch: Batch) -> Columns:
+    """The resolved scenario travels with the batch, so workers need no files."""
+    if fingerprint() != expected:  # it joined, and was given a task, before it could be checked
+        raise _differs("A Dask worker that has just joined")
+    return fly(Scenario(document, Path(), ""), batch)
