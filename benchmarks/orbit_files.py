@@ -1,4 +1,4 @@
-"""Reading an OEM, at two lengths."""
+"""Reading an OEM, at two lengths, and asking it for many states."""
 
 import tempfile
 from pathlib import Path
@@ -23,7 +23,11 @@ def measure() -> list[tuple[str, str]]:
             lambda: proxops.read_orbit(short).state_at(),
             lambda: proxops.read_orbit(long).state_at(),
         )
+        orbit, between = proxops.read_orbit(short), np.linspace(0, 99_990, 100_000)
+        asking, searching = best_times(lambda: orbit.states_at(between), orbit.burns)
     return [
         ("OEM of 10,000 states", f"{few:.2f} s"),
         ("OEM of 100,000 states", f"{many:.2f} s ({many / few:.1f}× as long)"),
+        ("100,000 states from the first", f"{asking:.2f} s"),
+        ("Searching the first for burns", f"{searching:.2f} s"),
     ]

@@ -8,7 +8,7 @@ import stat
 import unicodedata
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,10 @@ _MARKS = (
 
 def read_text(path: Path, max_bytes: int) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with plain line ends."""
+    return text_of(read_bytes(path, max_bytes), path)[0]
+
+
+def read_bytes(path: Path, max_bytes: int) -> bytes:
     try:
         if stat.S_ISDIR(path.stat().st_mode):
             raise InputError(f"{path} is a folder. Give the path of a file.")
@@ -40,13 +44,27 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise InputError(
             f"{path} is larger than the limit of {max_bytes / 1e6:g} MB. Is it the right file?"
         )
+    return data
+
+
+def text_of(data: bytes, path: Path) -> tuple[str, list[str]]:
+    """The text in a file's bytes, and a warning if its code page had to be guessed."""
+    warnings = []
     try:
         text = _decode(data)
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
         text = "\0"
+        if error.encoding == "utf-8":
+            with suppress(UnicodeDecodeError):
+                text = data.decode("cp1252")
+            line = data.count(b"\n", 0, error.start) + 1
+            warnings.append(
+                f"Line {line} is not UTF-8, so the file was read as Windows-1252. If a name looks "
+                "wrong, save the file as UTF-8."
+            )
     if "\0" in text:
         raise InputError(f"{path} is not text, or is damaged. Save it as UTF-8.")
-    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n"), warnings
 
 
 def _decode(data: bytes) -> str:
@@ -55,10 +73,7 @@ def _decode(data: bytes) -> str:
             return data.decode(encoding)
     if b"\0" in data[:2]:  # UTF-16 with no mark: half of an ASCII character is zero
         return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252")
+    return data.decode("utf-8")
 
 
 @contextmanager

@@ -1,12 +1,19 @@
 """Small orbit files of every kind, and an exact orbit to judge interpolation by."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 
+from proxops.dynamics.bodies import EARTH
+from proxops.formats.epoch import parse_epoch
+from proxops.formats.poles import true_equator_to_icrf
 from proxops.formats.reader import read_orbit
 
 SHARED = Path(__file__).parents[3] / "shared" / "orbit-files"
+MORE = SHARED.with_name("more-orbit-files")
+CASES = Path(__file__).with_name("cases")
+NOON = parse_epoch("2026-03-01T12:00:00")
 KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 
 OPM = """\
@@ -59,11 +66,32 @@ OEM_HEADER = "CCSDS_OEM_VERS = 2.0\nCREATION_DATE = 2026-03-01T06:00:00\nORIGINA
 
 
 def circle(time, radius=6.9e6):
-    """A circular equatorial orbit, which is exact under J2 when the rate allows for the bulge."""
+    """A circular orbit in the xy plane, at the rate that allows for J2 about the z axis."""
     bulge = 1.5 * 1.08262668e-3 * (6_378_137.0 / radius) ** 2
     rate = np.sqrt(3.986004418e14 / radius**3 * (1 + bulge))
     cos, sin = np.cos(rate * time), np.sin(rate * time)
     return radius * np.array([cos, sin, 0, -rate * sin, rate * cos, 0])
+
+
+_TO_GCRF = np.kron(np.eye(2), true_equator_to_icrf(EARTH, NOON))
+
+
+def true_circle(time, radius=6.9e6):
+    """`circle` in the true equator of the day, where it is an exact orbit."""
+    return _TO_GCRF @ circle(time, radius)
+
+
+def opm_of(state):
+    numbers = (f"{key} = {value / 1e3}\n" for key, value in zip(KEYS, state, strict=True))
+    return OPM[: OPM.index("X =")] + "".join(numbers)
+
+
+def manoeuvre(ignition, duration, axes, delta_v, kilograms=0):
+    parts = "".join(f"MAN_DV_{axis} = {part} [m/s]\n" for axis, part in enumerate(delta_v, 1))
+    return (
+        f"MAN_EPOCH_IGNITION = {stamp(ignition)}\nMAN_DURATION = {duration}\n"
+        f"MAN_DELTA_MASS = {-kilograms}\nMAN_REF_FRAME = {axes}\n{parts}"
+    )
 
 
 def stamp(seconds):
@@ -103,14 +131,65 @@ def as_xml(kvn):
 
 
 OEM = OEM_HEADER + oem_segment(range(0, 660, 60))
+RECORD = {
+    key: value.partition(" [")[0]
+    for key, value in (line.split(" = ") for line in OMM.splitlines()[3:])
+    if key not in ("CENTER_NAME", "REF_FRAME", "TIME_SYSTEM", "MEAN_ELEMENT_THEORY")
+} | {"NORAD_CAT_ID": "5"}
+CSV = ",".join(RECORD) + "\n" + ",".join(RECORD.values()) + "\n"
+CDM = (CASES / "conjunction.cdm").read_text()
+
+
+def stk(times=range(0, 660, 60), orbit=circle, **keywords):
+    keys = {
+        "NumberOfEphemerisPoints": len(times),
+        "ScenarioEpoch": "1 Mar 2026 12:00:00.000",
+        "CentralBody": "Earth",
+        "CoordinateSystem": "ICRF",
+    } | keywords
+    lines = [f"{key} {value}" for key, value in keys.items() if value is not None]
+    rows = [f"{t}" + "".join(f" {value:.7f}" for value in orbit(t)) for t in times]
+    parts = ["stk.v.12.0", "BEGIN Ephemeris", *lines, "EphemerisTimePosVel", *rows]
+    return "\n".join([*parts, "END Ephemeris", ""])
+
+
+MEME = """\
+created:2026-03-01 06:00:00 UTC
+ephemeris_start:2026-03-01 12:00:00 UTC ephemeris_stop:2026-03-01 12:10:00 UTC step_size:60
+ephemeris_source:blend
+UVW
+""" + "".join(
+    f"202606012{minute:02}00.000"
+    + "".join(f" {value:.10f}" for value in circle(60 * minute) / 1e3)
+    + "\n1e-7 0 1e-7 0 0 1e-7 0" * 3
+    + "\n"
+    for minute in range(11)
+)
+
+# Each name starts with the kind of the file.
 SAMPLES = {"opm": OPM, "oem": OEM, "omm": OMM, "tle": TLE}
 SAMPLES |= {f"{name}-xml": as_xml(SAMPLES[name]) for name in ("opm", "oem", "omm")}
+SAMPLES |= {"omm-json": json.dumps([RECORD]), "omm-csv": CSV, "stk": stk(), "meme": MEME}
+SAMPLES["tle-unchecked"] = "".join(line[:68] + "\n" for line in TLE.splitlines())
+SAMPLES["tle-catalogue"] = (CASES / "two-digit-exponent.tle").read_text() + TLE
+SAMPLES["cdm"] = CDM
+SAMPLES["cdm-xml"] = (
+    as_xml(CDM)
+    .replace("<segment>", "<relativeMetadataData>")
+    .replace("<OBJECT>OBJECT1", "</relativeMetadataData><segment><OBJECT>OBJECT1")
+    .replace("<OBJECT>OBJECT2", "</segment><segment><OBJECT>OBJECT2")
+)
+SAMPLES["opm-burning"] = (
+    OPM + manoeuvre(10, 20, "RTN", [1, 2, 3]) + manoeuvre(50, 0, "TOD", [3, 2, 1])
+)
+# The object to choose from each sample that has several.
+OBJECTS = {"cdm": "COBBLE", "cdm-xml": "COBBLE", "tle-catalogue": "VANGUARD 1"}
 
 
-def read(folder, text, encoding="utf-8"):
+def read(folder, text, encoding="utf-8", object=None):
     path = folder / "orbit.txt"
     path.write_bytes(text.encode(encoding))
-    return read_orbit(path)
+    return read_orbit(path, object)
 
 
 def edited(text, old, new):

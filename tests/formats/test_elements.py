@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
-from formats.orbit_samples import OMM, SAMPLES, TLE, assert_state, edited, read
+from formats.orbit_samples import CASES, OMM, SAMPLES, TLE, assert_state, edited, read
 from sgp4.api import Satrec
 from sgp4.io import fix_checksum
 
 from proxops.errors import InputError
+from proxops.formats.epoch import parse_epoch
 from proxops.formats.frames import Frame
+from proxops.formats.reader import read_orbit
 
 MOLNIYA = """\
 1 08195U 75081A   06176.33215444  .00000099  00000-0  11873-3 0   813
@@ -40,7 +42,9 @@ def altered(old, new):
     return "\n".join(map(fix_checksum, edited(TLE, old, new).splitlines()[1:]))
 
 
-@pytest.mark.parametrize("sample", ["tle", "omm", "omm-xml"])
+@pytest.mark.parametrize(
+    "sample", ["tle", "omm", "omm-xml", "omm-json", "omm-csv", "tle-unchecked"]
+)
 def test_spacetrack_report_near_earth_case(tmp_path, sample):
     orbit = read(tmp_path, SAMPLES[sample])
     assert (orbit.name, orbit.span) == ("VANGUARD 1", None)
@@ -94,6 +98,30 @@ def test_accuracy_and_age_are_warned_of(tmp_path):
         orbit.state_at("2026-03-01")
 
 
+@pytest.mark.parametrize("name", ["two-digit-exponent.tle", "elements.json"])
+def test_the_position_that_skyfield_gives(name):
+    position = read_orbit(CASES / name).state_at()[:3]
+    assert position == pytest.approx([1249040.2, 6801470.9, -14644.1], abs=0.05)
+
+
+@pytest.mark.parametrize("second_derivative", [" 00000+0", "12345-10"])
+def test_an_exponent_of_two_digits(tmp_path, second_derivative):
+    tle = read(tmp_path, altered(" 00000-0  28098-4", f"{second_derivative} 45000-10"))
+    omm = read(tmp_path, edited(OMM, ".28098E-4", "0.45e-10"))
+    later = tle.epoch + 3e7  # by when a B* of 0.45e-1 would be far away, and one of 0 over a metre
+    assert_state(tle.state_at(later), omm.state_at(later), 0.01, 1e-5)
+
+
+def test_missing_checksums_are_warned_of(tmp_path):
+    assert "has no checksums" in read(tmp_path, SAMPLES["tle-unchecked"]).warnings_at()[-1]
+
+
+def test_ref_frame_epoch_fixes_the_axes_of_an_omm(tmp_path):
+    orbit = read(tmp_path, edited(OMM, "TEME\n", "TEME\nREF_FRAME_EPOCH = 2010-01-01\n"))
+    expected = Frame("TEME").to_gcrf(1e3 * np.array(VANGUARD_360), parse_epoch("2010-01-01"))
+    assert_state(orbit.state_at(orbit.epoch + 21_600), expected, 1e-3, 2e-6)
+
+
 def test_a_decayed_satellite_has_no_state(tmp_path):
     text = edited(edited(OMM, "10.82419157", "16.3"), ".1859667", ".001")
     orbit = read(tmp_path, edited(text, ".28098E-4", ".01"))
@@ -107,9 +135,12 @@ def test_a_decayed_satellite_has_no_state(tmp_path):
         (edited(TLE, "34.2682", "34.2683"), "line 3: The TLE's checksum is 7, but .* 8"),
         (TLE[:-12], "line 3: .* truncated"),
         (TLE[: TLE.index("2 00005")], "missing, truncated"),
-        (TLE + MOLNIYA, "several element sets"),
+        (TLE + MOLNIYA, "several objects"),
         (altered("2 00005", "2 00006"), "different objects"),
         (altered("-4 0 ", "-4 4 "), "SGP4-XP"),
+        (edited(OMM, "TYPE = 0", "TYPE = 3"), "line 17, EPHEMERIS_TYPE: .*PPT3"),
+        (edited(OMM, "TYPE = 0", "TYPE = 6"), "special perturbations"),
+        (edited(SAMPLES["tle-unchecked"], "1859667", "185966"), "checksum is"),
         (edited(OMM, "= SGP4", "= DSST"), "line 9, MEAN_ELEMENT_THEORY: .*DSST"),
         (edited(OMM, "TEME", "GCRF"), "are in TEME"),
         (edited(OMM, ".1859667", "1859667"), "ECCENTRICITY is 1.8"),

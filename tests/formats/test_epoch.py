@@ -1,6 +1,7 @@
 import pickle
 from datetime import datetime
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -58,7 +59,7 @@ def test_gps_time_began_level_with_utc():
     ("text", "message"),
     [
         ("01/03/2026", "not a time"),
-        ("2026-03-01T12:00:00 TDB", "not a time"),
+        ("2026-03-01T12:00:00 TCB", "not a time"),
         ("2026-02-29", "no date"),
         ("2026-366", "no date"),
         ("2026-03-01T24:00:00", "time of day"),
@@ -88,3 +89,12 @@ def test_epochs_are_values():
 def test_isoformat_loses_nothing(ticks):
     epoch = Epoch.from_ticks(ticks)
     assert parse_epoch(epoch.isoformat()) == epoch
+
+
+@pytest.mark.parametrize("day", [1, 95, 186, 277])
+def test_tdb_runs_ahead_of_tt_while_the_earth_recedes_from_the_sun(day):
+    # The two leading terms, from USNO Circular 179, are good to about 40 µs.
+    anomaly = np.radians(357.53 + 0.98560028 * (9496.5 + day))
+    ahead = 0.001657 * np.sin(anomaly) + 0.000014 * np.sin(2 * anomaly)
+    time = f"2026-{day:03}T12:00:00"
+    assert parse_epoch(time, "TT") - parse_epoch(f"{time} TDB") == pytest.approx(ahead, abs=5e-5)

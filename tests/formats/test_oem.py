@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 from formats.orbit_samples import (
+    CASES,
     OEM,
     OEM_HEADER,
     SAMPLES,
@@ -12,6 +13,7 @@ from formats.orbit_samples import (
     oem_segment,
     read,
     stamp,
+    true_circle,
 )
 
 from proxops.errors import InputError
@@ -43,13 +45,13 @@ def test_a_dense_table_is_good_to_a_millimetre(tmp_path, sample, seconds):
 )
 def test_a_sparse_table_follows_the_dynamics(tmp_path, times):
     seconds = min(time for time in times if time > 0) // 3
-    state = oem(tmp_path, oem_segment(times)).state_at(stamp(seconds))
-    assert_state(state, circle(seconds), 0.01, 1e-5)
+    state = oem(tmp_path, oem_segment(times, true_circle)).state_at(stamp(seconds))
+    assert_state(state, true_circle(seconds), 0.01, 1e-5)
 
 
 def test_the_warning_bounds_the_error_of_an_unmodelled_force(tmp_path):
     def pushed(time):
-        return circle(time) + np.array([0, 0, 500, 0, 0, 0])  # held off the plane by thrust
+        return true_circle(time) + np.array([0, 0, 500, 0, 0, 0])  # held off the plane by thrust
 
     orbit = oem(tmp_path, oem_segment(range(0, 9000, 1800), pushed))
     (warning,) = orbit.warnings_at(stamp(2700))
@@ -68,6 +70,25 @@ def test_no_extrapolation_even_where_start_and_stop_allow_it(tmp_path, seconds):
         orbit.state_at(stamp(seconds))
 
 
+def test_a_file_is_whole_if_it_reaches_its_useable_end_or_its_covariances(tmp_path):
+    text = (CASES / "complete.oem").read_text()
+    assert read(tmp_path, text).warnings_at() == []
+    assert "USEABLE_STOP_TIME" in read(tmp_path, text[: text.rindex("2026")]).warnings_at()[0]
+    early = OEM_HEADER + oem_segment([0, 60], STOP_TIME=stamp(120))
+    covariance = f"COVARIANCE_START\nEPOCH = {stamp(120)}\n1e-3\nCOVARIANCE_STOP\n"
+    assert read(tmp_path, early + covariance).warnings_at() == []
+
+
+def test_the_path_has_no_jump_where_rows_are_uneven(tmp_path):
+    def pushed(time):
+        return true_circle(time) + np.array([0, 0, 500, 0, 0, 0])
+
+    orbit = oem(tmp_path, oem_segment([*range(0, 2400, 300), *range(2400, 2440, 2), 3000], pushed))
+    times = np.arange(0, 3000, 0.25)
+    error = orbit.states_at(times) - [pushed(time) for time in times]
+    assert np.abs(np.diff(error[:, :3], axis=0)).max() < 0.02 * np.abs(error[:, :3]).max()
+
+
 def test_useable_times_narrow_the_span(tmp_path):
     limits = {"USEABLE_START_TIME": stamp(90), "USEABLE_STOP_TIME": stamp(500)}
     orbit = oem(tmp_path, oem_segment(range(0, 660, 60), **limits))
@@ -81,6 +102,7 @@ def test_a_gap_between_segments_is_named(tmp_path):
     orbit = oem(tmp_path, oem_segment([0, 60]), oem_segment([180, 240]))
     with pytest.raises(InputError, match=r"gap .*12:01:00Z to .*12:03:00Z"):
         orbit.state_at(stamp(100))
+    assert [[end - orbit.epoch for end in span] for span in orbit.coverage] == [[0, 60], [180, 240]]
 
 
 @pytest.mark.parametrize("one_segment", [False, True])
@@ -115,6 +137,7 @@ def test_each_segment_has_its_own_time_system(tmp_path):
         (OEM[: OEM.index("META_STOP") + 10], "no states"),
         (OEM + "COVARIANCE_START\n1.0\n", "ends before COVARIANCE_STOP"),
         (OEM + oem_segment([700], OBJECT_NAME="TUG"), "several objects, 'CLIENT' and 'TUG'"),
+        (OEM + oem_segment([700], CENTER_NAME="MOON"), "changes from the Earth to the Moon"),
         (OEM_HEADER + oem_segment([0], USEABLE_START_TIME=stamp(9)), "No state lies between"),
         (OEM_HEADER + oem_segment([0], USABLE_STOP_TIME=stamp(9)), "mean USEABLE_STOP_TIME"),
     ],

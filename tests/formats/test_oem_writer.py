@@ -21,13 +21,20 @@ def test_rows_are_in_utc_and_kilometres():
     assert list(map(float, rows[0][1:])) == [6900.25, 120.5, -30.75, -0.0625, 4.5625, 6.0625]
 
 
-def test_no_precision_is_lost(tmp_path):
+def test_states_come_back_to_16_digits(tmp_path):
     times = np.linspace(0, 100, 8)
     states = np.array([circle(time) for time in times])
     orbit = read(tmp_path, oem_text("tug", NOON, times, states))
     for time, state in zip(times, states, strict=True):
-        assert orbit.state_at(NOON + time) == pytest.approx(state, rel=5e-16, abs=0)
+        assert orbit.state_at(NOON + time) == pytest.approx(
+            state, rel=5e-16 + 2**-52, abs=0
+        )  # and km to m
     assert orbit.warnings_at() == []
+
+
+def test_a_number_has_the_16_digits_that_the_standard_allows():
+    row = oem_text("tug", NOON, np.zeros(1), np.array([circle(100) + 1 / 3])).splitlines()[-1]
+    assert [sum(map(str.isdigit, cell.partition("e")[0])) for cell in row.split()[1:]] == [16] * 6
 
 
 @pytest.mark.parametrize("name", ["", "a\nMETA_STOP\r\u2028X = 1", "é\0[km]", "x" * 999])

@@ -1,3 +1,4 @@
+import gzip
 import pickle
 import random
 import re
@@ -5,7 +6,18 @@ from importlib.resources import files
 
 import numpy as np
 import pytest
-from formats.orbit_samples import OEM, OPM, OPM_STATE, SAMPLES, as_xml, circle, edited, read, stamp
+from formats.orbit_samples import (
+    OBJECTS,
+    OEM,
+    OPM,
+    OPM_STATE,
+    SAMPLES,
+    as_xml,
+    circle,
+    edited,
+    read,
+    stamp,
+)
 
 from proxops.errors import InputError
 from proxops.formats.reader import MAX_BYTES, read_orbit
@@ -17,10 +29,16 @@ IN_METRES = edited(edited(OPM, "6900.25", "6900250 [m]"), "4.5625", "4562.5 [m/s
 @pytest.mark.parametrize("sample", SAMPLES)
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_every_kind_as_windows_saves_it(tmp_path, sample, encoding):
-    clean = read(tmp_path, SAMPLES[sample])
-    saved = read(tmp_path, "\r\n" + SAMPLES[sample].replace("\n", " \r\n"), encoding)
+    clean = read(tmp_path, SAMPLES[sample], object=OBJECTS.get(sample))
+    saved = read(
+        tmp_path, "\r\n" + SAMPLES[sample].replace("\n", " \r\n"), encoding, OBJECTS.get(sample)
+    )
     saved = pickle.loads(pickle.dumps(saved))
-    assert (saved.kind, saved.name, saved.epoch) == (sample[:3].upper(), clean.name, clean.epoch)
+    assert (saved.kind, saved.name, saved.epoch) == (
+        sample.partition("-")[0].upper(),
+        clean.name,
+        clean.epoch,
+    )
     assert saved.state_at().tolist() == clean.state_at().tolist()
 
 
@@ -66,11 +84,13 @@ def test_spellings_of_one_oem(tmp_path, text):
     ("text", "message"),
     [
         (" \n", "is empty"),
-        ('[{"OBJECT_NAME": "TUG"}]', "JSON and CSV are not supported"),
-        (edited(OPM, "EARTH", "MOON"), "line 6, CENTER_NAME: .*MOON"),
+        ('[{"OBJECT_NAME": "TUG"}]', "holds no OMM"),
+        (edited(OPM, "EARTH", "SUN"), "line 6, CENTER_NAME: .*SUN"),
+        (edited(edited(OPM, "EARTH", "MOON"), "GCRF", "TOD"), "'TOD' is not supported around MOON"),
+        (edited(edited(OPM, "EARTH", "MARS"), "6900", "3000"), "Mars.* below the surface"),
         (edited(XML, "GCRF", "RTN"), "line 5, REF_FRAME: .*RTN"),
-        (edited(OPM, "UTC", "TDB"), "line 8, TIME_SYSTEM: .*TDB"),
-        (edited(OPM, "OPM", "CDM"), "type 'CDM'"),
+        (edited(OPM, "UTC", "MET"), "line 8, TIME_SYSTEM: .*MET"),
+        (edited(OPM, "OPM", "OCM"), "type 'OCM'"),
         (edited(OPM, "= 2.0", "= 4.0"), "version '4.0'"),
         (edited(OPM, "6900.25", "6900.25 [ft]"), "line 10, X: .*'ft'"),
         (edited(OPM, "6900.25", "6900.25 [km/s]"), "line 10, X: .*'km/s'"),
@@ -82,13 +102,71 @@ def test_spellings_of_one_oem(tmp_path, text):
         (f"<ndm>{XML}{edited(XML, 'TUG', 'CLIENT')}</ndm>", "several objects"),
         (XML[:-20], "malformed or truncated"),
         ('<!DOCTYPE opm [<!ENTITY name "TUG">]>' + XML, "DOCTYPE"),
-        ("<html></html>", "no <segment>"),
+        ("<orbit></orbit>", "no <segment>"),
     ],
     ids=lambda value: value[-24:],
 )
 def test_refusals_name_the_file_and_the_cause(tmp_path, text, message):
     with pytest.raises(InputError, match=rf"orbit\.txt: .*{message}"):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("start", "name"),
+    [
+        (b"DAF/SPK \2\0\0\0\6\0\0\0", "a SPICE SPK kernel"),
+        (gzip.compress(OEM.encode(), mtime=0), "a gzip archive"),
+        (b"PK\3\4\x14\0\0\0xl/workbook.xml", "a spreadsheet"),
+        (b"{\\rtf1\\ansi " + SAMPLES["tle"].encode(), "rich text"),
+        (b"#dP2026  3  1  0  0  0.00000000      96 ORBIT IGS20 FIT  IGS\n", "an SP3 precise orbit"),
+        (b"     3.04           N: GNSS NAV DATA    M     RINEX VERSION / TYPE\n", "a RINEX file"),
+        (b"H1 CPF  2  TST 2026  3  1 12\n", "an ILRS prediction"),
+        (b"*******\nRevised: today\n$$SOE\n", "a JPL Horizons table"),
+        (b"stk.v.12.0\nBEGIN Attitude\n", "an STK attitude file"),
+        (b"<!DOCTYPE html><html><p>Log in</html>", "a web page"),
+        (b"<Earth_Explorer_File></Earth_Explorer_File>", "an ESA Earth Explorer orbit file"),
+        (b'[{"CDM_ID": "1", "SAT_1_ID": "5"}]', "a CDM in JSON or CSV"),
+    ],
+    ids=range(12),
+)
+def test_a_format_that_is_not_read_is_named(tmp_path, start, name):
+    (tmp_path / "orbit").write_bytes(start)
+    with pytest.raises(InputError, match=f"orbit: This is {name}.*, which proxops does not read"):
+        read_orbit(tmp_path / "orbit")
+
+
+def test_a_guessed_code_page_is_warned_of(tmp_path):
+    text = edited(OPM, "TUG", "PLÉIADES")
+    guessed = read(tmp_path, text, "cp1252")
+    assert (guessed.name, guessed.state_at().tolist()) == ("PLÉIADES", OPM_STATE)
+    (warning,) = guessed.warnings_at()
+    assert "Line 4 is not UTF-8, so the file was read as Windows-1252" in warning
+    assert read(tmp_path, text).warnings_at() == []
+
+
+@pytest.mark.parametrize("sample", SAMPLES)
+def test_many_states_at_once_are_those_of_each_time(tmp_path, sample):
+    orbit = read(tmp_path, SAMPLES[sample], object=OBJECTS.get(sample))
+    times = [600, 0, 17.25, 50, 17.25, 599.999, 120]
+    singly = [orbit.state_at(orbit.epoch + time) for time in times]
+    np.testing.assert_allclose(orbit.states_at(times), singly, rtol=0, atol=1e-5)
+    assert orbit.states_at([]).shape == (0, 6)
+
+
+@pytest.mark.parametrize("sample", ["oem", "opm", "tle"])
+def test_states_stop_where_the_coverage_does(tmp_path, sample):
+    orbit = read(tmp_path, SAMPLES[sample])
+    ((first, last),) = orbit.coverage
+    assert np.isfinite(orbit.states_at([0, last - first], first)).all()
+    for beyond in (first - 1, last + 1):
+        with pytest.raises(InputError, match=re.escape(str(beyond))):
+            orbit.state_at(beyond)
+
+
+@pytest.mark.parametrize("seconds", [[0, np.nan], [[0, 1]], "soon", [1e30]])
+def test_times_that_are_not_times(tmp_path, seconds):
+    with pytest.raises(InputError, match=r"finite numbers|outside the years"):
+        read(tmp_path, OEM).states_at(seconds)
 
 
 def test_a_file_over_the_limit(tmp_path):
@@ -98,14 +176,15 @@ def test_a_file_over_the_limit(tmp_path):
         read_orbit(tmp_path / "huge.oem")
 
 
-@pytest.mark.parametrize("sample", SAMPLES)
+# An OPM that is cut between two lines is a valid one with fewer manoeuvres.
+@pytest.mark.parametrize("sample", [name for name in SAMPLES if name != "opm-burning"])
 def test_no_truncation_changes_a_state_in_silence(tmp_path, sample):
     text = SAMPLES[sample]
-    whole = read(tmp_path, text)
-    epoch = whole.span[1] if whole.span else whole.epoch
-    for length in range(max(len(text) - 200, 0), len(text)):
+    whole = read(tmp_path, text, object=OBJECTS.get(sample))
+    epoch = whole.span[1] if whole.span else whole.epoch + 100
+    for length in range(max(len(text) - 300, 0), len(text)):
         try:
-            cut = read(tmp_path, text[:length])
+            cut = read(tmp_path, text[:length], object=OBJECTS.get(sample))
             state = cut.state_at(epoch)
         except InputError:
             continue
@@ -125,8 +204,9 @@ def test_a_damaged_file_gives_a_state_or_an_input_error(tmp_path, sample):
             scrap = generator.choice([*scraps, text[other : other + 80]])
             text = text[:start] + scrap + text[start + generator.choice([0, 1, 1, 5, 60]) :]
         try:
-            orbit = read(tmp_path, text)
-            assert np.isfinite([orbit.state_at(), orbit.state_at(orbit.epoch + 100)]).all()
+            orbit = read(tmp_path, text, object=OBJECTS.get(sample))
+            assert np.isfinite(orbit.states_at([0, 100])).all()
+            assert np.isfinite([burn.size for burn in orbit.burns(stop=orbit.epoch + 100)]).all()
             outcomes.add("state")
         except InputError as error:
             outcomes.add("refusal" if "orbit.txt" in str(error) else str(error))

@@ -6,8 +6,11 @@ import numpy as np
 import pytest
 from formats.orbit_samples import OPM_STATE, assert_state, circle
 
+from proxops.dynamics.bodies import EARTH
+from proxops.formats.coasting import Coaster
 from proxops.formats.epoch import parse_epoch
 from proxops.formats.frames import Frame
+from proxops.formats.natural_forces import natural_acceleration
 from proxops.formats.oem_writer import oem_text
 
 os.environ["BRAHE_NETWORK_MODE"] = "offline"
@@ -26,8 +29,8 @@ def bundled_earth_orientation():
 @pytest.mark.parametrize("time", TIMES)
 @pytest.mark.parametrize(
     ("frame", "metres"),
-    # brahe adds the measured offsets of the celestial pole, under 1 mas, to TOD and TEME.
-    [("ITRF", 1e-3), ("TEME", 0.04), ("TOD", 0.04)],
+    # brahe adds the measured offsets of the celestial pole, under 1 mas, to the last three.
+    [("ITRF", 1e-3), ("TEME", 0.04), ("TOD", 0.04), ("MOD", 0.04)],
 )
 def test_frames_of_date(time, frame, metres):
     expected = getattr(brahe, f"state_{frame.lower()}_to_gcrf")(brahe.Epoch(time), STATE)
@@ -44,6 +47,28 @@ def test_eme2000():
 def test_time_systems(time, system):
     theirs = brahe.Epoch(f"{time[:-1].replace('T', ' ')} {system}") - brahe.Epoch(time)
     assert parse_epoch(time, system) - parse_epoch(time) == pytest.approx(theirs, abs=1e-9)
+
+
+@pytest.mark.parametrize("time", TIMES)
+def test_tdb(time):
+    theirs = brahe.Epoch(f"{time[:-1].replace('T', ' ')} TDB") - brahe.Epoch(time)
+    # brahe keeps only the leading terms of the series.
+    assert parse_epoch(time, "TDB") - parse_epoch(time) == pytest.approx(theirs, abs=5e-5)
+
+
+@pytest.mark.parametrize("altitude", [200e3, 420e3, 800e3, 1500e3])
+def test_the_earths_whole_field_stays_just_under_what_counts_as_a_burn(altitude):
+    model = brahe.GravityModel.from_model_type(brahe.GravityModelType.EGM2008_120)
+    directions = np.random.default_rng(0).normal(size=(3000, 3))
+    places = (EARTH.radius + altitude) * directions / np.linalg.norm(directions, axis=1)[:, None]
+    beyond_j2 = [
+        brahe.accel_gravity_spherical_harmonics(place, np.eye(3), model, 120, 120)
+        - Coaster(EARTH, np.eye(6)).gravity(place)
+        for place in places
+    ]
+    at_rest = np.hstack([places, 0 * places])  # so that there is no drag
+    allowed = natural_acceleration(EARTH, np.zeros(len(places), int), at_rest)
+    assert 0.6 < (np.linalg.norm(beyond_j2, axis=1) / allowed).max() < 1
 
 
 def test_brahe_reads_our_oem(tmp_path):

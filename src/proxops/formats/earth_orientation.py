@@ -8,40 +8,40 @@ from typing import NamedTuple
 import numpy as np
 from astropy_iers_data import IERS_A_FILE
 
-from proxops.formats.epoch import DAY, Epoch
+from proxops.formats.epoch import DAY, TICKS_PER_SECOND, Epoch, ticks_of
 from proxops.formats.leap_seconds import MJD_OF_2000, tai_minus_utc
 
 _ARCSECOND = math.radians(1 / 3600)
 
 
 class EarthOrientation(NamedTuple):
-    """Angles in radians and times in seconds."""
+    """Angles in radians and times in seconds, with one value for each time asked about."""
 
-    pole_x: float
-    pole_y: float
-    ut1_minus_tai: float
-    ut1_error: float
-    offset_x: float  # of the celestial pole, from the IAU 2006/2000A model
-    offset_y: float
+    pole_x: np.ndarray
+    pole_y: np.ndarray
+    ut1_minus_tai: np.ndarray
+    ut1_error: np.ndarray
+    offset_x: np.ndarray  # of the celestial pole, from the IAU 2006/2000A model
+    offset_y: np.ndarray
 
 
-def earth_orientation(epoch: Epoch) -> EarthOrientation:
+def earth_orientation(when: Epoch | np.ndarray) -> EarthOrientation:
     """Interpolated between the table's days. Beyond the table its ends are held."""
     first, lines = _table()
-    position = min(max(_utc_day(epoch) - first, 0.0), len(lines) - 1.0)
-    index = min(int(position), len(lines) - 2)
-    before, after = (_row(lines[row], first + row) for row in (index, index + 1))
-    return EarthOrientation(*(before + (position - index) * (after - before)))
+    ticks = ticks_of(when)
+    around = np.unique(ticks // (DAY * TICKS_PER_SECOND))[:, None] + np.arange(-1, 2)
+    days = np.unique(np.clip(around, first, first + len(lines) - 1)).tolist()
+    midnights = [day * DAY + tai_minus_utc(day) for day in days]
+    columns = np.transpose([_row(lines[day - first], day) for day in days])
+    return EarthOrientation(
+        *(np.interp(ticks / TICKS_PER_SECOND, midnights, column) for column in columns)
+    )
 
 
 def table_span() -> tuple[Epoch, Epoch]:
     first, lines = _table()
     start, stop = (Epoch(day * DAY + tai_minus_utc(day)) for day in (first, first + len(lines) - 1))
     return start, stop
-
-
-def _utc_day(epoch: Epoch) -> float:
-    return (epoch.seconds - tai_minus_utc(epoch.seconds // DAY)) / DAY
 
 
 @cache

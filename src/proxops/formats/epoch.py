@@ -11,12 +11,13 @@ import numpy as np
 
 from proxops.errors import InputError, quoted
 from proxops.formats.leap_seconds import leap_table, tai_minus_utc
+from proxops.formats.tdb import tdb_minus_tt
 
 TICKS_PER_SECOND = 10**9
 DAY = 86_400
-TIME_SYSTEMS = ("UTC", "TAI", "GPS", "TT")
+TIME_SYSTEMS = ("UTC", "TAI", "GPS", "TT", "TDB")
 
-_TICKS_TO_TAI = {"TAI": 0, "GPS": 19_000_000_000, "TT": -32_184_000_000}
+_TICKS_TO_TAI = {"TAI": 0, "GPS": 19_000_000_000, "TT": -32_184_000_000, "TDB": -32_184_000_000}
 _ORIGIN = date(2000, 1, 1).toordinal()
 # Narrow enough that the ticks between any two epochs fit in 64 bits.
 _EARLIEST = (date(1950, 1, 1).toordinal() - _ORIGIN) * DAY
@@ -26,7 +27,7 @@ _STAMP = re.compile(
     r"(\d{4}-(?:\d\d?-\d\d?|\d{3}))"
     r"(?:(?:T|\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d*))?)?"
     r"(?:Z|\s?([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?|Z)?"
-    r"(?:\s+(UTC|TAI|GPS|TT))?",
+    r"(?:\s+(UTC|TAI|GPS|TT|TDB))?",
     re.IGNORECASE,
 )
 
@@ -63,6 +64,14 @@ class Epoch:
             return (self.ticks - other.ticks) / TICKS_PER_SECOND
         return self + -other
 
+    def ticks_after(self, seconds: np.ndarray) -> np.ndarray:
+        """`(self + each).ticks` for each of an array of finite `seconds`."""
+        for end in (seconds.min(initial=0), seconds.max(initial=0)):
+            _ = self + end  # refuses a time beyond the calendar, which would overflow below
+        whole, fraction = np.divmod(seconds, 1.0)
+        nanoseconds = np.rint(fraction * TICKS_PER_SECOND).astype(np.int64)
+        return self.ticks + whole.astype(np.int64) * TICKS_PER_SECOND + nanoseconds
+
     def isoformat(self) -> str:
         """The time in UTC, such as 2026-03-01T12:00:00.25Z, with no digit lost."""
         return utc_stamps(np.array([self.ticks]))[0].rstrip("0").rstrip(".") + "Z"
@@ -74,10 +83,15 @@ class Epoch:
         return f"<Epoch {self}>"
 
 
+def ticks_of(when: Epoch | np.ndarray) -> np.ndarray:
+    """For functions that take either one epoch or an array of `Epoch.ticks`."""
+    return np.asarray(when.ticks if isinstance(when, Epoch) else when)
+
+
 def parse_epoch(text: str, time_system: str = "UTC") -> Epoch:
     """Read an ISO 8601 time, with a calendar date or a day of the year.
 
-    A trailing UTC, TAI, GPS or TT overrides `time_system`. A trailing Z does not, because
+    A trailing UTC, TAI, GPS, TT or TDB overrides `time_system`. A trailing Z does not, because
     CCSDS files use it as a mere terminator.
     """
     if not isinstance(text, str):
@@ -122,6 +136,8 @@ def parse_ticks(text: str, time_system: str) -> int:
     if not _EARLIEST <= seconds < _LATEST:
         raise InputError(f"{quoted(text)} {_OUT_OF_RANGE}. Check the year.")
     to_tai = tai_minus_utc(day) * TICKS_PER_SECOND if system == "UTC" else _TICKS_TO_TAI[system]
+    if system == "TDB":
+        to_tai -= round(tdb_minus_tt(seconds) * TICKS_PER_SECOND)
     return seconds * TICKS_PER_SECOND + (int(digits[:10].ljust(10, "0")) + 5) // 10 + to_tai
 
 

@@ -24,7 +24,8 @@ def kvn_segments(text: str, start: int) -> list[Segment]:
     if parser.block:
         raise InputError(f"line {last}: The file ends before {parser.block}_STOP. {_CUT}")
     if not parser.segments:
-        raise InputError(f"line {last}: The file ends before META_START. {_CUT}")
+        awaited = "its first OBJECT" if parser.kind == "CDM" else "META_START"
+        raise InputError(f"line {last}: The file ends before {awaited}. {_CUT}")
     if _ends_in_a_cut_number(parser.segments[-1], lines[-1], last):
         parser.segments[-1].warnings.append(
             f"Line {last} has no line end, and its last number may be incomplete. {_CUT}"
@@ -38,6 +39,8 @@ class _Parser:
         self.kind = ""
         self.block = ""  # META or COVARIANCE, while inside one
         self.in_table = False
+        self.header = Segment("", 0)  # the keys that come before a message's segments
+        self.current = self.header
 
     def take(self, content: str, line: int) -> None:
         if self.in_table and content[0].isdigit():
@@ -59,25 +62,34 @@ class _Parser:
         elif version := VERSION_LINE.match(key):
             self.kind, self.in_table = version[1], False
             check_message_type(self.kind, value.strip(), line)
-            if self.kind != "OEM":
-                self.segments.append(Segment(self.kind, line))
+            self.header = self.current = Segment(self.kind, line)
+            if self.kind in ("OPM", "OMM"):
+                self.segments.append(self.header)
         elif self.in_table:
             raise InputError(
                 f"line {line}: {quoted(key)} stands among the states. "
                 "Move it between META_START and META_STOP."
             )
-        elif self.kind != "OEM" or self.block:
-            self.segments[-1].add(key, value.strip(), line)
+        else:
+            if self.kind == "CDM" and key == "OBJECT":
+                self._begin_segment(line)
+            self.current.add(key, value.strip(), line)
+
+    def _begin_segment(self, line: int) -> None:
+        self.current = self.header.next_segment(line)
+        self.segments.append(self.current)
 
     def _take_marker(self, marker: str, line: int) -> None:
-        if self.kind in ("OPM", "OMM"):  # some writers borrow the OEM's markers
+        if self.kind != "OEM":  # some writers borrow the OEM's markers
             return
         block, _, edge = marker.partition("_")
         if self.block != ("" if edge == "START" else block):
             missing = f"{self.block}_STOP" if self.block else f"{block}_START"
             raise InputError(f"line {line}: {missing} is missing before {marker}. Add it.")
         if marker == "META_START":
-            self.segments.append(Segment(self.kind, line))
+            self._begin_segment(line)
+        elif marker == "COVARIANCE_START":
+            self.current.whole = True
         self.block = block if edge == "START" else ""
         self.in_table = edge == "STOP" and bool(self.segments)
 
@@ -97,10 +109,11 @@ def _ends_in_a_cut_number(segment: Segment, last_line: str, line: int) -> bool:
     """KVN has no end mark, so the only sign of a cut is a last number shorter than its kin."""
     if segment.row_lines[-1:] == [line]:
         velocity = last_line.split()[-3:]
-    elif segment.kind == "OPM" and last_line.lstrip().upper().startswith("Z_DOT"):
+    elif segment.kind in ("OPM", "CDM") and last_line.lstrip().upper().startswith("Z_DOT"):
         velocity = [segment.text(key) for key in ("X_DOT", "Y_DOT", "Z_DOT")]
     else:
-        return last_line.lstrip().upper().startswith("BSTAR")
+        key_matters = last_line.lstrip().upper().startswith(("BSTAR", "MAN_DV_3"))
+        return key_matters and not last_line.rstrip().endswith("]")
     *others, last = (number.lower().partition(".")[2] for number in velocity)
     shorter = len(last) < min(map(len, others))
     # Numbers printed to full precision vary in length, and lose nothing but by their exponent.

@@ -1,12 +1,15 @@
 """TAI − UTC, from the IERS table in astropy-iers-data."""
 
+import re
 from bisect import bisect_right
+from datetime import date
 from functools import cache
 from pathlib import Path
 
 from astropy_iers_data import IERS_LEAP_SECOND_FILE
 
 MJD_OF_2000 = 51_544
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
 @cache
@@ -18,6 +21,14 @@ def leap_table() -> tuple[tuple[int, ...], tuple[int, ...]]:
         tuple(int(float(row[0])) - MJD_OF_2000 for row in rows),
         tuple(int(row[4]) for row in rows),
     )
+
+
+@cache
+def leap_table_expiry() -> date:
+    """The last day on which the table is known to lack no leap second."""
+    text = Path(IERS_LEAP_SECOND_FILE).read_text(encoding="utf-8")
+    ((day, month, year),) = re.findall(r"expires on +(\d+) +([a-z]{3})\w* +(\d{4})", text.lower())
+    return date(int(year), MONTHS.index(month) + 1, int(day))
 
 
 def tai_minus_utc(day: int) -> int:

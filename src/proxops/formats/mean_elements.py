@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 from sgp4.api import SGP4_ERRORS, WGS72, Satrec
 
+from proxops.dynamics.bodies import EARTH, Body
 from proxops.errors import InputError, quoted
-from proxops.formats.epoch import DAY, Epoch, duration_text
+from proxops.formats.epoch import DAY, TICKS_PER_SECOND, Epoch, duration_text
 from proxops.formats.frames import Frame
 from proxops.formats.leap_seconds import tai_minus_utc
-from proxops.formats.orbit_source import Estimate
+from proxops.formats.orbit_source import Burn, Span, span_around
 from proxops.formats.quantities import ANGLE, NO_UNIT, PER_EARTH_RADIUS, REVOLUTIONS_PER_DAY
 from proxops.formats.segment import Segment
 
 _STALE = 3 * DAY
 _USELESS = 366 * DAY
 _SGP4_DAY_OF_2000 = 18_263  # SGP4 counts days from 1949-12-31
+_TEME_OF_DATE = Frame("TEME")
+_OTHER_THEORIES = {"3": "PPT3 (in old files, SDP4)", "4": "SGP4-XP", "6": "special perturbations"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class MeanElements:
     argument_of_perigee: float
     mean_anomaly: float
     bstar: float
+    frame: Frame = _TEME_OF_DATE
 
     def __post_init__(self) -> None:
         turn = 2 * math.pi
@@ -50,22 +54,47 @@ class MeanElements:
                     f"{high * scale:.7g}. Check the value and its unit."
                 )
 
-    def at(self, epoch: Epoch) -> Estimate:
-        age = epoch - self.epoch
-        distance = f"{epoch} is {duration_text(age)} from the elements' epoch, {self.epoch}"
-        if abs(age) > _USELESS:
+    @property
+    def centre(self) -> Body:
+        return EARTH
+
+    @property
+    def coverage(self) -> list[Span]:
+        return [span_around(self.epoch, _USELESS)]
+
+    def states(self, ticks: np.ndarray) -> np.ndarray:
+        ages = (ticks - self.epoch.ticks) / TICKS_PER_SECOND
+        if np.abs(ages).max() > _USELESS:
+            distance = self._distance_to(Epoch.from_ticks(ticks[np.abs(ages).argmax()]))
             raise InputError(f"{distance}. Use elements from within a year, and ideally a day.")
-        error, position, velocity = self._propagator().sgp4_tsince(age / 60)
-        state = 1e3 * np.array(position + velocity)
-        if error or not np.isfinite(state).all():
+        satellite = self._propagator()
+        days, rest = np.divmod(ages, DAY)
+        errors, *parts = satellite.sgp4_array(
+            satellite.jdsatepoch + days, satellite.jdsatepochF + rest / DAY
+        )
+        states = 1e3 * np.hstack(parts)
+        if (failed := (errors != 0) | ~np.isfinite(states).all(axis=1)).any():
+            row = failed.argmax()
             raise InputError(
-                f"SGP4 gives no state at {epoch}: {SGP4_ERRORS.get(error, 'it diverges')}. "
+                f"SGP4 gives no state at {Epoch.from_ticks(ticks[row])}: "
+                f"{SGP4_ERRORS.get(errors[row], 'it diverges')}. "
                 "Check the elements, or use a set nearer to that time."
             )
+        return self.frame.to_gcrf(states, ticks)
+
+    def warnings_at(self, epoch: Epoch) -> list[str]:
         warnings = ["A TLE or other SGP4 element set is only good to about a kilometre."]
-        if abs(age) > _STALE:
+        if abs(epoch - self.epoch) > _STALE:
+            distance = self._distance_to(epoch)
             warnings.append(f"{distance}. The error grows by kilometres a day: use a nearer set.")
-        return Estimate(Frame("TEME").to_gcrf(state, epoch), warnings)
+        return warnings
+
+    def burns(self, start: Epoch, stop: Epoch) -> list[Burn]:
+        return []
+
+    def _distance_to(self, epoch: Epoch) -> str:
+        age = duration_text(epoch - self.epoch)
+        return f"{epoch} is {age} from the elements' epoch, {self.epoch}"
 
     def _propagator(self) -> Satrec:
         utc = self.epoch - Epoch(tai_minus_utc(self.epoch.seconds // DAY))
@@ -95,7 +124,7 @@ def omm_elements(segment: Segment) -> MeanElements:
         ephemeris_type.parsed(check_ephemeris_type)
     if frame.name != "TEME":
         raise InputError(
-            f"line {segment.require('REF_FRAME').line}, REF_FRAME: SGP4 elements are in TEME, "
+            f"{segment.require('REF_FRAME').place}, REF_FRAME: SGP4 elements are in TEME, "
             f"not {frame.name}. Correct the frame, or use an OPM or OEM."
         )
     return MeanElements(
@@ -107,12 +136,17 @@ def omm_elements(segment: Segment) -> MeanElements:
         argument_of_perigee=segment.number("ARG_OF_PERICENTER", ANGLE),
         mean_anomaly=segment.number("MEAN_ANOMALY", ANGLE),
         bstar=segment.number("BSTAR", PER_EARTH_RADIUS),
+        frame=frame,
     )
 
 
 def check_ephemeris_type(code: str) -> None:
-    if code == "4":
-        raise InputError("Ephemeris type 4 is SGP4-XP, which is not supported. Use SGP4 elements.")
+    plain = code.upper().removesuffix(".0").lstrip("0") or "0"
+    if plain not in ("0", "1", "2", "SGP", "SGP4", "SDP4"):
+        raise InputError(
+            f"Ephemeris type {quoted(code)} is {_OTHER_THEORIES.get(plain, 'another theory')}, "
+            "which is not supported. Use SGP4 elements, of type 0."
+        )
 
 
 def _check_theory(name: str) -> None:

@@ -11,7 +11,7 @@ from proxops.formats.segment import KINDS, Segment, check_message_type
 
 _ROW_KEYS = ("EPOCH", *STATE_UNITS)
 _DEFAULT_UNITS = {key: next(iter(units)) for key, units in STATE_UNITS.items()}
-_OTHER_KINDS = ("OCM", "CDM", "TDM", "AEM", "APM", "ACM", "RDM")
+_OTHER_KINDS = ("OCM", "TDM", "AEM", "APM", "ACM", "RDM")
 
 
 def xml_segments(text: str) -> list[Segment]:
@@ -30,7 +30,9 @@ def xml_segments(text: str) -> list[Segment]:
             "web page, download the file itself."
         ) from None
     if not parser.segments:
-        raise InputError("The XML holds no <segment> of an <opm>, <oem> or <omm>. Check the file.")
+        raise InputError(
+            "The XML holds no <segment> of an <opm>, <oem>, <omm> or <cdm>. Check the file."
+        )
     return parser.segments
 
 
@@ -48,6 +50,7 @@ class _Parser:
         self.segments: list[Segment] = []
         self.segment: Segment | None = None
         self.kind = ""
+        self.header = Segment("", 0)
         self.row: dict[str, str] | None = None
         self.row_line = 0
         self.unit = ""
@@ -73,11 +76,12 @@ class _Parser:
         if key == "STATEVECTOR" and self.kind == "OEM" and self.segment:
             self.row, self.row_line = {}, self.line()
         elif key == "SEGMENT" and self.kind:
-            self.segment = Segment(self.kind, self.line())
+            self.segment = self.header.next_segment(self.line())
+            self.segment.whole = True  # XML that is cut short does not parse
             self.segments.append(self.segment)
         elif key in KINDS or key in _OTHER_KINDS:
             check_message_type(key, attributes.get("version", "2.0").strip(), self.line())
-            self.kind = key
+            self.kind, self.header = key, Segment(key, self.line())
 
     def _unit(self, attributes: dict[str, str]) -> str:
         for name, value in attributes.items():
@@ -86,14 +90,14 @@ class _Parser:
         return ""
 
     def _end(self, tag: str) -> None:
-        if self.segment is None:
-            return
         key = self.keys[tag]
         text = "".join(self.pieces).strip()
         self.pieces.clear()
         if self.unit and text and self.unit != _DEFAULT_UNITS.get(key):
             text = f"{text} [{self.unit}]"
-        if self.row is None:
+        if self.segment is None:
+            self.header.add(key, text, self.line())
+        elif self.row is None:
             if key == "SEGMENT":
                 self.segment = None
             else:

@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 import numpy as np
 
 from proxops.errors import InputError
-from proxops.formats.epoch import TICKS_PER_SECOND, Epoch, utc_stamps
+from proxops.formats.epoch import Epoch, utc_stamps
 
-_ROW = "%s" + " % .16e" * 6 + "\n"
+_ROW = "%s" + " % .15e" * 6 + "\n"  # the standard allows 16 digits
 _LONGEST_VALUE = 200  # the standard allows 254 characters in a line
 
 
@@ -26,7 +26,7 @@ def oem_text(
         raise InputError("An OEM needs at least one time, and a state of six numbers for each.")
     if not (np.isfinite(times).all() and np.isfinite(states).all()) or (np.diff(times) < 0).any():
         raise InputError("An OEM needs finite states, at finite times in increasing order.")
-    ticks = _ticks(epoch, times)
+    ticks = epoch.ticks_after(times)
     distinct = np.append(np.diff(ticks) > 0, True)  # other readers refuse a repeated time
     stamps = utc_stamps(ticks[distinct])
     rows = zip(stamps, *(states[distinct] / 1e3).T.tolist(), strict=True)
@@ -47,14 +47,6 @@ META_STOP
 
 """
     return header + "".join([_ROW % row for row in rows])
-
-
-def _ticks(epoch: Epoch, times: np.ndarray) -> np.ndarray:
-    for end in times[[0, -1]]:
-        _ = epoch + end  # refuses a time beyond the calendar, which would overflow below
-    whole, fraction = np.divmod(times, 1.0)
-    nanoseconds = np.rint(fraction * TICKS_PER_SECOND).astype(np.int64)
-    return epoch.ticks + whole.astype(np.int64) * TICKS_PER_SECOND + nanoseconds
 
 
 def _value(text: str) -> str:

@@ -1,17 +1,14 @@
-"""The orbit parameter message: one state, coasted to other times."""
+"""One state, from an OPM or a CDM, flown to other times through any manoeuvres listed."""
 
 import numpy as np
 
 from proxops.errors import InputError
-from proxops.formats.epoch import Epoch, duration_text
-from proxops.formats.orbit_source import (
-    LONGEST_COAST,
-    Estimate,
-    check_near_earth,
-    clears_the_earth,
-    coast_with_j2,
-)
-from proxops.formats.quantities import STATE_UNITS, TIME, parse_quantity
+from proxops.formats.coasting import LONGEST_COAST, rtn_rows
+from proxops.formats.epoch import TICKS_PER_SECOND, Epoch, duration_text
+from proxops.formats.manoeuvres import Manoeuvre, listed_manoeuvres
+from proxops.formats.orbit_source import Burn, check_plausible, span_around
+from proxops.formats.powered_flight import Flight
+from proxops.formats.quantities import CCSDS_UNITS, STATE_UNITS
 from proxops.formats.segment import Segment
 
 _QUIET_COAST = 300.0  # s, in which the forces left out move a low orbit by a few metres
@@ -20,55 +17,67 @@ _QUIET_COAST = 300.0  # s, in which the forces left out move a low orbit by a fe
 class SingleState:
     def __init__(self, segment: Segment) -> None:
         frame = segment.frame()
-        self.epoch = segment.epoch_of(segment.require("EPOCH"))
+        self._kind, self._key = segment.kind, "TCA" if segment.kind == "CDM" else "EPOCH"
+        self.centre, self.epoch = frame.centre, segment.epoch_of(segment.require(self._key))
+        self.coverage = [span_around(self.epoch, LONGEST_COAST)]
         state = np.array([segment.number(key, units) for key, units in STATE_UNITS.items()])
-        check_near_earth(state, [segment.require("X").line])
-        self._state = frame.to_gcrf(state, self.epoch)
+        check_plausible(state, [segment.require("X").line], self.centre, CCSDS_UNITS)
         self._warnings = frame.warnings_at(self.epoch)
-        self._manoeuvres = _manoeuvres(segment)
+        manoeuvres = listed_manoeuvres(segment, self.epoch, frame)
+        self._faulty = [each for each in manoeuvres if each.fault]
+        self._followed = [each for each in manoeuvres if each.delta_v.any()]
+        state = frame.to_gcrf(state, self.epoch)
+        self._flight = Flight(self.centre, self.epoch, state, self._followed)
 
-    def at(self, epoch: Epoch) -> Estimate:
-        elapsed = epoch - self.epoch
-        if elapsed == 0:
-            return Estimate(self._state.copy(), list(self._warnings))
-        if abs(elapsed) > LONGEST_COAST:
-            raise InputError(
-                f"{epoch} is {duration_text(elapsed)} from the OPM's EPOCH, {self.epoch}, and a "
-                f"state is coasted for at most {duration_text(LONGEST_COAST)}. "
-                "Choose a nearer epoch, or another file."
-            )
-        if not clears_the_earth(self._state):
-            raise InputError(
-                f"The OPM's orbit passes through the Earth, so it cannot be coasted to {epoch}. "
-                f"Check its velocity and REF_FRAME, or use its own EPOCH, {self.epoch}."
-            )
-        warnings = self._warnings + self._coast_warnings(epoch)
-        return Estimate(coast_with_j2(self._state, elapsed)[0], warnings)
+    def states(self, ticks: np.ndarray) -> np.ndarray:
+        for epoch in map(Epoch.from_ticks, ticks[[0, -1]]):
+            if abs(elapsed := epoch - self.epoch) > LONGEST_COAST:
+                raise InputError(
+                    f"{epoch} is {duration_text(elapsed)} from the {self._kind}'s {self._key}, "
+                    f"{self.epoch}, and a state is coasted for at most "
+                    f"{duration_text(LONGEST_COAST)}. Choose a nearer epoch, or another file."
+                )
+        return self._flight.states(ticks)
 
-    def _coast_warnings(self, epoch: Epoch) -> list[str]:
-        warnings = []
+    def warnings_at(self, epoch: Epoch) -> list[str]:
+        warnings = list(self._warnings)
         if abs(epoch - self.epoch) > _QUIET_COAST:
             warnings.append(
-                f"The OPM's state was coasted for {duration_text(epoch - self.epoch)} with J2 "
-                "alone. In low orbit that drifts by hundreds of metres a revolution."
+                f"The {self._kind}'s state was coasted for {duration_text(epoch - self.epoch)} "
+                "with J2 alone. In low orbit that drifts by hundreds of metres a revolution."
             )
         start, stop = sorted((self.epoch, epoch))
         warnings.extend(
-            f"The OPM lists a manoeuvre at {ignition}, within the coast to {epoch}. "
-            "It is not applied: use a state from the other side of it."
-            for ignition, duration in self._manoeuvres
-            if ignition <= stop and start - ignition <= duration
+            f"The OPM lists a manoeuvre at {each.start}, within the coast to {epoch}, that is not "
+            f"applied. {each.fault[0].upper()}{each.fault[1:]}"
+            for each in self._faulty
+            if start < stop and each.start <= stop and start <= each.stop
         )
         return warnings
 
+    def burns(self, start: Epoch, stop: Epoch) -> list[Burn]:
+        return [
+            self._impulse(each)
+            if each.start == each.stop
+            else self._thrust(each, max(start, each.start), min(stop, each.stop))
+            for each in self._followed
+            if start < each.stop and (each.start < stop or each.stop == stop)
+        ]
 
-def _manoeuvres(segment: Segment) -> list[tuple[Epoch, float]]:
-    """The ignition and duration of each burn."""
-    ignitions = segment.entries.get("MAN_EPOCH_IGNITION", [])
-    durations = [
-        entry.parsed(lambda text: parse_quantity(text, TIME))
-        for entry in segment.entries.get("MAN_DURATION", [])
-    ]
-    if len(durations) != len(ignitions):  # they cannot be paired, so assume the longest
-        durations = [max(durations, default=0.0)] * len(ignitions)
-    return list(zip(map(segment.epoch_of, ignitions), durations, strict=True))
+    def _impulse(self, manoeuvre: Manoeuvre) -> Burn:
+        (before,) = self._flight.states(np.array([manoeuvre.start.ticks - 1]))
+        delta_v = rtn_rows(before) @ manoeuvre.in_gcrf(before)
+        return Burn(manoeuvre.start, manoeuvre.stop, delta_v, float(np.linalg.norm(delta_v)))
+
+    def _thrust(self, manoeuvre: Manoeuvre, start: Epoch, stop: Epoch) -> Burn:
+        # Gauss's rule, with enough points to follow the axes as they turn in a low orbit.
+        panels = 1 + int((stop - start) / 1000)
+        nodes, weights = np.polynomial.legendre.leggauss(8)
+        half = (stop - start) / panels / 2
+        times = (half * (nodes + 1 + 2 * np.arange(panels)[:, None])).ravel()
+        ticks, order = np.unique(start.ticks_after(times), return_inverse=True)
+        paces = map(manoeuvre.pace, (ticks[order] - manoeuvre.start.ticks) / TICKS_PER_SECOND)
+        shares = half * np.tile(weights, panels) * list(paces)
+        states = self._flight.states(ticks)[order]
+        delta_v = shares @ [rtn_rows(state) @ manoeuvre.in_gcrf(state) for state in states]
+        return Burn(start, stop, delta_v, float(shares.sum() * np.linalg.norm(manoeuvre.delta_v)))

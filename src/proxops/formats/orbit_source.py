@@ -5,54 +5,70 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from proxops.dynamics.bodies import EARTH
+from proxops.dynamics.bodies import Body
 from proxops.errors import InputError
-from proxops.formats.epoch import DAY, Epoch
+from proxops.formats.epoch import TICKS_PER_SECOND, Epoch
 
-LONGEST_COAST = 30 * DAY
+Span = tuple[Epoch, Epoch]
 
-_NEAREST, _FARTHEST = 6.3e6, 3e9  # m: under the poles, and well beyond the Earth's pull
-_FASTEST = 5e4  # m/s
+FASTEST = 5e4  # m/s
+_DEEPEST = 0.9877  # of the equatorial radius: under the poles and basins of all three bodies
+_FARTHEST = 3e9  # m, well beyond their pull
 
 
-class Estimate(NamedTuple):
-    """A state in GCRF, in metres and m/s, and the reasons to doubt it."""
+class Burn(NamedTuple):
+    """Thrust from `start` to `stop`, which are one instant for an impulse."""
 
-    state: np.ndarray
-    warnings: list[str]
+    start: Epoch
+    stop: Epoch
+    delta_v: np.ndarray  # m/s, summed in the spacecraft's turning RTN axes
+    size: float  # m/s spent, which exceeds the length of `delta_v` if the thrust turns in RTN
 
 
 class OrbitSource(Protocol):
     @property
     def epoch(self) -> Epoch: ...
 
-    def at(self, epoch: Epoch) -> Estimate: ...
+    @property
+    def centre(self) -> Body: ...
+
+    @property
+    def coverage(self) -> list[Span]: ...
+
+    def states(self, ticks: np.ndarray) -> np.ndarray:
+        """A row in SI and GCRF axes for each of `ticks`: at least one, in increasing order."""
+
+    def warnings_at(self, epoch: Epoch) -> list[str]: ...
+
+    def burns(self, start: Epoch, stop: Epoch) -> list[Burn]: ...
 
 
-def check_near_earth(states: np.ndarray, lines: Sequence[int]) -> None:
-    """Refuse rows of SI states that no Earth satellite has, such as metres labelled as km."""
+def span_around(epoch: Epoch, seconds: int) -> Span:
+    reach = seconds * TICKS_PER_SECOND
+    return Epoch.from_ticks(epoch.ticks - reach), Epoch.from_ticks(epoch.ticks + reach)
+
+
+def lowest_ground(body: Body) -> float:
+    return _DEEPEST * body.radius
+
+
+def title_of(body: Body) -> str:
+    return "Mars" if body.name == "mars" else f"the {body.name.title()}"
+
+
+def check_plausible(states: np.ndarray, lines: Sequence[int], body: Body, units: str) -> None:
+    """Refuse rows of SI states that no satellite has, such as metres labelled as km."""
     with np.errstate(over="ignore"):
         radius, speed = np.linalg.norm(states.reshape(-1, 2, 3), axis=2).T
-    plausible = (radius > _NEAREST) & (radius < _FARTHEST) & (speed < _FASTEST)
+    plausible = (radius > lowest_ground(body)) & (radius < _FARTHEST) & (speed < FASTEST)
     if not plausible.all():
         row = int(np.argmin(plausible))
+        orbit = {"earth": "an Earth", "moon": "a lunar"}.get(body.name, "a Mars")
+        fault = f"is not {orbit} orbit"
+        if radius[row] <= lowest_ground(body):
+            fault += f": it is below the surface, which is {body.radius / 1e3:,.0f} km out"
         raise InputError(
-            f"line {lines[row]}: A state {radius[row] / 1e3:.6g} km from the Earth's centre, "
-            f"moving at {speed[row] / 1e3:.6g} km/s, is not an Earth orbit. Check the numbers: "
-            "they are read as km and km/s unless a unit is given."
+            f"line {lines[row]}: A state {radius[row] / 1e3:.6g} km from the centre of "
+            f"{title_of(body)}, moving at {speed[row] / 1e3:.6g} km/s, {fault}. Check the "
+            f"numbers: they are read as {units}."
         )
-
-
-def clears_the_earth(state: np.ndarray) -> bool:
-    """Whether the perigee of an inertial state is above ground, so that it can be coasted."""
-    position, velocity = state[:3], state[3:]
-    momentum = np.cross(position, velocity)
-    eccentricity = np.cross(velocity, momentum) / EARTH.mu - position / np.linalg.norm(position)
-    return bool(momentum @ momentum / EARTH.mu / (1 + np.linalg.norm(eccentricity)) > _NEAREST)
-
-
-def coast_with_j2(state: np.ndarray, *times: float) -> np.ndarray:
-    # Imported late because it loads Numba, which most readings never need.
-    from proxops.dynamics.nonlinear import coast
-
-    return coast(state, np.array(times), EARTH)

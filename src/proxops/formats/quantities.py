@@ -10,11 +10,13 @@ Units = dict[str, float]
 LENGTH: Units = {"km": 1e3, "m": 1.0}
 SPEED: Units = {"km/s": 1e3, "m/s": 1.0, "km/sec": 1e3, "m/sec": 1.0}
 ANGLE: Units = {"deg": math.pi / 180, "rad": 1.0, "degrees": math.pi / 180}
+MASS: Units = {"kg": 1.0}
 TIME: Units = {"s": 1.0, "min": 60.0}
 REVOLUTIONS_PER_DAY: Units = {"rev/day": 1.0, "rev/d": 1.0}
 PER_EARTH_RADIUS: Units = {"1/er": 1.0, "1/[earth radii]": 1.0}
 NO_UNIT: Units = {"n/a": 1.0}
 
+CCSDS_UNITS = "km and km/s unless a unit is given"
 STATE_UNITS = {
     "X": LENGTH,
     "Y": LENGTH,

@@ -8,10 +8,11 @@ from typing import NamedTuple, TypeVar
 
 from proxops.errors import InputError, quoted
 from proxops.formats.epoch import Epoch, known_time_system, parse_epoch
-from proxops.formats.frames import Frame, known_frame
+from proxops.formats.frames import OF_DATE, Frame, known_centre, known_frame
 from proxops.formats.quantities import STATE_UNITS, Units, parse_quantity
 
-KINDS = ("OPM", "OEM", "OMM")
+KINDS = ("OPM", "OEM", "OMM", "CDM")
+_SHARED = ("ORIGINATOR", "TCA")  # the keys of a header that bear on its segments
 _Value = TypeVar("_Value")
 
 
@@ -19,19 +20,24 @@ class Entry(NamedTuple):
     key: str
     text: str
     line: int
+    counting: str = "line"  # JSON often has one line, so its places are records
+
+    @property
+    def place(self) -> str:
+        return f"{self.counting} {self.line}"
 
     def parsed(self, parse: Callable[[str], _Value]) -> _Value:
         try:
             return parse(self.text)
         except InputError as error:
-            raise InputError(f"line {self.line}, {self.key}: {error}") from None
+            raise InputError(f"{self.place}, {self.key}: {error}") from None
 
 
 def check_message_type(kind: str, version: str, line: int) -> None:
     if kind not in KINDS:
         raise InputError(
             f"line {line}: A CCSDS message of type {quoted(kind)} is not supported. "
-            "Use an OPM, OEM or OMM."
+            "Use an OPM, OEM, OMM or CDM."
         )
     if version.partition(".")[0] not in ("1", "2", "3"):
         raise InputError(
@@ -50,10 +56,22 @@ class Segment:
     row_times: list[str] = field(default_factory=list)
     row_states: "array[float]" = field(default_factory=lambda: array("d"))  # km and km/s
     warnings: list[str] = field(default_factory=list)
+    counting: str = "line"
+    whole: bool = False  # something follows its states, so they were not cut short
 
     def add(self, key: str, text: str, line: int) -> None:
         if text:
-            self.entries.setdefault(key, []).append(Entry(key, text, line))
+            self.entries.setdefault(key, []).append(Entry(key, text, line, self.counting))
+
+    def next_segment(self, line: int) -> "Segment":
+        """A segment of the message that has this header."""
+        shared = {key: list(self.entries[key]) for key in _SHARED if key in self.entries}
+        return Segment(self.kind, line, shared)
+
+    def assume(self, **defaults: str) -> None:
+        """Fill in the keys that this form of the message leaves unsaid."""
+        for key in defaults.keys() - self.entries.keys():
+            self.add(key, defaults[key], self.line)
 
     def add_row(self, time: str, numbers: Sequence[str], line: int) -> None:
         try:
@@ -71,8 +89,8 @@ class Segment:
         for repeat in entries[1:]:
             if repeat.text != entries[0].text:
                 raise InputError(
-                    f"line {repeat.line}: {key} already has another value on line "
-                    f"{entries[0].line}. Keep one of them."
+                    f"{repeat.place}: {key} already has another value on {entries[0].place}. "
+                    "Keep one of them."
                 )
         return entries[0]
 
@@ -80,8 +98,8 @@ class Segment:
         entry = self.find(key)
         if entry is None:
             raise InputError(
-                f"{key} is missing or blank in the {self.kind} data that start on line "
-                f"{self.line}. Add it, or fetch the file again if it is truncated."
+                f"{key} is missing or blank in the {self.kind} data that start on "
+                f"{self.counting} {self.line}. Add it, or fetch the file again if it is truncated."
             )
         return entry
 
@@ -96,20 +114,28 @@ class Segment:
         return entry.parsed(lambda text: parse_epoch(text, system))
 
     def optional_epoch(self, key: str) -> Epoch | None:
-        entry = self.find(key)
-        if entry:
-            return self.epoch_of(entry)
+        entry = self.optional(key)
+        return self.epoch_of(entry) if entry else None
+
+    def optional(self, key: str) -> Entry | None:
+        if entry := self.find(key):
+            return entry
         # Unknown keys are skipped, so a slip in an optional one would otherwise pass unseen.
         for slip in difflib.get_close_matches(key, self.entries, n=1, cutoff=0.92):
-            line = self.entries[slip][0].line
-            raise InputError(f"line {line}: {quoted(slip)} is not a key. Did you mean {key}?")
+            place = self.entries[slip][0].place
+            raise InputError(f"{place}: {quoted(slip)} is not a key. Did you mean {key}?")
         return None
 
     def frame(self) -> Frame:
-        self.require("CENTER_NAME").parsed(_check_centre)
-        name = self.require("REF_FRAME").parsed(known_frame)
-        moving = name in ("TOD", "TEME")
-        return Frame(name, self.optional_epoch("REF_FRAME_EPOCH") if moving else None)
+        centre = self.require("CENTER_NAME").parsed(known_centre)
+        name = self.require("REF_FRAME").parsed(lambda text: known_frame(text, centre))
+        if name == "TDR" and self._written_by_gmat():
+            name = "ITRF"
+        frozen_at = self.optional_epoch("REF_FRAME_EPOCH") if name in OF_DATE else None
+        return Frame(name, frozen_at, centre)
+
+    def _written_by_gmat(self) -> bool:
+        return any("GMAT" in entry.text.upper() for entry in self.entries.get("ORIGINATOR", []))
 
     def text(self, key: str) -> str:
         entry = self.find(key)
@@ -118,10 +144,3 @@ class Segment:
 
 def _number(entry: Entry, units: Units) -> float:
     return entry.parsed(lambda text: parse_quantity(text, units))
-
-
-def _check_centre(name: str) -> None:
-    if name.upper() != "EARTH":
-        raise InputError(
-            f"The centre {quoted(name)} is not supported. Export the orbit relative to EARTH."
-        )

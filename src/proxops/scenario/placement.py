@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from proxops.compiled import Array
-from proxops.dynamics.bodies import BODIES, EARTH, Body
+from proxops.dynamics.bodies import BODIES, EARTH, Body, equator_to_icrf
 from proxops.dynamics.frames import inertial_to_rtn, lvlh_to_rtn
 from proxops.dynamics.kepler import Elements, elements_from_state, state_from_elements
 from proxops.dynamics.matrices import MAX_ECCENTRICITY
@@ -18,6 +18,7 @@ from proxops.scenario.tables import Orbit, Start
 
 if TYPE_CHECKING:
     from proxops.formats.epoch import Epoch
+    from proxops.formats.orbit_file import OrbitFile
 
 
 class Placement(NamedTuple):
@@ -37,19 +38,20 @@ def _blaming(key: str) -> Iterator[None]:
 
 
 def place(orbit: Orbit, start: Start, folder: Path) -> Placement:
-    body = _central_body(orbit)
-    names = {"orbit.file": orbit.file, "start.file": start.file}
-    paths = {key: folder / name for key, name in names.items() if name is not None}
-    if paths and body.name != EARTH.name:
-        raise InputError(f"{min(paths)}: Orbit files are Earth-centred. Remove orbit.body.")
     if start.file is not None and orbit.file is None and orbit.epoch is None:
         raise InputError(
             "orbit.epoch is missing: start.file needs to know when the elements hold. "
             'Add it, like epoch = "2026-03-01T12:00:00Z".'
         )
+    files = {
+        key: _read(key, folder / table.file, getattr(table, "object", None))
+        for key, table in (("orbit.file", orbit), ("start.file", start))
+        if table.file is not None
+    }
+    body = _central_body(orbit, files)
     epoch, states, warnings = None, dict[str, Array](), list[str]()
-    if paths or orbit.epoch is not None:
-        epoch, states, warnings = _at_one_epoch(paths, orbit.epoch)
+    if files or orbit.epoch is not None:
+        epoch, states, warnings = _at_one_epoch(files, orbit.epoch, body)
 
     if orbit.file is not None:
         elements = elements_from_state(states["orbit.file"], body.mu)
@@ -63,32 +65,38 @@ def place(orbit: Orbit, start: Start, folder: Path) -> Placement:
     return Placement(body, elements, relative, epoch, tuple(warnings))
 
 
-def _at_one_epoch(
-    paths: dict[str, Path], typed_epoch: str | None
-) -> tuple["Epoch", dict[str, Array], list[str]]:
+def _read(key: str, path: Path, wanted: str | int | None) -> "OrbitFile":
     # Imported here because most scenarios have no epoch, and the time tables are slow to load.
-    from proxops.formats.epoch import parse_epoch
     from proxops.formats.reader import read_orbit
 
-    files, states, warnings = {}, {}, []
-    for key, path in paths.items():
-        with _blaming(key):
-            files[key] = read_orbit(path)
+    with _blaming(key):
+        return read_orbit(path, wanted)
+
+
+def _at_one_epoch(
+    files: dict[str, "OrbitFile"], typed_epoch: str | None, body: Body
+) -> tuple["Epoch", dict[str, Array], list[str]]:
+    """The epoch, each file's state then in the scenario's axes, and the doubts about them."""
+    from proxops.formats.epoch import parse_epoch
+
+    states, warnings = {}, []
     if typed_epoch is None:
         epoch = max(file.epoch for file in files.values())
     else:
         with _blaming("orbit.epoch"):
             epoch = parse_epoch(typed_epoch)
+    to_icrf = equator_to_icrf(body)
     for key, file in files.items():
         with _blaming(key):
-            states[key] = file.state_at(epoch)
+            states[key] = (file.state_at(epoch).reshape(2, 3) @ to_icrf).ravel()
             warnings += file.warnings_at(epoch)
-    return epoch, states, warnings
+    return epoch, states, list(dict.fromkeys(warnings))  # one file may give both spacecraft
 
 
-def _central_body(orbit: Orbit) -> Body:
+def _central_body(orbit: Orbit, files: dict[str, "OrbitFile"]) -> Body:
     defined_here = orbit.mu is not None and orbit.radius is not None
-    name = orbit.body or ("custom" if defined_here and orbit.file is None else EARTH.name)
+    usual = "custom" if defined_here else EARTH.name
+    name = orbit.body or (files["orbit.file"].centre if "orbit.file" in files else usual)
     body = BODIES.get(name.lower())
     if body is None:
         if not defined_here:
@@ -97,6 +105,15 @@ def _central_body(orbit: Orbit) -> Body:
                 "For another body, give orbit.mu and orbit.radius too."
             )
         body = Body(name, math.nan, math.nan, 0.0)
+    for key, file in files.items():
+        if file.centre != body.name:
+            cure = f'Set orbit.body = "{file.centre}".'
+            if orbit.file is not None and key == "start.file":
+                cure = "Export both orbits around one body."
+            raise InputError(
+                f"{key}: The file's centre is {file.centre}, but the scenario's is "
+                f"{quoted(body.name)}. {cure}"
+            )
     j2 = body.j2 if orbit.j2 is None else orbit.j2
     return body._replace(mu=orbit.mu or body.mu, radius=orbit.radius or body.radius, j2=j2)
 

@@ -1,0 +1,113 @@
+"""What `read_orbit` returns."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import numpy.typing as npt
+
+from proxops.errors import InputError, quoted
+from proxops.formats.ephemeris import Ephemeris
+from proxops.formats.epoch import DAY, Epoch, parse_epoch
+from proxops.formats.leap_seconds import leap_table_expiry
+from proxops.formats.orbit_source import Burn, OrbitSource, Span
+from proxops.textfiles import printable
+
+
+@dataclass(frozen=True, eq=False)
+class OrbitFile:
+    """One spacecraft's orbit. States are [x, y, z, vx, vy, vz] in SI, in GCRF axes at `centre`."""
+
+    path: Path
+    kind: str  # "OPM", "OEM", "OMM", "CDM", "TLE", "STK" or "MEME"
+    name: str
+    _source: OrbitSource = field(repr=False)
+    _warnings: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def epoch(self) -> Epoch:
+        """The epoch of the message, or the first usable time of an ephemeris."""
+        return self._source.epoch
+
+    @property
+    def centre(self) -> str:
+        """The central body's name, as `orbit.body` spells it."""
+        return self._source.centre.name
+
+    @property
+    def span(self) -> Span | None:
+        """The first and last usable times of an ephemeris. Other kinds have none."""
+        return self._source.span if isinstance(self._source, Ephemeris) else None
+
+    @property
+    def coverage(self) -> tuple[Span, ...]:
+        """Each unbroken stretch of time for which states are given, in order."""
+        return tuple(self._source.coverage)
+
+    def state_at(self, epoch: Epoch | str | None = None) -> np.ndarray:
+        """The state at `epoch`, by default `self.epoch`. At an impulse, it is the one after."""
+        return self.states_at([0.0], epoch)[0]
+
+    def states_at(self, seconds: npt.ArrayLike, epoch: Epoch | str | None = None) -> np.ndarray:
+        """A row for each of the `seconds` after `epoch`, which may come in any order."""
+        with naming(self.path):
+            ticks = self._epoch(epoch).ticks_after(_times(seconds))
+            increasing, order = np.unique(ticks, return_inverse=True)
+            return self._source.states(increasing)[order] if len(ticks) else np.empty((0, 6))
+
+    def warnings_at(self, epoch: Epoch | str | None = None) -> list[str]:
+        """The reasons to doubt `state_at(epoch)`, each starting with the file's name."""
+        self.state_at(epoch)  # refuses a time that has no state
+        when = self._epoch(epoch)
+        warnings = [*self._source.warnings_at(when), *_unknown_leaps(when), *self._warnings]
+        return [printable(f"{self.path.name}: {warning}") for warning in warnings]
+
+    def burns(
+        self, start: Epoch | str | None = None, stop: Epoch | str | None = None
+    ) -> list[Burn]:
+        """The thrust after `start` and up to `stop`, by default in all of `coverage`.
+
+        An OPM lists its burns, and those of an ephemeris are found from its states. One that
+        runs beyond either time is cut there.
+        """
+        with naming(self.path):
+            first, last = self.coverage[0][0], self.coverage[-1][1]
+            first = first if start is None else max(first, self._epoch(start))
+            last = last if stop is None else min(last, self._epoch(stop))
+            return self._source.burns(first, last) if first < last else []
+
+    def _epoch(self, epoch: Epoch | str | None) -> Epoch:
+        if epoch is None:
+            return self.epoch
+        return epoch if isinstance(epoch, Epoch) else parse_epoch(epoch)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(printable(f"{path}: {error}")) from None
+
+
+def _times(seconds: npt.ArrayLike) -> np.ndarray:
+    try:
+        times = np.array(seconds, dtype=float, ndmin=1)
+        if times.ndim == 1 and np.isfinite(times).all():
+            return times
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"seconds is {quoted(seconds)}. Give a list of finite numbers.")
+
+
+def _unknown_leaps(epoch: Epoch) -> list[str]:
+    expiry = leap_table_expiry()
+    if epoch - parse_epoch(expiry.isoformat()) < DAY:
+        return []
+    return [
+        f"{epoch} is past the leap-second table, which expires on {expiry}. A leap second "
+        "announced since would shift UTC against other time systems, by 7 km in low orbit. "
+        "Upgrade astropy-iers-data."
+    ]
