@@ -3,13 +3,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: run test test-peers test-docs lint bench
+.PHONY: run test test-floors test-peers test-docs lint bench
 
 run: .venv/with-core
 	$(BIN)/proxops run
 
 test: .venv/with-test
 	$(BIN)/pytest
+
+test-floors: | $(BIN)/python
+	PYTHON=$(BIN)/python bash .ci/try-floors
 
 test-peers: .venv/with-test .venv/with-peers
 	$(BIN)/pytest tests/peers
