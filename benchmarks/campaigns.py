@@ -1,7 +1,9 @@
 """Campaigns: the time of a run-step, the gain from a second core, and growth with the runs."""
 
 import tempfile
+import time
 
+import numpy as np
 from processes import timed_command
 from timing import against_baseline
 
@@ -9,6 +11,16 @@ import proxops
 
 STEPS = 11_979
 DISPERSED = {"campaign.position_sigma": "100 m", "campaign.velocity_sigma": "0.1 m/s"}
+CORRIDOR = {
+    "corridor.range": "200 m",
+    "corridor.half_angle": "10 deg",
+    "corridor.axis": "[0, -1, 0]",
+}
+# For each example: a law, the spread of starts, a zone's size, when it lapses, and a speed limit.
+RULED = {
+    "paper": ("game", "100 m", "200 m", "11000 s", "16 m/s"),
+    "servicing": ("reserve", "5 m", "50 m", "3000 s", "0.2 m/s"),
+}
 
 
 def _job(name: str, runs: int, workers: int, overrides: dict[str, str]):
@@ -24,6 +36,34 @@ def _saved_campaign(runs: int) -> tuple[float, float]:
         return timed_command("campaign", "paper", "--out", folder, *settings)
 
 
+def _rule_costs() -> list[tuple[str, str]]:
+    """Processor time with rules, over that without."""
+    rows = []
+    for name, (law, spread, size, until, base) in RULED.items():
+        zone = {"keep_out.a.size": size, "keep_out.a.until": until}
+        path = zone | CORRIDOR | {"speed_limit.base": base, "speed_limit.slope": "0.002 1/s"}
+        for dynamics in ("linear", "j2"):
+            common = {
+                "pursuer.law": law,
+                "simulation.dynamics": dynamics,
+                "campaign.position_sigma": spread,
+            }
+            common["campaign.velocity_sigma"] = "0.1 m/s" if name == "paper" else "1 mm/s"
+            jobs = [
+                _job(name, 480, 1, common | rules)
+                for rules in ({}, path, zone | {"keep_out.a.drift_time": "24 h"})
+            ]
+            times = np.empty((4, len(jobs)))
+            for turn in np.ndindex(times.shape):
+                began = time.process_time()
+                jobs[turn[1]]()
+                times[turn] = time.process_time() - began
+            plain, ruled, drifting = times.min(axis=0)
+            costs = f"{ruled / plain:.2f}×; a 24 h drift rule {drifting / plain:.1f}×"
+            rows.append((f"A zone, a corridor and a speed limit: {name}, {dynamics}", costs))
+    return rows
+
+
 def measure() -> list[tuple[str, str]]:
     base, one, two, j2, noisy, noisy_two, tenfold = against_baseline(
         _job("paper", 2400, 1, {}),
@@ -35,8 +75,8 @@ def measure() -> list[tuple[str, str]]:
         rounds=3,
     )
 
-    def run_step(time: float, runs: int) -> str:
-        each = time / (runs * STEPS)
+    def run_step(taken: float, runs: int) -> str:
+        each = taken / (runs * STEPS)
         return f"{each * 1e9:.0f} ns a run-step ({base / each:,.0f}× the baseline's speed)"
 
     saved = {runs: _saved_campaign(runs) for runs in (10_000, 100_000)}
@@ -48,8 +88,9 @@ def measure() -> list[tuple[str, str]]:
         ("One worker, reserve with navigation", run_step(noisy, 240)),
         ("1,000 noisy reserve runs, two workers", f"{noisy_two:.1f} s"),
         ("24,000 runs against 2,400", f"{tenfold / two:.1f}× as long"),
+        *_rule_costs(),
         *(
-            (f"proxops campaign --out, {runs:,} runs", f"{time:.1f} s, {megabytes:.0f} MB")
-            for runs, (time, megabytes) in saved.items()
+            (f"proxops campaign --out, {runs:,} runs", f"{taken:.1f} s, {megabytes:.0f} MB")
+            for runs, (taken, megabytes) in saved.items()
         ),
     ]

@@ -101,7 +101,7 @@ def test_a_folder_that_holds_something_else_is_left_untouched(tmp_path):
 
 
 def test_a_campaign_in_format_1_opens_and_extends(tmp_path):
-    shutil.copytree(Path(__file__).parents[1] / "data" / "campaign-format-1", tmp_path / "old")
+    shutil.copytree(Path(__file__).parents[1] / "data" / "campaign-format-1-game", tmp_path / "old")
     old = proxops.load_campaign(tmp_path / "old")
     longer = old.scenario.with_overrides({"campaign.runs": 5})
     assert proxops.run_campaign(longer, tmp_path / "old").table[:3].equals(old.table)

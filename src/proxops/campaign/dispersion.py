@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from proxops.compiled import Array
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import Campaign
+from proxops.simulation.ignored import SCRIPT_KEYS
 from proxops.simulation.runs import Runs
 
 # Each run owns this many numbers of one Philox stream, which can jump to any of them. Each has a
@@ -87,10 +88,16 @@ def scenario_of_run(scenario: Scenario, index: int) -> Scenario:
         "pursuer.thrust_scale": run["thrust_scale"],
         "pursuer.pointing_error": [f"{part!r} rad" for part in run["pointing_error"]],
         "evader.law": str(laws[0]),
-        "evader.direction": run["evader_direction"],
-        "evader.period": f"{run['evader_period']!r} s",
-        "evader.lead_time": f"{run['evader_lead_time']!r} s",
     }
+    script = {
+        "direction": run["evader_direction"],
+        "period": f"{run['evader_period']!r} s",
+        "lead_time": f"{run['evader_lead_time']!r} s",
+    }
+    for key, readers in SCRIPT_KEYS.items():
+        overrides[f"evader.{key}"] = script[key] if laws[0] in readers else None
+    if scenario.rules:
+        overrides["start.dispersed"] = True
     if scenario.navigation is not None:
         overrides["navigation.noise_scale"] = run["noise_scale"]
     return scenario.self_contained().with_overrides(overrides)

@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from warnings import warn
 
 import pyarrow as pa
 
@@ -23,6 +24,7 @@ class CampaignResult:
     scenario: Scenario
     summary: dict[str, Any]
     table: pa.Table
+    _changed_laws: str | None = None  # since a saved campaign was flown
 
     def __repr__(self) -> str:
         from proxops.report.words.campaign import headline
@@ -35,21 +37,33 @@ class CampaignResult:
         return campaign_html(self)
 
     def run(self, index: int) -> Scenario:
-        """The scenario of one run. Passing it to `simulate` flies that run again."""
-        return checked_run(self.scenario, index)
+        """The scenario of one run. Passing it to `simulate` flies that run again.
+
+        If a law has changed since the campaign was saved, this warns, and so does that run.
+        """
+        scenario = checked_run(self.scenario, index, self._changed_laws)
+        if self._changed_laws:
+            warn(scenario.warnings[0], stacklevel=2)
+        return scenario
 
 
-def checked_run(scenario: Scenario, index: int) -> Scenario:
+def checked_run(scenario: Scenario, index: int, changed_laws: str | None) -> Scenario:
     runs = settings_of(scenario).runs
     if isinstance(index, bool) or not hasattr(index, "__index__") or not 0 <= index < runs:
         raise InputError(f"There is no run {index!r}. Give an index from 0 to {runs - 1}.")
-    return scenario_of_run(scenario, int(index))
+    run = scenario_of_run(scenario, int(index))
+    if changed_laws:
+        warning = f"This run has the inputs of row {index}, but will not match it. {changed_laws}"
+        run.warnings = (warning, *run.warnings)
+    return run
 
 
-def gathered(scenario: Scenario, parts: list[pa.Table], warnings: list[str]) -> CampaignResult:
+def gathered(
+    scenario: Scenario, parts: list[pa.Table], warnings: list[str], changed_laws: str | None = None
+) -> CampaignResult:
     table = pa.concat_tables(sorted(parts, key=lambda part: part["index"][0].as_py()))
-    summary = {"format": store.FORMAT, "name": scenario.name} | statistics_of(table)
-    return CampaignResult(scenario, summary | {"warnings": warnings}, table)
+    summary = {"format": store.FORMAT, "name": scenario.name} | statistics_of(table, scenario.rules)
+    return CampaignResult(scenario, summary | {"warnings": warnings}, table, changed_laws)
 
 
 def load_campaign(folder: str | os.PathLike[str]) -> CampaignResult:
@@ -59,6 +73,8 @@ def load_campaign(folder: str | os.PathLike[str]) -> CampaignResult:
     runs = settings_of(scenario).runs
     parts, _ = store.read_parts(folder, runs)
     resume = "Run the campaign's command again to finish it."
+    if changed_laws := store.changed_laws(folder, scenario):
+        resume = f"{changed_laws} To have them all, fly it again in another folder."
     if not parts:
         raise InputError(f"{folder} holds no finished runs. {resume}")
     saved = read_json(folder / SUMMARY, store.FORMAT) if (folder / SUMMARY).exists() else {}
@@ -66,4 +82,4 @@ def load_campaign(folder: str | os.PathLike[str]) -> CampaignResult:
     warnings = [str(note) for note in notes] if isinstance(notes, list) else []
     if (found := sum(map(len, parts))) < runs:
         warnings.append(f"Only {found:,} of {runs:,} runs are saved whole. {resume}")
-    return gathered(scenario, parts, warnings)
+    return gathered(scenario, parts, warnings, changed_laws)

@@ -1,5 +1,6 @@
 """What a campaign's rows add up to."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,6 +8,7 @@ import pyarrow as pa
 from scipy.special import betaincinv, chdtrc
 
 from proxops.campaign.rows import INPUTS
+from proxops.rules.rule import Rule, margin_columns
 
 CONFIDENCE = 0.95
 MEASURES = {  # each column that gets percentiles, with its label and unit
@@ -16,6 +18,7 @@ MEASURES = {  # each column that gets percentiles, with its label and unit
     "pursuer_peak_acceleration_m_s2": ("Peak thrust", "m/s²"),
 }
 PERCENTILES = {"p50": 50.0, "p90": 90.0, "p99": 99.0, "p99.9": 99.9, "max": 100.0}
+MARGIN_PERCENTILES = {"p50": 50.0, "p10": 10.0, "p1": 1.0, "p0.1": 0.1, "min": 0.0}
 _WORST = 10
 
 
@@ -28,7 +31,28 @@ def exact_interval(successes: int, runs: int) -> list[float]:
     ]
 
 
-def statistics_of(table: pa.Table) -> dict[str, Any]:
+def _rule_statistics(table: pa.Table, rule: Rule) -> dict[str, Any]:
+    margins = table[margin_columns(rule.name, rule.unit)[0]].to_numpy()
+    margins = margins[~np.isnan(margins)]
+    levels = {
+        label: float(np.percentile(margins, level)) if len(margins) else None
+        for label, level in MARGIN_PERCENTILES.items()
+    }
+    broken = int((margins < 0.0).sum())
+    return {"name": rule.name, "unit": rule.unit, "broken": broken, "margin": levels}
+
+
+def _worst_first(table: pa.Table, rules: Sequence[Rule]) -> np.ndarray:
+    """Misses by size, then arrivals that broke a rule by how deeply, then the rest by miss."""
+    miss = np.nan_to_num(table["miss_m"].to_numpy(), nan=np.inf)
+    arrived, depth = table["arrived"].to_numpy(), np.zeros(len(table))
+    for rule in rules:  # margins differ in unit, so each counts as a share of its own worst
+        excess = np.fmax(-table[margin_columns(rule.name, rule.unit)[0]].to_numpy(), 0.0)
+        depth += excess / (excess.max() or 1.0)
+    return np.lexsort((-miss, -depth * arrived, arrived))
+
+
+def statistics_of(table: pa.Table, rules: Sequence[Rule] = ()) -> dict[str, Any]:
     """Percentiles are over the runs that did not diverge. Those that did count as failures."""
     success, miss = table["success"].to_numpy(), table["miss_m"].to_numpy()
     successes, ended = int(success.sum()), ~np.isnan(miss)
@@ -39,16 +63,17 @@ def statistics_of(table: pa.Table) -> dict[str, Any]:
             label: float(np.percentile(values, level)) if len(values) else None
             for label, level in PERCENTILES.items()
         }
-    worst_first = np.lexsort((-np.nan_to_num(miss, nan=np.inf), success))
     return {
         "runs": len(table),
         "successes": successes,
+        "arrivals": int(table["arrived"].to_numpy().sum()),
         "diverged": int((~ended).sum()),
         "success_rate": successes / len(table),
         "success_interval": exact_interval(successes, len(table)),
         "confidence": CONFIDENCE,
         "percentiles": percentiles,
-        "worst_runs": table["index"].to_numpy()[worst_first[:_WORST]].tolist(),
+        "rules": [_rule_statistics(table, rule) for rule in rules],
+        "worst_runs": table["index"].to_numpy()[_worst_first(table, rules)[:_WORST]].tolist(),
     }
 
 

@@ -10,13 +10,14 @@ import filelock
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from proxops.campaign.provenance import change_since, provenance_of
 from proxops.errors import InputError, quoted
 from proxops.folders import CAMPAIGN, SCENARIO, SUMMARY, refuse_other_results
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
 from proxops.textfiles import json_text, read_json, replacing, write_texts
 
-FORMAT = 1
+FORMAT = 2
 PARTS = "parts"
 _FORMAT_KEY = b"proxops_format"
 _PART = re.compile(r"part-(\d{8})-(\d{8})\.parquet")
@@ -29,6 +30,11 @@ def saved_scenario(folder: Path) -> Scenario:
         )
     read_json(folder / CAMPAIGN, FORMAT)
     return load(folder / SCENARIO)
+
+
+def changed_laws(folder: Path, scenario: Scenario) -> str | None:
+    """A sentence on any law that has changed since it flew the rows in `folder`."""
+    return change_since(folder / CAMPAIGN, read_json(folder / CAMPAIGN, FORMAT), scenario)
 
 
 @contextmanager
@@ -48,7 +54,7 @@ def claimed(folder: Path, scenario: Scenario) -> Iterator[None]:
         _refuse_another(folder, scenario)
         for draft in (*folder.glob(".*.draft"), *folder.glob(f"{PARTS}/.*.draft")):
             draft.unlink()
-        marker = json_text({"format": FORMAT, "kind": "campaign"})
+        marker = json_text({"format": FORMAT, "kind": "campaign"} | provenance_of(scenario))
         write_texts({folder / CAMPAIGN: marker, folder / SCENARIO: scenario.to_toml()})
         yield
     finally:
@@ -65,6 +71,11 @@ def _refuse_another(folder: Path, scenario: Scenario) -> None:
                     f"{folder} holds a different campaign: {key} is {quoted(theirs.get(key))} "
                     f"there and {quoted(ours.get(key))} here. Choose another folder."
                 )
+        if runs_saved(folder) and (change := changed_laws(folder, scenario)):
+            raise InputError(
+                f"{folder} cannot be resumed or extended. {change} New rows would not match the "
+                "saved ones. Choose another folder; `proxops report` still opens this one."
+            )
 
 
 def _identity(scenario: Scenario) -> dict[str, Any]:
@@ -124,4 +135,8 @@ def _read_part(path: Path, indices: range) -> pa.Table | None:
         return None
     if version > FORMAT:
         raise InputError(f"{path} is in format {version}, which needs a newer proxops. Upgrade it.")
+    if whole and version == 1:  # there were no rules, so every success was just an arrival
+        table = table.add_column(
+            table.column_names.index("success") + 1, "arrived", table["success"]
+        )
     return table.replace_schema_metadata() if whole else None

@@ -52,6 +52,9 @@ def campaign(
         say(f"{loaded.name}: {words.about(result)}", "dim")
         say()
         say_table(words.PERCENTILE_HEADER, words.percentile_rows(result))
+        if summary["rules"]:
+            say()
+            say_table(words.MARGIN_HEADER, words.margin_rows(summary))
         say(f"\nWorst runs: {', '.join(map(str, summary['worst_runs']))}")
         say_notes(notes_of(summary))
     if out is not None:

@@ -74,7 +74,9 @@ def compare(
         say_json(entries)
     else:
         say_table(*words.table_of(entries))
-        say_notes(words.failures_of(entries) + words.warnings_of(entries))
+        say_notes(
+            words.failures_of(entries) + words.breaches_of(entries) + words.warnings_of(entries)
+        )
     if out is not None:
         note(f"Saved in {out}. Open {out / folders.REPORT}")
 

@@ -22,8 +22,8 @@ def replay(
     """Fly one run of a campaign again, with its full report."""
     load_numba()
     from proxops.campaign.result import checked_run
-    from proxops.campaign.store import saved_scenario
+    from proxops.campaign.store import changed_laws, saved_scenario
 
-    fly_and_show(
-        checked_run(saved_scenario(folder), index), out or folder / f"run-{index}", as_json
-    )
+    scenario = saved_scenario(folder)
+    run = checked_run(scenario, index, changed_laws(folder, scenario))
+    fly_and_show(run, out or folder / f"run-{index}", as_json)

@@ -12,10 +12,15 @@ from matplotlib.patches import Circle
 from proxops.campaign.result import CampaignResult
 from proxops.campaign.statistics import MEASURES, Driver, exact_interval
 from proxops.report import style
-from proxops.report.style import dress, new_figure, unit_for
+from proxops.report.style import dress, legend_over_all, literal, new_figure, unit_for
+from proxops.rules.rule import margin_columns
 
 _BINS, _MOST_POINTS, _MOST_DRIVERS = 40, 3000, 6
-_OUTCOMES = (("Arrived", style.BLUE, "o"), ("Missed", style.VERMILION, "x"))
+_OUTCOMES = (
+    ("Arrived", style.BLUE, "o"),
+    ("Broke a rule", style.ORANGE, "^"),
+    ("Missed", style.VERMILION, "x"),
+)
 _AXES = dict(zip("xyz", (name.lower() for name in style.AXIS_NAMES), strict=True))
 # For each input's column: its name, its unit, and the factor from the column to that unit.
 INPUTS = {
@@ -33,17 +38,11 @@ for _axis, _name in _AXES.items():
 
 
 def _by_outcome(result: CampaignResult, *columns: str) -> list[np.ndarray]:
-    """The columns side by side, for the runs that arrived and for those that missed."""
+    """The columns side by side, for the runs of each of the outcomes."""
     values = np.column_stack([result.table[name].to_numpy() for name in columns])
     success, ended = result.table["success"].to_numpy(), np.isfinite(values).all(axis=1)
-    return [values[success], values[ended & ~success]]
-
-
-def _legend(figure: Figure) -> None:
-    entries: dict[str, Any] = {}
-    for ax in figure.axes:
-        entries |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
-    figure.legend(entries.values(), entries, loc="outside upper left", ncols=4, frameon=False)
+    arrived = result.table["arrived"].to_numpy()
+    return [values[success], values[arrived & ~success], values[ended & ~arrived]]
 
 
 def distributions(result: CampaignResult) -> Figure:
@@ -65,35 +64,70 @@ def distributions(result: CampaignResult) -> Figure:
             unit = unit_for(everything, si_unit)
             margin = 1e-3 * (everything.max() or 1.0)
             edges = np.linspace(everything.min() - margin, everything.max() + margin, _BINS + 1)
-        for (outcome, colour, _), values in zip(_OUTCOMES, groups, strict=True):
-            if len(values):
-                counts, solid = np.histogram(values, edges)[0], outcome == "Arrived"
-                look = {"fill": solid, "color": colour, "linewidth": 0.0 if solid else 1.6}
-                ax.stairs(counts, edges / unit.size, label=outcome, **look)
-        ax.set_yscale("symlog", linthresh=1.0, linscale=0.4)  # so that a single run shows
-        ax.yaxis.set_major_formatter("{x:,.0f}")
+        _draw_counts(ax, groups, edges, unit)
         dress(ax, unit.label(label), "Runs")
-    _legend(figure)
+    legend_over_all(figure)
+    return figure
+
+
+def _draw_counts(ax: Axes, groups: list[np.ndarray], edges: np.ndarray, unit: style.Unit) -> None:
+    for (outcome, colour, _), values in zip(_OUTCOMES, groups, strict=True):
+        if len(values):
+            counts, solid = np.histogram(values, edges)[0], outcome == "Arrived"
+            look: dict[str, Any] = {
+                "fill": solid,
+                "color": colour,
+                "linewidth": 0.0 if solid else 1.6,
+            }
+            ax.stairs(counts, edges / unit.size, label=outcome, **look)
+    ax.set_yscale("symlog", linthresh=1.0, linscale=0.4)  # so that a single run shows
+    ax.yaxis.set_major_formatter("{x:,.0f}")
+
+
+def margins(result: CampaignResult) -> Figure:
+    """The spread of each rule's least margin."""
+    rules = result.scenario.rules
+    columns = min(len(rules), 2 if len(rules) == 4 else 3)
+    figure = new_figure(0.5 + 2.8 * (rows := math.ceil(len(rules) / columns)))
+    for at, rule in enumerate(rules, 1):
+        ax, column = figure.add_subplot(rows, columns, at), margin_columns(rule.name, rule.unit)[0]
+        groups = [values.ravel() for values in _by_outcome(result, column)]
+        everything = np.concatenate(groups)
+        unit, low, high = (
+            unit_for(everything, rule.unit),
+            everything.min(initial=0.0),
+            everything.max(initial=0.0),
+        )
+        width = (high - low) / _BINS or 1.0  # zero is an edge, so no bin mixes kept and broken
+        edges = width * np.arange(math.floor(low / width), math.floor(high / width) + 2)
+        _draw_counts(ax, groups, edges, unit)
+        ax.axvline(0.0, color=style.INK, linestyle="--", label="Zero margin")
+        ax.set_title(literal(rule.name), loc="left", fontsize=10, color=style.INK)
+        ax.locator_params(axis="x", nbins=5)
+        dress(ax, unit.label("Least margin"), "Runs")
+    legend_over_all(figure)
     return figure
 
 
 def arrivals(result: CampaignResult) -> Figure:
-    """Final positions, seen along the orbit's normal and along the radius."""
+    """Final positions from the aim, seen along the orbit's normal and along the radius."""
     figure, tolerance = new_figure(4.8), result.scenario.goal.miss_tolerance
-    groups = [_thinned(each) for each in _by_outcome(result, *(f"terminal_{a}_m" for a in "xyz"))]
+    ends = _by_outcome(result, *(f"terminal_{a}_m" for a in "xyz"))
+    groups = [_thinned(each - result.scenario.goal.aim) for each in ends]
     reach = 1.1 * max(tolerance, np.abs(np.concatenate(groups)).max())
     unit = unit_for(reach, "m")
     for ax, upward in zip(figure.subplots(1, 2), (0, 2), strict=True):
         for (outcome, colour, marker), points in zip(_OUTCOMES, groups, strict=True):
-            look = {"color": colour, "markersize": 2.5 if marker == "o" else 5, "alpha": 0.7}
+            look = {"color": colour, "markersize": 2.5 if marker != "x" else 5, "alpha": 0.7}
             if len(points):
                 ax.plot(*points[:, [1, upward]].T / unit.size, marker, label=outcome, **look)
         edge = {"fill": False, "color": style.INK, "linestyle": "--", "zorder": 3}
-        ax.add_patch(Circle((0.0, 0.0), tolerance / unit.size, label="Tolerance", **edge))
+        if result.scenario.ellipse is None:
+            ax.add_patch(Circle((0.0, 0.0), tolerance / unit.size, label="Tolerance", **edge))
         limits = (-reach / unit.size, reach / unit.size)
         ax.set(xlim=limits, ylim=limits, aspect="equal")
         dress(ax, unit.label(style.AXIS_NAMES[1]), unit.label(style.AXIS_NAMES[upward]))
-    _legend(figure)
+    legend_over_all(figure)
     return figure
 
 
@@ -117,7 +151,7 @@ def driver_figure(ranked: Sequence[Driver], overall: float, meaning: str) -> Fig
     for ax in axes[:, 0]:
         ax.set_ylabel("Failed (%)" if meaning == "failed" else "In the worst tenth (%)")
         ax.set_ylim(bottom=0.0, auto=None)
-    _legend(figure)
+    legend_over_all(figure)
     return figure
 
 

@@ -1,5 +1,7 @@
 """The report of a campaign."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from proxops.campaign.result import CampaignResult
@@ -7,8 +9,16 @@ from proxops.campaign.statistics import drivers
 from proxops.notation import metric
 from proxops.report import campaign_figures as figures
 from proxops.report.page import embedded, render
-from proxops.report.words.campaign import PERCENTILE_HEADER, about, headline, percentile_rows
+from proxops.report.words.campaign import (
+    MARGIN_HEADER,
+    PERCENTILE_HEADER,
+    about,
+    headline,
+    margin_rows,
+    percentile_rows,
+)
 from proxops.report.words.cards import notes_of
+from proxops.rules.rule import Rule, margin_columns
 
 _ENOUGH_TO_COMPARE = 20  # runs on each side
 _WORST_HEADER = ["Run", "Status", "Evader", "Miss", "Speed error", "Δv", "Saturated"]
@@ -24,6 +34,7 @@ def campaign_page(result: CampaignResult) -> str:
             "distributions": figures.distributions(result),
             "arrivals": figures.arrivals(result),
         }
+        drawn |= {"margins": figures.margins(result)} if summary["rules"] else {}
     worst = table.take(
         np.searchsorted(table["index"].to_numpy(), summary["worst_runs"])
     ).to_pylist()
@@ -33,11 +44,12 @@ def campaign_page(result: CampaignResult) -> str:
         setting=about(result),
         headline=headline(summary),
         percentiles=(PERCENTILE_HEADER, percentile_rows(result)),
+        margins=(MARGIN_HEADER, margin_rows(summary)),
         notes=notes_of(summary),
         figures={name: embedded(figure) for name, figure in drawn.items()},
         meaning=meaning,
         culprits=[figures.INPUTS[each.name][0] for each in ranked if each.beyond_chance],
-        worst=(_WORST_HEADER, [_worst_row(run) for run in worst], 3),
+        worst=(_WORST_HEADER, [_worst_row(run, result.scenario.rules) for run in worst], 3),
         flagged={at for at, run in enumerate(worst) if not run["success"]},
         toml=result.scenario.to_toml(),
     )
@@ -52,8 +64,12 @@ def _bad_runs(result: CampaignResult) -> tuple[np.ndarray, str]:
     return miss > np.quantile(miss, 0.9, method="lower"), "in the worst tenth by miss"
 
 
-def _worst_row(run: dict) -> list[str]:
-    row = [str(run["index"]), run["status"], run["evader_law"]]
+def _worst_row(run: dict, rules: Sequence[Rule]) -> list[str]:
+    broken = [
+        rule.name for rule in rules if (run[margin_columns(rule.name, rule.unit)[0]] or 0) < 0
+    ]
+    status = run["status"] + (f": {', '.join(broken)}" if broken else "")
+    row = [str(run["index"]), status, run["evader_law"]]
     if run["miss_m"] is None:
         return [*row, "No outputs"]
     return [

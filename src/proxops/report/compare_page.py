@@ -22,6 +22,11 @@ from proxops.textfiles import printable
 
 MAX_OVERLAID = 12  # as many as colour and dash can tell apart
 _LONGEST_LABEL = 44
+_OUTCOMES = (
+    ("arrived", "o", style.BLUE),
+    ("unsafe", "^", style.ORANGE),
+    ("missed", "X", style.VERMILION),
+)
 _HISTORIES = (("Range", "m"), ("Relative speed", "m/s"), ("Pursuer's thrust", "m/s²"))
 
 
@@ -48,7 +53,7 @@ class ComparePage:
             rows = kept_rows(values)
             histories.append((result.time[rows], values[rows]))
         path = position[path_rows(position)][:, PLANE]
-        self._traces.append(_Trace(_label(number, entry), entry["success"], path, histories))
+        self._traces.append(_Trace(_label(number, entry), entry["arrived"], path, histories))
 
     def html(self, entries: Sequence[Entry]) -> str:
         header, rows, text_columns = words.table_of(entries)
@@ -71,7 +76,8 @@ class ComparePage:
             overlaid=len(self._traces),
             table=(header, rows, text_columns),
             flagged={at for at, entry in enumerate(entries) if not entry["success"]},
-            notes=words.warnings_of(entries),
+            safely=any(entry.get("rules") for entry in entries),
+            notes=words.breaches_of(entries) + words.warnings_of(entries),
             figures={name: embedded(figure) for name, figure in figures.items()},
             toml=self._base.to_toml(),
         )
@@ -82,7 +88,7 @@ def _label(number: int, entry: Entry) -> str:
     values = " ".join(printable(values).split())
     if len(values) > _LONGEST_LABEL:
         values = values[: _LONGEST_LABEL - 1] + "…"
-    return f"{number}: {values}" + ("" if entry["success"] else " (missed)")
+    return f"{number}: {values}" + ("" if entry["success"] else f" ({words.outcome_of(entry)})")
 
 
 def _add_legend(figure: Figure, traces: Sequence[_Trace]) -> None:
@@ -137,7 +143,7 @@ def _histories(traces: Sequence[_Trace]) -> Figure:
 def _outcomes(entries: Sequence[Entry]) -> Figure:
     figure = new_figure(3.2)
     fuel_ax, miss_ax = figure.subplots(1, 2, sharex=True)
-    for outcome, marker, colour in (("arrived", "o", style.BLUE), ("missed", "X", style.VERMILION)):
+    for outcome, marker, colour in _OUTCOMES:
         runs = {n: e for n, e in enumerate(entries, 1) if words.outcome_of(e) == outcome}
         for ax, key in ((fuel_ax, "pursuer_delta_v_m_s"), (miss_ax, "miss_m")):
             if runs:

@@ -1,5 +1,6 @@
 """Where the pursuer went: in space, in the orbit's plane, and at the very end."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,11 @@ from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
 from proxops.compiled import Array
+from proxops.dynamics.algebra import Vector
 from proxops.notation import metric, seconds
 from proxops.report import style
+from proxops.report.overlays import draw_breaches, draw_closest_drifts, draw_shapes
+from proxops.report.shapes import points_of, shapes_of
 from proxops.report.style import AXIS_NAMES, Unit, dress, legend_above, unit_for
 from proxops.report.thinning import kept_rows, lengths, path_rows
 from proxops.simulation.result import Result
@@ -36,6 +40,10 @@ def _mark(ax: Axes, point: Array, marker: str, colour: str, label: str, **option
     ax.plot(*point[:, None], marker, color=colour, label=label, **look)
 
 
+def mark_evader(ax: Axes) -> None:
+    _mark(ax, np.zeros(2), "*", style.EVADER, "Evader", markersize=13, markeredgewidth=0)
+
+
 def _draw_players(ax: Axes, result: Result, pursuer: Array, evader: Array) -> None:
     ax.plot(*pursuer.T, color=style.PURSUER, linewidth=1.8, label="Pursuer", zorder=3)
     moves = len(evader) > 1
@@ -58,13 +66,17 @@ def draw_space(ax: Any, result: Result, both: bool = False) -> None:
     paths = _paths(result, both)
     unit = unit_for(np.concatenate(paths), "m")
     pursuer, evader = (path[:, _SPACE] / unit.size for path in paths)
-    points = np.concatenate([pursuer, evader])
+    shapes = [] if both else shapes_of(result.scenario)
+    points = np.concatenate([pursuer, evader, points_of(shapes)[:, _SPACE] / unit.size])
     spans = np.ptp(points, axis=0)
     spans = 1.08 * np.maximum(spans, 0.3 * (spans.max() or 1.0))
     low = 0.5 * (points.min(axis=0) + points.max(axis=0) - spans)
     for path in (pursuer, evader):
         ax.plot(*path.T[:2], np.full(len(path), low[2]), color="#C3CAD1", linewidth=1.0, zorder=1)
     _draw_players(ax, result, pursuer, evader)
+    if not both:
+        draw_shapes(ax, result, unit, _SPACE)
+        draw_breaches(ax, result, unit, _SPACE)
     for at, axis in enumerate((ax.xaxis, ax.yaxis, ax.zaxis)):
         axis.set_label_text(unit.label(AXIS_NAMES[_SPACE[at]]), color=style.INK)
         axis.set_major_locator(MaxNLocator(2 + round(4 * spans[at] / spans.max())))
@@ -77,7 +89,7 @@ def draw_space(ax: Any, result: Result, both: bool = False) -> None:
     ax.view_init(elev=22, azim=-62)
     ax.xaxis.labelpad = 14
     ax.tick_params(labelsize=9, labelcolor=style.INK)
-    legend_above(ax)
+    legend_above(ax, 4 if shapes else 6)
 
 
 def draw_plane(ax: Axes, result: Result, both: bool = False) -> None:
@@ -86,8 +98,10 @@ def draw_plane(ax: Axes, result: Result, both: bool = False) -> None:
     _draw_players(ax, result, *(path[:, PLANE] / unit.size for path in paths))
     if not both:
         _draw_thrust(ax, result, unit)
+        for draw in (draw_shapes, draw_breaches, draw_closest_drifts):
+            draw(ax, result, unit, PLANE)
     dress_plane(ax, unit)
-    legend_above(ax)
+    legend_above(ax, 5 if result.scenario.rules else 6)
 
 
 def _draw_thrust(ax: Axes, result: Result, unit: Unit) -> None:
@@ -110,16 +124,29 @@ def _draw_thrust(ax: Axes, result: Result, unit: Unit) -> None:
         ax.autoscale_view()
 
 
+def _end_point(result: Result) -> Array:
+    """What the miss is measured from: the aim, or the nearest point of the goal's ellipse."""
+    scenario, end = result.scenario, result.state[-1, :3]
+    if scenario.ellipse is None:
+        return np.array(scenario.goal.aim)
+    states = scenario.ellipse.nearest_states(Vector(*end.tolist()), scenario.true_orbit, 0.0)
+    return min((state[:3] for state in states), key=lambda point: math.dist(point, end))
+
+
 def draw_approach(ax: Axes, result: Result) -> None:
     to_go = result.time[-1] - result.time
     first = min(int(np.argmax(to_go <= _FINAL_SHARE * to_go[0])), max(len(to_go) - 6, 0))
-    position, to_go = result.state[first:, :3], to_go[first:]
+    aim = _end_point(result)
+    position, to_go = result.state[first:, :3] - aim, to_go[first:]
     unit = unit_for(position[:, PLANE], "m")
     points = position[:, PLANE] / unit.size
     label = f"Last {seconds(to_go[0])}"
     ax.plot(*points[path_rows(position)].T, color=style.PURSUER, linewidth=1.8, label=label)
     _mark(ax, points[0], "o", style.PURSUER, "", markerfacecolor="white")
-    _mark(ax, np.zeros(2), "*", style.EVADER, "Evader", markersize=13, markeredgewidth=0)
+    if aim.any():
+        _mark(ax, np.zeros(2), "+", style.INK, "Aim", markersize=11)
+    else:
+        mark_evader(ax)
     miss, tolerance = result.summary["miss_m"], result.scenario.goal.miss_tolerance
     marker = "x" if miss > tolerance else "."
     _mark(ax, points[-1], marker, style.INK, f"End: {metric(miss, 'm', 3)} away")
@@ -127,6 +154,10 @@ def draw_approach(ax: Axes, result: Result) -> None:
         radius = tolerance / unit.size
         ax.add_patch(Circle((0, 0), radius, color=style.GREEN, alpha=0.15, label="Tolerance"))
     dress_plane(ax, unit)
+    if aim.any():
+        ax.set(
+            xlabel=unit.label("Along track from the aim"), ylabel=unit.label("Radial from the aim")
+        )
     ax.margins(0.1)
     ax.locator_params(nbins=6)
     legend_above(ax)
@@ -134,7 +165,8 @@ def draw_approach(ax: Axes, result: Result) -> None:
 
 def draw_countdown(ax: Axes, result: Result) -> None:
     """Range against time-to-go on logarithmic axes, which gives the last seconds room."""
-    to_go, distance = result.time[-1] - result.time, lengths(result.state[:, :3])
+    aim = _end_point(result)
+    to_go, distance = result.time[-1] - result.time, lengths(result.state[:, :3] - aim)
     rows = kept_rows(distance)
     rows = rows[(to_go[rows] > 0.0) & (distance[rows] > 0.0)]
     tolerance = result.scenario.goal.miss_tolerance
@@ -148,5 +180,5 @@ def draw_countdown(ax: Axes, result: Result) -> None:
     # The end itself has no place on a logarithmic axis, so it is marked at the edge.
     end = np.array([ax.get_xlim()[1], max(distance[-1], floor)])
     _mark(ax, end, "v" if distance[-1] < floor else ".", style.INK, "End", clip_on=False)
-    dress(ax, "Time to go (s)", "Range (m)")
+    dress(ax, "Time to go (s)", "Range to the aim (m)" if aim.any() else "Range (m)")
     legend_above(ax)

@@ -12,10 +12,20 @@ from matplotlib.axes import Axes
 from proxops.errors import InputError, quoted
 from proxops.report.histories import draw_histories, draw_navigation
 from proxops.report.paths import draw_approach, draw_plane, draw_space
+from proxops.report.rule_figures import draw_margins, draw_speed_by_range
 from proxops.report.weights import draw_weights, solves_for_b
 from proxops.simulation.result import Result
 
-__all__ = ["approach", "histories", "navigation", "plane", "trajectory", "weights"]
+__all__ = [
+    "approach",
+    "histories",
+    "margins",
+    "navigation",
+    "plane",
+    "speed_by_range",
+    "trajectory",
+    "weights",
+]
 
 
 def trajectory(result: Result, ax: Axes | None = None) -> Axes:
@@ -47,6 +57,24 @@ def histories(result: Result, axes: Any = None) -> np.ndarray:
     _check(result)
     panels = _panels(axes, (3,))
     draw_histories(list(panels), result)
+    return panels
+
+
+def speed_by_range(result: Result, ax: Axes | None = None) -> Axes:
+    """Relative speed against range, with any speed limit."""
+    _check(result)
+    panel = _panels(ax, (1,)).item()
+    draw_speed_by_range(panel, result)
+    return panel
+
+
+def margins(result: Result, axes: Any = None) -> np.ndarray:
+    """Each rule's margin against time, on one axes for each rule."""
+    _check(result)
+    if not result.scenario.rules:
+        raise InputError("This run has no rules. Add one to the scenario, like [speed_limit].")
+    panels = _panels(axes, (len(result.scenario.rules),))
+    draw_margins(list(panels), result)
     return panels
 
 

@@ -1,16 +1,14 @@
 """The report of one run."""
 
-from typing import Any
+from matplotlib.figure import Figure
 
-import numpy as np
-
-from proxops.compiled import Array
 from proxops.guidance.registry import PURSUER_LAWS
-from proxops.report import paths, style
+from proxops.report import paths, rule_figures
 from proxops.report.histories import draw_histories, draw_navigation
 from proxops.report.page import embedded, render
-from proxops.report.style import new_figure, unit_for
-from proxops.report.thinning import lengths, path_rows
+from proxops.report.shapes import shapes_of
+from proxops.report.style import legend_over_all, new_figure
+from proxops.report.viewer import flight_of
 from proxops.report.weights import draw_weights, solves_for_b
 from proxops.report.words import run as words
 from proxops.report.words.cards import notes_of
@@ -20,6 +18,7 @@ from proxops.simulation.result import Result
 def run_page(result: Result) -> str:
     scenario, summary = result.scenario, result.summary
     law = PURSUER_LAWS.get(str(summary.get("pursuer_law")))
+    flight = flight_of(result)
     return render(
         "run.html",
         name=scenario.name,
@@ -28,7 +27,8 @@ def run_page(result: Result) -> str:
         setting=words.setting(scenario, summary),
         notes=notes_of(summary),
         summary=words.summary_rows(scenario, summary),
-        flight=_flight(result),
+        flight=flight,
+        drift_span=words.span(scenario, flight["drift"]["duration"]),
         figures=_figures(result),
         whose_b="pursuer" if law is not None and law.plays_game else "evader",
         replaced=[
@@ -40,6 +40,19 @@ def run_page(result: Result) -> str:
     )
 
 
+def _rule_figures(result: Result) -> dict[str, Figure]:
+    count = len(result.scenario.rules)
+    figures = {"margins": new_figure(0.6 + 1.9 * count), "speed": new_figure(3.8)}
+    panels = figures["margins"].subplots(count, sharex=True, squeeze=False)
+    rule_figures.draw_margins(list(panels[:, 0]), result)
+    rule_figures.draw_speed_by_range(figures["speed"].subplots(), result)
+    if shapes_of(result.scenario):
+        figure = figures["close_up"] = new_figure(5.6)
+        rule_figures.draw_close_up(figure.subplots(1, 2), result)
+        legend_over_all(figure)
+    return figures
+
+
 def _figures(result: Result) -> dict[str, str]:
     figures = {"plane": new_figure(4.8), "approach": new_figure(3.9), "histories": new_figure(6.8)}
     paths.draw_plane(figures["plane"].subplots(), result)
@@ -47,6 +60,7 @@ def _figures(result: Result) -> dict[str, str]:
     paths.draw_approach(close_up, result)
     paths.draw_countdown(countdown, result)
     draw_histories(figures["histories"].subplots(3, sharex=True), result)
+    figures |= _rule_figures(result) if result.scenario.rules else {}
     if solves_for_b(result):
         figure = figures["weights"] = new_figure(5.6)
         draw_weights(figure.subplots(2, sharex=True, height_ratios=(2, 1)), result)
@@ -54,29 +68,3 @@ def _figures(result: Result) -> dict[str, str]:
         figure = figures["navigation"] = new_figure(6.4)
         draw_navigation(figure.subplots(3, 3, sharex=True, sharey="row"), result)
     return {name: embedded(figure) for name, figure in figures.items()}
-
-
-def _short(values: Array, digits: int = 5) -> list[Any]:
-    """Plain lists of numbers, rounded to keep the page small."""
-    return np.reshape([float(f"{v:.{digits}g}") for v in values.flat], values.shape).tolist()
-
-
-def _flight(result: Result) -> dict[str, Any]:
-    """What the 3-D view draws. Positions are in `unit`, and all else is SI."""
-    position, saturated = result.state[:, :3], result.saturated
-    distance, thrust = lengths(position), lengths(result.pursuer_acceleration)
-    rows = path_rows(position, distance, thrust)
-    unit = unit_for(distance, "m")
-    moves = result.evader_acceleration.any()
-    return {
-        "unit": unit.name,
-        "axes": style.AXIS_NAMES,
-        "colours": {"pursuer": style.PURSUER, "evader": style.EVADER, "full": style.SATURATED},
-        "time": _short(result.time[rows], 10),
-        "position": _short(position[rows] / unit.size),
-        "evader": _short(result.evader_offset[rows, :3] / unit.size) if moves else None,
-        "range": _short(distance[rows]),
-        "speed": _short(lengths(result.state[rows, 3:])),
-        "thrust": _short(thrust[rows], 4),
-        "saturated": saturated[rows].astype(int).tolist(),
-    }

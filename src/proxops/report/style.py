@@ -12,6 +12,7 @@ BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
 PURPLE, ORANGE, SKY = "#CC79A7", "#E69F00", "#56B4E9"
 PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 PURSUER, EVADER, SATURATED = BLUE, VERMILION, ORANGE
+ZONE, CORRIDOR, DRIFT, BREACH = PURPLE, GREEN, "#6A4C93", "#B3001B"
 INK, MUTED, GRID = "#1F2933", "#66727F", "#E4E8EC"
 
 AXIS_NAMES = ("Radial", "Along track", "Cross track")
@@ -36,6 +37,11 @@ def unit_for(values: npt.ArrayLike, si_unit: str) -> Unit:
         if largest >= size * (2.0 if prefix == "k" else 0.2):
             return Unit(size, prefix + si_unit)
     return Unit(1.0, si_unit)
+
+
+def literal(text: str) -> str:
+    """A user's text for a label, which Matplotlib must not take for mathematics."""
+    return text.replace("$", r"\$")
 
 
 def time_unit(duration: float) -> Unit:
@@ -73,6 +79,14 @@ def legend_above(ax: Axes, columns: int = 6, **options: Any) -> None:
             handletextpad=0.5,
             **options,
         )
+
+
+def legend_over_all(figure: Figure, columns: int = 4) -> None:
+    """One legend for every axes of a figure, with each label once."""
+    entries: dict[str, Any] = {}
+    for ax in figure.axes:
+        entries |= dict(zip(*ax.get_legend_handles_labels()[::-1], strict=True))
+    figure.legend(entries.values(), entries, loc="outside upper left", ncols=columns, frameon=False)
 
 
 def line_style(index: int) -> dict[str, Any]:

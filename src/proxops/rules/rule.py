@@ -21,6 +21,11 @@ def drift_time_of(rule: Rule) -> float:
     return rule.drift_time if isinstance(rule, keep_out.KeepOut) else 0.0
 
 
+def margin_columns(name: str, unit: str) -> tuple[str, str]:
+    """The columns for a rule's least margin, and for its time."""
+    return f"{name}_margin_{unit.replace('/', '_')}", f"{name}_margin_time_s"
+
+
 def packed(rules: Sequence[Rule]) -> Array:
     rows = np.empty((len(rules), COLUMNS))
     for row, rule in zip(rows, rules, strict=True):

@@ -7,6 +7,7 @@ from typing import Any
 import tomli_w
 
 from proxops.errors import InputError, quoted
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario import tables
 from proxops.scenario.consistency import check_consistency
 from proxops.scenario.contradictions import refuse_contradictions
@@ -62,6 +63,8 @@ class Scenario(Settings):
             for table in (orbit, start, self.game, *others)
             if table is not None
         }
+        if self.pursuer.objective == "fuel" and not PURSUER_LAWS[self.pursuer.law].keeps_rules:
+            del document["pursuer"]["objective"]  # so that earlier releases can read the file
         for name, table in self._rule_tables.items():
             heading, _, label = name.partition(".")
             values = table.model_dump(exclude_none=True)
@@ -71,7 +74,7 @@ class Scenario(Settings):
     def self_contained(self) -> "Scenario":
         """The same scenario from `resolved`, so that varying it reads no file again."""
         copy = Scenario(self.resolved(), self._folder, self.name)
-        copy.warnings, copy.start_frame = self.warnings, self.start_frame
+        copy.warnings = self.warnings
         return copy
 
     def to_toml(self) -> str:

@@ -15,6 +15,8 @@ from proxops.scenario.document import Document
 from proxops.scenario.placement import place
 from proxops.scenario.rule_reading import read_rule_tables, rules_from
 
+_SIZES = ("size", "position_weight", "velocity_weight")  # the same in any frame, if all are equal
+
 
 class Settings:
     def __init__(self, document: Document, folder: Path) -> None:
@@ -24,7 +26,7 @@ class Settings:
             orbit, start, folder
         )
         self.start.flags.writeable = False
-        self.start_frame, self.dispersed = start.frame, bool(start.dispersed)
+        self.dispersed = bool(start.dispersed)
 
         period = self.orbit_period
         self.game = tables.Game.read(document.get("game", {}), period)
@@ -42,6 +44,22 @@ class Settings:
         self.ellipse = None if amplitudes is None else SafetyEllipse(self.goal.aim, *amplitudes)
         self._rule_tables = read_rule_tables(document, period)
         self.rules = rules_from(self._rule_tables, self.goal, self.game.duration)
+        if start.frame != "RTN" and (keys := self._vectors_given()):
+            self.warnings += (
+                f"start.frame is {start.frame}, but it covers [start] alone. "
+                f"Other vectors are read in RTN: {', '.join(keys)}.",
+            )
+
+    def _vectors_given(self) -> list[str]:
+        """The keys outside [start] whose meaning depends on the frame."""
+        others = {"game": self.game, "pursuer": self.pursuer, "evader": self.evader}
+        return [
+            f"{name}.{key}"
+            for name, table in (others | self._rule_tables).items()
+            for key in sorted(table.model_fields_set)
+            if isinstance(value := getattr(table, key), tuple) and len(value) == 3
+            if len(set(value)) > 1 or (any(value) and key not in _SIZES)
+        ]
 
     @property
     def mean_motion(self) -> float:

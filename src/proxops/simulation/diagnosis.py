@@ -1,18 +1,67 @@
 """What an operator should know of a run, whether or not it met its goal."""
 
+import math
+
+import numpy as np
+
 from proxops.notation import metric, seconds
+from proxops.rules.corridor import Corridor
+from proxops.rules.keep_out import KeepOut
+from proxops.simulation.ignored import ignored_keys
 from proxops.simulation.outcome import lengths
 from proxops.simulation.result import Result
+
+_NEAR = 30.0  # m from the centre: about the reach of a large satellite's solar arrays
+_LEAVES = 1.2  # a pass is followed by this much more range; less is only a pause on the way in
+_CONTACT_SHARE, _CONTACT_PERIODS = 0.01, 3.0  # contact is the longer of these, at the end
+_SPIKE = 20.0  # times the median thrust
+_ABOVE_THE_REST = 1.5  # times any earlier thrust: a last burn like the others is no spike
+_NEGLIGIBLE = 1e-6  # m/s²
 
 
 def warnings_for(result: Result) -> list[str]:
     scenario, widest = result.scenario, float(lengths(result.state[:, :3]).max())
-    warnings = _altitude_warnings(result, widest)
+    warnings = [*_altitude_warnings(result, widest), *_pass_warnings(result), *_spikes(result)]
+    warnings += ignored_keys(scenario, result.summary["pursuer_law"], result.summary["evader_law"])
     for player in (scenario.pursuer, scenario.evader):
         propellant = result.summary.get(f"{player.heading()}_propellant_kg")
         if propellant is not None and propellant > 0.5 * (player.mass or 0.0):
             warnings.append(f"The {player.heading()} burns over half of its mass as propellant.")
     return warnings
+
+
+def _pass_warnings(result: Result) -> list[str]:
+    """A zone or a corridor says how near is too near. With neither, a guess must do."""
+    scenario, summary = result.scenario, result.summary
+    distance, when = summary["closest_pass_m"], summary["closest_pass_time_s"]
+    if distance is None or any(isinstance(rule, KeepOut | Corridor) for rule in scenario.rules):
+        return []
+    afterwards = lengths(result.state[result.time >= when, :3]).max()
+    leaves = afterwards > _LEAVES * distance + scenario.goal.miss_tolerance
+    if not leaves or distance > max(_NEAR, 0.5 * math.hypot(*scenario.goal.aim)):
+        return []
+    early = seconds(scenario.game.duration - when)
+    return [
+        f"The pursuer passes {metric(distance, 'm', 2)} from the evader's centre at "
+        f"{seconds(when)}, {early} early. A [corridor] or [keep_out.NAME] would judge that."
+    ]
+
+
+def _spikes(result: Result) -> list[str]:
+    time, thrust = result.time, lengths(result.pursuer_acceleration)
+    period = result.scenario.control_period or 0.0
+    ending = time >= time[-1] - max(_CONTACT_SHARE * time[-1], _CONTACT_PERIODS * period)
+    peak = thrust[ending].max()
+    if ending.all() or peak <= _ABOVE_THE_REST * thrust[~ending].max():
+        return []
+    evenly = np.searchsorted(time, np.linspace(0.0, time[-1], 501)[:-1], side="right") - 1
+    median = np.median(thrust[evenly])
+    if not (median > 0.0 and peak > max(_SPIKE * median, _NEGLIGIBLE)):
+        return []
+    return [
+        f"The pursuer's thrust spikes to {metric(peak, 'm/s²', 3)} at contact, "
+        f"{peak / median:,.0f} times its median. A tighter pursuer.max_acceleration would cap it."
+    ]
 
 
 def _altitude_warnings(result: Result, widest: float) -> list[str]:

@@ -14,6 +14,7 @@ from proxops.simulation.block import BLOCK
 from proxops.simulation.briefing import brief_both
 from proxops.simulation.engines import distort, fit_engine
 from proxops.simulation.history import column_names
+from proxops.simulation.judging import Judge, judge_step
 from proxops.simulation.loop import LAW, MOTION, SENSOR, compiled_loop, linked
 from proxops.simulation.motion import set_in_motion
 from proxops.simulation.runs import Runs
@@ -61,9 +62,14 @@ class Flight:
         laws = pursuer_law or scenario.pursuer.law, evader_law or scenario.evader.law
         pursuer, self.pilots = brief_both(scenario, runs, *laws)
         sense, sensor_memory = fit_sensors(scenario, pursuer, runs.seed, runs.noise_scale)
+        # Under continuous control the loop flies only the end, so the history is judged instead.
+        self.judge = Judge(scenario, block) if scenario.rules and scenario.control_period else None
+        # With no judge the loop skips that stage, so any kernel of its signature can stand in.
+        judging = (judge_step, self.judge.memory) if self.judge else (sense, np.zeros(0, np.uint8))
         self._stages = (
             *(part for pilot in self.pilots for part in (linked(pilot.kernel, LAW), pilot.memory)),
             *(linked(move, MOTION), linked(sense, SENSOR), sensor_memory),
+            *(linked(judging[0], SENSOR), judging[1]),
         )
         if navigated:
             sense(block, sensor_memory)
@@ -86,8 +92,18 @@ class Flight:
         return self.step == len(self.times) - 1
 
     def advance(self, steps: int) -> None:
-        first, self.step = self.step, min(self.step + steps, len(self.times) - 1)
-        compiled_loop()(self.memory, self.times, first, self.step, *self._stages, self.history)
+        last, judge = min(self.step + steps, len(self.times) - 1), self.judge
+        while self.step < last:
+            first, self.step = self.step, judge.next_stop(self.step, last) if judge else last
+            compiled_loop()(self.memory, self.times, first, self.step, *self._stages, self.history)
+            if judge:
+                judge.catch_up(self.times, self.step)
+
+    def margins(self) -> tuple[Array, Array]:
+        """Each rule's least margin so far and its time, both of shape (rules, runs)."""
+        if self.judge is None:
+            return np.empty((0, self.runs)), np.empty((0, self.runs))
+        return self.judge.margins(self.times, self.step)
 
     def finish(self, cancelled: Callable[[], bool] = bool) -> None:
         while not (self.finished or cancelled()):

@@ -32,6 +32,8 @@ def _fly(
     move: MotionKernel,
     sense: SensorKernel,
     sensor_memory: Memory,
+    judge: SensorKernel,
+    judge_memory: Memory,
     history: Array,
 ) -> None:
     """Fly from `times[first]` to `times[last]`, logging to `history` unless it is empty."""
@@ -53,6 +55,8 @@ def _fly(
         lighten(block.evader, block.evader_engine, runs)
         truth.time = times[step + 1]
         sense(block, sensor_memory)
+        if len(judge_memory):
+            judge(block, judge_memory)
     if len(history):
         log(block, history, last)
 
@@ -66,10 +70,10 @@ def compiled_loop() -> Callable[..., None]:
     """
     if numba.config.DISABLE_JIT:
         return _fly
-    law, integer = types.FunctionType(LAW), types.int64
+    law, watcher, integer = types.FunctionType(LAW), types.FunctionType(SENSOR), types.int64
     signature = types.void(
         *(_MEMORY, types.float64[::1], integer, integer, law, _MEMORY, law, _MEMORY),
-        *(types.FunctionType(MOTION), types.FunctionType(SENSOR), _MEMORY, types.float64[:, ::1]),
+        *(types.FunctionType(MOTION), watcher, _MEMORY, watcher, _MEMORY, types.float64[:, ::1]),
     )
     loop: Any = _fly
     return loop.compile(signature)

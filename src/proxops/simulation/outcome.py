@@ -1,9 +1,13 @@
 """How each run of a finished block did. Single runs and campaigns both report these numbers."""
 
+import math
+
 import numpy as np
 
 from proxops.compiled import Array
+from proxops.dynamics.algebra import Vector
 from proxops.guidance.interface import EVADER, PURSUER
+from proxops.scenario.scenario import Scenario
 from proxops.simulation.flight import Flight
 
 
@@ -13,11 +17,17 @@ def lengths(vectors: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def outcome(flight: Flight) -> dict[str, np.ndarray]:
-    """One array for each measure, with a row for each run. A diverged run has NaN, and fails."""
+def outcome(flight: Flight, margins: Array | None = None) -> dict[str, np.ndarray]:
+    """One array for each measure, with a row for each run. A diverged run has NaN, and fails.
+
+    `margins`, of shape (rules, runs), take the place of those that the flight's judge found.
+    """
     scenario, goal, runs = flight.scenario, flight.scenario.goal, flight.runs
+    margins = flight.margins()[0] if margins is None else margins
     final = flight.states(flight.views[EVADER])
     miss, speed = lengths(final[:, :3] - goal.aim), lengths(final[:, 3:])
+    if scenario.ellipse is not None:
+        miss, off_ellipse = np.array([_ellipse_errors(scenario, state) for state in final]).T
     measures = {"miss_m": miss, "terminal_speed_m_s": speed}
 
     achieved, on_line = speed, np.full(runs, True)
@@ -28,6 +38,8 @@ def outcome(flight: Flight) -> dict[str, np.ndarray]:
         on_line = lateral <= scenario.game.lateral_limit
         measures |= {"closing_rate_m_s": achieved, "lateral_rate_m_s": lateral}
     error = np.abs(achieved - (achieved if goal.speed is None else goal.speed))
+    if scenario.ellipse is not None:
+        error = off_ellipse
 
     pursuer, evader = (
         {name: engine[name][:runs].copy() for name in ("cost", "delta_v", "peak")}
@@ -50,8 +62,19 @@ def outcome(flight: Flight) -> dict[str, np.ndarray]:
         if player.mass is not None and player.exhaust_speed is not None:
             burnt = -np.expm1(-used["delta_v"] / player.exhaust_speed)
             measures[f"{player.heading()}_propellant_kg"] = player.mass * burnt
-    success = (miss <= goal.miss_tolerance) & (error <= goal.speed_tolerance) & on_line
-    return {"success": success} | measures
+    arrived = (miss <= goal.miss_tolerance) & (error <= goal.speed_tolerance) & on_line
+    return {"success": arrived & (margins >= 0.0).all(axis=0), "arrived": arrived} | measures
+
+
+def _ellipse_errors(scenario: Scenario, state: Array) -> tuple[float, float]:
+    """How far `state` is from the nearest on the goal's ellipse, in position and in velocity."""
+    assert scenario.ellipse is not None
+    if not np.abs(state).max() < 1e100:
+        return math.nan, math.nan
+    goal, position = scenario.goal, Vector(*state[:3].tolist())
+    nearest = scenario.ellipse.nearest_states(position, scenario.true_orbit, scenario.game.duration)
+    errors = [(math.dist(state[:3], on[:3]), math.dist(state[3:], on[3:])) for on in nearest]
+    return min(errors, key=lambda e: max(e[0] / goal.miss_tolerance, e[1] / goal.speed_tolerance))
 
 
 def has_diverged(measures: dict[str, np.ndarray]) -> np.ndarray:

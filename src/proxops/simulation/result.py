@@ -11,11 +11,13 @@ import numpy as np
 from proxops.compiled import Array
 from proxops.dynamics.frames import inertial_to_rtn, rtn_to_inertial
 from proxops.dynamics.nonlinear import coast
+from proxops.errors import InputError
 from proxops.folders import SCENARIO
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history, storage
 from proxops.simulation.motion import true_body
+from proxops.simulation.passes import closest_pass
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -131,4 +133,11 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     """Read back what `Result.save` or `proxops run --out` wrote."""
     summary = storage.read_summary(Path(folder))
     scenario = load(Path(folder) / SCENARIO)
-    return Result(scenario, summary, storage.read_history(Path(folder), scenario))
+    if [rule["name"] for rule in summary["rules"]] != [rule.name for rule in scenario.rules]:
+        raise InputError(
+            f"{folder}: The rules in {SCENARIO} are not those that were judged. Run it again."
+        )
+    table = storage.read_history(Path(folder), scenario)
+    if "closest_pass_m" not in summary:  # saved before that was measured
+        summary["closest_pass_m"], summary["closest_pass_time_s"] = closest_pass(scenario, table)
+    return Result(scenario, summary, table)

@@ -95,10 +95,21 @@ def read_summary(folder: Path) -> dict[str, Any]:
     for name, value in summary.items():
         if name.endswith(("_rate_m_s", "_kg", "_m2_s3")) and name not in sound:
             sound[name] = value is None or type(value) in (int, float)
+    summary.setdefault("arrived", summary.get("success"))  # saved before there were rules
+    sound["arrived"] = isinstance(summary["arrived"], bool)
+    rules = summary.setdefault("rules", [])
+    sound["rules"] = isinstance(rules, list) and all(map(_is_verdict, rules))
+    nearest = {type(summary.get(name)) for name in ("closest_pass_m", "closest_pass_time_s")}
+    sound["closest_pass_m"] = nearest <= {int, float} or nearest == {type(None)}
     for name, is_sound in sound.items():
         if not is_sound:
             raise InputError(f"{path}: {name} is missing or damaged. Run the scenario again.")
     return summary
+
+
+def _is_verdict(rule: Any) -> bool:
+    kinds = {"name": str, "kept": bool, "margin": int | float, "unit": str, "time_s": int | float}
+    return isinstance(rule, dict) and all(isinstance(rule.get(k), t) for k, t in kinds.items())
 
 
 def read_history(folder: Path, scenario: Scenario) -> Array:

@@ -6,25 +6,36 @@ from typing import Any
 from proxops.compiled import Array
 from proxops.errors import InputError
 from proxops.guidance.interface import EVADER, PURSUER
+from proxops.rules.judge import verdicts
+from proxops.simulation.breaches import breaches_of
 from proxops.simulation.flight import Flight
+from proxops.simulation.margins import Track
 from proxops.simulation.outcome import has_diverged, outcome
+from proxops.simulation.passes import closest_pass
 from proxops.simulation.storage import FORMAT
 
 
 def summary_of(flight: Flight, laws: list[str], table: Array) -> dict[str, Any]:
-    measures = outcome(flight)
+    scenario, (margins, times) = flight.scenario, flight.margins()
+    measures = outcome(flight, margins)
     if has_diverged(measures)[0]:
         raise InputError(
             "The run diverged: its state or thrust grew past what a number can hold. Give both "
             "players a max_acceleration, shorten simulation.control_period, or raise game.eta."
         )
+    if scenario.rules and flight.judge is None:
+        margins, times = (each[:, None] for each in Track.flown(scenario, table).least_margins())
+        measures = outcome(flight, margins)
     summary = {
         "format": FORMAT,
-        "name": flight.scenario.name,
+        "name": scenario.name,
         "pursuer_law": laws[PURSUER],
         "evader_law": laws[EVADER],
-        "duration_s": flight.scenario.game.duration,
+        "duration_s": scenario.game.duration,
     } | {name: values[0].tolist() for name, values in measures.items()}
     if not math.isfinite(measures["total_cost_m2_s3"][0]):  # an evader that thrusts, at η = ∞
         summary["total_cost_m2_s3"] = None
+    summary["rules"] = rules = verdicts(scenario.rules, margins[:, 0], times[:, 0])
+    summary["closest_pass_m"], summary["closest_pass_time_s"] = closest_pass(scenario, table)
+    summary["reasons"] = breaches_of(scenario, rules, laws[PURSUER])
     return summary

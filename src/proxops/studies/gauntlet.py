@@ -7,10 +7,19 @@ from typing import Any
 from proxops.errors import InputError, quoted
 from proxops.scenario.loading import Source, load
 from proxops.simulation.flight import Strategy
+from proxops.simulation.ignored import SCRIPT_KEYS
 from proxops.simulation.simulate import simulate
 
 _AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
-_KEPT = ("success", "miss_m", "speed_error_m_s", "pursuer_delta_v_m_s", "saturated_fraction")
+_KEPT = (
+    "success",
+    "arrived",
+    "rules",
+    "miss_m",
+    "speed_error_m_s",
+    "pursuer_delta_v_m_s",
+    "saturated_fraction",
+)
 
 
 def _evaders() -> dict[str, dict[str, Any]]:
@@ -28,7 +37,7 @@ def _evaders() -> dict[str, dict[str, Any]]:
                 "direction": unit,
                 "period": period,
             }
-    return evaders
+    return {name: dict.fromkeys(SCRIPT_KEYS) | keys for name, keys in evaders.items()}
 
 
 EVADERS = _evaders()
@@ -43,8 +52,8 @@ def gauntlet(
     """Fly each of `laws` against the thirty evaders, all within the scenario's evader bound.
 
     A law is a name, or a callable as `simulate` takes; the default is the scenario's own. Returns
-    what `proxops gauntlet --json` prints: for each law, its `law`, how many it `reached`, and a
-    row for each of the `evaders`.
+    what `proxops gauntlet --json` prints: for each law, its `law`, how many it `reached` with
+    every rule kept, and a row for each of the `evaders`.
     """
     base = load(scenario).self_contained()
     if math.isinf(base.evader.bound):

@@ -107,8 +107,38 @@ class Scene {
     pen.stroke();
   }
 
+  // Like `line`, for a path that may leave the box. It is cut off a little outside.
+  lineWithin(points, ...look) {
+    let piece = [];
+    const near = points.map((point) => this.holds(point));
+    for (const [at, point] of points.entries()) {
+      if (near[at]) piece.push(...(at && !near[at - 1] ? [this.edge(point, points[at - 1])] : []), point);
+      else if (piece.length) this.line([...piece.splice(0), this.edge(points[at - 1], point)], ...look);
+    }
+    this.line(piece, ...look);
+  }
+
+  holds(point) {
+    return point.every((part, k) => Math.abs(part - this.centre[k]) <= 1.1 * this.half[k]);
+  }
+
+  // Where the line from a point that the box holds to one that it does not is cut off.
+  edge(inside, outside) {
+    const room = (k) => this.centre[k] + Math.sign(outside[k] - inside[k]) * 1.1 * this.half[k] - inside[k];
+    const share = Math.min(...[0, 1, 2].map((k) => Math.abs(room(k) / (outside[k] - inside[k])) || 1));
+    return inside.map((part, k) => part + share * (outside[k] - part));
+  }
+
+  // A sign at a point, such as a cross, with an optional label under it.
+  sign(point, glyph, colour, label = "") {
+    const [x, y] = this.project(point);
+    this.text(glyph, x, y, colour);
+    this.text(label, x, y + 15, colour);
+  }
+
   // A labelled dot. `rise` puts the label above it, or below if negative.
   dot(point, colour, label, rise) {
+    if (!this.holds(point)) return;
     const { pen } = this, [x, y] = this.project(point);
     this.line([point, this.shadow(point)], "#c3cad1", 1, [2, 3]);
     pen.beginPath();

@@ -1,6 +1,6 @@
 // The flight in a Scene, and the controls that turn it and move through time.
-const [canvas, slider, play, centring, reset, readout] =
-  ["view", "time", "play", "origin", "reset", "readout"].map((id) => document.getElementById(id));
+const [canvas, slider, play, centring, reset, readout, drifting] =
+  ["view", "time", "play", "origin", "reset", "readout", "drift"].map((id) => document.getElementById(id));
 const flight = JSON.parse(document.getElementById("flight").textContent);
 const scene = new Scene(canvas, flight.axes.map((name) => `${name} (${flight.unit})`));
 const PLAYING_TIME = 12000; // ms
@@ -9,7 +9,8 @@ let pursuer, evader, playing = 0;
 function choosePaths() {
   evader = centring.value === "orbit" ? flight.evader : flight.position.map(() => [0, 0, 0]);
   pursuer = flight.position.map((point, row) => point.map((part, k) => part + evader[row][k]));
-  scene.enclose(pursuer.concat(evader));
+  const rules = centring.value === "orbit" ? [] : flight.shapes.flatMap((shape) => shape.lines.flat());
+  scene.enclose(centring.value === "near" ? [[0, 0, 0], ...rules] : pursuer.concat(evader, rules));
   draw();
 }
 
@@ -19,21 +20,45 @@ function metric(value, unit) {
   return `${+(value / size).toPrecision(4)} ${prefix}${unit}`;
 }
 
+// The rules move with the evader, so about its coasting orbit they are drawn where it is now.
+function drawRules(now) {
+  const moved = (line) => line.map((point) => sum(point, evader[now]));
+  for (const { name, colour, lines, solid } of flight.shapes) {
+    const named = centring.value === "near" && name !== "Aim" ? name : "";
+    if (lines[0].length === 1) scene.sign(moved(lines[0])[0], name === "Aim" ? "+" : "◆", colour, named);
+    else {
+      for (const line of lines) scene.lineWithin(moved(line), `${colour}b0`, 1, solid ? [] : [4, 3]);
+      scene.sign(moved(lines.flat()).reduce((a, b) => (b[0] < a[0] ? b : a)), "", colour, named);
+    }
+  }
+}
+
+function drawBreachesAndDrift(now) {
+  const { colours } = flight;
+  for (const stretch of flight.breaches) scene.lineWithin(stretch, colours.breach, 3.5);
+  for (const point of flight.worst.filter((p) => scene.holds(p))) scene.sign(point, "✖", colours.breach);
+  if (!drifting.checked || now === flight.time.length - 1) return;
+  const points = freeDrift(flight.drift, now).map((point) => point.map((part) => part / flight.unit_size));
+  scene.lineWithin(points, colours.drift, 1.5, [5, 4]);
+}
+
 function draw() {
   const { time, colours, saturated } = flight;
   const wanted = (slider.value / slider.max) * time.at(-1);
   const now = time.findLastIndex((t) => t <= wanted);
   scene.begin();
-  for (const path of [evader, pursuer]) scene.line(path.map((point) => scene.shadow(point)), "#c3cad1");
+  for (const path of [evader, pursuer]) scene.lineWithin(path.map((point) => scene.shadow(point)), "#c3cad1");
+  drawRules(now);
   for (let first = saturated.indexOf(1); first >= 0 && first < now; ) {
     const free = saturated.indexOf(0, first), last = free < 0 ? now : Math.min(free, now);
-    scene.line(pursuer.slice(first, last + 1), `${colours.full}90`, 8);
+    scene.lineWithin(pursuer.slice(first, last + 1), `${colours.full}90`, 8);
     first = saturated.indexOf(1, last + 1);
   }
   for (const [path, colour, dash] of [[evader, colours.evader, [7, 4]], [pursuer, colours.pursuer, []]]) {
-    scene.line(path.slice(now), `${colour}45`, 1.5, dash);
-    scene.line(path.slice(0, now + 1), colour, 2.5, dash);
+    scene.lineWithin(path.slice(now), `${colour}45`, 1.5, dash);
+    scene.lineWithin(path.slice(0, now + 1), colour, 2.5, dash);
   }
+  if (centring.value !== "orbit") drawBreachesAndDrift(now);
   const [start, here] = [scene.project(pursuer[0]), scene.project(pursuer[now])];
   const apart = Math.hypot(start[0] - here[0], start[1] - here[1]) > 45;
   scene.dot(pursuer[0], "#66727f", apart ? "Start" : "", 14);
@@ -73,6 +98,7 @@ play.onclick = () => {
 slider.oninput = () => (pause(), draw());
 reset.onclick = () => (scene.resetView(), draw());
 centring.onchange = choosePaths;
+drifting.onchange = draw;
 canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
 canvas.onpointermove = (event) => {
   if (canvas.hasPointerCapture(event.pointerId)) turn(event.movementX / 150, event.movementY / 150);

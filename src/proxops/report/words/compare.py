@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from proxops.notation import metric
+from proxops.report.words import rules
+from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
 from proxops.studies.compare import Entry
 from proxops.textfiles import json_text, spreadsheet_text
@@ -25,7 +27,7 @@ def value_text(value: Any) -> str:
 
 
 def outcome_of(entry: Entry) -> str:
-    return "failed" if "error" in entry else "arrived" if entry["success"] else "missed"
+    return "failed" if "error" in entry else rules.outcome_of(entry)
 
 
 def table_of(entries: Sequence[Entry]) -> tuple[list[str], list[list[str]], int]:
@@ -52,6 +54,12 @@ def _measures(entry: Entry) -> list[str]:
 def failures_of(entries: Sequence[Entry]) -> list[str]:
     errors = ([entry["error"]] if "error" in entry else [] for entry in entries)
     return [f"{runs.capitalize()} failed: {text}" for runs, text in _grouped(errors)]
+
+
+def breaches_of(entries: Sequence[Entry]) -> list[str]:
+    phrases = ("" if "error" in entry else rules.breach_phrase(entry) for entry in entries)
+    grouped = _grouped([phrase] if phrase else [] for phrase in phrases)
+    return [f"{runs.capitalize()} {text}." for runs, text in grouped]
 
 
 def warnings_of(entries: Sequence[Entry]) -> list[str]:
@@ -91,6 +99,10 @@ def _record(number: int, entry: Entry) -> dict[str, Any]:
             record |= {
                 f"terminal_{quantity}_{axis}_{unit}": value[at] for at, axis in enumerate("xyz")
             }
+        elif name == "rules":
+            for rule in value:
+                columns = margin_columns(rule["name"], rule["unit"])
+                record |= zip(columns, (rule["margin"], rule["time_s"]), strict=True)
         elif name not in ("overrides", "format"):
             record.setdefault(name, " ".join(value) if name in _REMARKS[1:] else value)
     return record

@@ -2,6 +2,7 @@
 
 from proxops.notation import metric, seconds
 from proxops.report.words.cards import Rows, Summary, html_card, notes_of
+from proxops.report.words.rules import breach_phrase, rule_rows
 from proxops.scenario.scenario import Scenario
 
 
@@ -17,9 +18,12 @@ def _cost(value: float | None) -> str:
 
 def verdict(summary: Summary) -> str:
     miss, speed = metric(summary["miss_m"], "m", 3), f"{summary['terminal_speed_m_s']:.4g} m/s"
+    breach = breach_phrase(summary)
     if summary["success"]:
-        return f"Arrived: within {miss}, at {speed}"
-    return f"Missed the goal: {miss} away, at {speed}"
+        return f"Arrived{' safely' if summary['rules'] else ''}: within {miss}, at {speed}"
+    if summary["arrived"]:
+        return f"Arrived, but {breach}"
+    return f"Missed the goal: {miss} away, at {speed}" + (f", and {breach}" if breach else "")
 
 
 def setting(scenario: Scenario, summary: Summary | None = None) -> str:
@@ -34,18 +38,28 @@ def setting(scenario: Scenario, summary: Summary | None = None) -> str:
 def summary_rows(scenario: Scenario, summary: Summary) -> Rows:
     goal = scenario.goal
     asked = "free" if goal.speed is None else f"commanded {goal.speed:g} m/s"
+    origin = (
+        f" from the aim, [{', '.join(f'{part:g}' for part in goal.aim)}] m" if any(goal.aim) else ""
+    )
+    if scenario.ellipse is not None:
+        asked, origin = "on the ellipse", " from the ellipse"
+    miss = f"{metric(summary['miss_m'], 'm', 3)}{origin}"
     velocity = ", ".join(f"{round(part, 4) + 0.0:g}" for part in summary["terminal_velocity_m_s"])
     rows = [
-        ("Miss", f"{metric(summary['miss_m'], 'm', 3)} (tolerance {goal.miss_tolerance:g} m)"),
+        ("Miss", f"{miss} (tolerance {goal.miss_tolerance:g} m)"),
         ("Terminal speed", f"{summary['terminal_speed_m_s']:.6g} m/s ({asked})"),
     ]
-    if goal.speed is not None:
+    if goal.speed is not None or scenario.ellipse is not None:
         error = metric(summary["speed_error_m_s"], "m/s", 3)
         rows.append(("Speed error", f"{error} (tolerance {goal.speed_tolerance:g} m/s)"))
     for label, key in (("Closing rate", "closing_rate_m_s"), ("Lateral rate", "lateral_rate_m_s")):
         if key in summary:
             rows.append((label, metric(summary[key], "m/s")))
     rows.append(("Terminal velocity", f"[{velocity}] m/s in RTN"))
+    if (nearest := summary["closest_pass_m"]) is not None:
+        when = seconds(summary["closest_pass_time_s"])
+        rows.append(("Closest pass", f"{metric(nearest, 'm', 3)} at {when}"))
+    rows += rule_rows(summary["rules"])
     for name in ("pursuer", "evader"):
         propellant = summary.get(f"{name}_propellant_kg")
         burnt = "" if propellant is None else f" ({propellant:.4g} kg of propellant)"

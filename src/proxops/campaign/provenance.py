@@ -1,0 +1,50 @@
+"""What flew a campaign's rows, so that rows from a changed law are never taken for the same."""
+
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+from proxops.campaign.dispersion import settings_of
+from proxops.errors import InputError
+from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
+from proxops.scenario.scenario import Scenario
+
+_BEFORE_RECORDS = "0.1.0"  # the release that wrote format 1, when every law was at revision 1
+
+
+def _revisions(scenario: Scenario) -> dict[str, dict[str, int]]:
+    evaders = settings_of(scenario).evader_laws or (scenario.evader.law,)
+    return {
+        "pursuer": {scenario.pursuer.law: PURSUER_LAWS[scenario.pursuer.law].revision},
+        "evader": {law: EVADER_LAWS[law].revision for law in sorted(evaders)},
+    }
+
+
+def provenance_of(scenario: Scenario) -> dict[str, Any]:
+    try:
+        release = version("proxops")
+    except PackageNotFoundError:  # run from a source tree
+        release = "unknown"
+    return {"proxops_version": release, "law_revisions": _revisions(scenario)}
+
+
+def change_since(path: Path, saved: dict[str, Any], scenario: Scenario) -> str | None:
+    """A sentence on the laws that have changed since `saved` was written to `path`, if any have."""
+    changes = []
+    for player, laws in _revisions(scenario).items():
+        for law, now in laws.items():
+            try:
+                then = 1 if saved["format"] == 1 else int(saved["law_revisions"][player][law])
+            except (KeyError, TypeError, ValueError):
+                raise InputError(
+                    f"{path} does not say which revision of the {player}'s {law} law flew. "
+                    "Restore it, or fly the campaign again in another folder."
+                ) from None
+            if then != now:
+                changes.append(
+                    f"the {player}'s {law} law was at revision {then} and is now at {now}"
+                )
+    if not changes:
+        return None
+    release = str(saved.get("proxops_version", _BEFORE_RECORDS))[:40]
+    return f"The campaign was flown by proxops {release}, when {', and '.join(changes)}."

@@ -1,0 +1,110 @@
+"""The figures of a run's rules: a close-up, speed against range, and each margin against time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from proxops.notation import metric
+from proxops.report import style
+from proxops.report.breaches import judged
+from proxops.report.histories import span_time
+from proxops.report.overlays import (
+    BREACH_LINE,
+    BREACH_MARK,
+    draw_breaches,
+    draw_closest_drifts,
+    draw_shapes,
+)
+from proxops.report.paths import mark_evader
+from proxops.report.shapes import points_of, shapes_of
+from proxops.report.style import AXIS_NAMES, dress, legend_above, literal, time_unit, unit_for
+from proxops.report.thinning import lengths
+from proxops.rules.rule import drift_time_of
+from proxops.rules.speed_limit import SpeedLimit
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.result import Result
+
+_LINEAR_WITHIN = 30.0  # least margins: a history that stays within this needs no logarithm
+
+
+def speed_limit_of(scenario: Scenario) -> SpeedLimit | None:
+    return next((rule for rule in scenario.rules if isinstance(rule, SpeedLimit)), None)
+
+
+def draw_close_up(axes: Sequence[Axes], result: Result) -> None:
+    """The rules' own neighbourhood, seen along the orbit's normal and along the radius."""
+    points = np.vstack([points_of(shapes_of(result.scenario)), np.zeros(3)])
+    middle = 0.5 * (points.max(axis=0) + points.min(axis=0))
+    reach = 0.65 * max(np.ptp(points, axis=0).max(), 10.0 * result.scenario.goal.miss_tolerance)
+    unit, position = unit_for(np.abs(middle) + reach, "m"), judged(result).state[:, :3]
+    for ax, shown in zip(axes, ([1, 0], [1, 2]), strict=True):
+        ax.plot(*position[:, shown].T / unit.size, color=style.PURSUER, label="Pursuer", zorder=3)
+        mark_evader(ax)
+        for draw in (draw_shapes, draw_breaches, draw_closest_drifts):
+            draw(ax, result, unit, shown)
+        dress(ax, *(unit.label(AXIS_NAMES[axis]) for axis in shown))
+        across, up = (middle[shown, None] + [-reach, reach]) / unit.size
+        ax.set(xlim=across, ylim=up, aspect="equal")
+
+
+def draw_speed_by_range(ax: Axes, result: Result) -> None:
+    limit = speed_limit_of(result.scenario)
+    state = judged(result).state if result.scenario.rules else result.state
+    distance, speed = lengths(state[:, :3]), lengths(state[:, 3:])
+    unit = unit_for([speed.max(), limit.base if limit else 0.0], "m/s")
+    ax.plot(distance, speed / unit.size, color=style.PURSUER, label="Pursuer", zorder=3)
+    look: dict[str, Any] = {"color": style.PURSUER, "markerfacecolor": "white", "zorder": 4}
+    ax.plot(distance[0], speed[0] / unit.size, "o", label="Start", **look)
+    farthest, top = 1.3 * max(distance.max(), 1.0), 1.25 * speed.max()
+    # A limit bites hardest in the last metres, which an even scale would hide.
+    ax.set_xscale("symlog", linthresh=1.0, linscale=0.4)
+    ax.xaxis.set_major_formatter("{x:,.0f}")
+    if limit is not None:
+        ranges = np.r_[0.0, np.geomspace(0.01, farthest, 200)]
+        allowed = (limit.base + limit.slope * ranges) / unit.size
+        top = max(top, 1.25 * limit.at(distance.min()))
+        ax.plot(ranges, allowed, "--", color=style.INK, linewidth=1.2, label="Limit")
+        ax.fill_between(
+            ranges,
+            allowed,
+            np.maximum(allowed, top / unit.size),
+            color=style.ZONE,
+            alpha=0.12,
+            linewidth=0,
+        )
+        if (over := judged(result).margins[limit.name] < 0.0).any():
+            ax.plot(
+                distance, np.where(over, speed / unit.size, np.nan), label="Over", **BREACH_LINE
+            )
+    ax.set(xlim=(0.0, farthest), ylim=(0.0, top / unit.size or 1.0))
+    dress(ax, "Range (m)", unit.label("Relative speed"))
+    legend_above(ax)
+
+
+def draw_margins(axes: Sequence[Axes], result: Result) -> None:
+    found, duration = judged(result), result.time[-1]
+    clock = time_unit(duration).size
+    for ax, rule, verdict in zip(axes, result.scenario.rules, result.summary["rules"], strict=True):
+        margin, least = found.margins[rule.name], verdict["margin"]
+        ax.axhline(0.0, color=style.INK, linewidth=0.9)
+        ax.plot(found.time / clock, margin, color=style.PURSUER, linewidth=1.5)
+        ax.plot(found.time / clock, np.where(margin < 0.0, margin, np.nan), **BREACH_LINE)
+        look = {"color": style.PURSUER, "markersize": 6} if verdict["kept"] else BREACH_MARK
+        marker = "o" if verdict["kept"] else "X"
+        ax.plot(verdict["time_s"] / clock, least, marker, zorder=6, clip_on=False, **look)
+        highest = np.nanmax(margin, initial=abs(least))
+        if highest > _LINEAR_WITHIN * abs(least) > 0.0:
+            threshold = 10.0 ** np.floor(np.log10(max(abs(least), 1e-4 * highest)))
+            ax.set_yscale("symlog", linthresh=threshold)
+            ax.locator_params(axis="y", numticks=6)
+            ax.yaxis.set_major_formatter("{x:g}")
+            ax.set_ylim(min(2.5 * least, -0.3 * threshold), 2.0 * highest)
+        drift = ", were thrust lost then" if drift_time_of(rule) else ""
+        state = f"{'kept' if verdict['kept'] else 'broken'}, least {metric(least, rule.unit, 3)}"
+        ax.set_title(
+            f"{literal(rule.name)}{drift}: {state}", loc="left", fontsize=10, color=style.INK
+        )
+        dress(ax, ylabel=f"Margin ({rule.unit})")
+    span_time(axes, duration)

@@ -1,0 +1,78 @@
+"""What the page's 3-D view is given to draw."""
+
+from typing import Any
+
+import numpy as np
+
+from proxops.compiled import Array
+from proxops.dynamics.linear import place
+from proxops.dynamics.nonlinear import gravity_of
+from proxops.report import style
+from proxops.report.breaches import judged
+from proxops.report.shapes import shapes_of
+from proxops.report.style import Unit, unit_for
+from proxops.report.thinning import lengths, path_rows
+from proxops.rules.rule import drift_time_of
+from proxops.simulation.motion import true_body
+from proxops.simulation.result import Result
+
+_COLOURS = {"pursuer": style.PURSUER, "evader": style.EVADER, "full": style.SATURATED}
+
+
+def _short(values: Array, digits: int = 5) -> list[Any]:
+    """Plain lists of numbers, rounded to keep the page small."""
+    return np.reshape([float(f"{v:.{digits}g}") for v in values.flat], values.shape).tolist()
+
+
+def flight_of(result: Result) -> dict[str, Any]:
+    """Positions to be drawn are in `unit`, and all else is SI."""
+    position, saturated = result.state[:, :3], result.saturated
+    distance, thrust = lengths(position), lengths(result.pursuer_acceleration)
+    rows = path_rows(position, distance, thrust)
+    unit = unit_for(distance, "m")
+    moves = result.evader_acceleration.any()
+    return {
+        "unit": unit.name,
+        "unit_size": unit.size,
+        "axes": style.AXIS_NAMES,
+        "colours": _COLOURS | {"breach": style.BREACH, "drift": style.DRIFT},
+        "time": _short(result.time[rows], 10),
+        "position": _short(position[rows] / unit.size),
+        "evader": _short(result.evader_offset[rows, :3] / unit.size) if moves else None,
+        "range": _short(distance[rows]),
+        "speed": _short(lengths(result.state[rows, 3:])),
+        "thrust": _short(thrust[rows], 4),
+        "saturated": saturated[rows].astype(int).tolist(),
+        "shapes": [
+            shape._asdict() | {"lines": [_short(line / unit.size) for line in shape.lines]}
+            for shape in shapes_of(result.scenario)
+        ],
+        "drift": _drift(result, rows),
+    } | _breaches(result, unit)
+
+
+def _breaches(result: Result, unit: Unit) -> dict[str, Any]:
+    if not result.scenario.rules:
+        return {"breaches": [], "worst": []}
+    found = judged(result)
+    edges = np.flatnonzero(np.diff(found.breaking, prepend=False, append=False)).reshape(-1, 2)
+    return {
+        "breaches": [_short(found.state[first:stop, :3] / unit.size) for first, stop in edges],
+        "worst": _short(found.worst / unit.size),
+    }
+
+
+def _drift(result: Result, rows: np.ndarray) -> dict[str, Any]:
+    """What drift.js needs to coast from any row, which is far smaller than the drifts would be."""
+    scenario = result.scenario
+    (n, e, _), mu = scenario.true_orbit, scenario.body.mu
+    drift = {
+        "duration": max(map(drift_time_of, scenario.rules), default=0.0) or scenario.orbit_period,
+        "step": 0.04 * (1.0 - e) ** 1.5 / n,
+        "relative": _short(result.state[rows], 7),
+    }
+    if scenario.simulation.dynamics != "linear":
+        gravity = {"mu": mu, "oblateness": gravity_of(true_body(scenario)).oblateness}
+        return drift | gravity | {"evader": _short(result.evader_inertial[rows], 9)}
+    places = [place(scenario.true_orbit, time) for time in result.time[rows].tolist()] if e else []
+    return drift | {"rate": n, "eccentricity": e, "places": _short(np.array(places), 9)}

@@ -1,0 +1,81 @@
+"""Passive safety: a zone's least margin over every free drift that a stretch of flight allows.
+
+This is branch and bound. An interval is swept whole, and halved only if that leaves a doubt.
+"""
+
+import math
+
+import numpy as np
+
+from proxops.compiled import Array, kernel, subroutine
+from proxops.dynamics.algebra import norm
+from proxops.rules.fan import Finding, Unevenness, fan_of
+from proxops.rules.path import Path, moment_at, moment_in
+from proxops.rules.rule import CLOSES, DRIFT_TIME, terms_of
+from proxops.rules.sweep import FARTHEST, swept
+from proxops.rules.unevenness import TALLY_COLUMNS, fill_tally, unevenness
+from proxops.rules.world import drift_step, world_of
+
+_FINEST = 2.0**-24  # of a row's interval
+_DEEPEST = 64  # halvings: 2^40 rows, then down to the finest
+
+
+@subroutine
+def _place_of(times: Array, time: float) -> float:
+    """The last place on a path that is no later than `time`."""
+    row = np.searchsorted(times, time, side="right") - 1
+    if row < 0 or row == len(times) - 1:
+        return float(row)
+    return row + (time - times[row]) / (times[row + 1] - times[row])
+
+
+@kernel
+def judge_drifts(
+    world_values: Array,
+    rule: Array,
+    times: Array,
+    rows: Array,
+    first: int,
+    last: int,
+    known: int,
+    least: Array,
+    when: Array,
+) -> None:
+    """Lower each run's `least` margin by the drifts from rows `first` to `last`.
+
+    Rows up to `known` can be read. Margins tend to fall as a flight goes on, so looking at that
+    latest row first saves following their fall closely.
+    """
+    world, zone, drift_time = world_of(world_values), terms_of(rule), rule[DRIFT_TIME]
+    lapses = _place_of(times, rule[CLOSES])
+    if lapses < first:
+        return
+    waiting, latest = np.empty((_DEEPEST, 2)), min(float(known), lapses)
+    stop = math.ceil(min(float(last), lapses))
+    since, tally = times[first:], np.empty((stop - first + 1, TALLY_COLUMNS))
+    for run in range(len(least)):
+        path = Path(times, rows, run)
+        if not norm(moment_in(world, path, int(latest)).relative.position) < FARTHEST:
+            continue  # it diverged
+        fill_tally(world, path, first, stop, tally)
+        waiting[0, 0], waiting[0, 1] = first, min(float(last), lapses)
+        waiting[1, 0], waiting[1, 1], count = latest, latest, 2
+        while count:
+            count -= 1
+            low, high = waiting[count, 0], waiting[count, 1]
+            a, b, doubt = moment_at(world, path, low), moment_at(world, path, high), 1.0
+            if b.time - a.time <= drift_step(world, a):
+                uneven = Unevenness(0.0, 0.0)
+                if high - low > _FINEST:
+                    uneven = unevenness(world, since, tally, low - first, high - first, a, b)
+                fan = fan_of(world, zone, a.time, b.time - a.time, uneven)
+                so_far = Finding(least[run], when[run], doubt)
+                least[run], when[run], doubt = swept(world, fan, drift_time, a, b, so_far)
+            if not math.isnan(doubt) and high - low > _FINEST:
+                middle = 0.5 * (low + high)
+                if low < math.floor(middle + 0.5) < high:
+                    middle = math.floor(middle + 0.5)
+                later, earlier = (count + 1, count) if doubt >= 0.5 else (count, count + 1)
+                waiting[earlier, 0], waiting[earlier, 1] = low, middle
+                waiting[later, 0], waiting[later, 1] = middle, high
+                count += 2

@@ -1,0 +1,87 @@
+"""Following a fan of drifts from its start to its end, past a zone."""
+
+import math
+
+from proxops.compiled import inlined, subroutine
+from proxops.dynamics.algebra import Vector, dot, norm
+from proxops.rules.band import time_clear
+from proxops.rules.fan import (
+    ENDING,
+    MIDDLE,
+    OPENING,
+    Fan,
+    Finding,
+    blur_at,
+    edge_of,
+    in_doubt,
+    reach_at,
+    searched,
+)
+from proxops.rules.periodic import swept_by_orbits
+from proxops.rules.world import Moment, World, drift_step, drifted, is_linear
+
+FARTHEST = 1e12  # m: a run or a drift that passes this has diverged
+
+
+@subroutine
+def _step_searched(
+    world: World,
+    fan: Fan,
+    moments: tuple[Moment, Moment, Moment, Moment],
+    part: int,
+    found: Finding,
+) -> Finding:
+    one, next_one, other, next_other = moments
+    duration, blur = next_other.time - other.time, blur_at(fan, next_other.time)
+    first = edge_of(fan, one.relative, next_one.relative, duration)
+    second = edge_of(fan, other.relative, next_other.relative, duration)
+    if not is_linear(world):  # a wide sheet bends with the orbit
+        width = second[3] - first[3]
+        blur = blur + Vector(1.0, 1.0, 1.0) * (0.25 * dot(width, width) / norm(one.evader.position))
+    return searched(fan, first, second, blur, part, found)
+
+
+@inlined
+def _clear_until(world: World, fan: Fan, one: Moment, other: Moment, least: float) -> float:
+    reach = reach_at(fan, other.time, least)
+    clear, face = time_clear(world, other, fan.zone.point, reach, fan.growth)
+    if clear > 0.0:
+        also, same = time_clear(world, one, fan.zone.point, reach, fan.growth)
+        clear = min(clear, also) if face == same else 0.0
+    return other.time + clear
+
+
+@subroutine
+def swept(
+    world: World, fan: Fan, drift_time: float, a: Moment, b: Moment, found: Finding
+) -> Finding:
+    """Count the drifts from `a` to `b`, at most a `drift_step` apart, until one is in doubt."""
+    found = Finding(found.least, found.when, math.nan)
+    one, other = drifted(world, a, fan.span), b
+    # Until `b`, the sheet's second edge is the path flown.
+    found = _step_searched(world, fan, (a, one, a, b), OPENING, found)
+    end = b.time + drift_time
+    closing = end - fan.span if fan.span <= drift_time else end  # when the first drift ends
+    alone = fan.span == 0.0 and a.relative.velocity == b.relative.velocity
+    while other.time < end and not in_doubt(found):
+        now, clear = other.time, _clear_until(world, fan, one, other, found.least)
+        if clear >= end:
+            break
+        then = closing if now < closing else end
+        by_orbits = is_linear(world) and now < closing
+        if by_orbits:
+            found = swept_by_orbits(world, fan, one.relative, other.relative, now, then, found)
+            if in_doubt(found) or then == end:
+                break
+        elif not is_linear(world):
+            then = min(then, now + drift_step(world, other))
+        _, relative, evader = drifted(world, other, then - now)
+        next_other = Moment(then, relative, evader)
+        next_one = next_other if alone else drifted(world, one, then - now)
+        if not norm(next_one.relative.position) + norm(relative.position) < FARTHEST:
+            break
+        if then > clear and not by_orbits:
+            part = MIDDLE if now < closing else ENDING
+            found = _step_searched(world, fan, (one, next_one, other, next_other), part, found)
+        one, other = next_one, next_other
+    return found
