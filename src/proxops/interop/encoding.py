@@ -36,6 +36,10 @@ class Encoding:
                 'simulation.control_period is "continuous", but a policy acts in steps. '
                 'Give a period, like "1 s".'
             )
+        if scenario.ellipse is not None:
+            raise InputError(
+                "game.ellipse has no single point to observe or reward. Give game.speed instead."
+            )
         self.bound = (scenario.pursuer if role == PURSUER else scenario.evader).bound
         if not 0.0 < self.bound < math.inf:
             raise InputError(
@@ -45,6 +49,8 @@ class Encoding:
         self.player, self._goal, self._orbit = name, scenario.goal, scenario.model_orbit
         self._duration, self._acceleration = scenario.game.duration, typical_acceleration(scenario)
         self._tolerances = np.repeat([self._goal.miss_tolerance, self._goal.speed_tolerance], 3)
+
+        self._aim = np.array([*self._goal.aim, 0.0, 0.0, 0.0])
 
         times = control_times(self._duration, period)
         count = len(times) - 1
@@ -57,7 +63,7 @@ class Encoding:
     def observations(self, time: float, states: Array) -> Array:
         """Observations of shape (N, SIZE), from RTN `states` of shape (N, 6)."""
         goal, time_to_go = self._goal, max(self._duration - time, 0.0)
-        coasting = states @ _transition(self._orbit, self._duration, time_to_go).T
+        coasting = states @ _transition(self._orbit, self._duration, time_to_go).T - self._aim
         # Errors at the end are measured against what thrust can still do about them, so they
         # stay near 1 through the end game, while the state itself shrinks by powers of ten.
         delta_v = self._acceleration * time_to_go
@@ -65,7 +71,7 @@ class Encoding:
         coasting[:, 3:] = velocity_error(goal, coasting[:, 3:]) / (delta_v + goal.speed_tolerance)
 
         result = np.empty((len(states), SIZE))
-        result[:, _STATE] = np.arcsinh(states / self._tolerances) / _COMPRESSION
+        result[:, _STATE] = np.arcsinh((states - self._aim) / self._tolerances) / _COMPRESSION
         result[:, _COASTING] = np.arcsinh(coasting)
         result[:, _ELAPSED] = time / self._duration
         periods_left, periods = time_to_go / self._period, self._duration / self._period
@@ -80,7 +86,7 @@ class Encoding:
         time = elapsed[0] * self._duration
         later = min(max(int(self.times.searchsorted(time)), 1), len(self.times) - 1)
         index = later - int(time - self.times[later - 1] < self.times[later] - time)
-        return index, np.sinh(observations[:, _STATE] * _COMPRESSION) * self._tolerances
+        return index, np.sinh(observations[:, _STATE] * _COMPRESSION) * self._tolerances + self._aim
 
     def accelerations(self, actions: npt.ArrayLike, shape: tuple[int, ...]) -> Array:
         """Commands in m/s². The engine then cuts their length to the bound."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from proxops import arguments
 from proxops.compiled import LANES, Array
-from proxops.errors import InputError
+from proxops.errors import InputError, quoted
 from proxops.guidance.interface import EVADER, PURSUER
 from proxops.interop.encoding import Encoding
 from proxops.interop.reward import Cost
@@ -41,7 +41,17 @@ class Episodes:
         periods_per_action: int,
         miss_weight: float | None,
         speed_weight: float | None,
+        end_on_breach: bool = False,
+        breach_cost: float | None = None,
     ) -> None:
+        if not isinstance(end_on_breach, bool | np.bool_):
+            raise InputError(f"end_on_breach is {quoted(end_on_breach)}. Give True or False.")
+        if end_on_breach and not scenario.rules:
+            raise InputError("end_on_breach needs a rule to break. Add one, like [speed_limit].")
+        if breach_cost is not None and not end_on_breach:
+            raise InputError(
+                "breach_cost is paid when a breach ends an episode. Set end_on_breach."
+            )
         if EVADER in learners and math.isinf(scenario.goal.eta):
             raise InputError(
                 "game.eta is infinite, so any thrust would cost the evader an infinite reward. "
@@ -50,7 +60,8 @@ class Episodes:
         self.scenario = scenario
         self.encodings = {role: Encoding(scenario, role, periods_per_action) for role in learners}
         self._steps = self.encodings[learners[0]].steps
-        self._cost = Cost(scenario, miss_weight, speed_weight)
+        self._cost = Cost(scenario, miss_weight, speed_weight, breach_cost)
+        self._end_on_breach, self._breached = end_on_breach, False
         self._flights: list[Flight] = []
 
     def begin(self, seeds: Sequence[int], options: Mapping[str, Any] | None) -> None:
@@ -67,11 +78,11 @@ class Episodes:
         pursuer, evader = (EXTERNAL if r in self.encodings else None for r in (PURSUER, EVADER))
         self._rows = block_rows(len(runs))
         self._flights = [Flight(self.scenario, runs[rows], pursuer, evader) for rows in self._rows]
-        self._actions_taken, self._paid = 0, np.zeros(len(seeds))
+        self._actions_taken, self._paid, self._breached = 0, np.zeros(len(seeds)), False
 
     @property
     def finished(self) -> bool:
-        return bool(self._flights) and self._flights[0].finished
+        return bool(self._flights) and (self._flights[0].finished or self._breached)
 
     def observations(self, role: int) -> Array:
         return self.encodings[role].observations(self._flights[0].time, self._states(role))
@@ -91,20 +102,35 @@ class Episodes:
             for role, command in commands.items():
                 flight.command(role, command[rows])
             flight.advance(periods)
+        if self._end_on_breach:  # which only a single episode may ask for
+            self._breached = any(margin[0] < 0.0 for margin in self.margins().values())
         costs = self._new_costs()
         return {role: -costs if role == PURSUER else costs for role in commands}
 
     def outcomes(self) -> dict[str, np.ndarray]:
         """The measures of `Result.summary`, with a row for each finished episode."""
         blocks = [outcome(flight) for flight in self._flights]
-        return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+        measures = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+        measures["arrived"] &= self._flights[0].finished
+        return measures
+
+    def margins(self) -> dict[str, Array]:
+        """Each rule's least margin so far, by name, with a row for each episode."""
+        if not self.scenario.rules:
+            return {}
+        least = np.concatenate([flight.margins()[0] for flight in self._flights], axis=1)
+        return {rule.name: row for rule, row in zip(self.scenario.rules, least, strict=True)}
 
     def only_info(self) -> dict[str, Any]:
-        """The `info` of a step, where there is just one episode."""
-        if not self.finished:
-            return {}
-        measures = self.outcomes().items()
-        return {"outcome": {name: v[0] if v.ndim > 1 else v[0].item() for name, v in measures}}
+        """The `info` of a reset or a step, where there is just one episode."""
+        return {
+            key: {name: v[0] if v.ndim > 1 else v[0].item() for name, v in measures.items()}
+            for key, measures in self.infos().items()
+        }
+
+    def infos(self) -> dict[str, dict[str, np.ndarray]]:
+        infos = {"margins": self.margins()} if self.scenario.rules else {}
+        return infos | {"outcome": self.outcomes()} if self.finished else infos
 
     def _states(self, role: int) -> Array:
         return np.concatenate([flight.states(flight.views[role]) for flight in self._flights])
@@ -118,6 +144,8 @@ class Episodes:
         costs, self._paid = paid - self._paid, paid
         if self.finished:
             costs += self._cost.terminal(self._states(EVADER))
+        if self._breached:
+            costs += self._cost.breach
         if not np.isfinite(costs).all():
             raise InputError(
                 "The episode diverged: its cost grew past what a number can hold. Give both "

@@ -9,13 +9,14 @@ from proxops.errors import InputError, require_extra
 
 require_extra("gymnasium", "rl")
 
+import functools
 from collections.abc import Sequence
 from typing import Any
 
 import gymnasium
 import numpy as np
 from gymnasium.utils import EzPickle, seeding
-from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv
 from gymnasium.vector.utils import batch_space
 
 from proxops.compiled import Array
@@ -38,13 +39,17 @@ def _episodes(
     miss_weight: float | None = None,
     speed_weight: float | None = None,
     render_mode: str | None = None,  # training libraries pass it unasked; nothing is drawn
+    end_on_breach: bool = False,
+    breach_cost: float | None = None,
 ) -> Episodes:
     against = with_law(scenario, 1 - role, opponent)
-    return Episodes(against, [role], periods_per_action, miss_weight, speed_weight)
+    return Episodes(
+        against, [role], periods_per_action, miss_weight, speed_weight, end_on_breach, breach_cost
+    )
 
 
 class PlayerEnv(gymnasium.Env[Array, Array], EzPickle):
-    """One player against a built-in law. An episode is one game, and ends at its fixed time."""
+    """One player against a built-in law. An episode is one game."""
 
     def __init__(self, player: str, **settings: Any) -> None:
         EzPickle.__init__(self, player, **settings)
@@ -58,7 +63,9 @@ class PlayerEnv(gymnasium.Env[Array, Array], EzPickle):
         super().reset(seed=seed)
         seed = episode_seed(seed, self.np_random)
         self._episodes.begin([seed], options)
-        return self._episodes.observations(self._role)[0], {"seed": seed}
+        return self._episodes.observations(self._role)[0], {
+            "seed": seed
+        } | self._episodes.only_info()
 
     def step(self, action: Array) -> tuple[Array, float, bool, bool, Info]:
         episodes, role = self._episodes, self._role
@@ -76,6 +83,8 @@ class PlayerVectorEnv(VectorEnv, EzPickle):
         self.num_envs = whole_number("num_envs", num_envs, 1)
         self._role = role_of(player)
         self._episodes = _episodes(self._role, **settings)
+        if settings.get("end_on_breach"):
+            raise InputError("These episodes end together. For end_on_breach, use make_vec.")
         self._generators: list[np.random.Generator | None] = [None] * self.num_envs
         self._options: Info = {}
         self.single_observation_space = spaces.observation_space()
@@ -98,7 +107,8 @@ class PlayerVectorEnv(VectorEnv, EzPickle):
         super().reset(seed=None if seed is None else seeds[0])
         self._episodes.begin(seeds, options)
         self._options = options
-        return self._episodes.observations(self._role), self._masked({"seed": np.array(seeds)})
+        info = self._masked({"seed": np.array(seeds)}) | self._info()
+        return self._episodes.observations(self._role), info
 
     def step(self, actions: Array) -> tuple[Array, Array, np.ndarray, np.ndarray, Info]:
         episodes, role, count = self._episodes, self._role, self.num_envs
@@ -106,8 +116,7 @@ class PlayerVectorEnv(VectorEnv, EzPickle):
             observations, info = self.reset(options=self._options)
             return observations, np.zeros(count), np.zeros(count, bool), np.zeros(count, bool), info
         rewards = episodes.step({role: actions}, (count, 3))[role]
-        ended = episodes.finished
-        info = self._masked({"outcome": self._masked(episodes.outcomes())}) if ended else {}
+        ended, info = episodes.finished, self._info()
         observations = episodes.observations(role)
         return observations, rewards, np.full(count, ended), np.zeros(count, bool), info
 
@@ -122,16 +131,28 @@ class PlayerVectorEnv(VectorEnv, EzPickle):
             )
         return [checked_seed(each) for each in seed]
 
+    def _info(self) -> Info:
+        infos = self._episodes.infos().items()
+        return self._masked({key: self._masked(measures) for key, measures in infos})
+
     def _masked(self, info: Info) -> Info:
         """`info` with the masks by which Gymnasium says which environments have each key."""
         return info | {f"_{key}": np.ones(self.num_envs, bool) for key in info}
+
+
+def vector_env(player: str, num_envs: int = 1, **settings: Any) -> VectorEnv:
+    """Episodes that can end early need a clock each, so they cannot share the block kernel."""
+    if not settings.get("end_on_breach"):
+        return PlayerVectorEnv(player, num_envs, **settings)
+    make = functools.partial(PlayerEnv, player, **settings)
+    return SyncVectorEnv([make] * whole_number("num_envs", num_envs, 1))
 
 
 for _player in PLAYERS:
     gymnasium.register(
         f"proxops/{_player.title()}-v0",
         entry_point=f"{__name__}:PlayerEnv",
-        vector_entry_point=f"{__name__}:PlayerVectorEnv",
+        vector_entry_point=f"{__name__}:vector_env",
         order_enforce=False,  # the environment says for itself when it needs a reset
         kwargs={"player": _player},
     )

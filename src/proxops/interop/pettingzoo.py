@@ -31,13 +31,18 @@ def parallel_env(
     miss_weight: float | None = None,
     speed_weight: float | None = None,
     render_mode: str | None = None,
+    end_on_breach: bool = False,
+    breach_cost: float | None = None,
 ) -> ParallelEnv:
     """The game between the agents "pursuer" and "evader", whose rewards sum to zero.
 
     An action is held for `periods_per_action` control periods. The weights, in 1/s³ and 1/s, price
-    the squared errors at the end. Nothing is drawn, whatever the `render_mode`.
+    the squared errors at the end. With `end_on_breach`, breaking a rule ends the episode and costs
+    the pursuer `breach_cost`, in m²/s³. Nothing is drawn, whatever the `render_mode`.
     """
-    return _GameEnv(scenario, periods_per_action, miss_weight, speed_weight)
+    return _GameEnv(
+        scenario, periods_per_action, miss_weight, speed_weight, end_on_breach, breach_cost
+    )
 
 
 class _GameEnv(ParallelEnv, EzPickle):
@@ -68,7 +73,9 @@ class _GameEnv(ParallelEnv, EzPickle):
         seed = episode_seed(seed, self._generator)
         self._episodes.begin([seed], options)
         self.agents = list(PLAYERS)
-        return self._observations(), {agent: {"seed": seed} for agent in PLAYERS}
+        return self._observations(), {
+            agent: {"seed": seed} | self._episodes.only_info() for agent in PLAYERS
+        }
 
     def step(
         self, actions: Mapping[str, Array]

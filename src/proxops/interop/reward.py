@@ -36,7 +36,11 @@ class Cost:
     """
 
     def __init__(
-        self, scenario: Scenario, miss_weight: float | None, speed_weight: float | None
+        self,
+        scenario: Scenario,
+        miss_weight: float | None,
+        speed_weight: float | None,
+        breach_cost: float | None = None,
     ) -> None:
         goal, acceleration = scenario.goal, typical_acceleration(scenario)
         lever = min(scenario.game.duration, 1.0 / scenario.mean_motion)
@@ -53,12 +57,18 @@ class Cost:
         if speed_weight is not None:
             self._speed_weight = arguments.number("speed_weight (1/s)", speed_weight, least=0.0)
 
+        # More than either never leaving the start, or arriving on full thrust all the way.
+        effort = 0.5 * acceleration**2 * scenario.game.duration
+        self.breach = float(self.terminal(scenario.start[None])[0]) + effort
+        if breach_cost is not None:
+            self.breach = arguments.number("breach_cost (m²/s³)", breach_cost, least=0.0)
+
     def running(self, pursuer_effort: Array, evader_effort: Array) -> Array:
         """The cost of thrust, from each player's ½∫‖u‖²dt."""
         return pursuer_effort - self._evader_weight * evader_effort
 
     def terminal(self, states: Array) -> Array:
-        position, velocity = states[:, :3], states[:, 3:]
+        position, velocity = states[:, :3] - self._goal.aim, states[:, 3:]
         terms = (
             self._miss_weight * position**2
             + self._speed_weight * velocity_error(self._goal, velocity) ** 2
