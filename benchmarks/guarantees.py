@@ -68,7 +68,9 @@ def draw(seed: int) -> proxops.Scenario:
     random = np.random.default_rng(seed)
     very_long = random.random() < 0.005
     placed = proxops.load("paper", {"orbit": _orbit(random, very_long)})
-    orbits = _between(random, 30.0, 1000.0) if very_long else _between(random, 0.002, 30.0)
+    dynamics = str(random.choice(["linear", "two-body", "j2"]))
+    longest = 1000.0 if dynamics == "linear" else 60.0  # beyond which trials take minutes
+    orbits = _between(random, 30.0, longest) if very_long else _between(random, 0.002, 30.0)
     duration = orbits * placed.orbit_period
     steps = max(_between(random, 3.0, 20_000.0), 8.0 * orbits)
     miss, speed = _between(random, 0.01, 100.0), _between(random, 1e-3, 1.0)
@@ -85,7 +87,7 @@ def draw(seed: int) -> proxops.Scenario:
         "game": game,
         "pursuer": {"law": "reserve"},
         "evader": {"law": "coast"},
-        "simulation.dynamics": str(random.choice(["linear", "two-body", "j2"])),
+        "simulation.dynamics": dynamics,
         "simulation.control_period": f"{duration / steps} s",
     }
     if random.random() < 0.15:

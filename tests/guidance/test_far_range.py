@@ -57,11 +57,12 @@ def test_a_distant_evaders_burn_is_matched_in_the_pursuers_own_axes():
     result = proxops.simulate(phasing(LOW, 300e3, 15, "two-body", evader=burn))
     coasting = proxops.simulate(phasing(LOW, 300e3, 15, "two-body"))
     assert result.summary["success"]
-    assert np.abs(result.state - coasting.state)[:, :3].max() < 300
+    extra, behind = (result.pursuer_acceleration - coasting.pursuer_acceleration)[5], 300e3 / LOW
+    assert extra == pytest.approx([1e-3 * math.cos(behind), -1e-3 * math.sin(behind), 0], abs=2e-6)
 
 
 def flown_outside(law, scenario, j2, burn, tell):
-    """The final relative state, with the law stepped around SciPy's integrator."""
+    """The final relative state and the Δv, with the law stepped around SciPy's integrator."""
 
     def slope(_, y, command):
         radial, normal = y[:3] / np.linalg.norm(y[:3]), np.cross(y[:3], y[3:6])
@@ -73,13 +74,15 @@ def flown_outside(law, scenario, j2, burn, tell):
 
     evader, period = scenario.evader_state, scenario.control_period
     y = np.r_[evader, proxops.rtn_to_inertial(evader, scenario.start)]
+    spent = 0.0
     for time in np.arange(round(scenario.game.duration / period)) * period:
         state = proxops.inertial_to_rtn(y[:6], y[6:])
         command = law.command(time, state, evader_inertial=y[:6] if tell else None)
         y = integrate(slope, (0, period), y, args=(command,), first_step=period, rtol=1e-11).y[
             :, -1
         ]
-    return proxops.inertial_to_rtn(y[:6], y[6:])
+        spent += np.linalg.norm(command) * period
+    return proxops.inertial_to_rtn(y[:6], y[6:]), spent
 
 
 @pytest.mark.parametrize("tell", [False, True])
@@ -93,7 +96,7 @@ def test_a_stepped_law_follows_an_evader_that_raises_its_orbit(kind, tell):
         scenario, j2 = scenario.with_overrides({"orbit.inclination": None}), 0.0
         terms = (scenario.mean_motion, 12_000, 0.0, 20e-3, 10e-3)
         law = proxops.ReserveLaw(*terms, semi_major_axis=LOW, control_period=60)
-    end = flown_outside(law, scenario, j2, np.array([0, 10e-3, 0]), tell)
+    end, _ = flown_outside(law, scenario, j2, np.array([0, 10e-3, 0]), tell)
     assert np.linalg.norm(end[:3]) < 0.05
     assert np.linalg.norm(end[3:]) < 0.005
 
@@ -102,10 +105,12 @@ def test_given_the_orbit_a_linear_scenarios_controller_predicts_true_gravity():
     game = {"game__duration": "36000 s", "simulation__control_period": "300 s"}
     scenario = phasing(LOW, 100e3, 2, "linear", **game)
     told, untold = (
-        flown_outside(proxops.Controller(scenario), scenario, 0.0, np.zeros(3), tell)
+        flown_outside(proxops.Controller(scenario), scenario, 0.0, np.zeros(3), tell)[1]
         for tell in (True, False)
     )
-    assert np.linalg.norm(told[:3]) < 0.02 < np.linalg.norm(untold[:3])
+    true = proxops.simulate(scenario.with_overrides({"simulation.dynamics": "two-body"}))
+    assert told == pytest.approx(true.summary["pursuer_delta_v_m_s"], rel=1e-3)
+    assert untold > 1.1 * told
 
 
 @pytest.mark.parametrize("orbit", [[7000, 0, 0, 0, 7.5, 0], [7e6, 0, 0, 0, 0, 0], [0] * 6])

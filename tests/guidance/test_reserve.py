@@ -115,14 +115,15 @@ def test_a_strong_engine_keeps_to_a_fine_speed_tolerance():
 @pytest.mark.parametrize("evader_bound", ["0.5 mm/s2", "3 mm/s2", None])
 def test_with_no_assured_margin_it_does_its_best_and_says_so(evader_bound):
     bounds = {"pursuer.max_acceleration": "0.9 mm/s2", "evader.max_acceleration": evader_bound}
-    summary = fly(bounds | {"evader.law": "coast"}).summary
+    summary = fly(bounds, evader=lambda time, state: [0, 0, 0]).summary
     assert summary["success"]
     assert "not guaranteed" in summary["warnings"][0]
 
 
 def test_with_no_bound_it_spends_what_the_one_sided_law_does():
     summary = fly({"pursuer.max_acceleration": None, "evader.law": "coast"}).summary
-    assert summary["pursuer_cost_m2_s3"] == pytest.approx(4.3101e-3, rel=1e-4)
+    held_in_cells = (2 * np.pi / 48) ** 2 / 12  # the most that averaging a turning thrust can cost
+    assert 1 <= summary["pursuer_cost_m2_s3"] / 4.3101e-3 <= 1 + held_in_cells
 
 
 def test_it_can_be_stepped_from_another_simulator():

@@ -41,10 +41,10 @@ def flown(state, thrust, length):
 
 def test_the_forecast_and_its_influences_match_differences_of_another_integrator():
     far = {"orbit": ORBIT, "start.position": "[2, -200, 30] km", "simulation.dynamics": "j2"}
-    scenario, cells, length = proxops.load("paper", far), 6, 3000.0
+    scenario, cells, length = proxops.load("paper", far), 60, 300.0
     evader = scenario.evader_state
     pursuer = proxops.rtn_to_inertial(evader, scenario.start)
-    thrust = np.random.default_rng(0).normal(0, 3e-3, (cells, 3))
+    thrust = np.random.default_rng(0).normal(0, 3e-3, (6, 3)).repeat(10, axis=0)
     end = flown(pursuer, thrust, length)
     goal = proxops.inertial_to_rtn(flown(evader, 0 * thrust, length), end)
 
@@ -56,10 +56,10 @@ def test_the_forecast_and_its_influences_match_differences_of_another_integrator
     )
     assert np.linalg.norm(error.position) < 1e-3 * np.linalg.norm(goal[:3])
 
-    for cell, axis in [(0, 0), (3, 1), (5, 0), (5, 2)]:
+    for cell, axis in [(0, 0), (30, 1), (59, 0), (59, 2)]:
         nudged = thrust.copy()
-        nudged[cell, axis] += 1e-8
-        expected = proxops.inertial_to_rtn(end, flown(pursuer, nudged, length)) / (1e-8 * length)
+        nudged[cell, axis] += 1e-7
+        expected = proxops.inertial_to_rtn(end, flown(pursuer, nudged, length)) / (1e-7 * length)
         found = grid["influence"][:, axis, cell]
         for part in (slice(3), slice(3, 6)):
             assert np.linalg.norm((found - expected)[part]) < 1e-3 * np.linalg.norm(expected[part])

@@ -89,16 +89,17 @@ def test_verdicts_at_the_edges(overrides, verdict):
 
 
 @pytest.mark.parametrize(
-    ("overrides", "words"),
+    ("overrides", "verdict", "words"),
     [
-        ({"simulation.control_period": "30 s"}, "control_period"),
-        ({"pursuer.max_acceleration": "1.878 mm/s2"}, "within 1%"),
-        ({"pursuer.thrust_scale": 0.5}, "thrust_scale"),
+        ({"simulation.control_period": "30 s"}, "reachable", "control period of 30 s"),
+        ({"simulation.control_period": "5 s"}, "guaranteed", "control_period"),
+        ({"pursuer.max_acceleration": "1.878 mm/s2"}, "guaranteed", "within 1%"),
+        ({"pursuer.thrust_scale": 0.5}, "reachable", "thrust_scale"),
     ],
 )
-def test_a_strained_guarantee_comes_with_a_warning(overrides, words):
+def test_a_strained_guarantee_is_withheld_or_comes_with_a_warning(overrides, verdict, words):
     summary = check(overrides)
-    assert summary["verdict"] == "guaranteed"
+    assert summary["verdict"] == verdict
     assert words in " ".join(summary["warnings"])
     assert check({})["warnings"] == []
 

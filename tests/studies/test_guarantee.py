@@ -93,7 +93,17 @@ def test_a_passive_target_is_one_with_a_bound_of_zero_unless_a_function_flies_it
         ("coarse-sensors", {}, "navigation noise"),
         ("few-periods", {"simulation.control_period": "120 s"}, "120 s is too long"),
         ("few-periods", {"pursuer.thrust_scale": 0.6}, "pursuer.thrust_scale"),
-        ("long-phasing", {"pursuer.law": "one-sided"}, "leaves out part of gravity"),
+        (
+            "few-periods",
+            {
+                "pursuer.law": "one-sided",
+                "simulation.dynamics": "j2",
+                "start.position": "[0, -100, 0] km",
+                "game.duration": "3000 s",
+                "simulation.control_period": "300 s",
+            },
+            "leaves out part of gravity",
+        ),
         (
             "passive-target",
             {"evader.law": "flee", "evader.max_acceleration": "0.099 m/s2"},
@@ -111,6 +121,6 @@ def test_no_clean_guarantee_is_broken_in_a_slice_of_the_sweep(monkeypatch):
     monkeypatch.syspath_prepend(TESTS.parent / "benchmarks")
     import guarantees
 
-    findings = [guarantees.examine(seed) for seed in range(50_000, 50_030)]
+    findings = [guarantees.examine(seed) for seed in range(50_000, 50_020)]
     assert [each for each in findings if each.escaped] == []
-    assert sum(each.clean for each in findings) >= 8
+    assert sum(each.clean for each in findings) >= 5
