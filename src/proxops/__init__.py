@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from proxops.studies.check import CheckResult, check
     from proxops.studies.compare import compare
     from proxops.studies.gauntlet import gauntlet
+    from proxops.studies.plan import PlanResult, plan
 
 _MODULES = {
     "campaign.result": ("CampaignResult", "load_campaign"),
@@ -46,6 +47,7 @@ _MODULES = {
     "studies.check": ("CheckResult", "check"),
     "studies.compare": ("compare",),
     "studies.gauntlet": ("gauntlet",),
+    "studies.plan": ("PlanResult", "plan"),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
@@ -57,6 +59,7 @@ __all__ = [
     "EllipticGameLaw",
     "GameLaw",
     "InputError",
+    "PlanResult",
     "ReserveLaw",
     "Result",
     "Scenario",
@@ -70,6 +73,7 @@ __all__ = [
     "load_campaign",
     "load_result",
     "lvlh_to_rtn",
+    "plan",
     "plots",
     "read_orbit",
     "rtn_to_inertial",

@@ -14,7 +14,9 @@ from proxops.campaign.dispersion import Batch
 from proxops.campaign.fingerprint import fingerprint
 from proxops.campaign.rows import Columns, fly
 from proxops.errors import InputError, quoted
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.approaches import Course, adopt_course, course_for
 
 _STALL_SECONDS = 120.0  # longer than a worker takes to compile the kernels
 _SAME_EVERYWHERE = "Install this machine's proxops on the scheduler and on every worker"
@@ -25,7 +27,8 @@ _log = logging.getLogger("proxops")
 class Cluster:
     def __init__(self, client: Any, scenario: Scenario) -> None:
         self._client = client
-        self._task = functools.partial(_fly_remotely, fingerprint(), scenario.resolved())
+        course = course_for(scenario) if PURSUER_LAWS[scenario.pursuer.law].keeps_rules else None
+        self._task = functools.partial(_fly_remotely, fingerprint(), scenario.resolved(), course)
         self._remote: dict[Future[Columns], Any] = {}
         self._checked: set[str] = set()
         self._idle = False
@@ -147,8 +150,13 @@ def _differs(worker: str) -> InputError:
     )
 
 
-def _fly_remotely(expected: str, document: dict[str, Any], batch: Batch) -> Columns:
-    """The resolved scenario travels with the batch, so workers need no files."""
+def _fly_remotely(
+    expected: str, document: dict[str, Any], course: Course | None, batch: Batch
+) -> Columns:
+    """The resolved scenario and any plan travel with the batch, so workers need no files."""
     if fingerprint() != expected:  # it joined, and was given a task, before it could be checked
         raise _differs("A Dask worker that has just joined")
-    return fly(Scenario(document, Path(), ""), batch)
+    scenario = Scenario(document, Path(), "")
+    if course is not None:
+        adopt_course(scenario, course)
+    return fly(scenario, batch)

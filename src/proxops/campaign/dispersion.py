@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from proxops.compiled import Array
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
-from proxops.scenario.tables import Campaign
+from proxops.scenario.tables import Campaign, Plan
+from proxops.simulation.expectations import plan_basis, start_factor
 from proxops.simulation.ignored import SCRIPT_KEYS
 from proxops.simulation.runs import Runs
 
@@ -40,7 +41,7 @@ def draw(scenario: Scenario, first: int, count: int) -> Batch:
     normal = ndtri(uniform)
 
     # Summed term by term: a matrix product may round differently for different numbers of rows.
-    columns = zip(normal[:, _START].T, _start_factor(campaign).T, strict=True)
+    columns = zip(normal[:, _START].T, start_factor(campaign).T, strict=True)
     scale = nominal.thrust_scale * (1.0 + campaign.thrust_scale_sigma * normal[:, _SCALE])
     drawn = {
         "start": nominal.start + sum(np.outer(draws, column) for draws, column in columns),
@@ -60,19 +61,6 @@ def draw(scenario: Scenario, first: int, count: int) -> Batch:
     laws = np.array(campaign.evader_laws or (scenario.evader.law,))
     chosen = laws[(uniform[:, _LAW] * len(laws)).astype(int)]
     return Batch(first, dataclasses.replace(nominal, **drawn), chosen)
-
-
-def _start_factor(campaign: Campaign) -> Array:
-    """A matrix F with F Fᵀ equal to the start's covariance, which may be singular."""
-    if campaign.covariance is None:
-        none = (0.0, 0.0, 0.0)
-        return np.diag([*(campaign.position_sigma or none), *(campaign.velocity_sigma or none)])
-    covariance = np.array(campaign.covariance)
-    sigmas = np.sqrt(np.diag(covariance))
-    scale = np.where(sigmas > 0.0, sigmas, 1.0)
-    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
-    # The symmetric root is unique, so it does not depend on the signs that LAPACK picks.
-    return sigmas[:, None] * (vectors * np.sqrt(np.maximum(values, 0.0)) @ vectors.T)
 
 
 def scenario_of_run(scenario: Scenario, index: int) -> Scenario:
@@ -98,6 +86,9 @@ def scenario_of_run(scenario: Scenario, index: int) -> Scenario:
         overrides[f"evader.{key}"] = script[key] if laws[0] in readers else None
     if scenario.rules:
         overrides["start.dispersed"] = True
+    if PURSUER_LAWS[scenario.pursuer.law].keeps_rules:  # so that it flies the campaign's one plan
+        basis = Plan.model_construct(**plan_basis(scenario)._asdict())
+        overrides["plan"] = basis.model_dump(exclude_none=True)
     if scenario.navigation is not None:
         overrides["navigation.noise_scale"] = run["noise_scale"]
     return scenario.self_contained().with_overrides(overrides)

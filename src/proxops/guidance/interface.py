@@ -82,6 +82,8 @@ class Briefing:
     semi_major_axis: float = math.inf  # finite where the filter is to allow for curvature
     true_orbit: TrueOrbit | None = None  # for a law that predicts true gravity, where that is flown
     thrust_doubt: float = 0.0  # the share of its own command that the filter does not trust
+    course: np.ndarray | None = None  # the pieces of a whole approach, for a law that tracks one
+    course_warnings: tuple[str, ...] = ()
     script: Script = _NO_SCRIPT
     # Players with the same view get the same dictionary, and may share work through it.
     shared: dict[Any, Record] = field(default_factory=dict)

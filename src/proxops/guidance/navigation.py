@@ -74,6 +74,15 @@ class _Covariance(NamedTuple):
     aa: Matrix
 
 
+def _variance(bound: float) -> float:
+    return max(bound, _QUIETEST_EVADER) ** 2 / 3.0
+
+
+def evader_wander(bound: float, manoeuvre_time: float) -> float:
+    """The variance that each axis of the evader's acceleration gains in a second."""
+    return 2.0 * _variance(bound) / manoeuvre_time
+
+
 def new_filter(
     briefing: Briefing,
     position_sigma: Array,
@@ -83,15 +92,15 @@ def new_filter(
 ) -> Record:
     """`roll_rate` bounds the turning of the RTN frame about R, which the model leaves out."""
     bounds = (briefing.evader_bound, briefing.pursuer_bound, _USUAL_EVADER)
-    variance = max(next(filter(math.isfinite, bounds)), _QUIETEST_EVADER) ** 2 / 3.0
+    bound = next(filter(math.isfinite, bounds))
     return new_record(
         FILTER,
         model=new_predictor(briefing),
         time=np.inf,
         position_variance=np.square(position_sigma),
         velocity_variance=np.square(velocity_sigma),
-        acceleration_variance=variance,
-        wander=2.0 * variance / manoeuvre_time,
+        acceleration_variance=_variance(bound),
+        wander=evader_wander(bound, manoeuvre_time),
         thrust_wander=2.0 * briefing.thrust_doubt**2 / manoeuvre_time,
         tilt=roll_rate**2 * _TILT_MEMORY,
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from proxops.guidance import game, random_evader, reserve, scripted
+from proxops.guidance import game, planned, random_evader, reserve, scripted
 from proxops.guidance.interface import Briefing, Pilot
 
 
@@ -21,6 +21,7 @@ PURSUER_LAWS = {
     "game": Law(game.game, plays_game=True),
     "one-sided": Law(game.one_sided, plays_game=True),
     "reserve": Law(reserve.reserve, needs_period=True, plans=True, revision=2),
+    "planned": Law(planned.planned, needs_period=True, plans=True, keeps_rules=True),
     "coast": Law(scripted.coast),
 }
 

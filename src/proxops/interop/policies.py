@@ -1,6 +1,5 @@
 """Built-in laws as policies, and policies as laws."""
 
-import dataclasses
 from collections.abc import Callable
 
 import numpy as np
@@ -116,7 +115,10 @@ class _LawOnBlock:
     """A law's kernel outside the loop, for one block of episodes."""
 
     def __init__(self, scenario: Scenario, role: int, law: str, runs: Runs, period: float) -> None:
-        briefing = dataclasses.replace(briefing_for(scenario, role, runs), control_period=period)
+        stepped = scenario.self_contained().with_overrides(
+            {"simulation.control_period": f"{period!r} s"}
+        )
+        briefing = briefing_for(stepped, role, runs)
         self.runs = len(runs)
         self._bound = briefing.pursuer_bound if role == PURSUER else briefing.evader_bound
         self._pilot = (PURSUER_LAWS if role == PURSUER else EVADER_LAWS)[law].brief(briefing)

@@ -11,6 +11,7 @@ from proxops.planning.forecast import carried, final_error, linearise
 
 _MOST_SHOTS = 12
 _ROUNDS = 4
+_LOST = 0.5  # of the orbit's radius: no shot recovers from a miss this wide
 
 
 class Errand(NamedTuple):
@@ -66,6 +67,8 @@ def shoot(
         velocity = last.plan.terminal_velocity
         goal = State(errand.aim, velocity)
         error = final_error(forecast, grid, errand.evader, errand.apart, thrust, goal)
+        if not norm(error.position) < _LOST * norm(errand.evader.position):
+            break
         coasting = error + State(ZERO, velocity) + linearise(forecast, grid, thrust) * -1.0
         if not inner(coasting, coasting) < 1e100:
             break

@@ -60,7 +60,7 @@ class Scenario(Settings):
         others = (self.pursuer, self.evader, self.simulation, self.navigation, self.campaign)
         document: Document = {"format": FORMAT, "name": self.name} | {
             table.heading(): table.model_dump(exclude_none=True)
-            for table in (orbit, start, self.game, *others)
+            for table in (orbit, start, self.game, *others, self.plan)
             if table is not None
         }
         if self.pursuer.objective == "fuel" and not PURSUER_LAWS[self.pursuer.law].keeps_rules:

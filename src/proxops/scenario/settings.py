@@ -39,6 +39,7 @@ class Settings:
         self.campaign: tables.Campaign | None = None
         if "campaign" in document:
             self.campaign = tables.Campaign.read(document["campaign"], period)
+        self.plan = tables.Plan.read(document["plan"]) if "plan" in document else None
         self.goal = _goal(self.game)
         amplitudes = self.game.ellipse
         self.ellipse = None if amplitudes is None else SafetyEllipse(self.goal.aim, *amplitudes)

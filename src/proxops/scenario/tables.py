@@ -146,18 +146,17 @@ class Navigation(Table):
 
 
 Range = tuple[float, float] | None
+PositionSpread = Annotated[Triple | None, several(3, LENGTH, least=0, most=1e9, one_for_all=True)]
+VelocitySpread = Annotated[Triple | None, several(3, SPEED, least=0, most=1e4, one_for_all=True)]
+Covariance = Annotated[tuple[tuple[float, ...], ...] | None, fields.covariance()]
 
 
 @listed
 class Campaign(Table):
     runs: Annotated[int, fields.whole_number(1, MAX_RUNS)] = 1000
-    position_sigma: Annotated[
-        Triple | None, several(3, LENGTH, least=0, most=1e9, one_for_all=True)
-    ] = None
-    velocity_sigma: Annotated[
-        Triple | None, several(3, SPEED, least=0, most=1e4, one_for_all=True)
-    ] = None
-    covariance: Annotated[tuple[tuple[float, ...], ...] | None, fields.covariance()] = None
+    position_sigma: PositionSpread = None
+    velocity_sigma: VelocitySpread = None
+    covariance: Covariance = None
     thrust_scale_sigma: Annotated[float, scalar(least=0, most=1)] = 0.0
     pointing_sigma: Annotated[float, scalar(ANGLE, least=0, most=math.pi)] = 0.0
     noise_scale: Annotated[Range, several(2, least=0, most=1e6)] = None
@@ -167,3 +166,15 @@ class Campaign(Table):
     evader_lead_time: Annotated[Range, several(2, TIME, least=0)] = None
 
     alternatives: ClassVar = [({"covariance"}, {"position_sigma", "velocity_sigma"})]
+
+
+@listed
+class Plan(Table):
+    position: Annotated[Triple | None, several(3, LENGTH, least=-1e12, most=1e12)] = None
+    velocity: Annotated[Triple | None, several(3, SPEED, least=-1e6, most=1e6)] = None
+    position_sigma: PositionSpread = None
+    velocity_sigma: VelocitySpread = None
+    covariance: Covariance = None
+    thrust_error: Annotated[float | None, scalar(least=0, most=1)] = None
+
+    alternatives: ClassVar = Campaign.alternatives

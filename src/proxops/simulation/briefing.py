@@ -3,30 +3,21 @@
 import dataclasses
 import math
 
-from proxops.game.goal import Goal
 from proxops.guidance import scripted
 from proxops.guidance.interface import EVADER, PURSUER, Briefing, Pilot, Script
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.approaches import course_for
+from proxops.simulation.expectations import evader_bound, held_goal
 from proxops.simulation.motion import true_orbit
 from proxops.simulation.runs import Runs
 
 EXTERNAL = "external"  # in place of a law's name: the caller writes that player's commands
 _THRUST_DOUBT = 0.03  # thrusters are commonly good to 2%, and point to a degree
-
-
-def evader_bound(scenario: Scenario, evader_law: str | None = None) -> float:
-    """What the pursuer must keep in hand. An evader that coasts with no bound is passive."""
-    passive = (evader_law or scenario.evader.law) == "coast" and math.isinf(scenario.evader.bound)
-    return 0.0 if passive else scenario.evader.bound
-
-
-def held_goal(scenario: Scenario) -> Goal:
-    """The goal, with one tolerance on the velocity that keeps both of the scenario's."""
-    goal = scenario.goal
-    if goal.direction is None or scenario.game.lateral_limit >= goal.speed_tolerance:
-        return goal
-    return dataclasses.replace(goal, speed_tolerance=scenario.game.lateral_limit)
+_UNFORESEEN = (
+    "The plan is for a passive target, but a function flies the evader. Give "
+    "evader.max_acceleration, and the plan keeps that much in hand."
+)
 
 
 def briefing_for(
@@ -54,6 +45,11 @@ def briefing_for(
     law = PURSUER_LAWS.get(pursuer_law or scenario.pursuer.law)
     if law is None or not law.plans:
         return briefing
+    if law.keeps_rules:
+        pieces, warnings = course_for(scenario)
+        if evader_law == EXTERNAL and math.isinf(scenario.evader.bound):
+            warnings += (_UNFORESEEN,)
+        briefing = dataclasses.replace(briefing, course=pieces, course_warnings=warnings)
     return dataclasses.replace(
         briefing,
         orbit=scenario.true_orbit if curved else briefing.orbit,

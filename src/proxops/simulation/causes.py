@@ -11,7 +11,8 @@ from proxops.notation import metric, seconds
 from proxops.planning.budget import assured_acceleration
 from proxops.scenario.consistency import MAX_STEPS
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.briefing import EXTERNAL, evader_bound
+from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.expectations import evader_bound
 from proxops.simulation.result import Result
 from proxops.simulation.what_if import arrives, least_thrust
 
@@ -28,7 +29,7 @@ class Cause(NamedTuple):
 def reasons_for(result: Result) -> list[str]:
     """What fell short, then the causes. Nothing for a run that arrived."""
     summary = result.summary
-    if summary.get("arrived", summary["success"]):
+    if summary["arrived"]:
         return []
     reasons = [f"The {' and the '.join(_shortfalls(result))}.", *_saturation(result)]
     laws = summary["pursuer_law"], summary["evader_law"]
@@ -46,7 +47,11 @@ def explanation(scenario: Scenario, pursuer_law: str, evader_law: str) -> tuple[
     if pursuer_law == "coast":
         return "no thrust", ["The pursuer's law is coast, so it never thrusts."]
     bound, least = scenario.pursuer.bound, 0.0
-    if math.isfinite(bound) and (least := least_thrust(scenario)) > bound:
+    if (
+        math.isfinite(bound)
+        and scenario.ellipse is None
+        and (least := least_thrust(scenario)) > bound
+    ):
         return "too little thrust", [_too_little(bound, least)]
     if pursuer_law == EXTERNAL:
         return "", []
@@ -103,20 +108,26 @@ def _suspects(scenario: Scenario, evader_law: str, least: float) -> Iterator[Cau
         yield Cause("thruster errors", statement, "with perfect thrusters", dict.fromkeys(keys))
     if scenario.navigation is not None:
         statement = "The navigation noise is too large for the tolerance."
-        exact = {"navigation": None, "campaign": None}
+        exact = dict.fromkeys(("navigation", "campaign.noise_scale"))
         yield Cause("navigation noise", statement, "with an exact state", exact)
     plays_game = PURSUER_LAWS[pursuer.law].plays_game
     if plays_game:
         yield from _game_suspects(scenario, evader_law)
     if period is not None:
-        shorter = max(min(0.1 * period, 1.0), 1.01 * scenario.game.duration / MAX_STEPS, 1e-6)
+        duration = scenario.game.duration
+        shorter = max(
+            min(0.1 * period, 1.0),
+            min(0.1 * period, duration / _QUICK_STEPS),
+            1.01 * duration / MAX_STEPS,
+            1e-6,
+        )
         if shorter < 0.5 * period:
             statement = f"A control period of {seconds(period)} is too long."
             overrides = {"simulation.control_period": f"{shorter!r} s"}
             yield Cause(
                 "the control period", statement, f"with a period of {seconds(shorter)}", overrides
             )
-    if not plays_game and evader_law != "coast":
+    if not plays_game:
         yield from _evader_suspects(scenario, evader_law, least)
     if math.isfinite(pursuer.bound):
         statement = "The thrust would do for a perfect plan, but not for what this law asks."
@@ -156,20 +167,22 @@ def _game_suspects(scenario: Scenario, evader_law: str) -> Iterator[Cause]:
 def _evader_suspects(scenario: Scenario, evader_law: str, least: float) -> Iterator[Cause]:
     assured = assured_acceleration(scenario.pursuer.bound, evader_bound(scenario, evader_law))
     coasts = "if the evader coasts", {"evader.law": "coast"}
-    if least > assured:
+    if evader_law != "coast" and least > assured:
         statement = (
             f"Matching the evader leaves {metric(assured, 'm/s²', 3)} of thrust, and the approach "
             f"takes {metric(least, 'm/s²', 3)}."
         )
         yield Cause("too little thrust left over", statement, *coasts)
     elif scenario.simulation.dynamics != "linear":
-        statement = "The evader's burns change its orbit, and with it the thrust that is needed."
         linear = "in linear dynamics", {"simulation.dynamics": None}
-        yield Cause(
-            "the evader's change of orbit",
-            statement,
-            *(coasts if evader_law == EXTERNAL else linear),
-        )
+        if evader_law != "coast" and arrives(scenario, coasts[1]):
+            statement = (
+                "The evader's burns change its orbit, and with it the thrust that is needed."
+            )
+            yield Cause("the evader's change of orbit", statement, *linear)
+        else:
+            statement = "The path goes too far from the evader for the plan to follow true gravity."
+            yield Cause("the range", statement, *linear)
 
 
 def _shortfalls(result: Result) -> list[str]:

@@ -68,12 +68,13 @@ def delta_v_warnings(result: Result) -> list[str]:
     if correction <= 0.5 * notable:  # half, because a law that reacts late pays more than this
         return []
     true = outcome_with(scenario, {"simulation.dynamics": dynamics})
-    assert true is not None
+    if true is None:
+        return [f"In true gravity no plan was found. {cure}"]
     needed = float(true["pursuer_delta_v_m_s"])
     if abs(needed - spent) <= notable:
         return []
     effect = f"spends {needed:.3g} m/s" if math.isfinite(needed) else "diverges"
-    if math.isfinite(needed) and not true.get("arrived", true["success"]):
+    if math.isfinite(needed) and not true["arrived"]:
         effect += f", and misses by {metric(true['miss_m'], 'm', 3)}"
     return [
         f"The linear model gives a Δv of {spent:.3g} m/s, but in true gravity the pursuer "

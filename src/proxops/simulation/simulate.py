@@ -65,6 +65,5 @@ def flown(scenario: Scenario, strategies: Mapping[int, Strategy]) -> Result:
     result = Result(scenario, summary_of(flight, laws, table), table)
     warnings += [warning for pilot in flight.pilots for warning in pilot.warnings()]
     warnings += model_warnings(scenario, float(lengths(result.state[:, :3]).max()))
-    result.summary.setdefault("reasons", [])
     result.summary["warnings"] = [*scenario.warnings, *warnings, *warnings_for(result)]
     return result

@@ -7,6 +7,7 @@ import numpy as np
 
 from proxops.errors import InputError
 from proxops.game.goal import Goal
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.planning.least_thrust import least_acceleration
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.flight import Flight
@@ -33,12 +34,12 @@ def least_thrust(
 
 
 def outcome_with(scenario: Scenario, overrides: Mapping[str, Any]) -> dict[str, Any] | None:
-    """How the run ends with these keys changed. None if they make no scenario."""
+    """How the run ends with these keys changed. None if they leave no scenario, or no plan."""
     try:
         changed = scenario.self_contained().with_overrides(overrides)
+        flight = Flight(changed, Runs.nominal(changed))
     except InputError:
         return None
-    flight = Flight(changed, Runs.nominal(changed))
     if changed.control_period is None:
         from proxops.simulation.continuous import fly_continuously
 
@@ -50,4 +51,9 @@ def outcome_with(scenario: Scenario, overrides: Mapping[str, Any]) -> dict[str, 
 
 def arrives(scenario: Scenario, overrides: Mapping[str, Any]) -> bool:
     ending = outcome_with(scenario, overrides)
-    return ending is not None and bool(ending.get("arrived", ending["success"]))
+    return ending is not None and bool(ending[measure_for(scenario)])
+
+
+def measure_for(scenario: Scenario) -> str:
+    """What the pursuer's law answers for: the rules too, if it steers by them."""
+    return "success" if PURSUER_LAWS[scenario.pursuer.law].keeps_rules else "arrived"

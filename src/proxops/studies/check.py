@@ -9,7 +9,7 @@ from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.briefing import evader_bound
+from proxops.simulation.expectations import evader_bound
 from proxops.simulation.model_error import model_warnings
 from proxops.studies.durations import shortest_duration
 from proxops.studies.prediction import predict
@@ -42,7 +42,7 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
     scenario = load(scenario)
     verdict, game = verdict_on(scenario, progress), predict(scenario)
     assured, delay, trials = verdict.assured, verdict.delay, verdict.trials
-    worst_miss = float(trials.miss.max())
+    worst_miss = float(trials.miss.max()) if trials.flown else math.nan
     warnings = [*scenario.warnings, *verdict.warnings]
     if PURSUER_LAWS[scenario.pursuer.law].plays_game and scenario.simulation.dynamics != "linear":
         warnings += model_warnings(scenario, game.widest_separation)

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from proxops.errors import InputError, quoted
+from proxops.guidance.interface import PURSUER
 from proxops.scenario.loading import Source, load
 from proxops.simulation.flight import Strategy
 from proxops.simulation.ignored import SCRIPT_KEYS
-from proxops.simulation.simulate import simulate
+from proxops.simulation.simulate import flown
 
 _AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
 _KEPT = (
@@ -77,7 +78,7 @@ def gauntlet(
             if progress is not None:
                 progress(len(standings) * len(EVADERS) + len(rows), len(entries) * len(EVADERS))
             match = entry.with_overrides({f"evader.{key}": value for key, value in keys.items()})
-            summary = simulate(match, pursuer=strategy).summary
+            summary = flown(match, {} if strategy is None else {PURSUER: strategy}).summary
             rows.append({"evader": name} | {key: summary[key] for key in _KEPT})
             warnings += [f"Against {name}: {warning}" for warning in summary["warnings"]]
         label = getattr(strategy, "__name__", type(strategy).__name__)

@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from proxops.compiled import Array
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.consistency import MAX_STEPS
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import MAX_SEED
-from proxops.simulation.briefing import evader_bound
+from proxops.simulation.expectations import evader_bound
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
 from proxops.simulation.runs import Runs
+from proxops.simulation.what_if import measure_for
 
 _AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 _LAST_PERIODS = (1, 4, 30)
@@ -40,18 +42,26 @@ class Trial(NamedTuple):
 
 class Trials(NamedTuple):
     flown: list[Trial]
-    arrived: np.ndarray
+    arrived: np.ndarray  # and kept the rules, for a law that steers by them
     miss: Array
     strain: Array  # the largest final error, as a share of its tolerance
 
     @property
+    def worst_index(self) -> int:
+        return int(np.lexsort((self.strain, ~self.arrived))[-1])
+
+    @property
     def worst(self) -> Trial:
-        return self.flown[int(self.strain.argmax())]
+        return self.flown[self.worst_index]
 
 
 def as_guaranteed(scenario: Scenario) -> Scenario:
-    """The scenario as the guarantee would have it flown: by the reserve law, in steps."""
-    overrides: dict[str, Any] = {"pursuer.law": "reserve", "campaign": None}
+    """The scenario as a guarantee would have it flown: by its plan, or by the reserve law."""
+    if PURSUER_LAWS[scenario.pursuer.law].keeps_rules:
+        return scenario
+    overrides: dict[str, Any] = dict.fromkeys(("campaign", "keep_out", "corridor", "speed_limit"))
+    overrides |= {"pursuer.law": "reserve", "pursuer.objective": None}
+    overrides |= dict.fromkeys(f"game.{key}" for key in ("hold", "position_weight", "solver"))
     if scenario.goal.velocity_weight is not None:
         overrides["game.speed"] = "free"
     if scenario.control_period is None:
@@ -103,9 +113,11 @@ def evaders_for(scenario: Scenario, manoeuvring: bool) -> list[Trial]:
 def fly_trials(
     scenario: Scenario, trials: list[Trial], progress: Callable[[int, int], None] | None
 ) -> Trials:
-    goal, done = scenario.goal, 0
+    """Trials with one law fly together. They stop at the first law that is not always reached."""
+    goal, done, laws = scenario.goal, 0, [trial.law for trial in trials]
+    trials = sorted(trials, key=lambda trial: laws.index(trial.law))
     arrived, miss, strain = np.empty(len(trials), bool), *np.empty((2, len(trials)))
-    for law in dict.fromkeys(trial.law for trial in trials):
+    for law in dict.fromkeys(laws):
         if progress is not None:
             progress(done, len(trials))
         rows = [row for row, trial in enumerate(trials) if trial.law == law]
@@ -121,6 +133,8 @@ def fly_trials(
             ends["speed_error_m_s"] / goal.speed_tolerance,
             ends.get("lateral_rate_m_s", np.zeros(len(rows))) / scenario.game.lateral_limit,
         )
-        arrived[rows], miss[rows] = ends.get("arrived", ends["success"]), ends["miss_m"]
+        arrived[rows], miss[rows] = ends[measure_for(scenario)], ends["miss_m"]
         strain[rows] = np.nan_to_num(np.max(shares, axis=0), nan=math.inf)
-    return Trials(trials, arrived, miss, strain)
+        if not arrived[rows].all():
+            break  # the rest could not restore the guarantee
+    return Trials(trials[:done], arrived[:done], miss[:done], strain[:done])

@@ -7,13 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.errors import InputError
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.guidance.reserve import UNASSURED
 from proxops.notation import metric
 from proxops.planning.budget import assured_acceleration
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.briefing import evader_bound, held_goal
+from proxops.simulation.approaches import approach_for, task_of
 from proxops.simulation.causes import explanation
+from proxops.simulation.expectations import evader_bound, held_goal
 from proxops.simulation.model_error import delta_v_warnings
+from proxops.simulation.shortfalls import why_no_plan
 from proxops.simulation.simulate import flown
 from proxops.simulation.what_if import least_thrust
 from proxops.studies.trials import Trials, as_guaranteed, evaders_for, fly_trials
@@ -21,6 +24,9 @@ from proxops.studies.trials import Trials, as_guaranteed, evaders_for, fly_trial
 _THIN_MARGIN = 0.01  # of the least acceleration: planning in cells may cost a fifth of this
 _NEAR_MISS = 0.7  # of a tolerance. The trials are a sample, so some evader will do a little worse
 _NOISE_SIGMAS = 3.0
+# What may overrule the inequality, besides the cause of a missed trial.
+ONLY_JUST = "the tolerances, or thrust that grows as mass is spent"
+RULES_IGNORED, NO_PLAN = "rules that the law ignores", "the want of a plan"
 
 
 class DelayErrors(NamedTuple):
@@ -52,34 +58,50 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
         slip = evader * period
         delay = DelayErrors(slip * period * (1.0 + 2.0 * evader / (assured - least)), 2.0 * slip)
 
-    tried = as_guaranteed(scenario)
+    tried, cause, warnings = as_guaranteed(scenario), None, list[str]()
+    planned = PURSUER_LAWS[scenario.pursuer.law].keeps_rules
+    if planned:
+        task = task_of(scenario)
+        found, nearest, proof, _ = approach_for(task)
+        if found is None:
+            name, cause = ("reachable", NO_PLAN) if name != "unreachable" else (name, None)
+            warnings = [
+                f"{why_no_plan(task, proof, nearest)} `proxops plan` says what would be enough."
+            ]
+            return Verdict(name, least, assured, None, fly_trials(tried, [], None), cause, warnings)
+        name, delay = "guaranteed", None
+
     trials = fly_trials(tried, evaders_for(tried, name == "guaranteed"), progress)
-    cause, warnings = None, []
     if name == "unreachable":
         if trials.arrived.all():
-            name, cause = "reachable", "the tolerances, or thrust that grows as mass is spent"
+            name, cause = "reachable", ONLY_JUST
     elif not trials.arrived.all():
         cause, warning = _why_missed(tried, trials)
         name, warnings = "reachable", [warning]
     elif name == "guaranteed":
-        warnings = _doubts(tried, least, assured, delay, trials)
+        warnings = [] if planned else _thrust_doubts(tried, least, assured, delay)
+        warnings += _trial_doubts(tried, trials, bool(warnings))
+        if scenario.rules and not planned:
+            name, cause = "reachable", RULES_IGNORED
     if name != "unreachable":
         warnings += _warnings_in_flight(tried)
     return Verdict(name, least, assured, delay, trials, cause, warnings)
 
 
 def _why_missed(scenario: Scenario, trials: Trials) -> tuple[str, str]:
-    worst, miss = trials.worst, trials.miss[trials.strain.argmax()]
+    worst, miss = trials.worst, trials.miss[trials.worst_index]
     lost = scenario.with_overrides(worst.overrides())
     cause, sentences = explanation(lost, scenario.pursuer.law, worst.law)
     ending = f"ended {metric(miss, 'm', 3)} away" if math.isfinite(miss) else "diverged"
+    if trials.strain[trials.worst_index] <= 1.0:
+        ending = "arrived, but broke a rule"
     return cause, " ".join([f"The worst trial, against {worst.name}, {ending}.", *sentences])
 
 
-def _doubts(
-    scenario: Scenario, least: float, assured: float, delay: DelayErrors | None, trials: Trials
+def _thrust_doubts(
+    scenario: Scenario, least: float, assured: float, delay: DelayErrors | None
 ) -> list[str]:
-    """Where every trial arrived, but another evader or seed might not."""
+    """Where the inequality holds, but with little to spare."""
     goal, doubts = held_goal(scenario), []
     if delay and (
         delay.miss > goal.miss_tolerance
@@ -97,13 +119,19 @@ def _doubts(
     scale = scenario.pursuer.thrust_scale
     if scale < 1.0 and scale * scenario.pursuer.bound - evader_bound(scenario) < least:
         doubts.append("With pursuer.thrust_scale counted, the thrust left over is under the least.")
+    return doubts
+
+
+def _trial_doubts(scenario: Scenario, trials: Trials, warned: bool) -> list[str]:
+    """Where every trial arrived, but another evader or seed might not."""
+    doubts = []
     spread = math.sqrt(np.mean(trials.strain**2))
     if scenario.navigation is not None and _NOISE_SIGMAS * spread > 1.0:
         doubts.append(
             f"The navigation noise is too large for the tolerance to be sure: the trials' errors "
             f"are {spread:.0%} of it (root mean square). Run a campaign for the odds."
         )
-    elif not doubts and trials.strain.max() > _NEAR_MISS:
+    elif not warned and trials.strain.max() > _NEAR_MISS:
         doubts.append(
             f"The trial against {trials.worst.name} used {trials.strain.max():.0%} of a "
             "tolerance, so another may miss. Allow more thrust, or a shorter control period."

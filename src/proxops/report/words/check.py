@@ -2,12 +2,14 @@
 
 import math
 
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric
 from proxops.report.words.cards import Rows, html_card
 from proxops.report.words.run import span
-from proxops.simulation.briefing import evader_bound
+from proxops.simulation.expectations import evader_bound
 from proxops.studies.check import CheckResult
 from proxops.studies.durations import SEARCH_ORBITS
+from proxops.studies.verdict import NO_PLAN, ONLY_JUST, RULES_IGNORED
 
 _HEADLINES = {
     "guaranteed": "Guaranteed: the reserve law reaches any evader within its bound",
@@ -19,12 +21,21 @@ _HEADLINES = {
 def headline(result: CheckResult) -> str:
     summary = result.summary
     cause, flown = summary["overruled_by"], summary["trials"]
+    law = result.scenario.pursuer.law
+    if summary["verdict"] == "guaranteed" and PURSUER_LAWS[law].keeps_rules:
+        kept = ", keeping every rule" if result.scenario.rules else ""
+        return f"Guaranteed: the {law} law reaches any evader within its bound{kept}"
     if cause is None:
         return _HEADLINES[summary["verdict"]]
-    if not (missed := flown - summary["trials_arrived"]):
+    if cause == RULES_IGNORED:
+        return f'Not guaranteed: the {law} law ignores the rules. Set pursuer.law = "planned"'
+    if cause == NO_PLAN:
+        return "Not guaranteed: no plan was found that keeps the rules with the thrust left over"
+    if cause == ONLY_JUST:
         return f"Reachable, but only just: a trial reached a coasting evader, thanks to {cause}"
+    missed = flown - summary["trials_arrived"]
     trials = f"{missed} of {flown} trials" if flown > 1 else "a trial against a coasting evader"
-    return f"Not guaranteed: {trials} missed, owing to {cause}"
+    return f"Not guaranteed: {trials} failed, owing to {cause}"
 
 
 def check_rows(result: CheckResult) -> Rows:

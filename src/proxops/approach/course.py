@@ -1,0 +1,57 @@
+"""From a plan to the pieces that the tracker follows."""
+
+import numpy as np
+
+from proxops.approach.judging import accelerations, states_at
+from proxops.approach.stage import Path
+from proxops.approach.tracking import feedback_gain
+from proxops.dynamics.linear import place
+from proxops.planning.course import PIECE
+
+_PIECE_ANGLE = 0.12  # a cubic then strays by a ten-millionth of the path's size
+_SHARES = np.linspace(0.0, 1.0, 4)
+_FIT = np.linalg.inv(np.vander(_SHARES, increasing=True))
+
+
+def course_of(path: Path) -> np.ndarray:
+    stage, task = path.stage, path.stage.task
+    times, lengths, n = stage.mesh.times, stage.mesh.lengths, task.orbit.mean_motion
+    radii = np.array([place(task.orbit, time)[0] for time in times.tolist()])
+    counts = np.ceil(lengths * n / np.minimum(radii[:-1], radii[1:]) ** 2 / _PIECE_ANGLE).astype(
+        int
+    )
+    cells = np.repeat(np.arange(len(lengths)), counts)
+    within = np.concatenate([np.arange(count) for count in counts])
+    shares = (within[:, None] + _SHARES) / counts[cells, None]  # of the cell, at each sample
+
+    course = np.zeros(len(cells), PIECE)
+    course["opens"], course["closes"] = (
+        times[cells, None] + shares[:, [0, -1]] * lengths[cells, None]
+    ).T
+    bandwidths = stage.errors_on(path.states).bandwidth[cells].tolist()
+    course["gain"] = [feedback_gain(each, task.period, n) for each in bandwidths]
+    # In true gravity the frame rolls, so the velocity is fitted too and not taken from the position.
+    states = states_at(path, (cells[:, None] + shares).ravel()).reshape(-1, 4, 6)
+    course["terms"][:, :4], course["terms"][:, 4, :3] = _FIT @ states, accelerations(path)[cells]
+
+    nodes, impulses = stage.rejoining
+    sampled = _hermite(nodes[cells], nodes[cells + 1], lengths[cells], shares)
+    course["rejoining"][:, :4] = np.einsum("ts,psij->ptij", _FIT, sampled)
+    course["rejoining"][:, 4, :3] = impulses[cells] / lengths[cells, None, None]
+    return course
+
+
+def _hermite(
+    first: np.ndarray, last: np.ndarray, lengths: np.ndarray, shares: np.ndarray
+) -> np.ndarray:
+    """States at `shares` of the way along the cubic between two."""
+    s, h = shares[:, :, None, None], lengths[:, None, None, None]
+    r, v, end, arrival = (
+        first[:, None, :3],
+        first[:, None, 3:],
+        last[:, None, :3],
+        last[:, None, 3:],
+    )
+    square, cube = 3.0 * (end - r) - h * (2.0 * v + arrival), 2.0 * (r - end) + h * (v + arrival)
+    position = r + s * (h * v + s * (square + s * cube))
+    return np.concatenate([position, v + s * (2.0 * square + 3.0 * s * cube) / h], axis=2)

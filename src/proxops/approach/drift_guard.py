@@ -1,0 +1,239 @@
+"""The convex form of passive safety.
+
+The free drifts that begin in one cell make a sheet, which is cut into patches at fixed times. Each
+patch is held beyond one plane. Both ends of the cell share that plane, or the solver would learn to
+jump across the zone within a burn. Only the patches near the zone are given to the solver.
+"""
+
+import functools
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.approach.guards import Guard, normals_of
+from proxops.approach.model import model_about
+from proxops.approach.program import Affine, Program
+from proxops.approach.stage import Path, Stage, Unknowns
+from proxops.approach.tracking import Errors
+from proxops.compiled import Array
+from proxops.dynamics.linear import place
+from proxops.planning.propagation import drift_in_gravity
+from proxops.rules.keep_out import KeepOut
+
+_MOST_PATCHES = 250_000
+_BEHIND, _AHEAD, _BELOW, _ABOVE = (
+    (0.0, -1.0, 0.0),
+    (0.0, 1.0, 0.0),
+    (-1.0, 0.0, 0.0),
+    (1.0, 0.0, 0.0),
+)
+
+
+class Shelter(NamedTuple):
+    """Directions in which a drift may clear the zone. Few of them make a convex set of orbits."""
+
+    normals: tuple[tuple[float, ...], ...]
+    # With radial and cross-track motion out of phase, one more direction turns with the orbit.
+    phase: float = 0.0
+    sense: float = 0.0
+
+
+def _between(*sides: tuple[float, ...]) -> Shelter:
+    corners = (tuple(np.add(*pair) / math.sqrt(2.0)) for pair in itertools.pairwise(sides))
+    return Shelter((*sides, *corners))
+
+
+SIMPLE_SHELTERS = 8
+SHELTERS = (
+    *(_between(side) for side in (_BEHIND, _AHEAD, _BELOW, _ABOVE)),
+    *(_between(*pair) for pair in itertools.product((_BEHIND, _AHEAD), (_BELOW, _ABOVE))),
+    *(_between(_BEHIND, side, _AHEAD) for side in (_BELOW, _ABOVE)),
+    *(
+        Shelter((_BEHIND, _AHEAD), 0.5 * math.pi * k, sense)
+        for k in range(4)
+        for sense in (1.0, -1.0)
+    ),
+)
+
+
+class _Sheet(NamedTuple):
+    cells: np.ndarray  # those from which thrust may be lost
+    samples: Array  # the times at which drifts are cut
+    window: np.ndarray  # for each cell, the samples that its drifts pass
+    reach: Array  # from the first node's state to the position at each of those, in a round zone
+    back: Array  # from each node's state to the first's
+
+
+@functools.lru_cache(maxsize=8)
+def _sheet_of(stage: Stage, zone: KeepOut) -> _Sheet:
+    task, times = stage.task, stage.mesh.times
+    cells = np.flatnonzero((times[1:] <= zone.until * (1.0 + 1e-12)) | (times[1:] == 0.0))
+    usual = min(
+        max(stage.mesh.lengths.max(), 0.1 / task.orbit.mean_motion), 0.3 / task.orbit.mean_motion
+    )
+    step = max(min(usual, 0.1 * zone.drift_time), len(cells) * zone.drift_time / _MOST_PATCHES)
+    samples = [0.0]
+    while samples[-1] < min(zone.until, task.duration) + zone.drift_time:
+        samples.append(samples[-1] + step * min(place(task.orbit, samples[-1])[0], 1.0) ** 1.5)
+    first = np.searchsorted(samples, times[cells])
+    last = np.minimum(
+        np.searchsorted(samples, times[cells + 1] + zone.drift_time), len(samples) - 1
+    )
+    window = np.minimum(
+        first[:, None] + np.arange((last - first).max(initial=0) + 2), last[:, None]
+    )
+    reach = (
+        model_about(task, np.array(samples)).transitions()[:, :3]
+        * np.array(zone.terms.vector)[:, None]
+    )
+    return _Sheet(
+        cells, np.array(samples), window, reach[window], np.linalg.inv(stage.model.transitions())
+    )
+
+
+class DriftsClear(Guard):
+    def __init__(
+        self,
+        path: Path,
+        zone: KeepOut,
+        shelter: int | None,
+        errors: Errors,
+        pad: float,
+        watched: np.ndarray | None,
+    ) -> None:
+        self.stage, self.zone, self.sheet = path.stage, zone, _sheet_of(path.stage, zone)
+        places = self._linear_places(path)
+        self.offset = self._curvature(path, places) - np.multiply(zone.centre, zone.terms.vector)
+        places = places + self.offset
+        patches = np.concatenate([places[:, :-1], places[:, 1:]], axis=2)
+        self.normals = (
+            normals_of(patches) if shelter is None else self._sheltered(patches, SHELTERS[shelter])
+        )
+        self.least = zone.terms.size + pad + self._tracking_pads(errors)
+        self.clearance = self._clearance(patches)
+        self.watched = _lowest(self.clearance, 0.5 * zone.terms.size)
+        if watched is not None:
+            self.watched |= watched & (self.clearance < 0.5 * zone.terms.size)
+
+    def _origins(self, states: "Affine | Array", impulses: "Affine | Array") -> list:
+        """The states whose drifts bound a cell's: its first, its last, and one for the bow between."""
+        cells = self.sheet.cells
+        first, half = states[cells], np.eye(6, 3, -3) * 0.5
+        kick = (
+            impulses[cells].transformed(half)
+            if isinstance(impulses, Affine)
+            else impulses[cells] @ half.T
+        )
+        return [(first, cells), (first + kick, cells), (states[cells + 1], cells + 1)]  # type: ignore[operator]
+
+    def _linear_places(self, path: Path) -> Array:
+        origins = self._origins(path.states, path.impulses)
+        constants = np.stack(
+            [np.einsum("kij,kj->ki", self.sheet.back[at], x) for x, at in origins], axis=2
+        )
+        return (self.sheet.reach @ constants[:, None]).swapaxes(2, 3)
+
+    def _curvature(self, path: Path, places: Array) -> Array:
+        """What true gravity adds to the linear drifts of this path."""
+        stage, (cells, samples, window, _, _) = self.stage, self.sheet
+        if stage.task.linear or not len(cells):
+            return np.zeros_like(places)
+        nodes = len(cells) + 1
+        spans = np.column_stack(
+            [np.r_[window[0, 0], window[:, 0]], np.r_[window[:, -1], window[-1, -1]] + 1]
+        )
+        true = np.zeros((nodes, len(samples), 3))
+        states = np.ascontiguousarray(path.states[:nodes])
+        drift_in_gravity(
+            np.array(stage.task.world),
+            stage.mesh.times[:nodes],
+            states,
+            stage.model.evaders,
+            samples,
+            spans,
+            true,
+        )
+        true *= self.zone.terms.vector
+        first, last = (
+            true[cells[:, None], window] - places[:, :, 0],
+            true[cells[:, None] + 1, window] - places[:, :, 2],
+        )
+        return np.stack([first, 0.5 * (first + last), last], axis=2)
+
+    def _sheltered(self, patches: Array, shelter: Shelter) -> Array:
+        normals = np.broadcast_to(shelter.normals, (*patches.shape[:2], len(shelter.normals), 3))
+        if shelter.sense:
+            angle = (
+                shelter.phase
+                + self.stage.task.orbit.mean_motion * self.sheet.samples[self.sheet.window[:, :-1]]
+            )
+            turning = np.stack([np.cos(angle), 0.0 * angle, shelter.sense * np.sin(angle)], axis=-1)
+            normals = np.concatenate([normals, turning[:, :, None]], axis=2)
+        best = (patches @ normals.swapaxes(2, 3)).min(axis=2).argmax(axis=2)
+        return np.take_along_axis(normals, best[..., None, None], axis=2)[:, :, 0]
+
+    def _tracking_pads(self, errors: Errors) -> Array:
+        """Drift multiplies errors, so each patch is padded by what they would become there."""
+        task, sheet, cells = self.stage.task, self.sheet, self.sheet.cells
+        slopes = (self.normals[:, :, None] @ sheet.reach[:, :-1])[:, :, 0] @ sheet.back[cells]
+        pads = np.linalg.norm(slopes[..., :3], axis=2) * errors.position[cells, None]
+        pads += (
+            np.linalg.norm(slopes[..., 3:], axis=2) * (errors.velocity + errors.misfit)[cells, None]
+        )
+        if task.dispersion is not None:
+            pads += np.linalg.norm(slopes @ self.stage.scatter.states[cells], axis=2)
+        return pads
+
+    def _clearance(self, patches: Array) -> Array:
+        """For each cell, patch and corner, the room beyond the patch's plane."""
+        return (patches @ self.normals[..., None])[..., 0] - self.least[..., None]
+
+    def room(self) -> Array:
+        """The least clearance of the drift from each node."""
+        return self.clearance[:, :, ::3].min(axis=(1, 2))
+
+    def impose(self, program: Program, unknowns: Unknowns) -> Affine:
+        sheet = self.sheet
+        slack = program.slack(len(sheet.cells), self.stage.length, unknowns.price)
+        for origin, (states, nodes) in enumerate(self._origins(unknowns.states, unknowns.impulses)):
+            cell, patch, late = np.nonzero(self.watched[:, :, origin::3])
+            normals = self.normals[cell, patch]
+            slopes = (normals[:, None] @ sheet.reach[cell, patch + late] @ sheet.back[nodes[cell]])[
+                :, 0
+            ]
+            least = self.least[cell, patch] - (
+                normals * self.offset[cell, patch + late, origin]
+            ).sum(axis=1)
+            program.positive(states[cell].dot(slopes) - least + slack[cell])
+        return slack * (1.0 / self.stage.length)
+
+    def extend(self, path: Path) -> bool:
+        places = self._linear_places(path) + self.offset
+        clearance = self._clearance(np.concatenate([places[:, :-1], places[:, 1:]], axis=2))
+        known = np.where(self.watched, clearance, 0.0).min(axis=(1, 2), initial=0.0)
+        if not (clearance < known[:, None, None] - 2e-3 * self.zone.terms.size).any():
+            return False
+        self.watched |= _lowest(clearance, 0.2 * self.zone.terms.size)
+        return True
+
+
+def _lowest(clearance: Array, below: float) -> np.ndarray:
+    """The corners where each drift comes nearest on each pass, if that is `below` a clearance."""
+    along = clearance.reshape(len(clearance), -1, 3)  # each patch's early corners, then its late
+    edged = np.pad(along, ((0, 0), (2, 2), (0, 0)), constant_values=np.inf)
+    before, after = (
+        np.minimum(edged[:, :-4], edged[:, 1:-3]),
+        np.minimum(edged[:, 3:-1], edged[:, 4:]),
+    )
+    lowest = (along < before) & (along <= after) & (along < below)
+    # Of a drift's many passes, the nearest few are enough to begin with.
+    depth = np.where(lowest, along, np.inf)
+    lowest &= (
+        depth
+        <= np.partition(depth, min(2, depth.shape[1] - 1), axis=1)[
+            :, min(2, depth.shape[1] - 1), None
+        ]
+    )
+    return lowest.reshape(clearance.shape)

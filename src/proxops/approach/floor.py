@@ -1,0 +1,110 @@
+"""Bounds that no plan can beat, whatever its mesh and whichever way it goes.
+
+They come from duality. For any multipliers y on the anchors, the primer vector is
+g(t) = Σ (Φ(tⱼ, t) B)ᵀ yⱼ over the anchors still to come, and every thrust u that meets them has
+∫ g·u dt ≥ `work`. So Δv ≥ work − U ∫ max(‖g‖ − 1, 0) dt, and U ≥ work / ∫ ‖g‖ dt. The solver only
+suggests y: the bounds are worked out again here, at many more times than the mesh has.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.approach.model import Model, model_about
+from proxops.approach.program import Program
+from proxops.approach.stage import Path
+from proxops.approach.subproblem import skeleton
+from proxops.compiled import Array
+
+_PARTS = 8  # of each cell
+
+
+class _Certificate(NamedTuple):
+    work: float
+    primer: Array  # its length at the edges of each cell's parts
+    lengths: Array  # of the parts
+
+    def integral(self, values: Array) -> float:
+        return float((0.5 * (values[:, :-1] + values[:, 1:]) * self.lengths).sum())
+
+
+def least_delta_v(path: Path) -> float:
+    """The Δv that the anchors alone need. In true gravity, of the motion made linear about `path`."""
+    thrust = path.stage.task.thrust
+    if (found := _certificate(path, None, fuel=True)) is None or not found.primer.max() > 0.0:
+        return 0.0
+    # Between samples the primer may peak a little higher, by an eighth of its second difference.
+    peak = found.primer.max() + np.abs(np.diff(found.primer, 2, axis=1)).max() / 8.0
+    bounds = [found.work / peak]
+    if np.isfinite(thrust):
+        for scale in (1.0 - np.geomspace(1e-5, 0.3, 20), [1.0]):
+            bounds += [
+                s * found.work - thrust * found.integral(np.maximum(s * found.primer - 1.0, 0.0))
+                for s in scale
+            ]
+    return max(*bounds, 0.0)
+
+
+def least_thrust(path: Path, anchors: int | None = None) -> float:
+    """The acceleration that the first few `anchors` alone need."""
+    found = _certificate(path, anchors, fuel=False)
+    return 0.0 if found is None else max(found.work / (found.integral(found.primer) or np.inf), 0.0)
+
+
+def _certificate(path: Path, anchors: int | None, fuel: bool) -> _Certificate | None:
+    stage, task, holds = path.stage, path.stage.task, path.stage.mesh.holds
+    model = (
+        stage.model
+        if task.linear
+        else model_about(task, stage.mesh.times, path.states, path.impulses)
+    )
+    program = Program(0.1 * stage.speed)
+    frame = skeleton(program, path, model, None, anchors)
+    if fuel:
+        sizes = program.variables(holds.shape, 0.1 * stage.speed)
+        program.minimise(sizes)
+        if np.isfinite(task.thrust):
+            program.positive(sizes * -1.0 + np.minimum(task.thrust * holds, 1e4 * stage.speed))
+    else:
+        peak = program.variables((1,), stage.speed)
+        program.minimise(peak)
+        sizes = peak * (holds / task.duration)
+    program.within(frame.commands, sizes)
+    if (solution := program.solve()) is None:
+        return None
+
+    jumps, work = np.zeros((len(stage.mesh.times), 6)), 0.0
+    for anchor, node, rows in zip(stage.anchors, stage.nodes, frame.anchor_rows, strict=False):
+        y = np.pad(solution.multipliers[rows], (0, 6 - anchor.held))
+        jumps[node] += y
+        work += y @ anchor.centre - np.linalg.norm(y @ anchor.spread)
+    costates, costate = np.empty((len(model.carry), 6)), jumps[-1]
+    for cell in range(len(model.carry) - 1, -1, -1):
+        work -= costate @ model.offset[cell]
+        costates[cell] = costate @ model.carry[cell]
+        costate = costates[cell] + jumps[cell]
+    return _sampled(path, model, costates, work - costate @ task.start)
+
+
+def _sampled(path: Path, model: Model, costates: Array, work: float) -> _Certificate:
+    """Carry each cell's opening costate through its parts."""
+    stage, lengths = path.stage, path.stage.mesh.lengths
+    shares = np.arange(_PARTS) / _PARTS
+    times = np.r_[
+        (stage.mesh.times[:-1, None] + lengths[:, None] * shares).ravel(), stage.mesh.times[-1]
+    ]
+    states = path.states[:-1, None] + np.diff(path.states, axis=0)[:, None] * shares[:, None]
+    about = (
+        ()
+        if stage.task.linear
+        else (np.vstack([*states, path.states[-1]]), np.zeros((len(times) - 1, 3)))
+    )
+    back = np.linalg.inv(model_about(stage.task, times, *about).carry).reshape(
+        len(lengths), _PARTS, 6, 6
+    )
+    primer = np.empty((len(lengths), _PARTS + 1))
+    for part in range(_PARTS + 1):
+        primer[:, part] = np.linalg.norm(costates[:, 3:], axis=1)
+        if part < _PARTS:
+            costates = np.einsum("ki,kij->kj", costates, back[:, part])
+    return _Certificate(work, primer, lengths[:, None] / _PARTS)

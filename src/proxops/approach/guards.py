@@ -1,0 +1,179 @@
+"""The convex forms of the rules on the path itself: zones, the corridor and the speed limit.
+
+A guard is made about a path, and admits a convex set of paths that all keep its rule. It holds the
+Bézier points of each cell and not only its ends, so the rule is kept between the nodes too.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.approach.program import Affine, Program
+from proxops.approach.stage import Path, Unknowns, hull_points
+from proxops.approach.tracking import Errors
+from proxops.compiled import Array
+from proxops.planning.separation import separating_normals
+from proxops.rules.corridor import Corridor
+from proxops.rules.keep_out import KeepOut
+from proxops.rules.speed_limit import SpeedLimit
+
+
+class Route(NamedTuple):
+    """The choices that no convex program can make."""
+
+    entry: float = 0.0  # the time from which the path stays in the corridor's cone
+    side: tuple[float, ...] | None = None  # to pass on, where the path is now through a zone
+    shelter: int | None = None  # which way free drifts must miss a zone
+
+
+class Guard:
+    def impose(self, program: Program, unknowns: Unknowns) -> Affine:
+        """Add the constraints, and return their slack in the stage's units."""
+        raise NotImplementedError
+
+    def extend(self, path: Path) -> bool:
+        """Take in any constraints that were left out, and that `path` breaks. True if any were."""
+        return False
+
+
+def normals_of(hulls: Array) -> Array:
+    flat = np.ascontiguousarray(hulls).reshape(-1, *hulls.shape[-2:])
+    normals = np.empty((len(flat), 3))
+    separating_normals(flat, normals)
+    return normals.reshape(*hulls.shape[:-2], 3)
+
+
+class Outside(Guard):
+    """Some cells stay out of an ellipsoid, each beyond one plane that touches it."""
+
+    def __init__(
+        self,
+        path: Path,
+        cells: np.ndarray,
+        zone: KeepOut,
+        pads: Array,
+        side: tuple[float, ...] | None,
+    ) -> None:
+        self.stage, self.cells = path.stage, cells
+        self.centre, shrink, radius = map(np.array, zone.terms[:3])
+        hulls = np.stack(hull_points(path.states, self.stage.mesh.lengths), axis=1)[cells]
+        hulls = (hulls - self.centre) * shrink
+        if side is not None:  # lift what is inside straight out, on that side
+            along = hulls @ side
+            room = np.sqrt(np.maximum(radius**2 - (hulls**2).sum(axis=2) + along**2, 0.0))
+            hulls += np.where(np.abs(along) < room, room - along, 0.0)[..., None] * side
+        self.normals, self.least = normals_of(hulls) * shrink, radius + pads[cells]
+
+    def impose(self, program: Program, unknowns: Unknowns) -> Affine:
+        slack = program.slack(len(self.cells), self.stage.length, unknowns.price)
+        for point in hull_points(unknowns.states, self.stage.mesh.lengths):
+            program.positive(
+                (point[self.cells] - self.centre).dot(self.normals) - self.least + slack
+            )
+        return slack * (1.0 / self.stage.length)
+
+
+class InCone(Guard):
+    def __init__(self, path: Path, cells: np.ndarray, corridor: Corridor, pads: Array) -> None:
+        self.stage, self.cells, self.corridor, self.pads = path.stage, cells, corridor, pads[cells]
+
+    def impose(self, program: Program, unknowns: Unknowns) -> Affine:
+        corridor, cells = self.corridor, self.cells
+        slack = program.slack(len(cells), self.stage.length, unknowns.price)
+        width = slack + (corridor.width - self.pads / math.cos(corridor.half_angle))
+        axis, points = (
+            np.array(corridor.axis),
+            hull_points(unknowns.states, self.stage.mesh.lengths),
+        )
+        # A node between two such cells lies between their inner points, unless it has an impulse.
+        every, apart = np.full(len(cells), True), self.stage.task.impulsive
+        opens, closes = (~np.isin(cells + step, cells) | apart for step in (-1, 1))
+        for point, wanted in zip(points, (opens, every, every, closes), strict=True):
+            offset = point[cells[wanted]] - corridor.aim
+            reach = offset.dot(axis * math.tan(corridor.half_angle)) + width[wanted]
+            program.within(offset.transformed(across(axis)), reach)
+        return slack * (1.0 / self.stage.length)
+
+
+def across(axis: Array) -> Array:
+    """Two unit vectors at right angles to `axis`. The first is in the orbit's plane."""
+    first = (
+        np.cross(axis, [0.0, 0.0, 1.0]) if abs(axis[2]) < 0.999 else np.cross(axis, [0.0, 1.0, 0.0])
+    )
+    first /= np.linalg.norm(first)
+    return np.array([first, np.cross(axis, first)])
+
+
+def corridor_guards(path: Path, corridor: Corridor, route: Route, pads: Array) -> list[Guard]:
+    """Each cell is either in the cone or out of range."""
+    stage = path.stage
+    times, middles = stage.mesh.times, 0.5 * (stage.mesh.times[:-1] + stage.mesh.times[1:])
+    in_cone = middles >= route.entry
+    # A stop within range before then is reached, and left, through the cone.
+    stops = [
+        (0.0, np.array(stage.task.start)),
+        *((each.time, each.centre) for each in stage.anchors if not each.choices),
+    ]
+    marks = [0.0, *(time for time, _ in stops), times[-1]]
+    for at, (time, state) in enumerate(stops):
+        if time < route.entry and math.dist(state[:3], corridor.aim) <= corridor.range:
+            in_cone |= (times[1:] >= 0.5 * (marks[at] + time)) & (
+                times[:-1] <= 0.5 * (time + marks[at + 2])
+            )
+    moving, reach = stage.mesh.lengths > 0.0, corridor.range
+    ball = KeepOut(
+        corridor.name, type(corridor.aim)(reach, reach, reach), corridor.aim, math.inf, 0.0
+    )
+    return [
+        InCone(path, np.flatnonzero(in_cone & moving), corridor, pads),
+        Outside(path, np.flatnonzero(~in_cone & moving), ball, pads, route.side),
+    ]
+
+
+class UnderLimit(Guard):
+    """The range is never less than its part along a fixed direction, which makes this convex."""
+
+    _WATCHED = 0.6  # of the limit: slower cells are left out until they break it
+
+    def __init__(self, path: Path, limit: SpeedLimit, errors: Errors, pad: float) -> None:
+        self.stage, self.base = (
+            path.stage,
+            limit.base - errors.velocity - limit.slope * errors.position - pad,
+        )
+        hulls = np.stack(hull_points(path.states, self.stage.mesh.lengths), axis=1)
+        self.slopes = normals_of(hulls) * limit.slope
+        self.watched = self._over(path, self._WATCHED)
+
+    def _points(self, states: "Affine | Array") -> list:
+        """Each cell's Bézier points in position and in velocity."""
+        lengths = self.stage.mesh.lengths[:, None]
+        first, last = states[:-1, 3:], states[1:, 3:]
+        mean = (states[1:, :3] - states[:-1, :3]) * (2.0 / np.where(lengths > 0.0, lengths, np.inf))
+        inner = [
+            mean - first * (1.0 / 3.0) - last * (2.0 / 3.0),
+            mean - first * (2.0 / 3.0) - last * (1.0 / 3.0),
+        ]  # type: ignore[operator]
+        return list(zip(hull_points(states, lengths[:, 0]), [first, *inner, last], strict=True))
+
+    def _over(self, path: Path, share: float) -> np.ndarray:
+        return np.any(
+            [
+                np.linalg.norm(v, axis=1) > share * (self.base + (r * self.slopes).sum(axis=1))
+                for r, v in self._points(path.states)
+            ],
+            axis=0,
+        )
+
+    def impose(self, program: Program, unknowns: Unknowns) -> Affine:
+        cells = np.flatnonzero(self.watched)
+        slack = program.slack(len(cells), self.stage.speed, unknowns.price)
+        for r, v in self._points(unknowns.states):
+            program.within(v[cells], r[cells].dot(self.slopes[cells]) + self.base[cells] + slack)
+        return slack * (1.0 / self.stage.speed)
+
+    def extend(self, path: Path) -> bool:
+        if not (self._over(path, 1.0) & ~self.watched).any():
+            return False
+        self.watched |= self._over(path, self._WATCHED)
+        return True

@@ -1,0 +1,68 @@
+"""A path as the judge sees it. The judge shares none of the planner's approximations."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.approach.model import flown
+from proxops.approach.stage import Path
+from proxops.approach.task import Task
+from proxops.compiled import Array
+from proxops.rules import judge
+from proxops.rules.world import EVADER, LINEAR_COLUMNS, NET, NONLINEAR_COLUMNS, OWN
+
+_DEFECT = 0.01  # of a tolerance: by how much the cells may fail to join
+
+
+class Judged(NamedTuple):
+    path: Path
+    margins: Array  # each rule's least
+    times: Array
+
+    @property
+    def passed(self) -> bool:
+        return bool((self.margins >= 0.0).all())
+
+
+def accelerations(path: Path) -> Array:
+    """In each cell. One that holds an impulse has none."""
+    lengths = path.stage.mesh.lengths
+    return path.impulses / np.where(lengths > 0.0, lengths, np.inf)[:, None]
+
+
+def rows_of(task: Task, states: Array, thrust: Array, evaders: Array) -> Array:
+    rows = np.zeros((len(states), LINEAR_COLUMNS if task.linear else NONLINEAR_COLUMNS, 1))
+    rows[:, :NET, 0], rows[:-1, NET:LINEAR_COLUMNS, 0] = states, thrust
+    if not task.linear:
+        rows[:, EVADER:OWN, 0] = evaders
+    return rows
+
+
+def _rows(path: Path) -> Array:
+    return rows_of(path.stage.task, path.states, accelerations(path), path.stage.model.evaders)
+
+
+def judged(path: Path) -> Judged:
+    task, times = path.stage.task, path.stage.mesh.times
+    return Judged(path, *judge.least_margins(task.rules, np.array(task.world), times, _rows(path)))
+
+
+def states_at(path: Path, places: Array) -> Array:
+    """At each place: a cell's index, plus the share of it that has passed."""
+    rows = _rows(path)
+    sampled = rows[places.astype(int)]
+    judge.resample(np.array(path.stage.task.world), path.stage.mesh.times, rows, places, sampled)
+    return sampled[:, :NET, 0]
+
+
+def joins_up(path: Path) -> bool:
+    """Whether each cell, flown in the true dynamics, ends where the next begins."""
+    stage, goal = path.stage, path.stage.task.goal
+    inputs = np.hstack([path.states[:-1], accelerations(path)])
+    ends = flown(stage.task, stage.mesh.times, inputs[:, None])[0][:, 0]
+    gaps = np.abs(ends - path.states[1:])[stage.mesh.lengths > 0.0]
+    limits = np.maximum(
+        _DEFECT * np.array([goal.miss_tolerance, goal.speed_tolerance]),
+        1e-6 * np.array([stage.length, stage.speed]),
+    )
+    return bool((gaps < np.repeat(limits, 3)).all())

@@ -1,0 +1,95 @@
+"""The times at which a plan has states, and the commands that it holds between them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from proxops.approach.task import Task
+from proxops.compiled import Array
+from proxops.dynamics.linear import place
+from proxops.rules.keep_out import KeepOut
+from proxops.rules.waypoint import Waypoint
+
+MOST_CELLS = 600
+_FEWEST_RADIANS = 4.0  # a shorter game gets as many cells as one this long
+_GRADING = 0.5  # next to an event, a cell is at most this share of the time to it
+_FINEST = 1.0 / 16.0  # of the usual cell
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Cells lie between the nodes. One of no length holds an impulse."""
+
+    times: Array
+    command: np.ndarray  # each cell's index among the commands, or −1 if it coasts
+
+    @property
+    def lengths(self) -> Array:
+        return np.diff(self.times)
+
+    @property
+    def holds(self) -> Array:
+        """How long each command lasts."""
+        thrusting = self.command >= 0
+        return np.bincount(self.command[thrusting], self.lengths[thrusting])
+
+    @property
+    def shares(self) -> Array:
+        """The part of its command's impulse that each cell delivers."""
+        holds = self.holds[self.command]
+        parts = np.divide(self.lengths, holds, out=np.ones(len(holds)), where=holds > 0.0)
+        return parts * (self.command >= 0)
+
+    def node_at(self, time: float, last: bool = False) -> int:
+        """The first node at `time`, or the `last`, which follows any impulse."""
+        gaps = np.abs(self.times - time)
+        return int(np.flatnonzero(gaps == gaps.min())[-1 if last else 0])
+
+
+def mesh_for(task: Task, angle: float) -> Mesh:
+    """Cells of about `angle` radians of orbit, and shorter where a burn's timing matters most."""
+    waypoints = [time for each in task.rules_of(Waypoint) for time in each.window]
+    events = np.unique([0.0, *waypoints, task.duration])
+    lapses = [zone.until for zone in task.rules_of(KeepOut) if zone.until < task.duration]
+    spaced, exact = _spaced(task, angle, events), np.union1d(events, lapses)
+    if task.impulsive:
+        return with_impulses(_merged(spaced, exact, 1e-9 * task.duration))
+    # Commands change only on control steps. The last step takes in any sliver that is left.
+    last = max(math.floor(task.duration / task.period + 0.5), 1) - 1
+    steps = np.r_[
+        np.round(spaced / task.period),
+        np.floor(events / task.period),
+        np.ceil(events / task.period),
+    ]
+    edges = task.period * np.unique(np.minimum(steps, last))
+    times = _merged(edges, exact, 1e-6 * task.period)
+    return Mesh(times, np.searchsorted(edges, times[:-1] + 2e-6 * task.period, "right") - 1)
+
+
+def with_impulses(times: Array) -> Mesh:
+    command = np.full(2 * len(times) - 1, -1)
+    command[::2] = np.arange(len(times))
+    return Mesh(np.repeat(times, 2), command)
+
+
+def _merged(loose: Array, exact: Array, gap: float) -> Array:
+    apart = np.abs(loose[:, None] - exact).min(axis=1) > gap
+    return np.union1d(loose[apart], exact)
+
+
+def _spaced(task: Task, angle: float, events: Array) -> Array:
+    orbit, times = task.orbit, [0.0]
+    longest = angle * task.duration / _FEWEST_RADIANS
+    usual = max(angle / orbit.mean_motion, task.duration / MOST_CELLS)
+    for opening, event in zip(events.tolist(), events[1:].tolist(), strict=False):
+        time = opening
+        while time < event:
+            cell = min(usual * place(orbit, time)[0], longest)  # even in eccentric anomaly
+            finest = _FINEST * cell
+            cell = min(
+                cell, max(_GRADING * min(2.0 * (time - opening), 0.7 * (event - time)), finest)
+            )
+            time = event if time + 1.5 * cell > event else time + cell
+            times.append(time)
+    return np.array(times)

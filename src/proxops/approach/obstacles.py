@@ -1,0 +1,151 @@
+"""Why there is no plan, whether that is proven, and what would be enough."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.approach.anchors import senses_of
+from proxops.approach.floor import least_thrust
+from proxops.approach.judging import Judged, rows_of
+from proxops.approach.mesh import mesh_for
+from proxops.approach.planner import FINE, plan
+from proxops.approach.search import Solving, direct_line
+from proxops.approach.stage import Stage
+from proxops.approach.task import Task
+from proxops.rules import judge
+from proxops.rules.keep_out import KeepOut
+from proxops.rules.rule import Rule
+from proxops.rules.speed_limit import SpeedLimit
+from proxops.rules.waypoint import Waypoint
+
+_LINEARISED = 1.05  # in true gravity, the doubt in a bound that rests on linear motion
+
+
+class BrokenAt(NamedTuple):
+    """A state that every plan must pass through already breaks a rule."""
+
+    place: str
+    rule: Rule
+    margin: float
+
+
+class TooWeak(NamedTuple):
+    place: str  # the first that cannot be reached
+    least: float
+
+
+class TooSlow(NamedTuple):
+    place: str
+    needed: float  # seconds, from the place before
+    allowed: float
+
+
+class Remedy(NamedTuple):
+    """A change with which a plan was found: more thrust or time, or the want of a rule."""
+
+    kind: str
+    value: float | str
+
+
+Proof = BrokenAt | TooWeak | TooSlow
+
+
+def proof_against(task: Task) -> Proof | None:
+    """The proofs that take no solving. `thrust_proof` is the other."""
+    stage = Stage(task, mesh_for(task, 1.0), 1.0)
+    stops = [("the start", 0, np.array(task.start), 6)]
+    stops += [
+        (a.name, node, a.centre, a.held)
+        for a, node in zip(stage.anchors, stage.nodes, strict=True)
+        if not a.choices
+    ]
+    for place, node, state, held in stops:
+        # With the velocity free, only where it is can be held against it.
+        rules = [
+            dataclasses.replace(rule, drift_time=0.0)
+            if held < 6 and isinstance(rule, KeepOut)
+            else rule
+            for rule in task.rules
+            if not isinstance(rule, Waypoint)
+        ]
+        rows = rows_of(task, state[None], np.zeros((0, 3)), stage.model.evaders[node])
+        margins = judge.least_margins(rules, np.array(task.world), stage.mesh.times[[node]], rows)[
+            0
+        ]
+        for rule, margin in zip(rules, margins.tolist(), strict=True):
+            if margin < 0.0:
+                return BrokenAt(place, rule, margin)
+    for limit, (before, after) in itertools.product(
+        task.rules_of(SpeedLimit), itertools.pairwise(stops)
+    ):
+        near, far = sorted(float(np.linalg.norm(stop[2][:3])) for stop in (before, after))
+        needed = (
+            math.log(limit.at(far) / limit.at(near)) / limit.slope
+            if limit.slope and limit.at(near)
+            else (far - near) / (limit.base or 1e-300)
+        )
+        if needed > (allowed := float(stage.mesh.times[after[1]] - stage.mesh.times[before[1]])):
+            return TooSlow(after[0], needed, allowed)
+    return None
+
+
+def thrust_proof(task: Task) -> TooWeak | None:
+    if math.isinf(task.thrust):
+        return None
+    lines = [direct_line(Stage(task, mesh_for(task, FINE), sense)) for sense in senses_of(task)]
+    for count, anchor in enumerate(lines[0].stage.anchors, 1):
+        least = min(least_thrust(line, count) for line in lines)
+        if least > task.thrust * (1.0 if task.linear else _LINEARISED):
+            return TooWeak(anchor.name, least)
+    return None
+
+
+def remedies(
+    task: Task, proof: Proof | None, nearest: Judged | None, solving: Solving
+) -> list[Remedy]:
+    """Each is confirmed by planning with it."""
+    found: dict[str, Remedy] = {}
+    for remedy, changed in _changes(task, proof, nearest):
+        if remedy.kind not in found and proof_against(changed) is None:
+            if plan(changed, solving, thorough=False).plan is not None:
+                found[remedy.kind] = remedy
+    return list(found.values())
+
+
+def _changes(
+    task: Task, proof: Proof | None, nearest: Judged | None
+) -> Iterator[tuple[Remedy, Task]]:
+    if isinstance(proof, BrokenAt):
+        return
+    if math.isfinite(task.thrust) and not isinstance(proof, TooSlow):
+        least = max(task.thrust, least_thrust(direct_line(Stage(task, mesh_for(task, FINE), 1.0))))
+        for factor in (1.1, 1.5, 3.0, 10.0):
+            total = float(f"{factor * least + task.evader_bound:.2g}")
+            if total > task.thrust + task.evader_bound:
+                yield (
+                    Remedy("thrust", total),
+                    dataclasses.replace(task, thrust=total - task.evader_bound),
+                )
+    if getattr(proof, "place", "the goal") == "the goal":
+        short = proof.needed - proof.allowed if isinstance(proof, TooSlow) else 0.0
+        for factor in (1.5, 3.0):
+            duration = float(f"{factor * (task.duration + short):.2g}")
+            rules = tuple(
+                dataclasses.replace(r, until=duration)
+                if isinstance(r, KeepOut) and r.until >= task.duration
+                else r
+                for r in task.rules
+            )
+            yield (
+                Remedy("duration", duration),
+                dataclasses.replace(task, duration=duration, rules=rules),
+            )
+    if proof is None:
+        order = np.argsort(nearest.margins)[:3] if nearest else range(min(len(task.rules), 3))
+        for at in order:
+            others = task.rules[:at] + task.rules[at + 1 :]
+            yield Remedy("rule", task.rules[at].name), dataclasses.replace(task, rules=others)

@@ -1,0 +1,187 @@
+"""A cone program, written as arrays of affine expressions and handed straight to Clarabel."""
+
+from typing import Any, NamedTuple
+
+import clarabel
+import numpy as np
+import numpy.typing as npt
+from scipy import sparse
+
+from proxops.compiled import Array
+
+
+class Affine:
+    """An array of expressions, each a constant plus a few variables with their weights.
+
+    `columns` and `weights` have one more axis than the array, which runs over those variables.
+    """
+
+    __array_ufunc__ = None  # so that NumPy leaves `array * expression` to this class
+
+    def __init__(self, columns: np.ndarray, weights: Array, constant: Array) -> None:
+        self.columns, self.weights, self.constant = columns, weights, constant
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.constant.shape
+
+    def _spread(self, shape: tuple[int, ...]) -> "Affine":
+        if shape == self.shape:
+            return self
+        full = (*shape, self.columns.shape[-1])
+        columns, weights = np.broadcast_to(self.columns, full), np.broadcast_to(self.weights, full)
+        return Affine(columns, weights, np.broadcast_to(self.constant, shape))
+
+    def __getitem__(self, index: Any) -> "Affine":
+        return Affine(self.columns[index], self.weights[index], np.asarray(self.constant[index]))
+
+    def __add__(self, other: "Affine | npt.ArrayLike") -> "Affine":
+        if not isinstance(other, Affine):
+            constant = np.asarray(self.constant + np.asarray(other))
+            spread = self._spread(constant.shape)
+            return Affine(spread.columns, spread.weights, constant)
+        constant = np.asarray(self.constant + other.constant)
+        a, b = self._spread(constant.shape), other._spread(constant.shape)
+        columns = np.concatenate([a.columns, b.columns], axis=-1)
+        return Affine(columns, np.concatenate([a.weights, b.weights], axis=-1), constant)
+
+    def __mul__(self, factor: npt.ArrayLike) -> "Affine":
+        factor = np.asarray(factor, dtype=float)
+        constant = np.asarray(self.constant * factor)
+        spread = self._spread(constant.shape)
+        return Affine(spread.columns, spread.weights * factor[..., None], constant)
+
+    def __sub__(self, other: "Affine | npt.ArrayLike") -> "Affine":
+        return self + (other * -1.0 if isinstance(other, Affine) else -np.asarray(other))
+
+    def dot(self, vectors: npt.ArrayLike) -> "Affine":
+        """The product with `vectors`, summed over the last axis."""
+        terms = self * vectors
+        shape = (*terms.shape[:-1], terms.shape[-1] * terms.columns.shape[-1])
+        constant = np.asarray(terms.constant.sum(axis=-1))
+        return Affine(terms.columns.reshape(shape), terms.weights.reshape(shape), constant)
+
+    def transformed(self, matrices: Array) -> "Affine":
+        """Each vector along the last axis, multiplied by its matrix."""
+        return self[(slice(None),) * (len(self.shape) - 1) + (None,)].dot(matrices)
+
+
+class Solution(NamedTuple):
+    cost: float
+    variables: Array
+    multipliers: Array  # of the equalities, in the order that they were given
+
+    def value(self, expression: Affine) -> Array:
+        return (self.variables[expression.columns] * expression.weights).sum(
+            -1
+        ) + expression.constant
+
+
+class Program:
+    """Minimise linear terms and squares, subject to equalities, inequalities and cones."""
+
+    def __init__(self, cost_unit: float) -> None:
+        self._count, self._cost_unit, self._equalities = 0, cost_unit, 0
+        self._zero: list[Affine] = []
+        self._positive: list[Affine] = []
+        self._cones: list[tuple[Affine, Affine]] = []
+        self._linear: list[Affine] = []
+        self._squares: list[Affine] = []
+
+    def variables(self, shape: tuple[int, ...], unit: npt.ArrayLike) -> Affine:
+        """New unknowns. The solver sees each in its `unit`, which should be a typical size."""
+        first, self._count = self._count, self._count + int(np.prod(shape))
+        columns = np.arange(first, self._count).reshape(*shape, 1)
+        return Affine(columns, np.ones(columns.shape), np.zeros(shape)) * unit
+
+    def slack(self, count: int, unit: float, price: float) -> Affine:
+        """Unknowns that are never negative, and cost `price` for each `unit`."""
+        slack = self.variables((count,), unit)
+        self.positive(slack)
+        self.minimise(slack * (price / unit))
+        return slack
+
+    def zero(self, expression: Affine) -> slice:
+        """Returns where the multipliers of these equalities will be."""
+        self._zero.append(expression)
+        first, self._equalities = self._equalities, self._equalities + expression.constant.size
+        return slice(first, self._equalities)
+
+    def positive(self, expression: Affine) -> None:
+        self._positive.append(expression)
+
+    def within(self, vectors: Affine, lengths: Affine | npt.ArrayLike) -> None:
+        """No row of `vectors` may be longer than its one of `lengths`."""
+        if not isinstance(lengths, Affine):
+            lengths = vectors[:, 0] * 0.0 + lengths
+        self._cones.append((vectors, lengths))
+
+    def minimise(self, expression: Affine) -> None:
+        self._linear.append(expression)
+
+    def minimise_squares(self, expression: Affine) -> None:
+        """Add half the sum of squares of expressions that each hold one variable."""
+        self._squares.append(expression)
+
+    def solve(self) -> Solution | None:
+        """None if the solver finds that there is no solution, or cannot tell."""
+        count, unit = self._count, self._cost_unit
+        linear, squares, constant = np.zeros(count), np.zeros(count), 0.0
+        for term in self._linear:
+            linear += np.bincount(term.columns.ravel(), term.weights.ravel(), count)
+        for term in self._squares:
+            columns, weights = term.columns.ravel(), term.weights.ravel()
+            squares += np.bincount(columns, weights * weights, count)
+            linear += np.bincount(columns, weights * term.constant.ravel(), count)
+            constant += 0.5 * float((term.constant**2).sum())
+        matrix, bounds, scales, cones = self._rows()
+        settings = clarabel.DefaultSettings()
+        settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
+        settings.presolve_enable = False
+        quadratic = sparse.diags_array(squares / unit, format="csc")
+        found = clarabel.DefaultSolver(
+            quadratic, linear / unit, matrix, bounds, cones, settings
+        ).solve()
+        if str(found.status) not in ("Solved", "AlmostSolved"):
+            return None
+        multipliers = (np.array(found.z) * scales)[: self._equalities] * unit
+        return Solution(found.obj_val * unit + constant, np.array(found.x), multipliers)
+
+    def _rows(self) -> tuple[Any, Array, Array, list[Any]]:
+        """Clarabel's A and b, with each row or cone scaled to have a largest weight of one."""
+        parts, first, cones = [], 0, []
+        for kind, group in (
+            (clarabel.ZeroConeT, self._zero),
+            (clarabel.NonnegativeConeT, self._positive),
+        ):
+            opening = first
+            for each in group:
+                rows = np.arange(first, first + each.constant.size).reshape(each.shape)
+                parts.append((each, rows, _largest(each)))
+                first += rows.size
+            cones += [kind(first - opening)] if first > opening else []
+        for vectors, lengths in self._cones:
+            count, size = vectors.shape
+            rows = np.arange(first, first + count * (size + 1)).reshape(count, size + 1)
+            largest = np.maximum(_largest(vectors).max(axis=1, initial=0.0), _largest(lengths))
+            parts += [(lengths, rows[:, 0], largest), (vectors, rows[:, 1:], largest[:, None])]
+            cones += [clarabel.SecondOrderConeT(size + 1)] * count
+            first += rows.size
+
+        bounds, scales, entries = np.empty(first), np.empty(first), []
+        for each, rows, largest in parts:
+            scales[rows] = 1.0 / np.where(largest > 0.0, largest, 1.0)
+            bounds[rows], used = each.constant * scales[rows], each.weights != 0.0
+            at = np.broadcast_to(rows[..., None], used.shape)[used]
+            entries.append((-each.weights[used] * scales[at], at, each.columns[used]))
+        weights, rows, columns = map(np.concatenate, zip(*entries, strict=True))
+        return (
+            sparse.csc_matrix((weights, (rows, columns)), (first, self._count)),
+            bounds,
+            scales,
+            cones,
+        )
+
+
+def _largest(expression: Affine) -> Array:
+    return np.abs(expression.weights).max(axis=-1)

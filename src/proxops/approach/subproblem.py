@@ -1,0 +1,158 @@
+"""One convex program: the dynamics, the thrust, the anchors, the cost, and whatever guards."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import null_space
+
+from proxops.approach.anchors import Anchor, on_ellipse
+from proxops.approach.guards import Guard
+from proxops.approach.model import Model
+from proxops.approach.program import Affine, Program
+from proxops.approach.stage import Path, Stage, Unknowns, hull_points
+from proxops.compiled import Array
+
+# Where it rides a limit, a least-fuel plan would chatter. This much energy in the cost smooths it,
+# and costs fuel only as its square.
+_SMOOTHING = 0.03
+_PRICE = 30.0  # of a unit of shortfall, in units of the cost: more than any margin is worth
+_MOST_HELD_BACK = 0.5  # of the thrust, for feedback
+_ROOM = 0.4  # of a waypoint's tolerance: what a wait may use, leaving the rest to the tracker
+
+
+class Subproblem(NamedTuple):
+    model: Model
+    guards: Sequence[Guard] = ()
+    turn: float | None = None  # how far each choice may move. None lets it be inside its sphere
+    settling: int = 0  # the higher, the more it costs to move from `about`
+    about: Path | None = None
+
+
+class Skeleton(NamedTuple):
+    """The unknowns of a plan that obeys the model and meets the anchors."""
+
+    states: Affine
+    commands: Affine  # each one's impulse
+    impulses: Affine
+    choices: list[Affine | None]
+    anchor_rows: list[slice]
+
+
+def skeleton(
+    program: Program, path: Path, model: Model, turn: float | None, anchors: int | None = None
+) -> Skeleton:
+    stage, mesh = path.stage, path.stage.mesh
+    states = program.variables((len(mesh.times), 6), np.repeat([stage.length, stage.speed], 3))
+    commands = program.variables((len(mesh.holds), 3), 0.1 * stage.speed)
+    impulses = commands[mesh.command] * mesh.shares[:, None]
+    program.zero(states[0] - stage.task.start)
+    program.zero(
+        states[:-1].transformed(model.carry)
+        + impulses.transformed(model.push)
+        + model.offset
+        - states[1:]
+    )
+    choices, rows = list[Affine | None](), []
+    for anchor, node, last in list(zip(stage.anchors, stage.nodes, path.choices, strict=True))[
+        :anchors
+    ]:
+        offset, choice = states[node] - anchor.centre, None
+        if anchor.choices:
+            choice = _choice(program, last, turn)
+            offset -= choice.transformed(anchor.spread)
+        choices.append(choice)
+        rows.append(program.zero(offset[: anchor.held]))
+    return Skeleton(states, commands, impulses, choices, rows)
+
+
+def _choice(program: Program, last: Array, turn: float | None) -> Affine:
+    """A unit vector, relaxed to its ball or else to the plane that touches it at the `last`."""
+    if turn is None:
+        choice = program.variables(last.shape, 1.0)
+        program.within(choice[None], 1.0)
+        return choice
+    step = program.variables((len(last) - 1,), 1.0)
+    program.within(step[None], 1.0)
+    return step.transformed(null_space(last[None]) * turn) + last
+
+
+def thrust_limits(path: Path) -> Array:
+    """For each command, the acceleration that is left once feedback has had its share."""
+    stage, thrust = path.stage, path.stage.task.thrust
+    feedback = np.zeros(len(stage.mesh.holds))
+    np.maximum.at(
+        feedback, stage.mesh.command, stage.with_scatter(stage.errors_on(path.states)).thrust
+    )
+    return (
+        (thrust - np.minimum(feedback, _MOST_HELD_BACK * thrust))
+        / (1.0 + stage.task.thrust_error)
+        * (1.0 - 1e-7)
+    )
+
+
+def solved(path: Path, problem: Subproblem) -> Path | None:
+    stage = path.stage
+    task, holds = stage.task, stage.mesh.holds
+    unit = stage.speed if task.objective == "fuel" else stage.speed**2 / task.duration
+    program = Program(0.1 * unit)
+    states, commands, impulses, choices, _ = skeleton(program, path, problem.model, problem.turn)
+    sizes = program.variables(holds.shape, 0.1 * stage.speed)
+    program.within(commands, sizes)
+    if np.isfinite(task.thrust):
+        program.positive(sizes * -1.0 + np.minimum(thrust_limits(path) * holds, 1e4 * stage.speed))
+    if task.objective == "energy":
+        program.minimise_squares(commands * holds[:, None] ** -0.5)
+    else:
+        program.minimise(sizes)
+        if not task.impulsive:
+            usual = min(task.thrust, 100.0 * stage.speed / task.duration) or 1.0
+            program.minimise_squares(commands * np.sqrt(_SMOOTHING / (usual * holds))[:, None])
+
+    unknowns = Unknowns(states, impulses, _PRICE * unit)
+    slacks = [guard.impose(program, unknowns) for guard in problem.guards]
+    for anchor, choice in zip(stage.anchors, choices, strict=True):
+        if anchor.waypoint is not None:
+            slacks.append(_wait(program, stage, unknowns, anchor, choice))
+    held_back = None
+    if problem.settling and problem.about is not None and not task.linear:
+        # Least fuel is often nearly flat, and the steps would wander without this.
+        weight = 1e-2 * 10.0 ** min(problem.settling, 5) * unit / len(stage.mesh.times)
+        held_back = (states[:, :3] - problem.about.states[:, :3]) * (np.sqrt(weight) / stage.length)
+        program.minimise_squares(held_back)
+
+    if (solution := program.solve()) is None:
+        return None
+    chosen = [np.zeros(0) if each is None else solution.value(each) for each in choices]
+    if problem.turn is not None:
+        chosen = [each / (np.linalg.norm(each) or 1.0) for each in chosen]
+    cost = solution.cost - (
+        0.0 if held_back is None else 0.5 * (solution.value(held_back) ** 2).sum()
+    )
+    shortfall = sum(float(solution.value(each).sum()) for each in slacks)
+    return Path(
+        stage, solution.value(states), solution.value(impulses), tuple(chosen), cost, shortfall
+    )
+
+
+def _wait(
+    program: Program, stage: Stage, unknowns: Unknowns, anchor: Anchor, choice: Affine | None
+) -> Affine:
+    """Stay near the waypoint, or near the point that coasts round its ellipse."""
+    waypoint, times = anchor.waypoint, stage.mesh.times
+    assert waypoint is not None
+    opens, closes = waypoint.window
+    cells = np.flatnonzero((times[:-1] >= opens) & (times[1:] <= closes) & (times[1:] > times[:-1]))
+    offsets = unknowns.states - anchor.centre
+    if waypoint.ellipse is not None and choice is not None:
+        spreads = np.zeros((len(times), 6, 2))
+        for node in np.union1d(cells, cells + 1).tolist():
+            advance = stage.task.orbit.mean_motion * (times[node] - opens)
+            spreads[node] = on_ellipse(
+                stage.task, waypoint.ellipse, stage.sense, times[node], advance
+            )[1]
+        offsets -= choice[None].transformed(spreads)
+    slack = program.slack(len(cells), stage.length, unknowns.price)
+    for point in hull_points(offsets, stage.mesh.lengths)[1 : 3 + stage.task.impulsive]:
+        program.within(point[cells], slack + _ROOM * waypoint.tolerance)
+    return slack * (1.0 / stage.length)

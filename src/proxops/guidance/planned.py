@@ -1,0 +1,92 @@
+"""The `planned` law: track a whole approach, and cancel what the evader does."""
+
+import numpy as np
+
+from proxops.compiled import LANES, Memory, Record, inlined, kernel, record_type, subroutine
+from proxops.dynamics.algebra import Vector, components, load, store, vector_of
+from proxops.guidance.interface import Briefing, Pilot
+from proxops.guidance.observer import OBSERVER, new_observer, observe, observe_in_gravity
+from proxops.planning.course import PIECE, TERMS
+
+_EARLY = 1e-3  # of a period: a step that rounding puts just before a piece belongs to it
+
+# The law's memory is this record, and then the course.
+_MEMORY = record_type(
+    piece=np.int64,  # in force; negative before the first step
+    start_error=(np.float64, (6, LANES)),
+    terms=(np.float64, (TERMS, 2, 3, LANES)),  # each run's own, for the piece in force
+    observer=OBSERVER,
+)
+_HEAD = _MEMORY.itemsize
+
+
+def planned(briefing: Briefing) -> Pilot:
+    assert briefing.course is not None
+    memory = np.concatenate([np.zeros(_HEAD, np.uint8), briefing.course.view(np.uint8)])
+    law = memory[:_HEAD].view(_MEMORY)[0]
+    law["piece"], law["observer"] = -1, new_observer(briefing)
+    steer = _steer_linear if briefing.true_orbit is None else _steer_in_gravity
+    return Pilot(steer, memory, warnings=lambda: list(briefing.course_warnings))
+
+
+@kernel
+def _steer_linear(view: Record, seat: Record, memory: Memory) -> None:
+    law = memory[:_HEAD].view(_MEMORY)[0]
+    observe(law.observer, view, seat)
+    _track(law, memory[_HEAD:].view(PIECE), view, seat)
+
+
+@kernel
+def _steer_in_gravity(view: Record, seat: Record, memory: Memory) -> None:
+    law = memory[:_HEAD].view(_MEMORY)[0]
+    observe_in_gravity(law.observer, view, seat)
+    _track(law, memory[_HEAD:].view(PIECE), view, seat)
+
+
+@subroutine
+def _track(law: Record, course: np.ndarray, view: Record, seat: Record) -> None:
+    now = max(law.piece, 0)
+    while now < len(course) - 1 and course[now].closes <= view.time + _EARLY * view.period:
+        now += 1
+    piece = course[now]
+    if now != law.piece:
+        _take_up(law, piece, view)
+        law.piece = now
+
+    share, gain = (view.time - piece.opens) / (piece.closes - piece.opens), piece.gain
+    on_position = vector_of(gain[0]), vector_of(gain[1]), vector_of(gain[2])
+    on_velocity = vector_of(gain[0, 3:]), vector_of(gain[1, 3:]), vector_of(gain[2, 3:])
+    for run in range(view.runs):
+        r = load(view.position, run) - _cubic(law, 0, run, share)
+        v = load(view.velocity, run) - _cubic(law, 1, run, share)
+        feedback = components(on_position, r) + components(on_velocity, v)
+        evader = load(law.observer.evader_acceleration, run)
+        store(seat.command, run, _term(law, TERMS - 1, 0, run) + evader - feedback)
+
+
+@inlined
+def _term(law: Record, term: int, part: int, run: int) -> Vector:
+    terms = law.terms
+    return Vector(terms[term, part, 0, run], terms[term, part, 1, run], terms[term, part, 2, run])
+
+
+@inlined
+def _cubic(law: Record, part: int, run: int, share: float) -> Vector:
+    high = _term(law, 3, part, run) * share + _term(law, 2, part, run)
+    return (high * share + _term(law, 1, part, run)) * share + _term(law, 0, part, run)
+
+
+@inlined
+def _take_up(law: Record, piece: Record, view: Record) -> None:
+    if law.piece < 0 and view.time <= view.period:
+        for axis in range(3):
+            for run in range(view.runs):
+                law.start_error[axis, run] = view.position[axis, run] - piece.terms[0, axis]
+                law.start_error[3 + axis, run] = view.velocity[axis, run] - piece.terms[0, 3 + axis]
+    for term in range(TERMS):
+        for entry in range(6):
+            for run in range(view.runs):
+                total = piece.terms[term, entry]
+                for cause in range(6):
+                    total += piece.rejoining[term, entry, cause] * law.start_error[cause, run]
+                law.terms[term, entry // 3, entry % 3, run] = total

@@ -1,0 +1,59 @@
+"""The true dynamics across the cells of a whole approach, with their derivatives."""
+
+import numpy as np
+
+from proxops.compiled import Array, inlined, kernel
+from proxops.dynamics.algebra import ZERO, State, vector_of
+from proxops.dynamics.nonlinear import inertial_offset, relative_state, runge_kutta
+from proxops.rules.world import Moment, Thrusts, thrusted, world_of
+
+
+@inlined
+def _state(values: Array) -> State:
+    return State(vector_of(values), vector_of(values[3:]))
+
+
+@inlined
+def _write(values: Array, state: State) -> None:
+    values[0], values[1], values[2] = state.position
+    values[3], values[4], values[5] = state.velocity
+
+
+@kernel
+def cross_cells(
+    world_values: Array, times: Array, inputs: Array, evaders: Array, ends: Array
+) -> None:
+    """Fly each cell from each of its `inputs`, a state and an acceleration, to fill its `ends`.
+
+    `evaders` has the evader's inertial state at the first time, and gets it at the others.
+    """
+    world = world_of(world_values)
+    for cell in range(len(times) - 1):
+        for each in range(inputs.shape[1]):
+            given = inputs[cell, each]
+            start = Moment(times[cell], _state(given), _state(evaders[cell]))
+            thrusts = Thrusts(vector_of(given[6:]), ZERO)
+            end = thrusted(world, start, thrusts, times[cell + 1] - times[cell])
+            _write(ends[cell, each], end.relative)
+            _write(evaders[cell + 1], end.evader)
+
+
+@kernel
+def drift_in_gravity(
+    world_values: Array,
+    times: Array,
+    states: Array,
+    evaders: Array,
+    samples: Array,
+    windows: np.ndarray,
+    positions: Array,
+) -> None:
+    """Write where each node's state drifts to, at those `samples` that are in its window."""
+    gravity = world_of(world_values).gravity
+    for node in range(len(times)):
+        time, evader = times[node], _state(evaders[node])
+        apart = inertial_offset(evader, _state(states[node]))
+        for at in range(windows[node, 0], windows[node, 1]):
+            evader, apart = runge_kutta(gravity, evader, apart, ZERO, ZERO, samples[at] - time)
+            time, place = samples[at], relative_state(evader, apart).position
+            positions[node, at, 0], positions[node, at, 1], positions[node, at, 2] = place

@@ -1,0 +1,147 @@
+"""A scenario's whole approach. It is planned once, and kept for every flight that needs it."""
+
+import math
+import threading
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from proxops.approach.task import Sensors, Task
+from proxops.errors import InputError
+from proxops.guidance.navigation import evader_wander
+from proxops.notation import metric
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.expectations import evader_bound, held_goal, plan_basis, start_factor
+from proxops.simulation.margins import world_values
+
+if TYPE_CHECKING:
+    from proxops.approach.judging import Judged
+    from proxops.approach.obstacles import Proof
+
+MOST_ORBITS = 100.0
+_MOST_KEPT = 16
+_STRAINED = 1e-3  # a shortfall in margin, in a plan's own units, that is worth a warning
+
+
+class Approach(NamedTuple):
+    """A plan, or else what is known of why there is none."""
+
+    plan: "Judged | None"
+    nearest: "Judged | None"
+    proof: "Proof | None"
+    warnings: tuple[str, ...]
+
+
+class Course(NamedTuple):
+    pieces: np.ndarray
+    warnings: tuple[str, ...]
+
+
+_approaches: dict[Task, Approach] = {}
+_courses: dict[Task, Course] = {}
+_planning = threading.RLock()  # so that a campaign's threads wait for one plan, and make no more
+
+
+def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
+    """With `impulsive`, a pursuer with no bound on its thrust plans impulses."""
+    duration, basis, evader = scenario.game.duration, plan_basis(scenario), evader_bound(scenario)
+    if duration > MOST_ORBITS * scenario.orbit_period * (1.0 + 1e-12):
+        raise InputError(
+            f"game.duration is over {MOST_ORBITS:g} orbits, the longest that can be planned. Shorten it."
+        )
+    drawn = scenario.campaign and scenario.campaign.evader_laws
+    if loose := [
+        law
+        for law in (scenario.evader.law, *(drawn or ()))
+        if math.isinf(evader_bound(scenario, law))
+    ]:
+        raise InputError(
+            f"evader.max_acceleration is missing, and a plan must know what to keep in hand for the "
+            f'{loose[0]} evader. Add it, or set evader.law = "coast".'
+        )
+    if scenario.goal.velocity_weight is not None:
+        raise InputError("A plan has no weights. Give game.speed, not game.velocity_weight.")
+    sensors, factor = None, start_factor(basis)
+    if (navigation := scenario.navigation) is not None:
+        wander = evader_wander(evader, navigation.manoeuvre_time)
+        sensors = Sensors(max(navigation.position_sigma), max(navigation.velocity_sigma), wander)
+    objective = scenario.pursuer.objective
+    return Task(
+        world=tuple(world_values(scenario).tolist()),
+        evader=tuple(scenario.evader_state.tolist()),
+        start=(*basis.position, *basis.velocity),
+        duration=duration,
+        period=scenario.control_period or min(1.0, 1e-3 * duration),
+        goal=held_goal(scenario),
+        ellipse=scenario.ellipse,
+        rules=scenario.rules,
+        thrust=max(scenario.pursuer.bound - evader, 0.0),
+        objective=objective,
+        impulsive=impulsive and math.isinf(scenario.pursuer.bound) and objective == "fuel",
+        evader_bound=evader,
+        thrust_error=basis.thrust_error,
+        sensors=sensors,
+        dispersion=tuple(map(tuple, factor.tolist())) if factor.any() else None,
+    )
+
+
+def approach_for(task: Task, solving: Callable[[], None] = lambda: None) -> Approach:
+    from proxops.approach.obstacles import proof_against, thrust_proof
+    from proxops.approach.planner import plan
+
+    with _planning:
+        if task not in _approaches:
+            found = nearest = None
+            if (proof := proof_against(task)) is None:
+                found, nearest = plan(task, solving)
+                proof = None if found else thrust_proof(task)
+            _keep(_approaches, task, Approach(found, nearest, proof, _warnings(found)))
+        return _approaches[task]
+
+
+def course_for(scenario: Scenario) -> Course:
+    """What the `planned` law tracks."""
+    task = task_of(scenario)
+    with _planning:
+        if task not in _courses:
+            from proxops.approach.course import course_of
+            from proxops.simulation.shortfalls import why_no_plan
+
+            found, nearest, proof, warnings = approach_for(task)
+            if found is None:
+                raise InputError(
+                    f"{why_no_plan(task, proof, nearest)} `proxops plan` says what would be enough."
+                )
+            _keep(_courses, task, Course(course_of(found.path), warnings))
+        return _courses[task]
+
+
+def adopt_course(scenario: Scenario, course: Course) -> None:
+    """Use a course that another process planned for this scenario."""
+    with _planning:
+        _keep(_courses, task_of(scenario), course)
+
+
+def _keep(kept: dict, task: Task, value: object) -> None:
+    kept[task] = value
+    if len(kept) > _MOST_KEPT:
+        del kept[next(iter(kept))]
+
+
+def _warnings(found: "Judged | None") -> tuple[str, ...]:
+    if found is None:
+        return ()
+    stage, warnings = found.path.stage, []
+    errors = stage.errors_on(found.path.states)
+    if found.path.shortfall > _STRAINED:
+        warnings.append(
+            "The plan keeps every rule, but not by as much as tracking errors may need, so a flight "
+            "may break one. Ease the rules, or shorten simulation.control_period."
+        )
+    if errors.position[-1] > stage.task.goal.miss_tolerance:
+        warnings.append(
+            f"The tracker may be {metric(errors.position[-1], 'm', 2)} from the plan at the end, which is "
+            "over game.miss_tolerance. It needs a shorter control period or better sensors."
+        )
+    return tuple(warnings)

@@ -1,0 +1,68 @@
+"""What a pursuer that plans ahead is told to expect."""
+
+import dataclasses
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.compiled import Array
+from proxops.game.goal import Goal
+from proxops.scenario.scenario import Scenario
+from proxops.scenario.table import Triple
+from proxops.scenario.tables import Campaign, Plan
+
+_THRUST_SIGMAS = 3.0
+
+
+def evader_bound(scenario: Scenario, evader_law: str | None = None) -> float:
+    """What the pursuer must keep in hand. An evader that coasts with no bound is passive."""
+    passive = (evader_law or scenario.evader.law) == "coast" and math.isinf(scenario.evader.bound)
+    return 0.0 if passive else scenario.evader.bound
+
+
+def held_goal(scenario: Scenario) -> Goal:
+    """The goal, with one tolerance on the velocity that keeps both of the scenario's."""
+    goal = scenario.goal
+    if goal.direction is None or scenario.game.lateral_limit >= goal.speed_tolerance:
+        return goal
+    return dataclasses.replace(goal, speed_tolerance=scenario.game.lateral_limit)
+
+
+class Basis(NamedTuple):
+    """[plan], with its defaults taken from [start] and [campaign]."""
+
+    position: Triple
+    velocity: Triple
+    position_sigma: Triple | None
+    velocity_sigma: Triple | None
+    covariance: tuple[tuple[float, ...], ...] | None
+    thrust_error: float
+
+
+def plan_basis(scenario: Scenario) -> Basis:
+    given, campaign = scenario.plan or Plan(), scenario.campaign or Campaign()
+    x, y, z, vx, vy, vz = scenario.start.tolist()
+    spread = given if given.position_sigma or given.velocity_sigma or given.covariance else campaign
+    error = _THRUST_SIGMAS * math.hypot(campaign.thrust_scale_sigma, campaign.pointing_sigma)
+    return Basis(
+        given.position or (x, y, z),
+        given.velocity or (vx, vy, vz),
+        spread.position_sigma,
+        spread.velocity_sigma,
+        spread.covariance,
+        min(error, 1.0) if given.thrust_error is None else given.thrust_error,
+    )
+
+
+def start_factor(spread: Basis | Campaign) -> Array:
+    """A matrix F with F Fᵀ equal to the start's covariance, which may be singular."""
+    if spread.covariance is None:
+        none = (0.0, 0.0, 0.0)
+        return np.diag([*(spread.position_sigma or none), *(spread.velocity_sigma or none)])
+    covariance = np.array(spread.covariance)
+    sigmas = np.sqrt(np.diag(covariance))
+    scale = np.where(sigmas > 0.0, sigmas, 1.0)
+    values, vectors = np.linalg.eigh(covariance / np.outer(scale, scale))
+    # The symmetric root is unique, so it does not depend on the signs that LAPACK picks.
+    return sigmas[:, None] * (vectors * np.sqrt(np.maximum(values, 0.0)) @ vectors.T)

@@ -1,0 +1,128 @@
+"""A scenario's whole approach, planned but not flown."""
+
+import itertools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from proxops.approach.burns import burns_of, thrusting_cells
+from proxops.approach.floor import least_delta_v
+from proxops.approach.judging import Judged, accelerations
+from proxops.approach.obstacles import remedies
+from proxops.compiled import Array
+from proxops.rules.judge import verdicts
+from proxops.scenario.loading import Source, load
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.approaches import approach_for, task_of
+from proxops.simulation.shortfalls import what_would_do, why_no_plan
+
+FORMAT = 1
+_USUAL_PROGRAMS = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PlanResult:
+    """A plan in RTN and SI, for an evader that coasts. With no plan, the arrays are empty.
+
+    `summary` has the keys of `proxops plan --json`. Each row of `acceleration` is held until the
+    next of `time`. An impulse is two rows at one time: the states before and after it.
+    """
+
+    scenario: Scenario
+    summary: dict[str, Any]
+    time: Array
+    state: Array
+    acceleration: Array
+
+    def __repr__(self) -> str:
+        from proxops.report.words.plan import headline
+
+        return f"<PlanResult of {self.scenario.name!r}: {headline(self.summary)}>"
+
+    def _repr_html_(self) -> str:
+        from proxops.report.words.plan import plan_html
+
+        return plan_html(self)
+
+
+def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None) -> PlanResult:
+    """Plan the approach on the least fuel or energy that keeps every rule, whatever the law.
+
+    `progress` is called with the convex programs solved, and a guess at their total.
+    """
+    scenario = load(scenario)
+    task, solved = task_of(scenario, impulsive=True), itertools.count()
+
+    def solving() -> None:
+        if progress is not None:
+            done = next(solved)
+            progress(done, _USUAL_PROGRAMS * (done // _USUAL_PROGRAMS + 1))
+
+    found, nearest, proof, warnings = approach_for(task, solving)
+    summary: dict[str, Any] = {
+        "format": FORMAT,
+        "name": scenario.name,
+        "feasible": found is not None,
+        "proven_infeasible": proof is not None,
+        "objective": task.objective,
+        "impulsive": task.impulsive,
+        "duration_s": task.duration,
+        **dict.fromkeys(
+            (
+                "delta_v_m_s",
+                "delta_v_floor_m_s",
+                "cost_m2_s3",
+                "peak_acceleration_m_s2",
+                "propellant_kg",
+            )
+        ),
+        "burns": [],
+        "rules": [],
+        "reasons": [],
+        "warnings": [*scenario.warnings, *warnings],
+    }
+    if found is None:
+        cures = map(what_would_do, remedies(task, proof, nearest, solving))
+        summary["reasons"] = [why_no_plan(task, proof, nearest), *cures]
+        return PlanResult(scenario, summary, np.empty(0), np.empty((0, 6)), np.empty((0, 3)))
+
+    path, mesh = found.path, found.path.stage.mesh
+    thrust = np.vstack([accelerations(path), np.zeros(3)])
+    # Of an impulsive plan's pairs of rows, only those with an impulse between them are kept.
+    idle = (mesh.lengths == 0.0) & ~np.isin(np.arange(len(mesh.lengths)), thrusting_cells(path))
+    rows = np.r_[~idle, True]
+    return PlanResult(
+        scenario,
+        summary | _figures(scenario, found),
+        mesh.times[rows],
+        path.states[rows],
+        thrust[rows],
+    )
+
+
+def _figures(scenario: Scenario, found: Judged) -> dict[str, Any]:
+    path, pursuer = found.path, scenario.pursuer
+    sizes = np.linalg.norm(accelerations(path), axis=1)
+    figures = {
+        "delta_v_m_s": path.delta_v,
+        "delta_v_floor_m_s": least_delta_v(path),
+        "burns": [
+            {
+                "time_s": time,
+                "duration_s": duration,
+                "delta_v_m_s": size,
+                "vector_m_s": vector.tolist(),
+            }
+            for time, duration, vector, size in burns_of(path)
+        ],
+        "rules": verdicts(scenario.rules, found.margins, found.times),
+    }
+    if not path.stage.task.impulsive:
+        figures["cost_m2_s3"] = 0.5 * float(sizes**2 @ path.stage.mesh.lengths)
+        figures["peak_acceleration_m_s2"] = float(sizes.max())
+    if pursuer.mass is not None and pursuer.exhaust_speed is not None:
+        figures["propellant_kg"] = -pursuer.mass * math.expm1(-path.delta_v / pursuer.exhaust_speed)
+    return figures
