@@ -30,7 +30,7 @@ def miss():
 
 @pytest.fixture(scope="module")
 def noisy():
-    return fly("noisy", {"pursuer.law": "game"})
+    return fly("noisy", {"pursuer.law": "game", "speed_limit.base": "20 m/s"})
 
 
 @pytest.mark.parametrize("name", plots.__all__)

@@ -79,7 +79,9 @@ def test_a_pass_is_found_between_rows_a_third_of_an_orbit_apart():
 
 def test_a_thrust_spike_at_contact_is_warned_of():
     swerving = {"evader.law": "burn", "evader.lead_time": "20 s", "pursuer.max_acceleration": None}
-    assert "thrust spikes" in warnings_of(approach(swerving))
+    assert "thrust spikes" in warnings_of(
+        approach(swerving, {"evader.max_acceleration": "1 cm/s2"})
+    )
     assert warnings_of(approach()) == ""
 
 

@@ -59,6 +59,6 @@ def margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
 @inlined
 def may_apply(terms: Terms, arc: Arc) -> bool:
     """False only for an arc far out of range. It takes no square root, so it is a cheap screen."""
-    hull = hull_of(arc.start, arc.end, arc.duration, terms.point)
-    square = dot(hull[3], hull[3])
-    return (square <= 4.0 * terms.reach**2) | (least_along(hull[3], hull) <= 0.5 * square)
+    offset, early, late = arc.end.position - terms.point, arc.start.velocity, arc.end.velocity
+    travel = arc.duration**2 * (dot(early, early) + dot(late, late))  # squared, and generous
+    return dot(offset, offset) <= 3.0 * (terms.reach**2 + travel)

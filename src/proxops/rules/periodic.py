@@ -11,7 +11,7 @@ from proxops.dynamics.algebra import ZERO, Blocks, State
 from proxops.dynamics.linear import transition_over
 from proxops.rules.arc import TINY, Hull, hull_of, lesser
 from proxops.rules.fan import MIDDLE, Fan, Finding, blur_at, edge_of, in_doubt, reach_at, searched
-from proxops.rules.sheet import piece_of
+from proxops.rules.sheet import split
 from proxops.rules.world import Moment, World, drift_step
 
 
@@ -92,8 +92,8 @@ def swept_by_orbits(
             continue
         for count in range(math.ceil(earliest), math.floor(latest) + 1):
             share = min((end - began - count * period) / step, 1.0)
-            near = piece_of(_shifted(first, first_shift, count), 0.0, share)
-            far = piece_of(_shifted(second, second_shift, count), 0.0, share)
+            near = split(_shifted(first, first_shift, count), share)[0]
+            far = split(_shifted(second, second_shift, count), share)[0]
             found = searched(fan, near, far, blur_at(fan, now + count * period), MIDDLE, found)
             if in_doubt(found):
                 return found

@@ -21,19 +21,13 @@ class Nearest(NamedTuple):
 
 
 @inlined
-def _point_and_slope(hull: Hull, at: float) -> tuple[Vector, Vector]:
-    """A cubic's point, and a third of its derivative, by de Casteljau's rule."""
-    a, b, c, d = hull
-    a, b, c = a + (b - a) * at, b + (c - b) * at, c + (d - c) * at
-    a, b = a + (b - a) * at, b + (c - b) * at
-    return a + (b - a) * at, b - a
-
-
-@inlined
-def piece_of(hull: Hull, start: float, length: float) -> Hull:
-    first, leaving = _point_and_slope(hull, start)
-    last, coming = _point_and_slope(hull, start + length)
-    return first, first + leaving * length, last - coming * length, last
+def split(hull: Hull, at: float) -> tuple[Hull, Hull]:
+    """A cubic's parts before and after the fraction `at`, by de Casteljau's rule."""
+    first, b, c, last = hull
+    early, middle, late = first + (b - first) * at, b + (c - b) * at, c + (last - c) * at
+    coming, leaving = early + (middle - early) * at, middle + (late - middle) * at
+    point = coming + (leaving - coming) * at
+    return (first, early, coming, point), (point, leaving, late, last)
 
 
 @inlined
@@ -50,7 +44,8 @@ def nearest_on(first: Hull, second: Hull, blur: Vector, least: float, precision:
     done, step, along, across = 0.0, 1.0, 0.0, 0.0
     while done < 1.0:
         step = min(step, 1.0 - done)
-        one, other = piece_of(first, done, step), piece_of(second, done, step)
+        one, one_rest = split(first, step / (1.0 - done))
+        other, other_rest = split(second, step / (1.0 - done))
         gap = other[3] - one[3]
         share = min(max(-dot(one[3], gap) / (dot(gap, gap) + TINY), 0.0), 1.0)
         point = one[3] + gap * share
@@ -61,11 +56,11 @@ def nearest_on(first: Hull, second: Hull, blur: Vector, least: float, precision:
         # Distances are compared after multiplying by the length of `out`, which saves dividing.
         needed = (least - 0.5 * precision) * (norm(out) + TINY) + slack
         if least <= precision or min(least_along(out, one), least_along(out, other)) >= needed:
-            done, step = done + step, 2.0 * step
+            done, step, first, second = done + step, 2.0 * step, one_rest, other_rest
         elif spread and (min(dot(out, one[3]), dot(out, other[3])) < needed or step < 0.01):
             return Nearest(least, done + step, share, False)
         elif step > _FINEST:
             step *= 0.5
         else:
-            done += step
+            done, first, second = done + step, one_rest, other_rest
     return Nearest(least, along, across, True)

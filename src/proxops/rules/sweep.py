@@ -42,6 +42,12 @@ def _step_searched(
 
 
 @inlined
+def _may_come_near(fan: Fan, a: Moment, b: Moment, least: float) -> bool:
+    travel = 2.0 * fan.span * (norm(a.relative.velocity) + norm(b.relative.velocity))
+    return norm(b.relative.position - fan.zone.point) - travel <= norm(reach_at(fan, b.time, least))
+
+
+@inlined
 def _clear_until(world: World, fan: Fan, one: Moment, other: Moment, least: float) -> float:
     reach = reach_at(fan, other.time, least)
     clear, face = time_clear(world, other, fan.zone.point, reach, fan.growth)
@@ -58,8 +64,8 @@ def swept(
     """Count the drifts from `a` to `b`, at most a `drift_step` apart, until one is in doubt."""
     found = Finding(found.least, found.when, math.nan)
     one, other = drifted(world, a, fan.span), b
-    # Until `b`, the sheet's second edge is the path flown.
-    found = _step_searched(world, fan, (a, one, a, b), OPENING, found)
+    if _may_come_near(fan, a, b, found.least):  # until `b`, the second edge is the path flown
+        found = _step_searched(world, fan, (a, one, a, b), OPENING, found)
     end = b.time + drift_time
     closing = end - fan.span if fan.span <= drift_time else end  # when the first drift ends
     alone = fan.span == 0.0 and a.relative.velocity == b.relative.velocity

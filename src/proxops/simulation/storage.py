@@ -2,6 +2,7 @@
 
 import csv
 import math
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -82,34 +83,39 @@ def read_summary(folder: Path) -> dict[str, Any]:
     if not path.exists():
         raise InputError(f"{folder} holds no {SUMMARY}. Give a folder written by `run --out`.")
     summary = read_json(path, FORMAT)
-    sound = {name: type(summary.get(name)) in (int, float) for name in _NUMBERS}
+    sound = {name: _is_number(summary.get(name)) for name in _NUMBERS}
     sound["success"] = isinstance(summary.get("success"), bool)
     for name in ("warnings", "reasons"):
         notes = summary.get(name)
         sound[name] = isinstance(notes, list) and all(isinstance(note, str) for note in notes)
     for name in ("terminal_position_m", "terminal_velocity_m_s"):
         parts = summary.get(name)
-        sound[name] = (
-            isinstance(parts, list) and [type(p) in (int, float) for p in parts] == [True] * 3
-        )
+        sound[name] = isinstance(parts, list) and list(map(_is_number, parts)) == [True] * 3
     for name, value in summary.items():
         if name.endswith(("_rate_m_s", "_kg", "_m2_s3")) and name not in sound:
-            sound[name] = value is None or type(value) in (int, float)
+            sound[name] = value is None or _is_number(value)
     summary.setdefault("arrived", summary.get("success"))  # saved before there were rules
     sound["arrived"] = isinstance(summary["arrived"], bool)
     rules = summary.setdefault("rules", [])
     sound["rules"] = isinstance(rules, list) and all(map(_is_verdict, rules))
-    nearest = {type(summary.get(name)) for name in ("closest_pass_m", "closest_pass_time_s")}
-    sound["closest_pass_m"] = nearest <= {int, float} or nearest == {type(None)}
+    nearest = [summary.get(name) for name in ("closest_pass_m", "closest_pass_time_s")]
+    sound["closest_pass_m"] = nearest == [None, None] or all(map(_is_number, nearest))
     for name, is_sound in sound.items():
         if not is_sound:
             raise InputError(f"{path}: {name} is missing or damaged. Run the scenario again.")
     return summary
 
 
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) <= sys.float_info.max
+
+
 def _is_verdict(rule: Any) -> bool:
-    kinds = {"name": str, "kept": bool, "margin": int | float, "unit": str, "time_s": int | float}
-    return isinstance(rule, dict) and all(isinstance(rule.get(k), t) for k, t in kinds.items())
+    return (
+        isinstance(rule, dict)
+        and [type(rule.get(key)) for key in ("name", "kept", "unit")] == [str, bool, str]
+        and all(_is_number(rule.get(key)) for key in ("margin", "time_s"))
+    )
 
 
 def read_history(folder: Path, scenario: Scenario) -> Array:
