@@ -8,15 +8,16 @@ import math
 import numpy as np
 
 from proxops.compiled import Array, kernel, subroutine
-from proxops.dynamics.algebra import norm
 from proxops.rules.fan import Finding, Unevenness, fan_of
-from proxops.rules.path import Path, moment_at, moment_in
+from proxops.rules.path import Path, moment_at
 from proxops.rules.rule import CLOSES, DRIFT_TIME, terms_of
-from proxops.rules.sweep import FARTHEST, swept
+from proxops.rules.sweep import still_flying, swept
 from proxops.rules.unevenness import TALLY_COLUMNS, fill_tally, unevenness
 from proxops.rules.world import drift_step, world_of
 
 _FINEST = 2.0**-24  # of a row's interval
+# Intervals for each row, after which rows are no longer halved. Only a wild flight uses so many.
+_PATIENCE = 20
 _DEEPEST = 64  # halvings: 2^40 rows, then down to the finest
 
 
@@ -55,15 +56,19 @@ def judge_drifts(
     since, tally = times[first:], np.empty((stop - first + 1, TALLY_COLUMNS))
     for run in range(len(least)):
         path = Path(times, rows, run)
-        if not norm(moment_in(world, path, int(latest)).relative.position) < FARTHEST:
-            continue  # it diverged
         fill_tally(world, path, first, stop, tally)
         waiting[0, 0], waiting[0, 1] = first, min(float(last), lapses)
         waiting[1, 0], waiting[1, 1], count = latest, latest, 2
+        patience = _PATIENCE * (stop - first + 1000)
         while count:
             count -= 1
             low, high = waiting[count, 0], waiting[count, 1]
             a, b, doubt = moment_at(world, path, low), moment_at(world, path, high), 1.0
+            patience -= 1
+            if not still_flying(world, a):
+                continue
+            if patience < 0 and high - low <= 1.0:
+                low, a = high, b
             if b.time - a.time <= drift_step(world, a):
                 uneven = Unevenness(0.0, 0.0)
                 if high - low > _FINEST:

@@ -4,7 +4,7 @@ A place on it is a row's index plus a fraction of the interval that follows. An 
 duration is an impulse, and the fraction is then how much of it has been given.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from proxops.compiled import Array, inlined, subroutine
 from proxops.dynamics.algebra import ZERO, State, Vector
@@ -28,9 +28,13 @@ class Path(NamedTuple):
 
 
 @inlined
-def _vector(path: Path, slot: int, column: int) -> Vector:
-    rows, run = path.rows, path.run
+def triple_in(rows: Array, slot: Any, column: int, run: Any) -> Vector:
     return Vector(rows[slot, column, run], rows[slot, column + 1, run], rows[slot, column + 2, run])
+
+
+@inlined
+def _vector(path: Path, slot: int, column: int) -> Vector:
+    return triple_in(path.rows, slot, column, path.run)
 
 
 @inlined

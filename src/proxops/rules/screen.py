@@ -2,7 +2,8 @@
 
 The pass takes each run's margin and a floor for the step. Only where the floor leaves room for a
 new least margin is the step searched. All that it touches lies in one record, so that the compiler
-can see that nothing overlaps.
+can see that nothing overlaps. Runs are counted unsigned, since the test for a negative index would
+stop a loop from vectorising.
 """
 
 from collections.abc import Callable
@@ -53,7 +54,7 @@ def _pass_of(rule: Callable[[Terms, Arc], tuple[float, float]]) -> Callable[...,
     @inlined
     def one_pass(step: Record, terms: Terms, turn: float) -> None:
         duration = step.ended - step.began
-        for run in range(step.runs):
+        for run in range(np.uint64(step.runs)):
             arc = Arc(_state(step.before, run), _state(step.after, run), duration, turn)
             step.margin[run], step.floor[run] = rule(terms, arc)
 
@@ -68,7 +69,7 @@ _zone_pass, _corridor_pass, _limit_pass, _waypoint_pass = (
 @inlined
 def _any_near(step: Record, terms: Terms) -> bool:
     duration, near = step.ended - step.began, 0
-    for run in range(step.runs):
+    for run in range(np.uint64(step.runs)):
         arc = Arc(_state(step.before, run), _state(step.after, run), duration, 0.0)
         near += corridor.may_apply(terms, arc)
     return near > 0
@@ -88,7 +89,7 @@ def _leaves_doubt(step: Record, at: int, turn: float) -> bool:
     else:
         return False
     time, precision, doubts = step.ended, step.rules[at, PRECISION], 0
-    for run in range(step.runs):
+    for run in range(np.uint64(step.runs)):
         margin, least, when = step.margin[run], step.least[at, run], step.when[at, run]
         lower = margin < least
         least = margin if lower else least
@@ -111,7 +112,7 @@ def count_step(step: Record, evader: Record, pursuer_thrust: Array, evader_thrus
         screened = screened and opens <= step.began and step.ended <= closes
         if screened and not _leaves_doubt(step, at, turn):
             continue
-        for run in range(step.runs):
+        for run in range(np.uint64(step.runs)):
             least, when = step.least[at, run], step.when[at, run]
             if not screened or step.floor[run] < least - step.rules[at, PRECISION]:
                 a = Moment(step.began, _state(step.before, run), _state(step.evader_before, run))

@@ -20,7 +20,16 @@ from proxops.rules.fan import (
 from proxops.rules.periodic import swept_by_orbits
 from proxops.rules.world import Moment, World, drift_step, drifted, is_linear
 
-FARTHEST = 1e12  # m: a run or a drift that passes this has diverged
+_FARTHEST = 1e12  # m: a run or a drift that passes this has diverged
+
+
+@inlined
+def still_flying(world: World, moment: Moment) -> bool:
+    """False once the pursuer has diverged, or in true gravity has struck the body."""
+    x, y, z = position = moment.relative.position
+    if is_linear(world):
+        return norm(position) < _FARTHEST
+    return world.surface < norm(Vector(x + norm(moment.evader.position), y, z)) < _FARTHEST
 
 
 @subroutine
@@ -84,7 +93,7 @@ def swept(
         _, relative, evader = drifted(world, other, then - now)
         next_other = Moment(then, relative, evader)
         next_one = next_other if alone else drifted(world, one, then - now)
-        if not norm(next_one.relative.position) + norm(relative.position) < FARTHEST:
+        if not (still_flying(world, next_one) and still_flying(world, next_other)):
             break
         if then > clear and not by_orbits:
             part = MIDDLE if now < closing else ENDING

@@ -18,13 +18,14 @@ _EXTRAPOLATION = (-1.0 / 360.0, 16.0 / 45.0, -729.0 / 280.0, 1024.0 / 315.0)
 # A path's columns: the relative state, the pursuer's thrust less the evader's, and in a nonlinear
 # world the evader's inertial state and its thrust.
 RELATIVE, NET, LINEAR_COLUMNS, EVADER, OWN, NONLINEAR_COLUMNS = 0, 6, 9, 9, 15, 18
-WORLD_VALUES = 6
+WORLD_VALUES = 7
 
 
 class World(NamedTuple):
     orbit: LinearOrbit
     gravity: Gravity  # zero in a linear world
     fastest_turn: float  # the orbit's rate at perigee, in rad/s
+    surface: float  # the body's radius
 
 
 class Moment(NamedTuple):
@@ -41,7 +42,7 @@ class Thrusts(NamedTuple):
 @inlined
 def world_of(values: Array) -> World:
     orbit = LinearOrbit(values[0], values[1], values[2])
-    return World(orbit, Gravity(values[3], values[4]), values[5])
+    return World(orbit, Gravity(values[3], values[4]), values[5], values[6])
 
 
 @inlined

@@ -106,9 +106,9 @@ def judge_step(block: Record, memory: Memory) -> None:
 @inlined
 def _copy(source: Record, target: Record, runs: int) -> None:
     for axis in range(3):
-        for run in range(runs):
+        for run in range(np.uint64(runs)):
             target.position[axis, run] = source.position[axis, run]
-        for run in range(runs):
+        for run in range(np.uint64(runs)):
             target.velocity[axis, run] = source.velocity[axis, run]
 
 
@@ -117,11 +117,13 @@ def _keep(ring: Array, row: int, block: Record, linear: bool) -> None:
     now, before, runs = row % _RING, (row - 1) % _RING, block.truth.runs
     pursuer, evader = block.pursuer_engine.thrust, block.evader_engine.thrust
     for axis in range(3):
-        for run in range(runs):
+        for run in range(np.uint64(runs)):
             ring[now, RELATIVE + axis, run] = block.truth.position[axis, run]
+        for run in range(np.uint64(runs)):
             ring[now, RELATIVE + 3 + axis, run] = block.truth.velocity[axis, run]
+        for run in range(np.uint64(runs)):
             ring[before, NET + axis, run] = pursuer[axis, run] - evader[axis, run]
-        for run in range(0 if linear else runs):
+        for run in range(np.uint64(0 if linear else runs)):
             ring[now, EVADER + axis, run] = block.world.position[axis, run]
             ring[now, EVADER + 3 + axis, run] = block.world.velocity[axis, run]
             ring[before, OWN + axis, run] = evader[axis, run]

@@ -18,11 +18,15 @@ from proxops.simulation.motion import true_body
 _DRAWN_TURN = 0.05  # radians between the points of a drift
 
 
+def fastest_turn(scenario: Scenario) -> float:
+    return perigee_rate(scenario.mean_motion, scenario.elements.eccentricity)
+
+
 def world_values(scenario: Scenario) -> Array:
     """The scenario's dynamics, as `rules.world.world_of` reads them."""
     orbit, linear = scenario.true_orbit, scenario.simulation.dynamics == "linear"
     gravity = (0.0, 0.0) if linear else gravity_of(true_body(scenario))
-    return np.array([*orbit, *gravity, perigee_rate(*orbit[:2])])
+    return np.array([*orbit, *gravity, fastest_turn(scenario), scenario.body.radius])
 
 
 def column_count(scenario: Scenario) -> int:
@@ -104,7 +108,7 @@ class Track:
 
     def drift_from(self, time: float, duration: float) -> Array:
         """Relative states at even steps through `duration`, if both players coast from `time`."""
-        start, steps = self.at(time), int(duration * self._world[-1] / _DRAWN_TURN) + 20
+        start, steps = self.at(time), int(duration * fastest_turn(self.scenario) / _DRAWN_TURN) + 20
         states = np.empty((steps + 1, 6))
         judge.follow_drift(self._world, start.time, start._rows, duration / steps, states)
         return states
