@@ -136,6 +136,17 @@ def assert_drift_matches(result, pieces, failures=150):
     return verdict["margin"]
 
 
+def test_a_brief_drift_is_put_down_to_the_right_moment():
+    passing = {
+        "start.position": "[-500, -4000, 0] m",
+        "start.velocity": "[0, 2.5, 0] m/s",
+        "pursuer.law": "coast",
+        "simulation.control_period": "10 s",
+        "keep_out.a": {"size": "50 m", "until": "2399 s", "drift_time": "20 s"},
+    }
+    assert_drift_matches(proxops.simulate(approach(passing)), 10)
+
+
 def test_a_day_of_drift_from_kilometres_away_follows_j2_and_not_the_linear_model():
     far = {
         "start.position": "[-30, -6000, 150] m",

@@ -73,9 +73,9 @@ def judge_drifts(
                 uneven = Unevenness(0.0, 0.0)
                 if high - low > _FINEST:
                     uneven = unevenness(world, since, tally, low - first, high - first, a, b)
-                fan = fan_of(world, zone, a.time, b.time - a.time, uneven)
+                fan = fan_of(world, zone, a.time, b.time - a.time, drift_time, uneven)
                 so_far = Finding(least[run], when[run], doubt)
-                least[run], when[run], doubt = swept(world, fan, drift_time, a, b, so_far)
+                least[run], when[run], doubt = swept(world, fan, a, b, so_far)
             if not math.isnan(doubt) and high - low > _FINEST:
                 middle = 0.5 * (low + high)
                 if low < math.floor(middle + 0.5) < high:

@@ -31,6 +31,7 @@ class Fan(NamedTuple):
     zone: Terms
     start: float  # when its first drift begins
     span: float  # how much later its last does
+    length: float  # how long each lasts
     blur: Vector  # how far from the sheet a drift can be at first, on each axis
     growth: Vector  # of the blur, each second
 
@@ -42,7 +43,9 @@ class Finding(NamedTuple):
 
 
 @inlined
-def fan_of(world: World, zone: Terms, start: float, span: float, uneven: Unevenness) -> Fan:
+def fan_of(
+    world: World, zone: Terms, start: float, span: float, length: float, uneven: Unevenness
+) -> Fan:
     """On a circle, a Δv moves a drift by up to 4/n radially, 1/n across, and 6/n + 3t along track.
 
     Only its part along the orbital velocity grows. An ellipse magnifies each by up to the ratio of
@@ -54,7 +57,7 @@ def fan_of(world: World, zone: Terms, start: float, span: float, uneven: Unevenn
     magnified = (1.0 + e) / (1.0 - e)
     growth = 3.0 * magnified * (uneven.along_track + 2.0 * e * uneven.any_way)
     blur = Vector(4.5, 6.0, 1.0) * (magnified * uneven.any_way / n)
-    return Fan(zone, start, span, blur, Vector(e, 1.0, perturbed) * growth)
+    return Fan(zone, start, span, length, blur, Vector(e, 1.0, perturbed) * growth)
 
 
 @inlined
@@ -98,7 +101,9 @@ def searched(
     first, second = _shrunk(first, shrink), _shrunk(second, shrink)
     found = nearest_on(first, second, stretched(blur, shrink), least + radius, precision)
     share = found.across
-    if part == OPENING:
+    if fan.length < fan.span:  # the sheet outlasts its early drifts, so name a late one
+        share = found.along if part == OPENING else 1.0
+    elif part == OPENING:
         share *= found.along
     elif part == ENDING:
         share += found.along * (1.0 - share)

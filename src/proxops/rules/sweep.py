@@ -67,16 +67,14 @@ def _clear_until(world: World, fan: Fan, one: Moment, other: Moment, least: floa
 
 
 @subroutine
-def swept(
-    world: World, fan: Fan, drift_time: float, a: Moment, b: Moment, found: Finding
-) -> Finding:
+def swept(world: World, fan: Fan, a: Moment, b: Moment, found: Finding) -> Finding:
     """Count the drifts from `a` to `b`, at most a `drift_step` apart, until one is in doubt."""
     found = Finding(found.least, found.when, math.nan)
     one, other = drifted(world, a, fan.span), b
     if _may_come_near(fan, a, b, found.least):  # until `b`, the second edge is the path flown
         found = _step_searched(world, fan, (a, one, a, b), OPENING, found)
-    end = b.time + drift_time
-    closing = end - fan.span if fan.span <= drift_time else end  # when the first drift ends
+    end = b.time + fan.length
+    closing = end - fan.span if fan.span <= fan.length else end  # when the first drift ends
     alone = fan.span == 0.0 and a.relative.velocity == b.relative.velocity
     while other.time < end and not in_doubt(found):
         now, clear = other.time, _clear_until(world, fan, one, other, found.least)
