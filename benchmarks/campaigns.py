@@ -19,7 +19,7 @@ CORRIDOR = {
 # For each example: a law, the spread of starts, a zone's size, when it lapses, and a speed limit.
 RULED = {
     "paper": ("game", "100 m", "200 m", "11000 s", "16 m/s"),
-    "servicing": ("reserve", "5 m", "50 m", "3000 s", "0.2 m/s"),
+    "docking": ("reserve", "5 m", "50 m", "1200 s", "0.2 m/s"),
 }
 
 
@@ -50,7 +50,7 @@ def _rule_costs() -> list[tuple[str, str]]:
             }
             common["campaign.velocity_sigma"] = "0.1 m/s" if name == "paper" else "1 mm/s"
             jobs = [
-                _job(name, 480, 1, common | rules)
+                _job(name, 120, 1, common | rules)
                 for rules in ({}, path, zone | {"keep_out.a.drift_time": "24 h"})
             ]
             times = np.empty((4, len(jobs)))

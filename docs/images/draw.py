@@ -37,6 +37,19 @@ def draw_overview() -> None:
     figure.savefig(HERE / "overview.png", dpi=130)
 
 
+def draw_rules() -> None:
+    page = (HERE.parent / "rules.md").read_text("utf-8")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "ruled.toml"
+        path.write_text(page.partition("<<'END'\n")[2].partition("END\n")[0], "utf-8")
+        result = proxops.simulate(path)
+    figure = Figure(figsize=(9.0, 8.4), layout="constrained")
+    top, bottom = figure.subfigures(2, height_ratios=(1.0, 1.15))
+    plots.plane(result, top.subplots())
+    plots.margins(result, bottom.subplots(3, sharex=True))
+    figure.savefig(HERE / "rules.png", dpi=110)
+
+
 def copy_paper_figures() -> None:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-m", "proxops", "paper", "--out", folder], check=True)
@@ -46,4 +59,5 @@ def copy_paper_figures() -> None:
 
 if __name__ == "__main__":
     draw_overview()
+    draw_rules()
     copy_paper_figures()
