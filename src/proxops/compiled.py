@@ -8,6 +8,7 @@ import functools
 import hashlib
 import logging
 import os
+import re
 import shutil
 from collections.abc import Callable
 from pathlib import Path
@@ -34,6 +35,7 @@ LANE_VECTORS = (np.float64, (3, LANES))
 
 _PACKAGE = Path(__file__).parent
 _KERNEL_PACKAGES = ("dynamics", "game", "rules", "planning", "guidance", "simulation")
+_COMPILED = re.compile(rb"@kernel|@inlined|@subroutine|record_type")
 _OPTIONS = {"error_model": "numpy"}
 
 
@@ -112,7 +114,10 @@ def _cache_folder() -> Path | None:
     digest = hashlib.sha256(Path(__file__).read_bytes())
     for package in _KERNEL_PACKAGES:
         for source in sorted((_PACKAGE / package).glob("*.py")):
-            digest.update(source.read_bytes())
+            text = source.read_bytes()
+            # Most of `simulation` is plain Python, which no kernel can depend on.
+            if package != "simulation" or _COMPILED.search(text):
+                digest.update(text)
     name = f"proxops-{digest.hexdigest()[:16]}"
 
     beside_source = _PACKAGE / "__pycache__"

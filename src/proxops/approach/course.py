@@ -28,7 +28,7 @@ def course_of(path: Path) -> np.ndarray:
     course["opens"], course["closes"] = (
         times[cells, None] + shares[:, [0, -1]] * lengths[cells, None]
     ).T
-    bandwidths = stage.errors_on(path.states).bandwidth[cells].tolist()
+    bandwidths = path.errors.bandwidth[cells].tolist()
     course["gain"] = [feedback_gain(each, task.period, n) for each in bandwidths]
     # In true gravity the frame rolls, so the velocity is fitted too and not taken from the position.
     states = states_at(path, (cells[:, None] + shares).ravel()).reshape(-1, 4, 6)

@@ -17,8 +17,12 @@ from proxops.rules.keep_out import KeepOut
 from proxops.rules.rule import Rule
 from proxops.rules.speed_limit import SpeedLimit
 
-_MOST_EXTENSIONS = 4
+_MOST_EXTENSIONS = 5
+FAR_SHORT = 0.03
+_LEEWAY = 1.5  # by which later steps may bring a cost down
 _FIRST_TURN = 0.7  # radians by which a choice of direction or phase may first move
+
+Solving = Callable[[], None]  # called before each program is solved
 
 
 class Descent(NamedTuple):
@@ -30,9 +34,10 @@ class Descent(NamedTuple):
     gain: float  # stop once a step saves under this share of the cost
     pads: Mapping[str, float] = {}  # by rule, where the judge found the guard too lax
     exact: bool = False  # go on until the path obeys the true dynamics and meets its anchors
+    cutoff: float = math.inf  # give up on a path that will not get its cost under this
 
 
-def descend(path: Path, descent: Descent, solving: Callable[[], None]) -> Path | None:
+def descend(path: Path, descent: Descent, solving: Solving) -> Path | None:
     """The path at which the steps end. A route's side and shelter steer only the first few."""
     task, route, watched = path.stage.task, descent.route, dict[str, np.ndarray]()
     about, turn, best = path, _FIRST_TURN, None
@@ -44,12 +49,9 @@ def descend(path: Path, descent: Descent, solving: Callable[[], None]) -> Path |
             model = model_about(task, path.stage.mesh.times, about.states, about.impulses)
         guards = _guards(path, descent, route, watched)
         problem = Subproblem(model, guards, 0.0 if settling > 1 else turn, settling, about)
-        for _ in range(_MOST_EXTENSIONS + 1):
-            solving()
-            if (found := solved(path, problem)) is None:
-                return None if descent.exact else best
-            if not (extended := any([guard.extend(found) for guard in guards])):  # noqa: C419
-                break
+        found, extended = _within(path, problem, descent.cutoff, solving)
+        if found is None:
+            return None if descent.exact else best
         watched = {g.zone.name: g.watched for g in guards if isinstance(g, DriftsClear)}
         steered, route = route.side is not None, route._replace(side=None)
         turned = _turned(path, found)
@@ -63,12 +65,16 @@ def descend(path: Path, descent: Descent, solving: Callable[[], None]) -> Path |
             about = dataclasses.replace(found, states=bent)
         else:
             about = found
-        path = best = found
+        stalled = step > 0 and found.cost > max(_LEEWAY * descent.cutoff, 0.5 * path.cost)
+        path, best = found, found
         calm = saved <= descent.gain * found.cost and not (steered or extended)
-        if not (guards or chooses) and task.linear:
-            return found
+        # With only convex rules, or none that it comes near, a second step would find the same.
+        calm |= (
+            not (chooses or extended or any(g.needed and not g.convex for g in guards))
+            and task.linear
+        )
         if not descent.exact:
-            if calm:
+            if calm or stalled:
                 break
         elif calm or settling:
             # Gravity is linear across a move whose square is under a millimetre of the radius.
@@ -77,6 +83,23 @@ def descend(path: Path, descent: Descent, solving: Callable[[], None]) -> Path |
                 return found
             settling = max(settling, 1)
     return best
+
+
+def _within(
+    path: Path, problem: Subproblem, cutoff: float, solving: Solving
+) -> tuple[Path | None, bool]:
+    """The best path within the guards, and whether it breaks a constraint that they left out."""
+    for attempt in range(_MOST_EXTENSIONS + 1):
+        solving()
+        if (
+            found := solved(path, problem)
+        ) is None or found.cost - found.penalty > _LEEWAY * cutoff:
+            return None, False
+        extended = [guard.extend(found) for guard in problem.guards]
+        # A path that is far from keeping the rules needs new guards more than it needs exact ones.
+        if not any(extended) or (attempt > 1 and found.shortfall > FAR_SHORT):
+            break
+    return found, any(extended)
 
 
 def _turned(before: Path, after: Path) -> float:
@@ -90,7 +113,7 @@ def _guards(
     stage, guards = path.stage, list[Guard]()
     if not descent.rules:
         return guards
-    tracked = stage.errors_on(path.states)
+    tracked = path.errors
     errors, times = stage.with_scatter(tracked), stage.mesh.times
     # The solver's own error, and that of taking each cell for a cubic.
     rounding = 1e-6 * stage.length + 1e-4

@@ -6,15 +6,15 @@ jump across the zone within a burn. Only the patches near the zone are given to 
 """
 
 import functools
-import itertools
-import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from proxops.approach.guards import Guard, normals_of
+from proxops.approach.guards import Guard
 from proxops.approach.model import model_about
+from proxops.approach.planes import normals_of
 from proxops.approach.program import Affine, Program
+from proxops.approach.shelters import Shelter, Sides
 from proxops.approach.stage import Path, Stage, Unknowns
 from proxops.approach.tracking import Errors
 from proxops.compiled import Array
@@ -23,45 +23,13 @@ from proxops.planning.propagation import drift_in_gravity
 from proxops.rules.keep_out import KeepOut
 
 _MOST_PATCHES = 250_000
-_BEHIND, _AHEAD, _BELOW, _ABOVE = (
-    (0.0, -1.0, 0.0),
-    (0.0, 1.0, 0.0),
-    (-1.0, 0.0, 0.0),
-    (1.0, 0.0, 0.0),
-)
-
-
-class Shelter(NamedTuple):
-    """Directions in which a drift may clear the zone. Few of them make a convex set of orbits."""
-
-    normals: tuple[tuple[float, ...], ...]
-    # With radial and cross-track motion out of phase, one more direction turns with the orbit.
-    phase: float = 0.0
-    sense: float = 0.0
-
-
-def _between(*sides: tuple[float, ...]) -> Shelter:
-    corners = (tuple(np.add(*pair) / math.sqrt(2.0)) for pair in itertools.pairwise(sides))
-    return Shelter((*sides, *corners))
-
-
-SIMPLE_SHELTERS = 8
-SHELTERS = (
-    *(_between(side) for side in (_BEHIND, _AHEAD, _BELOW, _ABOVE)),
-    *(_between(*pair) for pair in itertools.product((_BEHIND, _AHEAD), (_BELOW, _ABOVE))),
-    *(_between(_BEHIND, side, _AHEAD) for side in (_BELOW, _ABOVE)),
-    *(
-        Shelter((_BEHIND, _AHEAD), 0.5 * math.pi * k, sense)
-        for k in range(4)
-        for sense in (1.0, -1.0)
-    ),
-)
 
 
 class _Sheet(NamedTuple):
     cells: np.ndarray  # those from which thrust may be lost
     samples: Array  # the times at which drifts are cut
     window: np.ndarray  # for each cell, the samples that its drifts pass
+    angles: Array  # of the orbit, as each patch begins
     reach: Array  # from the first node's state to the position at each of those, in a round zone
     back: Array  # from each node's state to the first's
 
@@ -88,9 +56,9 @@ def _sheet_of(stage: Stage, zone: KeepOut) -> _Sheet:
         model_about(task, np.array(samples)).transitions()[:, :3]
         * np.array(zone.terms.vector)[:, None]
     )
-    return _Sheet(
-        cells, np.array(samples), window, reach[window], np.linalg.inv(stage.model.transitions())
-    )
+    angles = task.orbit.mean_motion * np.array(samples)[window[:, :-1]]
+    back = np.linalg.inv(stage.model.transitions()).astype(float)
+    return _Sheet(cells, np.array(samples), window, angles, reach[window], back)
 
 
 class DriftsClear(Guard):
@@ -98,7 +66,7 @@ class DriftsClear(Guard):
         self,
         path: Path,
         zone: KeepOut,
-        shelter: int | None,
+        shelter: Shelter | None,
         errors: Errors,
         pad: float,
         watched: np.ndarray | None,
@@ -109,16 +77,18 @@ class DriftsClear(Guard):
         places = places + self.offset
         patches = np.concatenate([places[:, :-1], places[:, 1:]], axis=2)
         self.normals = (
-            normals_of(patches) if shelter is None else self._sheltered(patches, SHELTERS[shelter])
+            normals_of(patches)
+            if shelter is None
+            else shelter.planes(patches, self.sheet.angles, zone.terms.size)
         )
         self.least = zone.terms.size + pad + self._tracking_pads(errors)
         self.clearance = self._clearance(patches)
-        self.watched = _lowest(self.clearance, 0.5 * zone.terms.size)
+        self.watched = _lowest(self.clearance, (1.0 if shelter is None else 10.0) * zone.terms.size)
         if watched is not None:
             self.watched |= watched & (self.clearance < 0.5 * zone.terms.size)
 
-    def _origins(self, states: "Affine | Array", impulses: "Affine | Array") -> list:
-        """The states whose drifts bound a cell's: its first, its last, and one for the bow between."""
+    def _origins(self, states: Any, impulses: Any) -> list:
+        """The states whose drifts bound a cell's: its ends, and one for the bow between."""
         cells = self.sheet.cells
         first, half = states[cells], np.eye(6, 3, -3) * 0.5
         kick = (
@@ -126,7 +96,7 @@ class DriftsClear(Guard):
             if isinstance(impulses, Affine)
             else impulses[cells] @ half.T
         )
-        return [(first, cells), (first + kick, cells), (states[cells + 1], cells + 1)]  # type: ignore[operator]
+        return [(first, cells), (first + kick, cells), (states[cells + 1], cells + 1)]
 
     def _linear_places(self, path: Path) -> Array:
         origins = self._origins(path.states, path.impulses)
@@ -137,7 +107,7 @@ class DriftsClear(Guard):
 
     def _curvature(self, path: Path, places: Array) -> Array:
         """What true gravity adds to the linear drifts of this path."""
-        stage, (cells, samples, window, _, _) = self.stage, self.sheet
+        stage, (cells, samples, window, *_) = self.stage, self.sheet
         if stage.task.linear or not len(cells):
             return np.zeros_like(places)
         nodes = len(cells) + 1
@@ -162,18 +132,6 @@ class DriftsClear(Guard):
         )
         return np.stack([first, 0.5 * (first + last), last], axis=2)
 
-    def _sheltered(self, patches: Array, shelter: Shelter) -> Array:
-        normals = np.broadcast_to(shelter.normals, (*patches.shape[:2], len(shelter.normals), 3))
-        if shelter.sense:
-            angle = (
-                shelter.phase
-                + self.stage.task.orbit.mean_motion * self.sheet.samples[self.sheet.window[:, :-1]]
-            )
-            turning = np.stack([np.cos(angle), 0.0 * angle, shelter.sense * np.sin(angle)], axis=-1)
-            normals = np.concatenate([normals, turning[:, :, None]], axis=2)
-        best = (patches @ normals.swapaxes(2, 3)).min(axis=2).argmax(axis=2)
-        return np.take_along_axis(normals, best[..., None, None], axis=2)[:, :, 0]
-
     def _tracking_pads(self, errors: Errors) -> Array:
         """Drift multiplies errors, so each patch is padded by what they would become there."""
         task, sheet, cells = self.stage.task, self.sheet, self.sheet.cells
@@ -189,10 +147,6 @@ class DriftsClear(Guard):
     def _clearance(self, patches: Array) -> Array:
         """For each cell, patch and corner, the room beyond the patch's plane."""
         return (patches @ self.normals[..., None])[..., 0] - self.least[..., None]
-
-    def room(self) -> Array:
-        """The least clearance of the drift from each node."""
-        return self.clearance[:, :, ::3].min(axis=(1, 2))
 
     def impose(self, program: Program, unknowns: Unknowns) -> Affine:
         sheet = self.sheet
@@ -213,9 +167,10 @@ class DriftsClear(Guard):
         places = self._linear_places(path) + self.offset
         clearance = self._clearance(np.concatenate([places[:, :-1], places[:, 1:]], axis=2))
         known = np.where(self.watched, clearance, 0.0).min(axis=(1, 2), initial=0.0)
-        if not (clearance < known[:, None, None] - 2e-3 * self.zone.terms.size).any():
+        overlooked = (0.05 if self.stage.rough else 2e-3) * self.zone.terms.size
+        if not (clearance < known[:, None, None] - overlooked).any():
             return False
-        self.watched |= _lowest(clearance, 0.2 * self.zone.terms.size)
+        self.watched |= _lowest(clearance, 0.5 * self.zone.terms.size)
         return True
 
 
@@ -237,3 +192,16 @@ def _lowest(clearance: Array, below: float) -> np.ndarray:
         ]
     )
     return lowest.reshape(clearance.shape)
+
+
+def sheltered(path: Path, zone: KeepOut, shelter: Sides, nodes: list[int]) -> bool:
+    """Whether the linear drifts from these nodes are in the shelter, or nearly so."""
+    sheet = _sheet_of(path.stage, zone)
+    nodes = [node for node in nodes if node < len(sheet.cells)]
+    constants = sheet.back[nodes] @ path.states[nodes, :, None]
+    places = (sheet.reach[nodes] @ constants[:, None])[..., 0] - np.multiply(
+        zone.centre, zone.terms.vector
+    )
+    patches = np.stack([places[:, :-1], places[:, 1:]], axis=2)
+    normals = shelter.planes(patches, sheet.angles[nodes], zone.terms.size)
+    return bool(((patches @ normals[..., None]) > 0.9 * zone.terms.size).all())

@@ -5,18 +5,21 @@ Bézier points of each cell and not only its ends, so the rule is kept between t
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from proxops.approach.planes import normals_of
 from proxops.approach.program import Affine, Program
+from proxops.approach.shelters import Shelter
 from proxops.approach.stage import Path, Unknowns, hull_points
 from proxops.approach.tracking import Errors
 from proxops.compiled import Array
-from proxops.planning.separation import separating_normals
 from proxops.rules.corridor import Corridor
 from proxops.rules.keep_out import KeepOut
 from proxops.rules.speed_limit import SpeedLimit
+
+_NEAR = 3.0  # radii: cells farther from a zone are left out until they enter it
 
 
 class Route(NamedTuple):
@@ -24,10 +27,13 @@ class Route(NamedTuple):
 
     entry: float = 0.0  # the time from which the path stays in the corridor's cone
     side: tuple[float, ...] | None = None  # to pass on, where the path is now through a zone
-    shelter: int | None = None  # which way free drifts must miss a zone
+    shelter: Shelter | None = None  # which way free drifts must miss a zone
 
 
 class Guard:
+    convex = False  # whether it is the same about any path
+    needed = True  # whether it has any constraints just now
+
     def impose(self, program: Program, unknowns: Unknowns) -> Affine:
         """Add the constraints, and return their slack in the stage's units."""
         raise NotImplementedError
@@ -35,13 +41,6 @@ class Guard:
     def extend(self, path: Path) -> bool:
         """Take in any constraints that were left out, and that `path` breaks. True if any were."""
         return False
-
-
-def normals_of(hulls: Array) -> Array:
-    flat = np.ascontiguousarray(hulls).reshape(-1, *hulls.shape[-2:])
-    normals = np.empty((len(flat), 3))
-    separating_normals(flat, normals)
-    return normals.reshape(*hulls.shape[:-2], 3)
 
 
 class Outside(Guard):
@@ -64,17 +63,32 @@ class Outside(Guard):
             room = np.sqrt(np.maximum(radius**2 - (hulls**2).sum(axis=2) + along**2, 0.0))
             hulls += np.where(np.abs(along) < room, room - along, 0.0)[..., None] * side
         self.normals, self.least = normals_of(hulls) * shrink, radius + pads[cells]
+        self.watched = self._reach(path) < _NEAR * self.least
+        self.needed = bool(self.watched.any())
+
+    def _reach(self, path: Path) -> Array:
+        hulls = np.stack(hull_points(path.states, self.stage.mesh.lengths))[:, self.cells]
+        return ((hulls - self.centre) * self.normals).sum(axis=2).min(axis=0)
+
+    def extend(self, path: Path) -> bool:
+        if not (self._reach(path) < self.least)[~self.watched].any():
+            return False
+        self.watched, self.needed = self.watched | (self._reach(path) < _NEAR * self.least), True
+        return True
 
     def impose(self, program: Program, unknowns: Unknowns) -> Affine:
-        slack = program.slack(len(self.cells), self.stage.length, unknowns.price)
+        cells, normals, least = (
+            each[self.watched] for each in (self.cells, self.normals, self.least)
+        )
+        slack = program.slack(len(cells), self.stage.length, unknowns.price)
         for point in hull_points(unknowns.states, self.stage.mesh.lengths):
-            program.positive(
-                (point[self.cells] - self.centre).dot(self.normals) - self.least + slack
-            )
+            program.positive((point[cells] - self.centre).dot(normals) - least + slack)
         return slack * (1.0 / self.stage.length)
 
 
 class InCone(Guard):
+    convex = True
+
     def __init__(self, path: Path, cells: np.ndarray, corridor: Corridor, pads: Array) -> None:
         self.stage, self.cells, self.corridor, self.pads = path.stage, cells, corridor, pads[cells]
 
@@ -134,7 +148,7 @@ def corridor_guards(path: Path, corridor: Corridor, route: Route, pads: Array) -
 class UnderLimit(Guard):
     """The range is never less than its part along a fixed direction, which makes this convex."""
 
-    _WATCHED = 0.6  # of the limit: slower cells are left out until they break it
+    _WATCHED = 0.75  # of the limit: slower cells are left out until they break it
 
     def __init__(self, path: Path, limit: SpeedLimit, errors: Errors, pad: float) -> None:
         self.stage, self.base = (
@@ -144,8 +158,9 @@ class UnderLimit(Guard):
         hulls = np.stack(hull_points(path.states, self.stage.mesh.lengths), axis=1)
         self.slopes = normals_of(hulls) * limit.slope
         self.watched = self._over(path, self._WATCHED)
+        self.needed = bool(self.watched.any())
 
-    def _points(self, states: "Affine | Array") -> list:
+    def _points(self, states: Any) -> list:
         """Each cell's Bézier points in position and in velocity."""
         lengths = self.stage.mesh.lengths[:, None]
         first, last = states[:-1, 3:], states[1:, 3:]
@@ -153,7 +168,7 @@ class UnderLimit(Guard):
         inner = [
             mean - first * (1.0 / 3.0) - last * (2.0 / 3.0),
             mean - first * (2.0 / 3.0) - last * (1.0 / 3.0),
-        ]  # type: ignore[operator]
+        ]
         return list(zip(hull_points(states, lengths[:, 0]), [first, *inner, last], strict=True))
 
     def _over(self, path: Path, share: float) -> np.ndarray:
@@ -175,5 +190,5 @@ class UnderLimit(Guard):
     def extend(self, path: Path) -> bool:
         if not (self._over(path, 1.0) & ~self.watched).any():
             return False
-        self.watched |= self._over(path, self._WATCHED)
+        self.watched, self.needed = self.watched | self._over(path, self._WATCHED), True
         return True

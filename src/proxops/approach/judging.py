@@ -1,5 +1,6 @@
 """A path as the judge sees it. The judge shares none of the planner's approximations."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from proxops.approach.stage import Path
 from proxops.approach.task import Task
 from proxops.compiled import Array
 from proxops.rules import judge
+from proxops.rules.rule import Rule
 from proxops.rules.world import EVADER, LINEAR_COLUMNS, NET, NONLINEAR_COLUMNS, OWN
 
 _DEFECT = 0.01  # of a tolerance: by how much the cells may fail to join
@@ -42,9 +44,13 @@ def _rows(path: Path) -> Array:
     return rows_of(path.stage.task, path.states, accelerations(path), path.stage.model.evaders)
 
 
+def least_margins(path: Path, rules: Sequence[Rule]) -> tuple[Array, Array]:
+    stage = path.stage
+    return judge.least_margins(rules, np.array(stage.task.world), stage.mesh.times, _rows(path))
+
+
 def judged(path: Path) -> Judged:
-    task, times = path.stage.task, path.stage.mesh.times
-    return Judged(path, *judge.least_margins(task.rules, np.array(task.world), times, _rows(path)))
+    return Judged(path, *least_margins(path, path.stage.task.rules))
 
 
 def states_at(path: Path, places: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from proxops.rules.keep_out import KeepOut
 from proxops.rules.waypoint import Waypoint
 
 MOST_CELLS = 600
-_FEWEST_RADIANS = 4.0  # a shorter game gets as many cells as one this long
+_FEWEST_RADIANS = 8.0  # a shorter game gets as many cells as one this long
 _GRADING = 0.5  # next to an event, a cell is at most this share of the time to it
-_FINEST = 1.0 / 16.0  # of the usual cell
+_FINEST = 0.01  # of the usual cell
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,17 +25,17 @@ class Mesh:
     times: Array
     command: np.ndarray  # each cell's index among the commands, or −1 if it coasts
 
-    @property
+    @cached_property
     def lengths(self) -> Array:
         return np.diff(self.times)
 
-    @property
+    @cached_property
     def holds(self) -> Array:
         """How long each command lasts."""
         thrusting = self.command >= 0
         return np.bincount(self.command[thrusting], self.lengths[thrusting])
 
-    @property
+    @cached_property
     def shares(self) -> Array:
         """The part of its command's impulse that each cell delivers."""
         holds = self.holds[self.command]
@@ -47,12 +48,12 @@ class Mesh:
         return int(np.flatnonzero(gaps == gaps.min())[-1 if last else 0])
 
 
-def mesh_for(task: Task, angle: float) -> Mesh:
-    """Cells of about `angle` radians of orbit, and shorter where a burn's timing matters most."""
+def mesh_for(task: Task, angle: float, finest: float = math.inf) -> Mesh:
+    """Cells of about `angle` radians of orbit, down to `finest` seconds beside each event."""
     waypoints = [time for each in task.rules_of(Waypoint) for time in each.window]
     events = np.unique([0.0, *waypoints, task.duration])
     lapses = [zone.until for zone in task.rules_of(KeepOut) if zone.until < task.duration]
-    spaced, exact = _spaced(task, angle, events), np.union1d(events, lapses)
+    spaced, exact = _spaced(task, angle, finest, events), np.union1d(events, lapses)
     if task.impulsive:
         return with_impulses(_merged(spaced, exact, 1e-9 * task.duration))
     # Commands change only on control steps. The last step takes in any sliver that is left.
@@ -78,7 +79,7 @@ def _merged(loose: Array, exact: Array, gap: float) -> Array:
     return np.union1d(loose[apart], exact)
 
 
-def _spaced(task: Task, angle: float, events: Array) -> Array:
+def _spaced(task: Task, angle: float, finest: float, events: Array) -> Array:
     orbit, times = task.orbit, [0.0]
     longest = angle * task.duration / _FEWEST_RADIANS
     usual = max(angle / orbit.mean_motion, task.duration / MOST_CELLS)
@@ -86,10 +87,12 @@ def _spaced(task: Task, angle: float, events: Array) -> Array:
         time = opening
         while time < event:
             cell = min(usual * place(orbit, time)[0], longest)  # even in eccentric anomaly
-            finest = _FINEST * cell
-            cell = min(
-                cell, max(_GRADING * min(2.0 * (time - opening), 0.7 * (event - time)), finest)
+            # The corridor narrows to the tolerance at the very end, so cells there are shorter.
+            least = max(
+                min(finest, cell * (0.25 if event == task.duration < 2.0 * time else 1.0)),
+                _FINEST * cell,
             )
+            cell = min(cell, max(min(time - opening, _GRADING * (event - time)), least))
             time = event if time + 1.5 * cell > event else time + cell
             times.append(time)
     return np.array(times)

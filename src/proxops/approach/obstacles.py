@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.approach.anchors import senses_of
+from proxops.approach.beginnings import direct_line
+from proxops.approach.descent import Solving
 from proxops.approach.floor import least_thrust
 from proxops.approach.judging import Judged, rows_of
 from proxops.approach.mesh import mesh_for
 from proxops.approach.planner import FINE, plan
-from proxops.approach.search import Solving, direct_line
 from proxops.approach.stage import Stage
 from proxops.approach.task import Task
 from proxops.rules import judge
@@ -83,11 +84,7 @@ def proof_against(task: Task) -> Proof | None:
         task.rules_of(SpeedLimit), itertools.pairwise(stops)
     ):
         near, far = sorted(float(np.linalg.norm(stop[2][:3])) for stop in (before, after))
-        needed = (
-            math.log(limit.at(far) / limit.at(near)) / limit.slope
-            if limit.slope and limit.at(near)
-            else (far - near) / (limit.base or 1e-300)
-        )
+        needed = limit.least_time(far, near)
         if needed > (allowed := float(stage.mesh.times[after[1]] - stage.mesh.times[before[1]])):
             return TooSlow(after[0], needed, allowed)
     return None
@@ -96,7 +93,9 @@ def proof_against(task: Task) -> Proof | None:
 def thrust_proof(task: Task) -> TooWeak | None:
     if math.isinf(task.thrust):
         return None
-    lines = [direct_line(Stage(task, mesh_for(task, FINE), sense)) for sense in senses_of(task)]
+    lines = [
+        direct_line(Stage(task, mesh_for(task, FINE, 0.0), sense)) for sense in senses_of(task)
+    ]
     for count, anchor in enumerate(lines[0].stage.anchors, 1):
         least = min(least_thrust(line, count) for line in lines)
         if least > task.thrust * (1.0 if task.linear else _LINEARISED):
@@ -110,9 +109,9 @@ def remedies(
     """Each is confirmed by planning with it."""
     found: dict[str, Remedy] = {}
     for remedy, changed in _changes(task, proof, nearest):
-        if remedy.kind not in found and proof_against(changed) is None:
-            if plan(changed, solving, thorough=False).plan is not None:
-                found[remedy.kind] = remedy
+        wanted = remedy.kind not in found and proof_against(changed) is None
+        if wanted and plan(changed, solving, thorough=False).plan is not None:
+            found[remedy.kind] = remedy
     return list(found.values())
 
 
@@ -122,7 +121,9 @@ def _changes(
     if isinstance(proof, BrokenAt):
         return
     if math.isfinite(task.thrust) and not isinstance(proof, TooSlow):
-        least = max(task.thrust, least_thrust(direct_line(Stage(task, mesh_for(task, FINE), 1.0))))
+        least = max(
+            task.thrust, least_thrust(direct_line(Stage(task, mesh_for(task, FINE, 0.0), 1.0)))
+        )
         for factor in (1.1, 1.5, 3.0, 10.0):
             total = float(f"{factor * least + task.evader_bound:.2g}")
             if total > task.thrust + task.evader_bound:

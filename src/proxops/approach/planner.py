@@ -1,20 +1,24 @@
 """From a task to a plan that the judge has passed."""
 
+import dataclasses
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from proxops.approach.anchors import senses_of
-from proxops.approach.descent import Descent, descend
+from proxops.approach.beginnings import unruled
+from proxops.approach.descent import FAR_SHORT, Descent, Solving, descend
 from proxops.approach.guards import Route
 from proxops.approach.judging import Judged, joins_up, judged
-from proxops.approach.mesh import mesh_for, with_impulses
-from proxops.approach.search import Candidate, Solving, candidates, guarded, unruled
+from proxops.approach.mesh import Mesh, mesh_for, with_impulses
+from proxops.approach.search import Candidate, candidates, guarded
 from proxops.approach.stage import Path, Stage
 from proxops.approach.task import Task
 
-_COARSE, FINE = 0.3, 0.11  # radians in a cell
+_COARSE, FINE = 0.4, 0.13  # radians in a cell
 _MOST_JUDGEMENTS = 5
+_NO_DEARER = 2e-4
 _MOST_FINISHED = 3  # routes that are taken to the fine mesh, in each search
 
 
@@ -28,14 +32,20 @@ def plan(task: Task, solving: Solving = lambda: None, thorough: bool = True) -> 
     starts = [
         path
         for sense in senses_of(task)
-        for path in unruled(Stage(task, mesh_for(task, _COARSE), sense), solving)[:2]
+        for path in unruled(Stage(task, mesh_for(task, _COARSE), sense, rough=True), solving)[:2]
     ]
     if not starts:  # a thin margin of thrust may show only on the fine mesh
-        starts = unruled(Stage(task, mesh_for(task, FINE), 1.0), solving)[:1]
+        starts = unruled(Stage(task, mesh_for(task, FINE, 0.0), 1.0), solving)[:1]
     starts.sort(key=lambda path: path.cost)
     if not starts:
         return Outcome(None, None)
-    fine = {sense: Stage(task, mesh_for(task, FINE), sense) for sense in senses_of(task)}
+    # Beside an event, cells are short enough to hold a typical burn at full thrust.
+    burn = (
+        math.inf
+        if task.impulsive or task.objective == "energy"
+        else 0.25 * starts[0].delta_v / (task.thrust or 1e-300)
+    )
+    fine = {sense: Stage(task, mesh_for(task, FINE, burn), sense) for sense in senses_of(task)}
     nearest = None
     if not guarded(task.rules):
         found = _finished(Candidate(starts[0], Route()), fine, solving)
@@ -46,7 +56,9 @@ def plan(task: Task, solving: Solving = lambda: None, thorough: bool = True) -> 
             for start in starts[: 4 if wide else 1]
             for each in candidates(start, solving, wide)
         ]
-        for route in sorted(routes, key=lambda each: each.rank)[:_MOST_FINISHED]:
+        routes.sort(key=lambda each: each.rank)
+        hopeful = [each for each in routes[:_MOST_FINISHED] if each.path.shortfall < FAR_SHORT]
+        for route in hopeful or routes[: wide or not thorough]:
             found = _finished(route, fine, solving)
             if found is not None and found.passed:
                 return Outcome(found, None)
@@ -66,15 +78,35 @@ def _finished(candidate: Candidate, fine: dict[float, Stage], solving: Solving) 
         path = descend(path, descent, solving)
         if path is not None and stage.task.impulsive and not attempt:
             path = descend(path.on(_sharpened(path)), descent._replace(steps=2), solving)
+            path = path and _fewest_impulses(path, descent, solving)
         if path is None or not joins_up(path):
             break
         best = judged(path)
         # More padding cannot help a path that already falls short of its pads.
-        if best.passed or path.shortfall * stage.length > -2.0 * best.margins.min() > 0.0:
+        if best.passed or path.shortfall * stage.length > -0.5 * best.margins.min():
             break
         for rule, margin in zip(stage.task.rules, best.margins.tolist(), strict=True):
             pads[rule.name] = pads.get(rule.name, 0.0) + max(-1.5 * margin, 0.0) * (1 + attempt)
     return best
+
+
+def _fewest_impulses(path: Path, descent: Descent, solving: Solving) -> Path:
+    """The solver blends all the plans of equal cost, so try the largest impulses alone."""
+    stage, sizes = path.stage, np.linalg.norm(path.impulses, axis=1)
+    for share in (0.3, 0.1, 1e-2, 1e-3):
+        # Of impulses side by side, only the largest is kept. Those at the anchors always are.
+        beside = np.maximum(np.r_[0.0, 0.0, sizes[:-2]], np.r_[sizes[2:], 0.0, 0.0])
+        others = np.delete(sizes, [0, -1])
+        kept = (sizes >= beside) & (
+            sizes > max(share * others.max(initial=0.0), 1e-5 * sizes.sum())
+        )
+        kept[[0, *(min(node - node % 2, len(sizes) - 1) for node in stage.nodes)]] = True
+        mesh = Mesh(stage.mesh.times, np.where(kept, np.cumsum(kept) - 1, -1))
+        sparse = dataclasses.replace(path, stage=Stage(stage.task, mesh, stage.sense))
+        found = descend(sparse, descent._replace(steps=2), solving)
+        if found is not None and found.cost <= (1.0 + _NO_DEARER) * path.cost:
+            return found
+    return path
 
 
 def _sharpened(path: Path) -> Stage:

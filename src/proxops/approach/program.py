@@ -123,8 +123,8 @@ class Program:
         """Add half the sum of squares of expressions that each hold one variable."""
         self._squares.append(expression)
 
-    def solve(self) -> Solution | None:
-        """None if the solver finds that there is no solution, or cannot tell."""
+    def solve(self, accuracy: float = 1e-8) -> Solution | None:
+        """To `accuracy` in the cost. None if there is no solution, or the solver cannot tell."""
         count, unit = self._count, self._cost_unit
         linear, squares, constant = np.zeros(count), np.zeros(count), 0.0
         for term in self._linear:
@@ -137,11 +137,14 @@ class Program:
         matrix, bounds, scales, cones = self._rows()
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
-        settings.presolve_enable = False
-        quadratic = sparse.diags_array(squares / unit, format="csc")
-        found = clarabel.DefaultSolver(
-            quadratic, linear / unit, matrix, bounds, cones, settings
-        ).solve()
+        settings.presolve_enable, settings.tol_gap_rel = False, accuracy
+        settings.tol_feas = max(1e-3 * accuracy, 1e-8)
+        problem = sparse.diags_array(squares / unit, format="csc"), linear / unit, matrix, bounds
+        # Refining each linear solve doubles the time, and is seldom needed.
+        for settings.iterative_refinement_enable in (False, True):
+            found = clarabel.DefaultSolver(*problem, cones, settings).solve()
+            if str(found.status) in ("Solved", "PrimalInfeasible"):
+                break
         if str(found.status) not in ("Solved", "AlmostSolved"):
             return None
         multipliers = (np.array(found.z) * scales)[: self._equalities] * unit

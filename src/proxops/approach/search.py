@@ -3,28 +3,27 @@
 import dataclasses
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.descent import Descent, descend
-from proxops.approach.drift_guard import SHELTERS, SIMPLE_SHELTERS, DriftsClear
+from proxops.approach.beginnings import WORTHWHILE
+from proxops.approach.descent import Descent, Solving, descend
+from proxops.approach.drift_guard import sheltered
 from proxops.approach.guards import Route, across
-from proxops.approach.model import along_arcs, from_arcs
+from proxops.approach.judging import least_margins
+from proxops.approach.shelters import TIERS, Sides
 from proxops.approach.stage import Path, Stage
-from proxops.approach.subproblem import Subproblem, solved
-from proxops.dynamics.algebra import Vector
 from proxops.rules.corridor import Corridor
 from proxops.rules.keep_out import KeepOut
-from proxops.rules.rule import Rule, drift_time_of
+from proxops.rules.rule import Rule
+from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 
-KEPT = 1e-5  # a shortfall that is only rounding
-_ENTRIES = (0.75, 0.5, 0.3, 0.15)  # the share of the last leg that is spent in the cone
-_WORTHWHILE = 5e-3  # of the cost: less is not worth another step on the coarse mesh
-
-Solving = Callable[[], None]  # called before each program is solved
+_KEPT = 2e-3  # a shortfall that the fine mesh can be expected to make up
+_ENTRIES = (0.35, 0.6, 0.17, 0.85)  # the shares of the last leg to try spending in the cone
+_MORE_ENTRIES = (1.0, 0.7, 0.42, 0.07)
 
 
 class Candidate(NamedTuple):
@@ -33,229 +32,183 @@ class Candidate(NamedTuple):
 
     @property
     def rank(self) -> tuple[bool, float]:
-        return self.path.shortfall > KEPT, self.path.cost
+        return self.path.shortfall > _KEPT, self.path.cost
 
 
 def guarded(rules: Iterable[Rule]) -> tuple[Rule, ...]:
     return tuple(rule for rule in rules if not isinstance(rule, Waypoint))
 
 
-def direct_line(stage: Stage) -> Path:
-    """From anchor to anchor along the orbit. It is somewhere to begin, and obeys no dynamics."""
-    nodes, times = [0, *stage.nodes], stage.mesh.times
-    points = np.array([stage.task.start, *(anchor.centre for anchor in stage.anchors)])
-    arcs = along_arcs(points, stage.radius[nodes])
-    line = np.column_stack([np.interp(times, times[nodes], each) for each in arcs.T])
-    choices = tuple(np.eye(1, anchor.choices)[0] for anchor in stage.anchors)
-    return Path(stage, from_arcs(line, stage.radius), np.zeros((len(times) - 1, 3)), choices)
+def candidates(plain: Path, solving: Solving, wide: bool) -> list[Candidate]:
+    """Routes that keep the rules, or come nearest to it, the best first.
 
-
-def unruled(stage: Stage, solving: Solving) -> list[Path]:
-    """The best paths that meet the anchors and ignore the other rules, cheapest first."""
-    start = direct_line(stage)
-    seeds = [start.choices]
-    if any(anchor.choices for anchor in stage.anchors):
-        solving()
-        relaxed = solved(start, Subproblem(stage.model))
-        inside = [np.linalg.norm(w) for w in relaxed.choices if len(w)] if relaxed else [0.0]
-        seeds = [] if min(inside) > 0.999 else _spread_choices(stage)
-        if relaxed is not None and min(inside) > 1e-3:
-            seeds.append(tuple(w / (np.linalg.norm(w) or 1.0) for w in relaxed.choices))
-    plain = Descent((), Route(), 3, _WORTHWHILE)
-    found = (descend(dataclasses.replace(start, choices=seed), plain, solving) for seed in seeds)
-    return sorted(filter(None, found), key=lambda path: path.cost)
-
-
-def _spread_choices(stage: Stage) -> list[tuple[np.ndarray, ...]]:
-    """Both ends of each axis, a little off it, since a plane of symmetry would trap the search."""
-    size = max(anchor.choices for anchor in stage.anchors)
-    ends = [sign * np.eye(size)[axis] + 0.05 for axis in range(size) for sign in (1.0, -1.0)]
-    parts = [[end[: anchor.choices] for anchor in stage.anchors] for end in ends]
-    return [tuple(w / (np.linalg.norm(w) or 1.0) for w in each) for each in parts]
-
-
-def candidates(plain: Path, solving: Solving, thorough: bool) -> list[Candidate]:
-    """Routes that keep the rules, or come nearest to it, the best first."""
+    Free drift is dear to plan for, so the way round under thrust is settled first.
+    """
     rules = guarded(plain.stage.task.rules)
     thrusting = tuple(
         dataclasses.replace(r, drift_time=0.0) if isinstance(r, KeepOut) else r for r in rules
     )
-    found = _best(_ways_round(plain, thrusting, solving, thorough))
-    found = _best(
-        [_with_best_entry(each, thrusting, solving) for each in found[: 1 + thorough]]
-        + found[1 + thorough :]
-    )
-    if thrusting == rules or not found:
-        return found
-    sheltered = []
-    for each in found[: 3 if thorough else 1]:
-        sheltered += _ways_clear(each, rules, solving, thorough)
-    sheltered = _best(sheltered)
-    if sheltered and (thorough or sheltered[0].path.shortfall > KEPT):
-        sheltered[0] = _with_best_entry(sheltered[0], rules, solving)
-    return sheltered
+    search = _Search(thrusting, solving, wide, plain.cost)
+    search.go_round(plain)
+    search.move_entry()
+    if thrusting == rules:
+        return search.found
+    starts, search = search.found, _Search(rules, solving, wide, plain.cost)
+    for start in starts[: 3 if wide else 1]:
+        search.drift_clear(start)
+    if wide or not search.kept:
+        search.move_entry()
+    return search.found
 
 
-def _best(found: Iterable[Candidate | None]) -> list[Candidate]:
-    return sorted(filter(None, found), key=lambda each: each.rank)
+class _Search:
+    def __init__(self, rules: tuple[Rule, ...], solving: Solving, wide: bool, floor: float) -> None:
+        self.rules, self.solving, self.wide, self.floor = rules, solving, wide, floor
+        self.found: list[Candidate] = []  # the best first
 
+    @property
+    def kept(self) -> bool:
+        return bool(self.found) and not self.found[0].rank[0]
 
-def _tried(
-    path: Path, rules: tuple[Rule, ...], route: Route, steps: int, solving: Solving
-) -> Candidate | None:
-    found = descend(
-        dataclasses.replace(path, cost=math.inf), Descent(rules, route, steps, _WORTHWHILE), solving
-    )
-    return found and Candidate(found, Route(route.entry))
+    @property
+    def cutoff(self) -> float:
+        return self.found[0].path.cost if self.kept and not self.wide else math.inf
+
+    @property
+    def unbeatable(self) -> bool:
+        return self.cutoff <= (1.0 + 2.0 * WORTHWHILE) * self.floor
+
+    def add(self, path: Path | None, route: Route) -> None:
+        if path is not None:
+            self.found = sorted(
+                [*self.found, Candidate(path, Route(route.entry))], key=lambda c: c.rank
+            )
+
+    def attempt(self, path: Path, route: Route, steps: int) -> float:
+        descent = Descent(self.rules, route, steps, WORTHWHILE, cutoff=self.cutoff)
+        self.add(found := descend(path, descent, self.solving), route)
+        return math.inf if found is None else found.cost
+
+    def keeps_rules(self, path: Path) -> bool:
+        return path.shortfall <= _KEPT and bool((least_margins(path, self.rules)[0] >= 0.0).all())
+
+    def go_round(self, plain: Path) -> None:
+        task, leg = plain.stage.task, _last_leg(plain.stage)
+        cones = tuple(dataclasses.replace(c, range=1e-9) for c in task.rules_of(Corridor))
+        heading = np.array(
+            cones[0].axis if cones else np.subtract(task.start[:3], task.goal.aim) + 1e-9
+        )
+        sides = [
+            tuple(s * side) for side in across(heading / np.linalg.norm(heading)) for s in (1, -1)
+        ]
+        entries = [0.0 if leg is None else math.inf]
+        if leg is not None and leg[1] < math.inf:
+            entries = [
+                leg[1] - share * (leg[1] - leg[0]) for share in _ENTRIES + _MORE_ENTRIES * self.wide
+            ]
+        for limit, corridor in itertools.product(
+            task.rules_of(SpeedLimit), task.rules_of(Corridor)
+        ):
+            off = math.hypot(*corridor.aim)
+            latest = task.duration - limit.least_time(corridor.range + off, off)
+            entries = list(
+                dict.fromkeys(
+                    min(each, max(latest, leg[0])) if leg and each < math.inf else each
+                    for each in entries
+                )
+            )
+        for entry in entries:
+            # With the cone alone the problem is convex: its cost is a floor for this entry, and
+            # its path shows what is in the way.
+            cone_only = Descent(cones, Route(entry), 1, WORTHWHILE)
+            seed = descend(plain, cone_only, self.solving) if cones else plain
+            if seed is None or seed.cost >= self.cutoff:
+                continue
+            if self.keeps_rules(seed):
+                self.add(seed, Route(entry))
+            else:
+                self.attempt(seed, Route(entry), 5)
+                for side in sides[: 4 if self.wide else 2 * _trespasses(seed, entry)]:
+                    self.attempt(seed, Route(entry, side), 5)
+            if self.unbeatable:
+                break
+
+    def move_entry(self) -> None:
+        """Move the best route's entry while that helps, in ever smaller strides."""
+        if (
+            not self.found
+            or (leg := _last_leg(self.found[0].path.stage)) is None
+            or leg[1] == math.inf
+        ):
+            return
+        stride, failures, flat = 0.1 * (leg[1] - leg[0]), 0, 0
+        for _ in range(8):
+            if self.unbeatable or failures == 4 or flat == 2:
+                break
+            best = self.found[0]
+            if leg[0] <= (entry := best.route.entry + stride) < leg[1]:
+                cost = self.attempt(best.path, Route(entry), 3)
+                flat += abs(cost - best.path.cost) < WORTHWHILE * best.path.cost
+            if not self.found[0].rank < (best.rank[0], (1.0 - WORTHWHILE) * best.rank[1]):
+                failures += 1
+                stride *= -1.0 if failures % 2 else -0.5
+
+    def drift_clear(self, start: Candidate) -> None:
+        """Hold the drifts in each shelter that the start and the stops allow, then let them go."""
+        path, route = start
+        if self.keeps_rules(path):
+            self.add(path, route)
+            return
+        for tier in TIERS:
+            for shelter in tier:
+                if self.unbeatable or (isinstance(shelter, Sides) and not _allows(path, shelter)):
+                    continue
+                convex = isinstance(shelter, Sides) and len(shelter.normals) == 1
+                self.attempt(path, route._replace(shelter=shelter), 1 if convex else 4)
+            if self.kept and not self.wide:
+                break
+        for each in self.found[: 4 if self.wide else 1]:
+            self.attempt(*each, 6)
 
 
 def _last_leg(stage: Stage) -> tuple[float, float] | None:
-    """The times between which the cone must be entered for good. None if it need never be left."""
+    """The times between which the cone is entered for good. None if it is never left."""
     for corridor in stage.task.rules_of(Corridor):
-        stops = [(0.0, np.array(stage.task.start[:3]), False)]
-        stops += [
-            (
-                each.time + (each.waypoint.wait if each.waypoint else 0.0),
-                each.centre[:3],
-                each.choices == 2,
+        stops = [(0.0, math.dist(stage.task.start[:3], corridor.aim) > corridor.range)]
+        for each in stage.anchors:
+            away = (
+                each.spread[:3].any() or math.dist(each.centre[:3], corridor.aim) > corridor.range
             )
-            for each in stage.anchors
-        ]
-        outside = [
-            at
-            for at, (_, place, ellipse) in enumerate(stops)
-            if ellipse or corridor.cone_margin_at(Vector(*place.tolist())) < 0.0
-        ]
-        if not outside:
-            return None
-        later = [
-            a.time
-            for a in stage.anchors[outside[-1] :]
-            if math.dist(a.centre[:3], corridor.aim) <= corridor.range
-        ]
-        return stops[outside[-1]][0], min(later, default=math.inf)
+            stops.append(
+                (each.waypoint.window[1] if each.waypoint and away else each.time, bool(away))
+            )
+        if outside := [at for at, (_, away) in enumerate(stops) if away]:
+            later = stops[outside[-1] + 1 :]
+            return stops[outside[-1]][0], later[0][0] if later else math.inf
     return None
-
-
-def _entries(stage: Stage, thorough: bool) -> list[float]:
-    if (leg := _last_leg(stage)) is None:
-        # Starting in the cone is no reason to stay in it all the way.
-        far = any(
-            math.dist(stage.task.start[:3], c.aim) > c.range for c in stage.task.rules_of(Corridor)
-        )
-        leg = (0.0, _latest_entry(stage)) if far else None
-        return [0.0] + ([leg[1] * (1.0 - share) for share in _ENTRIES[1:3]] if leg else [])
-    opens, closes = leg
-    shares = (0.9, *_ENTRIES, 0.07) if thorough else _ENTRIES
-    return (
-        [closes - share * (closes - opens) for share in shares] if closes < math.inf else [closes]
-    )
-
-
-def _latest_entry(stage: Stage) -> float:
-    (corridor,) = stage.task.rules_of(Corridor)
-    return min(
-        a.time for a in stage.anchors if math.dist(a.centre[:3], corridor.aim) <= corridor.range
-    )
-
-
-def _ways_round(
-    plain: Path, rules: tuple[Rule, ...], solving: Solving, thorough: bool
-) -> Iterator[Candidate | None]:
-    task = plain.stage.task
-    corridors = task.rules_of(Corridor)
-    heading = (
-        np.array(corridors[0].axis)
-        if corridors
-        else np.subtract(task.start[:3], task.goal.aim) + 1e-9
-    )
-    sides = [
-        tuple(sign * side)
-        for side in across(heading / np.linalg.norm(heading))
-        for sign in (1.0, -1.0)
-    ]
-    for entry in _entries(plain.stage, thorough):
-        # With the cone alone the problem is convex, and its path shows what is in the way.
-        convex = tuple(dataclasses.replace(c, range=1e-9) for c in corridors)
-        seed = (
-            _tried(plain, convex, Route(entry), 1, solving) if convex else Candidate(plain, Route())
-        )
-        if seed is None:
-            continue
-        yield _tried(seed.path, rules, Route(entry), 3, solving)
-        if _trespasses(seed.path, entry) or thorough:
-            for side in sides[: 4 if thorough else 2]:
-                yield _tried(seed.path, rules, Route(entry, side), 3, solving)
 
 
 def _trespasses(path: Path, entry: float) -> bool:
     """Whether the path goes deep into a zone, or into the corridor's range before its time."""
     task, times = path.stage.task, path.stage.mesh.times
     first, step = path.states[:-1, :3], np.diff(path.states[:, :3], axis=0)
-    balls = [
-        (c.aim, np.full(3, c.range), entry - 0.25 * (task.duration - entry))
-        for c in task.rules_of(Corridor)
-    ]
+    early = entry - 0.25 * max(task.duration - entry, 0.0)
+    balls = [(c.aim, np.full(3, c.range), early) for c in task.rules_of(Corridor)]
     balls += [(zone.centre, np.array(zone.size), zone.until) for zone in task.rules_of(KeepOut)]
-    for (centre, size, until), share in itertools.product(balls, (0.0, 0.25, 0.5, 0.75)):
+    for (centre, size, until), share in itertools.product(balls, np.arange(8) / 8):
         inside = np.linalg.norm((first + share * step - centre) / size, axis=1) < 0.8
         if (inside & (times[:-1] < until)).any():
             return True
     return False
 
 
-def _with_best_entry(best: Candidate, rules: tuple[Rule, ...], solving: Solving) -> Candidate:
-    """Move the entry while that helps, in ever smaller strides."""
-    stage = best.path.stage
-    if not stage.task.rules_of(Corridor) or best.route.entry in (0.0, math.inf):
-        return best
-    opens, closes = _last_leg(stage) or (0.0, _latest_entry(stage))
-    stride, direction, failures = 0.1 * (closes - opens), 1.0, 0
-    for _ in range(8):
-        entry, tried = best.route.entry + direction * stride, None
-        if opens <= entry < closes:
-            tried = _tried(best.path, rules, Route(entry), 3, solving)
-        if tried is not None and tried.rank < (best.rank[0], (1.0 - _WORTHWHILE) * best.rank[1]):
-            best = tried
-            continue
-        direction, failures = -direction, failures + 1
-        stride *= 0.5 if failures % 2 == 0 else 1.0
-        if failures == 4:
-            break
-    return best
-
-
-def _ways_clear(
-    start: Candidate, rules: tuple[Rule, ...], solving: Solving, thorough: bool
-) -> list[Candidate]:
-    """Hold the drifts in each shelter that the start and the stops allow, then let them go."""
-    path, route = start
-    found = _best([_tried(path, rules, route, 2, solving)])
-    if found and found[0].path.shortfall <= KEPT and found[0].path.cost < 1.02 * path.cost:
-        return found
-    for shelter in range(len(SHELTERS)):
-        if shelter == SIMPLE_SHELTERS and not thorough and any(not each.rank[0] for each in found):
-            break
-        if _allows(path, shelter):
-            found += _best([_tried(path, rules, route._replace(shelter=shelter), 2, solving)])
-    found = _best(found)
-    count = 4 if thorough else 2
-    return (
-        _best(_tried(each.path, rules, route, 5, solving) for each in found[:count]) + found[count:]
-    )
-
-
-def _allows(path: Path, shelter: int) -> bool:
-    """Whether the drifts from the start, and from each stop with a set state, are in the shelter."""
+def _allows(path: Path, shelter: Sides) -> bool:
+    """Whether the shelter holds the drifts from the start, and from each stop with a set state."""
     stage = path.stage
-    fixed = [
-        node
-        for a, node in zip(stage.anchors, stage.nodes, strict=True)
-        if a.held == 6 and not a.choices
-    ]
-    for zone in stage.task.rules_of(KeepOut):
-        if drift_time_of(zone):
-            room = DriftsClear(path, zone, shelter, stage.errors_on(path.states), 0.0, None).room()
-            if any(room[node] < -0.1 * zone.terms.size for node in (0, *fixed) if node < len(room)):
-                return False
-    return True
+    stops = zip(stage.anchors, stage.nodes, strict=True)
+    fixed = [0, *(node for anchor, node in stops if anchor.held == 6 and not anchor.choices)]
+    return all(
+        sheltered(path, zone, shelter, fixed)
+        for zone in stage.task.rules_of(KeepOut)
+        if zone.drift_time
+    )

@@ -18,8 +18,9 @@ from proxops.compiled import Array
 class Stage:
     """What every convex program on this mesh has in common."""
 
-    def __init__(self, task: Task, mesh: Mesh, sense: float) -> None:
-        self.task, self.mesh, self.sense = task, mesh, sense
+    def __init__(self, task: Task, mesh: Mesh, sense: float, rough: bool = False) -> None:
+        """A `rough` stage is for comparing routes, and is solved less exactly."""
+        self.task, self.mesh, self.sense, self.rough = task, mesh, sense, rough
         self.anchors = anchors_of(task, sense)
         self.nodes = [mesh.node_at(each.time, each.after_impulse) for each in self.anchors]
         self.model: Model = model_about(task, mesh.times)
@@ -44,9 +45,6 @@ class Stage:
         return Rejoining(
             *(each @ (SIGMAS * np.array(self.task.dispersion)) for each in self.rejoining)
         )
-
-    def errors_on(self, states: Array) -> Errors:
-        return tracking_errors(self.task, self.mesh, states)
 
     def with_scatter(self, errors: Errors) -> Errors:
         if self.task.dispersion is None:
@@ -80,11 +78,16 @@ class Path:
     impulses: Array  # in each cell
     choices: tuple[Array, ...]  # each anchor's w
     cost: float = np.inf  # with the price of any shortfall
+    penalty: float = np.inf  # that price
     shortfall: float = np.inf  # of all the rules' margins, in the stage's units
 
     @property
     def delta_v(self) -> float:
         return float(np.linalg.norm(self.impulses, axis=1).sum())
+
+    @cached_property
+    def errors(self) -> Errors:
+        return tracking_errors(self.stage.task, self.stage.mesh, self.states)
 
     def on(self, stage: Stage) -> "Path":
         """Roughly the same path on another mesh, to begin from."""

@@ -81,9 +81,7 @@ def thrust_limits(path: Path) -> Array:
     """For each command, the acceleration that is left once feedback has had its share."""
     stage, thrust = path.stage, path.stage.task.thrust
     feedback = np.zeros(len(stage.mesh.holds))
-    np.maximum.at(
-        feedback, stage.mesh.command, stage.with_scatter(stage.errors_on(path.states)).thrust
-    )
+    np.maximum.at(feedback, stage.mesh.command, stage.with_scatter(path.errors).thrust)
     return (
         (thrust - np.minimum(feedback, _MOST_HELD_BACK * thrust))
         / (1.0 + stage.task.thrust_error)
@@ -105,12 +103,12 @@ def solved(path: Path, problem: Subproblem) -> Path | None:
         program.minimise_squares(commands * holds[:, None] ** -0.5)
     else:
         program.minimise(sizes)
-        if not task.impulsive:
-            usual = min(task.thrust, 100.0 * stage.speed / task.duration) or 1.0
+        if not (task.impulsive or stage.rough):
+            usual = min(task.thrust, 2000.0 * stage.speed / task.duration) or 1.0
             program.minimise_squares(commands * np.sqrt(_SMOOTHING / (usual * holds))[:, None])
 
     unknowns = Unknowns(states, impulses, _PRICE * unit)
-    slacks = [guard.impose(program, unknowns) for guard in problem.guards]
+    slacks = [guard.impose(program, unknowns) for guard in problem.guards if guard.needed]
     for anchor, choice in zip(stage.anchors, choices, strict=True):
         if anchor.waypoint is not None:
             slacks.append(_wait(program, stage, unknowns, anchor, choice))
@@ -121,7 +119,9 @@ def solved(path: Path, problem: Subproblem) -> Path | None:
         held_back = (states[:, :3] - problem.about.states[:, :3]) * (np.sqrt(weight) / stage.length)
         program.minimise_squares(held_back)
 
-    if (solution := program.solve()) is None:
+    if (
+        solution := program.solve(1e-4 if stage.rough else 1e-8 if task.impulsive else 1e-6)
+    ) is None:
         return None
     chosen = [np.zeros(0) if each is None else solution.value(each) for each in choices]
     if problem.turn is not None:
@@ -131,7 +131,13 @@ def solved(path: Path, problem: Subproblem) -> Path | None:
     )
     shortfall = sum(float(solution.value(each).sum()) for each in slacks)
     return Path(
-        stage, solution.value(states), solution.value(impulses), tuple(chosen), cost, shortfall
+        stage,
+        solution.value(states),
+        solution.value(impulses),
+        tuple(chosen),
+        cost,
+        unknowns.price * shortfall,
+        shortfall,
     )
 
 

@@ -28,6 +28,13 @@ class SpeedLimit:
     def at(self, distance: float) -> float:
         return self.base + self.slope * distance
 
+    def least_time(self, far: float, near: float) -> float:
+        """To close from one range to another, at the limit all the way."""
+        if not self.at(near):
+            return math.inf if far > near else 0.0
+        growth = self.slope * (far - near) / self.at(near)
+        return math.log1p(growth) / self.slope if growth else (far - near) / self.at(near)
+
 
 @inlined
 def margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:

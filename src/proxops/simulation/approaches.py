@@ -133,7 +133,7 @@ def _warnings(found: "Judged | None") -> tuple[str, ...]:
     if found is None:
         return ()
     stage, warnings = found.path.stage, []
-    errors = stage.errors_on(found.path.states)
+    errors = found.path.errors
     if found.path.shortfall > _STRAINED:
         warnings.append(
             "The plan keeps every rule, but not by as much as tracking errors may need, so a flight "
