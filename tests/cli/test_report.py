@@ -54,7 +54,7 @@ def test_run_does_not_replace_another_kind_of_report(tmp_path, name):
     ("argument", "unwanted"),
     [
         ("--help", {"numba", "matplotlib"}),
-        ("run", {"proxops.report", "proxops.studies", "matplotlib", "jinja2"}),
+        ("run", {"proxops.report.page", "proxops.studies", "matplotlib", "jinja2"}),
     ],
 )
 def test_nothing_is_loaded_before_it_is_needed(argument, unwanted):

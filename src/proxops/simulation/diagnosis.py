@@ -7,6 +7,7 @@ import numpy as np
 from proxops.notation import metric, seconds
 from proxops.rules.corridor import Corridor
 from proxops.rules.keep_out import KeepOut
+from proxops.scenario.scenario import Scenario
 from proxops.simulation.ignored import ignored_keys
 from proxops.simulation.outcome import lengths
 from proxops.simulation.result import Result
@@ -30,12 +31,19 @@ def warnings_for(result: Result) -> list[str]:
     return warnings
 
 
+def _contact_begins(scenario: Scenario) -> float:
+    duration, period = scenario.game.duration, scenario.control_period or 0.0
+    return duration - max(_CONTACT_SHARE * duration, _CONTACT_PERIODS * period)
+
+
 def _pass_warnings(result: Result) -> list[str]:
     """A zone or a corridor says how near is too near. With neither, a guess must do."""
     scenario, summary = result.scenario, result.summary
     distance, when = summary["closest_pass_m"], summary["closest_pass_time_s"]
     if distance is None or any(isinstance(rule, KeepOut | Corridor) for rule in scenario.rules):
         return []
+    if not summary["arrived"] and when >= _contact_begins(scenario):
+        return []  # that is the miss itself, which has its own reasons
     afterwards = lengths(result.state[result.time >= when, :3]).max()
     leaves = afterwards > _LEAVES * distance + scenario.goal.miss_tolerance
     if not leaves or distance > max(_NEAR, 0.5 * math.hypot(*scenario.goal.aim)):
@@ -49,8 +57,7 @@ def _pass_warnings(result: Result) -> list[str]:
 
 def _spikes(result: Result) -> list[str]:
     time, thrust = result.time, lengths(result.pursuer_acceleration)
-    period = result.scenario.control_period or 0.0
-    ending = time >= time[-1] - max(_CONTACT_SHARE * time[-1], _CONTACT_PERIODS * period)
+    ending = time >= _contact_begins(result.scenario)
     peak = thrust[ending].max()
     if ending.all() or peak <= _ABOVE_THE_REST * thrust[~ending].max():
         return []
