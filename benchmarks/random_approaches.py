@@ -34,7 +34,8 @@ def _candidate(random: np.random.Generator, drifts: bool) -> proxops.Scenario:
     altitude, axis, reach = random.uniform(400, 1200), _direction(random), random.uniform(50, 200)
     n = (398_600.44 / (6378.137 + altitude) ** 3) ** 0.5
     position = _direction(random) * np.exp(random.uniform(np.log(2 * reach), np.log(4000)))
-    velocity = random.normal(0.0, 0.02, 3) + [0.0, -1.5 * n * position[0] * random.integers(2), 0.0]
+    velocity = random.normal(0.0, 0.02, 3)
+    velocity[1] -= 1.5 * n * position[0] * random.integers(2)  # on a circle of its own, or not
     orbits = random.uniform(1.5, 3.0)
     zone = {"size": f"{reach * random.uniform(0.5, 1.0)} m", "until": f"{orbits - 0.5} orbits"}
     keys = {

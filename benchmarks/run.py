@@ -6,13 +6,14 @@ import sys
 
 NAMES = (
     *("single_run", "processes", "orbit_files", "bounded_plans"),
-    *("campaigns", "environments", "basilisk_run"),
+    *("campaigns", "environments", "basilisk_run", "approaches"),
 )
+SWEEPS = ("guarantees", "random_approaches")  # these take many minutes, so only run when named
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow the small baseline
-    if unknown := set(sys.argv[1:]) - set(NAMES):
-        sys.exit(f"There is no benchmark {min(unknown)}. Choose from {', '.join(NAMES)}.")
+    if unknown := set(sys.argv[1:]) - {*NAMES, *SWEEPS}:
+        sys.exit(f"There is no benchmark {min(unknown)}. Choose from {', '.join(NAMES + SWEEPS)}.")
     for name in sys.argv[1:] or NAMES:
         print(name, flush=True)
         for label, figure in importlib.import_module(name).measure():

@@ -11,13 +11,14 @@ REPORT, SCENARIO, SUMMARY = "report.html", "scenario.toml", "summary.json"
 CHECK_PICTURE = "check.png"
 # The file by which each kind is known. A campaign has a summary too, so it is looked for first.
 CAMPAIGN, RUN, COMPARISON = "campaign.json", SUMMARY, "comparison.json"
-PAPER, CHECK = "paper.json", "check.json"
+PAPER, CHECK, PLAN = "paper.json", "check.json", "plan.json"
 _KINDS = {
     CAMPAIGN: "a campaign",
     RUN: "a saved run",
     COMPARISON: "a saved comparison",
     PAPER: "the paper's results",
     CHECK: "a saved check",
+    PLAN: "a saved plan",
 }
 
 

@@ -30,7 +30,7 @@ def course_of(path: Path) -> np.ndarray:
     ).T
     bandwidths = path.errors.bandwidth[cells].tolist()
     course["gain"] = [feedback_gain(each, task.period, n) for each in bandwidths]
-    # In true gravity the frame rolls, so the velocity is fitted too and not taken from the position.
+    # In true gravity the frame rolls, so the velocity is not quite the position's rate.
     states = states_at(path, (cells[:, None] + shares).ravel()).reshape(-1, 4, 6)
     course["terms"][:, :4], course["terms"][:, 4, :3] = _FIT @ states, accelerations(path)[cells]
 

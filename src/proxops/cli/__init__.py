@@ -5,7 +5,18 @@ import sys
 
 import typer
 
-from proxops.cli import campaign, check, compare, example, gauntlet, paper, replay, report, run
+from proxops.cli import (
+    campaign,
+    check,
+    compare,
+    example,
+    gauntlet,
+    paper,
+    plan,
+    replay,
+    report,
+    run,
+)
 from proxops.cli.startup import tune_process
 from proxops.cli.terminal import note
 from proxops.errors import InputError
@@ -24,6 +35,7 @@ for _command in (
     paper.paper,
     compare.compare,
     check.check,
+    plan.plan,
     gauntlet.gauntlet,
     campaign.campaign,
     replay.replay,

@@ -9,7 +9,7 @@ from proxops.cli.options import JsonOption
 from proxops.cli.startup import load_numba
 from proxops.cli.terminal import say, say_json
 from proxops.errors import InputError
-from proxops.folders import CAMPAIGN, CHECK, COMPARISON, PAPER, REPORT, kind_in
+from proxops.folders import CAMPAIGN, CHECK, COMPARISON, PAPER, PLAN, REPORT, kind_in
 from proxops.textfiles import write_texts
 
 
@@ -29,7 +29,9 @@ def _page_of(folder: Path) -> str:
     if not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Give one that was written by --out.")
     kind = kind_in(folder)
-    if command := {COMPARISON: "compare", PAPER: "paper", CHECK: "check"}.get(kind or ""):
+    if command := {COMPARISON: "compare", PAPER: "paper", CHECK: "check", PLAN: "plan"}.get(
+        kind or ""
+    ):
         raise InputError(
             f"{folder} was written by `proxops {command}`, which saves no histories to draw "
             "from. Run that command again to renew its report."

@@ -36,8 +36,9 @@ def say_card(
     """A verdict, what it is about, the figures, and any remarks."""
     say(heading, "bold green" if good else "bold red")
     say(about, "dim")
-    say()
-    width = max(len(label) for label, _ in rows)
+    if rows:
+        say()
+    width = max((len(label) for label, _ in rows), default=0)
     for label, value in rows:
         say(f"  {label:<{width}}  {value}")
     say_notes(notes)

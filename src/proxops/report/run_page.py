@@ -40,7 +40,7 @@ def run_page(result: Result) -> str:
     )
 
 
-def _rule_figures(result: Result) -> dict[str, Figure]:
+def rule_figures_of(result: Result) -> dict[str, Figure]:
     count = len(result.scenario.rules)
     figures = {"margins": new_figure(0.6 + 1.9 * count), "speed": new_figure(3.8)}
     panels = figures["margins"].subplots(count, sharex=True, squeeze=False)
@@ -60,7 +60,7 @@ def _figures(result: Result) -> dict[str, str]:
     paths.draw_approach(close_up, result)
     paths.draw_countdown(countdown, result)
     draw_histories(figures["histories"].subplots(3, sharex=True), result)
-    figures |= _rule_figures(result) if result.scenario.rules else {}
+    figures |= rule_figures_of(result) if result.scenario.rules else {}
     if solves_for_b(result):
         figure = figures["weights"] = new_figure(5.6)
         draw_weights(figure.subplots(2, sharex=True, height_ratios=(2, 1)), result)

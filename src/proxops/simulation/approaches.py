@@ -48,7 +48,7 @@ def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
     duration, basis, evader = scenario.game.duration, plan_basis(scenario), evader_bound(scenario)
     if duration > MOST_ORBITS * scenario.orbit_period * (1.0 + 1e-12):
         raise InputError(
-            f"game.duration is over {MOST_ORBITS:g} orbits, the longest that can be planned. Shorten it."
+            f"game.duration is over {MOST_ORBITS:g} orbits, the most for a plan. Shorten it."
         )
     drawn = scenario.campaign and scenario.campaign.evader_laws
     if loose := [
@@ -57,8 +57,8 @@ def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
         if math.isinf(evader_bound(scenario, law))
     ]:
         raise InputError(
-            f"evader.max_acceleration is missing, and a plan must know what to keep in hand for the "
-            f'{loose[0]} evader. Add it, or set evader.law = "coast".'
+            f"evader.max_acceleration is missing, and a plan must know what to keep in hand "
+            f'for the {loose[0]} evader. Add it, or set evader.law = "coast".'
         )
     if scenario.goal.velocity_weight is not None:
         raise InputError("A plan has no weights. Give game.speed, not game.velocity_weight.")
@@ -136,12 +136,13 @@ def _warnings(found: "Judged | None") -> tuple[str, ...]:
     errors = found.path.errors
     if found.path.shortfall > _STRAINED:
         warnings.append(
-            "The plan keeps every rule, but not by as much as tracking errors may need, so a flight "
-            "may break one. Ease the rules, or shorten simulation.control_period."
+            "The plan keeps every rule, but not by as much as tracking errors may need, so a "
+            "flight may break one. Ease the rules, or shorten simulation.control_period."
         )
     if errors.position[-1] > stage.task.goal.miss_tolerance:
         warnings.append(
-            f"The tracker may be {metric(errors.position[-1], 'm', 2)} from the plan at the end, which is "
-            "over game.miss_tolerance. It needs a shorter control period or better sensors."
+            f"The tracker may be {metric(errors.position[-1], 'm', 2)} from the plan at the "
+            "end, which is over game.miss_tolerance. It needs a shorter control period or better "
+            "sensors."
         )
     return tuple(warnings)

@@ -15,12 +15,16 @@ def why_no_plan(task: Task, proof: Proof | None, nearest: Judged | None) -> str:
                 f"No plan exists: free drift from {proof.place} goes {excess} inside {rule.name}. "
                 "Move that, or shorten the zone's drift_time or until."
             )
-        return f"No plan exists: {proof.place} breaks {rule.name} by {excess}. Move it, or ease the rule."
+        return (
+            f"No plan exists: {proof.place} breaks {rule.name} by {excess}. "
+            "Move it, or ease the rule."
+        )
     if isinstance(proof, TooWeak):
         left = " left after matching the evader" if task.evader_bound else ""
         return (
             f"No plan exists: reaching {proof.place} in time takes at least "
-            f"{metric(proof.least, 'm/s²', 3)}, and the pursuer has {metric(task.thrust, 'm/s²', 3)}{left}."
+            f"{metric(proof.least, 'm/s²', 3)}, and the pursuer has "
+            f"{metric(task.thrust, 'm/s²', 3)}{left}."
         )
     if proof is not None:
         return (
@@ -29,7 +33,7 @@ def why_no_plan(task: Task, proof: Proof | None, nearest: Judged | None) -> str:
         )
     opening = "No plan was found, though one may exist."
     if nearest is None:
-        return f"{opening} Even with no rules, no path was found that meets the waypoints and the goal."
+        return f"{opening} Even with no rules, none meets the waypoints and the goal."
     broken = [
         f"{rule.name} by {metric(-margin, rule.unit, 3)} at {seconds(time)}"
         for rule, margin, time in zip(

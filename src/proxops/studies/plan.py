@@ -13,14 +13,20 @@ from proxops.approach.floor import least_delta_v
 from proxops.approach.judging import Judged, accelerations
 from proxops.approach.obstacles import remedies
 from proxops.compiled import Array
+from proxops.dynamics.nonlinear import coast
 from proxops.rules.judge import verdicts
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
+from proxops.simulation import history
 from proxops.simulation.approaches import approach_for, task_of
+from proxops.simulation.margins import Track
+from proxops.simulation.motion import true_body
+from proxops.simulation.result import Result
 from proxops.simulation.shortfalls import what_would_do, why_no_plan
 
 FORMAT = 1
 _USUAL_PROGRAMS = 100
+_ROWS_PER_ORBIT = 200
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,3 +132,28 @@ def _figures(scenario: Scenario, found: Judged) -> dict[str, Any]:
     if pursuer.mass is not None and pursuer.exhaust_speed is not None:
         figures["propellant_kg"] = -pursuer.mass * math.expm1(-path.delta_v / pursuer.exhaust_speed)
     return figures
+
+
+def as_run(plan: PlanResult) -> Result:
+    """The plan as the history of a run against a coasting evader, finely enough to draw."""
+    scenario, times = plan.scenario, plan.time
+    linear, duration = scenario.simulation.dynamics == "linear", scenario.game.duration
+    between = np.linspace(
+        0.0, duration, max(int(_ROWS_PER_ORBIT * duration / scenario.orbit_period), 1000)
+    )
+    between = np.setdiff1d(np.r_[between, 0.5 * (times[1:] + times[:-1])], times)
+    between = between[np.abs(between - times[np.searchsorted(times, between - 1e-3)]) > 1e-3]
+    track = Track(scenario, times, plan.state, plan.acceleration).at(between)
+    thrust = plan.acceleration[np.searchsorted(times, between, "right") - 1]
+    rows = np.vstack(
+        [np.c_[times, plan.state, plan.acceleration], np.c_[between, track.state, thrust]]
+    )
+
+    table = np.zeros((len(rows), len(history.column_names(linear, False))))
+    table[:, : history.EVADER] = rows[np.argsort(rows[:, 0], kind="stable")]
+    if not linear:
+        evader = coast(scenario.evader_state, table[:, history.TIME], true_body(scenario))
+        table[:, history.TRACK : history.TRACK + 6] = evader
+    table[:, history.B :] = np.nan, scenario.pursuer.bound, scenario.evader.bound
+    unsensed = scenario.self_contained().with_overrides(dict.fromkeys(("navigation", "campaign")))
+    return Result(unsensed, plan.summary | {"miss_m": 0.0}, table)

@@ -1,0 +1,40 @@
+"""`proxops plan`"""
+
+from proxops import folders
+from proxops.cli.options import JsonOption, OutOption, ScenarioArgument, SetOption, scenario_from
+from proxops.cli.terminal import note, progress, say, say_card, say_json, say_notes, say_table
+
+
+def plan(
+    scenario: ScenarioArgument,
+    settings: SetOption = None,
+    out: OutOption = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Plan the whole approach on the least fuel that keeps every rule, without flying it."""
+    loaded = scenario_from(scenario, settings)
+    from proxops.report.words import plan as words
+    from proxops.report.words.cards import notes_of
+    from proxops.studies.plan import plan as make_plan
+
+    if out is not None:
+        from proxops.report import plan_files
+
+        folders.refuse_other_results(out, folders.PLAN, plan_files.FILES)
+    with progress("Planning") as update:
+        result = make_plan(loaded, progress=update)
+    if out is not None:
+        plan_files.write_plan(out, result)
+
+    summary = result.summary
+    if as_json:
+        say_json(summary)
+    else:
+        about = f"{loaded.name}: {words.about(loaded)}"
+        say_card(words.headline(summary), summary["feasible"], about, words.plan_rows(result), [])
+        if summary["burns"]:
+            say()
+            say_table(words.BURN_HEADER, words.burn_rows(summary))
+        say_notes(notes_of(summary))
+    if out is not None:
+        note(f"Saved in {out}. Open {out / folders.REPORT}")

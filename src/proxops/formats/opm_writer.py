@@ -1,0 +1,55 @@
+"""Write a state and its manoeuvres as a CCSDS orbit parameter message."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.formats.epoch import Epoch, utc_stamps
+from proxops.formats.oem_writer import _value
+
+_STATE_KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+
+
+class Manoeuvre(NamedTuple):
+    time: float  # of ignition, after the epoch
+    duration: float
+    delta_v: np.ndarray  # in the spacecraft's own RTN axes
+    propellant: float
+
+
+def opm_text(
+    epoch: Epoch,
+    state: np.ndarray,
+    manoeuvres: Sequence[Manoeuvre],
+    mass: float | None,
+    center: str,
+    frame: str,
+) -> str:
+    """An OPM 3.0 in KVN for the pursuer, from SI."""
+    times = np.array([0.0, *(each.time for each in manoeuvres)])
+    stamp, *ignitions = utc_stamps(epoch.ticks_after(times))
+    lines = [
+        "CCSDS_OPM_VERS = 3.0",
+        f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
+        "ORIGINATOR = proxops",
+        "OBJECT_NAME = pursuer",
+        "OBJECT_ID = UNKNOWN",
+        f"CENTER_NAME = {_value(center).upper()}",
+        f"REF_FRAME = {frame}",
+        "TIME_SYSTEM = UTC",
+        f"EPOCH = {stamp}",
+        *(f"{key} = {value / 1e3:.15e}" for key, value in zip(_STATE_KEYS, state, strict=True)),
+        *([] if mass is None else [f"MASS = {mass:.15g}"]),
+    ]
+    for ignition, (_, duration, delta_v, propellant) in zip(ignitions, manoeuvres, strict=True):
+        lines += [
+            "",
+            f"MAN_EPOCH_IGNITION = {ignition}",
+            f"MAN_DURATION = {duration:.15g}",
+            f"MAN_DELTA_MASS = {0.0 - propellant:.15g}",
+            "MAN_REF_FRAME = RTN",
+            *(f"MAN_DV_{axis} = {value / 1e3:.15e}" for axis, value in enumerate(delta_v, 1)),
+        ]
+    return "\n".join([*lines, ""])

@@ -1,0 +1,80 @@
+"""The saved form of a plan: its report, its burns, and its trajectory for other tools."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from proxops import folders
+from proxops.dynamics.bodies import equator_to_icrf
+from proxops.dynamics.frames import rtn_axes
+from proxops.report.plan_page import plan_page
+from proxops.report.words.compare import csv_text
+from proxops.simulation import history, storage
+from proxops.simulation.result import Result
+from proxops.studies.plan import PlanResult, as_run
+from proxops.textfiles import json_text, write_texts
+
+BURNS, PATH, OPM = "burns.csv", "plan.csv", "pursuer.opm"
+FILES = (folders.SCENARIO, BURNS, PATH, OPM, "pursuer.oem", "evader.oem")
+_BURN_COLUMNS = ("time_s", "duration_s", "delta_v_m_s")
+_NOTHING = 1e-8  # of the plan's Δv: less is the solver's rounding, and no manoeuvre
+
+
+def write_plan(folder: Path, plan: PlanResult) -> None:
+    scenario, summary = plan.scenario, plan.summary
+    path = as_run(plan) if summary["feasible"] else None
+    texts = {
+        folders.PLAN: json_text(summary),
+        folders.SCENARIO: scenario.to_toml(),
+        folders.REPORT: plan_page(plan, path),
+    }
+    if path is not None:
+        burns = (
+            [*(burn[name] for name in _BURN_COLUMNS), *burn["vector_m_s"]]
+            for burn in summary["burns"]
+        )
+        texts[BURNS] = csv_text([*_BURN_COLUMNS, *(f"delta_v{axis}_m_s" for axis in "xyz")], burns)
+        table = np.column_stack([plan.time, plan.state, plan.acceleration])
+        texts[PATH] = csv_text(history.column_names(True, False)[: history.EVADER], table.tolist())
+        if scenario.epoch is not None:
+            texts |= storage.ephemeris_texts(
+                scenario, path.time, path.pursuer_inertial, path.evader_inertial
+            )
+            texts[OPM] = _opm(plan, path)
+    write_texts({folder / name: text for name, text in texts.items()})
+    for name in set(FILES) - texts.keys():  # an earlier plan's, which would be taken for this one's
+        (folder / name).unlink(missing_ok=True)
+
+
+def _opm(plan: PlanResult, path: Result) -> str:
+    """Each held command is a manoeuvre of its own, so that the file flies as the plan does."""
+    from proxops.formats.opm_writer import Manoeuvre, opm_text
+
+    scenario, lengths = plan.scenario, np.diff(plan.time)
+    jumps = np.diff(plan.state[:, 3:], axis=0) * (lengths == 0.0)[:, None]
+    impulses = plan.acceleration[:-1] * lengths[:, None] + jumps
+    middles = np.searchsorted(path.time, plan.time[:-1] + 0.5 * lengths)
+    own, theirs = (
+        rtn_axes(states[middles])[0] for states in (path.pursuer_inertial, path.evader_inertial)
+    )
+    impulses = np.einsum("kij,klj,kl->ki", own, theirs, impulses)
+
+    mass, exhaust, manoeuvres = scenario.pursuer.mass, scenario.pursuer.exhaust_speed, []
+    left = mass or 0.0
+    for time, length, impulse in zip(plan.time.tolist(), lengths.tolist(), impulses, strict=False):
+        if (size := float(np.linalg.norm(impulse))) > _NOTHING * plan.summary["delta_v_m_s"]:
+            burnt = -left * math.expm1(-size / (exhaust or math.inf))
+            manoeuvres.append(Manoeuvre(time, length, impulse, burnt))
+            left -= burnt
+    assert scenario.epoch is not None
+    body = scenario.body
+    start = np.kron(np.eye(2), equator_to_icrf(body)) @ path.pursuer_inertial[0]
+    return opm_text(
+        scenario.epoch,
+        start,
+        manoeuvres,
+        mass,
+        body.name,
+        "GCRF" if body.name == "earth" else "ICRF",
+    )

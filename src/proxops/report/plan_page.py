@@ -1,0 +1,73 @@
+"""The report of a plan."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from proxops.report import paths, style
+from proxops.report.page import embedded, render
+from proxops.report.run_page import rule_figures_of
+from proxops.report.viewer import flight_of
+from proxops.report.words import plan as words
+from proxops.report.words.cards import notes_of
+from proxops.report.words.run import span
+from proxops.simulation.result import Result
+from proxops.studies.plan import PlanResult
+
+
+def plan_page(plan: PlanResult, path: Result | None) -> str:
+    """`path` is the plan in the form of a run, if there is a plan."""
+    scenario, summary = plan.scenario, plan.summary
+    drawn = {}
+    if path is not None:
+        figures = {"plane": style.new_figure(4.8), "burns": style.new_figure(3.2)}
+        paths.draw_plane(figures["plane"].subplots(), path)
+        draw_burns(figures["burns"].subplots(), plan)
+        figures |= rule_figures_of(path) if scenario.rules else {}
+        flight = flight_of(path)
+        drawn = {
+            "flight": flight,
+            "drift_span": span(scenario, flight["drift"]["duration"]),
+            "figures": {name: embedded(figure) for name, figure in figures.items()},
+        }
+    return render(
+        "plan.html",
+        name=scenario.name,
+        verdict=words.headline(summary),
+        success=summary["feasible"],
+        setting=words.about(scenario),
+        notes=notes_of(summary),
+        summary=words.plan_rows(plan),
+        burns=(words.BURN_HEADER, words.burn_rows(summary)),
+        toml=scenario.to_toml(),
+        **drawn,
+    )
+
+
+def draw_burns(ax: Axes, plan: PlanResult) -> None:
+    """Thrust against time, or each impulse's size, with the burns numbered as in their table."""
+    time_unit, burns = style.time_unit(plan.time[-1]), plan.summary["burns"]
+    times = np.array([burn["time_s"] + 0.5 * burn["duration_s"] for burn in burns])
+    if plan.summary["impulsive"]:
+        heights = np.array([burn["delta_v_m_s"] for burn in burns])
+        unit, label = style.unit_for(np.r_[heights, 0.0], "m/s"), "Impulse"
+        ax.vlines(
+            times / time_unit.size, 0.0, heights / unit.size, color=style.PURSUER, linewidth=2.5
+        )
+    else:
+        sizes = np.linalg.norm(plan.acceleration[:-1], axis=1)
+        unit, label = style.unit_for(sizes, "m/s²"), "Thrust"
+        ax.stairs(sizes / unit.size, plan.time / time_unit.size, fill=True, color=style.PURSUER)
+        starts = plan.time[:-1]
+        heights = np.array(
+            [
+                sizes[(starts >= b["time_s"]) & (starts < b["time_s"] + b["duration_s"])].max()
+                for b in burns
+            ]
+        )
+    for number, place in enumerate(
+        zip(times / time_unit.size, heights / unit.size, strict=True), 1
+    ):
+        ax.annotate(str(number), place, (0, 3), textcoords="offset points", ha="center", fontsize=8)
+    ax.margins(x=0.02, y=0.12)
+    ax.set_ylim(bottom=0.0)
+    style.dress(ax, time_unit.label("Time"), unit.label(label))
