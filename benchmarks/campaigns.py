@@ -45,6 +45,7 @@ def _rule_costs() -> list[tuple[str, str]]:
         for dynamics in ("linear", "j2"):
             common = {
                 "pursuer.law": law,
+                "corridor": None,
                 "simulation.dynamics": dynamics,
                 "campaign.position_sigma": spread,
             }

@@ -10,6 +10,10 @@ from matplotlib.figure import Figure
 
 import proxops
 from proxops.report import plots
+from proxops.report.plan_page import draw_burns
+from proxops.report.rule_figures import draw_close_up
+from proxops.report.style import legend_over_all
+from proxops.studies.plan import as_run
 
 HERE = Path(__file__).parent
 FROM_THE_PAPER = ("03-evading-trajectories", "07-coasting-weights", "08-costs")
@@ -50,6 +54,22 @@ def draw_rules() -> None:
     figure.savefig(HERE / "rules.png", dpi=110)
 
 
+def draw_station() -> None:
+    plan = proxops.plan("station")
+    figure = Figure(figsize=(9.0, 6.6), layout="constrained")
+    path, burns = figure.subplots(2, height_ratios=(1.5, 1.0))
+    plots.plane(as_run(plan), path)
+    draw_burns(burns, plan)
+    figure.savefig(HERE / "station.png", dpi=110)
+
+
+def draw_inspection() -> None:
+    figure = Figure(figsize=(9.0, 4.8), layout="constrained")
+    draw_close_up(figure.subplots(1, 2), proxops.simulate("inspection"))
+    legend_over_all(figure)
+    figure.savefig(HERE / "inspection.png", dpi=110)
+
+
 def copy_paper_figures() -> None:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-m", "proxops", "paper", "--out", folder], check=True)
@@ -60,4 +80,6 @@ def copy_paper_figures() -> None:
 if __name__ == "__main__":
     draw_overview()
     draw_rules()
+    draw_station()
+    draw_inspection()
     copy_paper_figures()

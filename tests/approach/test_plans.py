@@ -32,6 +32,7 @@ HIGH_ELLIPSE = {
         "direction": [-0.0014, 0.00155, 0],
     },
 }
+BLOCKED = {"keep_out.block": {"size": "30 m", "centre": "[0, -100, 0] m"}}
 
 
 def case(name, overrides=None):
@@ -162,20 +163,15 @@ def test_it_ends_on_a_safety_ellipse_and_coasts_there():
             ["the goal in time", "bound of"],
         ),
         (
-            "from-behind",
-            {"waypoint.hold.time": "600 s", "speed_limit": None},
+            "corridor",
+            {"waypoint.far": {"time": "100 s", "position": "[0, -300, 0] m"}},
             True,
-            ["waypoint.hold in time"],
+            ["waypoint.far in time"],
         ),
         ("from-behind", {"start.velocity": "[0, -0.05, 0] m/s"}, True, ["drift from the start"]),
         ("corridor", {"start.position": "[100, -100, 0] m"}, True, ["start breaks corridor"]),
         ("corridor", {"speed_limit.base": "0.09 m/s"}, True, ["speed_limit", "game.duration of"]),
-        (
-            "corridor",
-            {"pursuer.max_acceleration": "0.22 mm/s2"},
-            False,
-            ["breaks corridor", "bound of"],
-        ),
+        ("corridor", BLOCKED, False, ["The nearest breaks", "a plan without keep_out.block"]),
     ],
 )
 def test_with_no_plan_it_says_what_is_in_the_way_and_how_sure_that_is(

@@ -122,7 +122,10 @@ def test_links_lead_somewhere(page):
     [
         (["api.md"], proxops.__all__),
         (["laws.md"], [*PURSUER_LAWS, *EVADER_LAWS]),
-        (["scenario.md", "campaigns.md"], [key for t in TABLES.values() for key in t.model_fields]),
+        (
+            ["scenario.md", "campaigns.md", "approaches.md"],
+            [key for t in TABLES.values() for key in t.model_fields],
+        ),
     ],
 )
 def test_every_public_name_is_documented(pages, names):

@@ -4,6 +4,7 @@ import numpy as np
 
 from proxops.approach.judging import accelerations, states_at
 from proxops.approach.stage import Path
+from proxops.approach.task import Task
 from proxops.approach.tracking import feedback_gain
 from proxops.dynamics.linear import place
 from proxops.planning.course import PIECE
@@ -34,11 +35,20 @@ def course_of(path: Path) -> np.ndarray:
     states = states_at(path, (cells[:, None] + shares).ravel()).reshape(-1, 4, 6)
     course["terms"][:, :4], course["terms"][:, 4, :3] = _FIT @ states, accelerations(path)[cells]
 
-    nodes, impulses = stage.rejoining
+    nodes, impulses = (each @ _believed(task) for each in stage.rejoining)
     sampled = _hermite(nodes[cells], nodes[cells + 1], lengths[cells], shares)
     course["rejoining"][:, :4] = np.einsum("ts,psij->ptij", _FIT, sampled)
     course["rejoining"][:, 4, :3] = impulses[cells] / lengths[cells, None, None]
     return course
+
+
+def _believed(task: Task) -> np.ndarray:
+    """How much of the first measurement's difference from the plan is real, and not noise."""
+    if task.sensors is None:
+        return np.eye(6)
+    factor = np.zeros((6, 6)) if task.dispersion is None else np.array(task.dispersion)
+    spread, noise = factor @ factor.T, np.diag(np.repeat(task.sensors[:2], 3) ** 2)
+    return np.linalg.solve(spread + noise, spread).T
 
 
 def _hermite(

@@ -29,7 +29,7 @@ class _Certificate(NamedTuple):
 
 
 def least_delta_v(path: Path) -> float:
-    """The Δv that the anchors alone need. In true gravity, of the motion made linear about `path`."""
+    """The Δv that the anchors alone need. True gravity is made linear about `path`."""
     thrust = path.stage.task.thrust
     if (found := _certificate(path, None, fuel=True)) is None or not found.primer.max() > 0.0:
         return 0.0
@@ -80,7 +80,7 @@ def _certificate(path: Path, anchors: int | None, fuel: bool) -> _Certificate | 
         work += y @ anchor.centre - np.linalg.norm(y @ anchor.spread)
     costates, costate = np.empty((len(model.carry), 6)), jumps[-1]
     for cell in range(len(model.carry) - 1, -1, -1):
-        work -= costate @ model.offset[cell]
+        work -= float(costate @ model.offset[cell])
         costates[cell] = costate @ model.carry[cell]
         costate = costates[cell] + jumps[cell]
     return _sampled(path, model, costates, work - costate @ task.start)

@@ -33,7 +33,7 @@ class Mesh:
     def holds(self) -> Array:
         """How long each command lasts."""
         thrusting = self.command >= 0
-        return np.bincount(self.command[thrusting], self.lengths[thrusting])
+        return np.bincount(self.command[thrusting], self.lengths[thrusting]).astype(float)
 
     @cached_property
     def shares(self) -> Array:

@@ -24,6 +24,7 @@ from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 
 _LINEARISED = 1.05  # in true gravity, the doubt in a bound that rests on linear motion
+_PROGRAMS_EACH = 70  # enough for a plan that is not hard to find
 
 
 class BrokenAt(NamedTuple):
@@ -110,7 +111,7 @@ def remedies(
     found: dict[str, Remedy] = {}
     for remedy, changed in _changes(task, proof, nearest):
         wanted = remedy.kind not in found and proof_against(changed) is None
-        if wanted and plan(changed, solving, thorough=False).plan is not None:
+        if wanted and plan(changed, solving, _PROGRAMS_EACH).plan is not None:
             found[remedy.kind] = remedy
     return list(found.values())
 
@@ -124,7 +125,7 @@ def _changes(
         least = max(
             task.thrust, least_thrust(direct_line(Stage(task, mesh_for(task, FINE, 0.0), 1.0)))
         )
-        for factor in (1.1, 1.5, 3.0, 10.0):
+        for factor in (1.2, 2.0, 5.0):
             total = float(f"{factor * least + task.evader_bound:.2g}")
             if total > task.thrust + task.evader_bound:
                 yield (
@@ -146,7 +147,7 @@ def _changes(
                 dataclasses.replace(task, duration=duration, rules=rules),
             )
     if proof is None:
-        order = np.argsort(nearest.margins)[:3] if nearest else range(min(len(task.rules), 3))
+        order = np.argsort(nearest.margins)[:2] if nearest else range(min(len(task.rules), 2))
         for at in order:
             others = task.rules[:at] + task.rules[at + 1 :]
             yield Remedy("rule", task.rules[at].name), dataclasses.replace(task, rules=others)

@@ -1,7 +1,10 @@
 """From a task to a plan that the judge has passed."""
 
+import contextlib
 import dataclasses
+import itertools
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +15,12 @@ from proxops.approach.descent import FAR_SHORT, Descent, Solving, descend
 from proxops.approach.guards import Route
 from proxops.approach.judging import Judged, joins_up, judged
 from proxops.approach.mesh import Mesh, mesh_for, with_impulses
-from proxops.approach.search import Candidate, candidates, guarded
+from proxops.approach.search import Candidate, candidates, guarded, on_finer_mesh
 from proxops.approach.stage import Path, Stage
 from proxops.approach.task import Task
 
 _COARSE, FINE = 0.4, 0.13  # radians in a cell
+MOST_PROGRAMS = 600
 _MOST_JUDGEMENTS = 5
 _NO_DEARER = 2e-4
 _MOST_FINISHED = 3  # routes that are taken to the fine mesh, in each search
@@ -27,39 +31,21 @@ class Outcome(NamedTuple):
     nearest: Judged | None  # with no plan, the path that came nearest
 
 
-def plan(task: Task, solving: Solving = lambda: None, thorough: bool = True) -> Outcome:
-    """A quick search comes first. Only if that fails, and `thorough` allows, does a wider one."""
-    starts = [
-        path
-        for sense in senses_of(task)
-        for path in unruled(Stage(task, mesh_for(task, _COARSE), sense, rough=True), solving)[:2]
-    ]
-    if not starts:  # a thin margin of thrust may show only on the fine mesh
-        starts = unruled(Stage(task, mesh_for(task, FINE, 0.0), 1.0), solving)[:1]
-    starts.sort(key=lambda path: path.cost)
-    if not starts:
-        return Outcome(None, None)
-    # Beside an event, cells are short enough to hold a typical burn at full thrust.
-    burn = (
-        math.inf
-        if task.impulsive or task.objective == "energy"
-        else 0.25 * starts[0].delta_v / (task.thrust or 1e-300)
-    )
-    fine = {sense: Stage(task, mesh_for(task, FINE, burn), sense) for sense in senses_of(task)}
-    nearest = None
-    if not guarded(task.rules):
-        found = _finished(Candidate(starts[0], Route()), fine, solving)
-        return Outcome(found, None) if found and found.passed else Outcome(None, found)
-    for wide in (False, True)[: 1 + thorough]:
-        routes = [
-            each
-            for start in starts[: 4 if wide else 1]
-            for each in candidates(start, solving, wide)
-        ]
-        routes.sort(key=lambda each: each.rank)
-        hopeful = [each for each in routes[:_MOST_FINISHED] if each.path.shortfall < FAR_SHORT]
-        for route in hopeful or routes[: wide or not thorough]:
-            found = _finished(route, fine, solving)
+class _Spent(Exception):
+    """The search has solved as many programs as it may."""
+
+
+def plan(task: Task, solving: Solving = lambda: None, programs: int = MOST_PROGRAMS) -> Outcome:
+    """The first plan that the judge passes, within a limit on the convex `programs` solved."""
+    solved, nearest = itertools.count(), None
+
+    def counted() -> None:
+        if next(solved) >= programs:
+            raise _Spent
+        solving()
+
+    with contextlib.suppress(_Spent):
+        for found in _attempts(task, counted):
             if found is not None and found.passed:
                 return Outcome(found, None)
             if found is not None and (nearest is None or found.path.cost < nearest.path.cost):
@@ -67,11 +53,45 @@ def plan(task: Task, solving: Solving = lambda: None, thorough: bool = True) -> 
     return Outcome(None, nearest)
 
 
+def _attempts(task: Task, solving: Solving) -> Iterator[Judged | None]:
+    """A quick search comes first, and only if that fails a wide one."""
+    senses = senses_of(task)
+    stages = (Stage(task, mesh_for(task, _COARSE), sense, rough=True) for sense in senses)
+    starts = [path for stage in stages for path in unruled(stage, solving)[:2]]
+    if not starts:  # a thin margin of thrust may show only on the fine mesh
+        starts = unruled(Stage(task, mesh_for(task, FINE, 0.0), 1.0), solving)[:1]
+    if not starts:
+        return
+    starts.sort(key=lambda path: path.cost)
+    finest = math.inf
+    if task.objective == "fuel" and not task.impulsive:
+        # Beside an event, cells are short enough to hold a typical burn at full thrust.
+        finest = 0.25 * starts[0].delta_v / (task.thrust or math.inf)
+    fine = {sense: Stage(task, mesh_for(task, FINE, finest), sense) for sense in senses}
+    if not guarded(task.rules):
+        yield _finished(Candidate(starts[0], Route()), fine, solving)
+        return
+    for wide in (False, True):
+        for start in starts[: 4 if wide else 1]:
+            routes = candidates(start, solving, wide)
+            hopeful = [each for each in routes[:_MOST_FINISHED] if each.path.shortfall < FAR_SHORT]
+            yield from (_finished(route, fine, solving) for route in hopeful)
+            if routes and not hopeful:
+                yield _broken(routes[0].path)
+
+
+def _broken(path: Path) -> Judged | None:
+    """A rough path can show what is in the way, but it is never a plan."""
+    found = judged(path)
+    return None if found.passed else found
+
+
 def _finished(candidate: Candidate, fine: dict[float, Stage], solving: Solving) -> Judged | None:
     """Carry a route to the fine mesh, and pad each rule until the judge passes it."""
     stage = fine[candidate.path.stage.sense]
     rules, pads, best = guarded(stage.task.rules), dict[str, float](), None
-    path: Path | None = candidate.path.on(stage)
+    candidate = on_finer_mesh(candidate, stage, solving)
+    path: Path | None = candidate.path
     for attempt in range(_MOST_JUDGEMENTS):
         assert path is not None
         descent = Descent(rules, candidate.route, 2 if attempt else 6, 2e-3, pads, exact=True)

@@ -17,7 +17,7 @@ from proxops.approach.shelters import TIERS, Sides
 from proxops.approach.stage import Path, Stage
 from proxops.rules.corridor import Corridor
 from proxops.rules.keep_out import KeepOut
-from proxops.rules.rule import Rule
+from proxops.rules.rule import Rule, drift_time_of
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 
@@ -59,6 +59,17 @@ def candidates(plain: Path, solving: Solving, wide: bool) -> list[Candidate]:
     if wide or not search.kept:
         search.move_entry()
     return search.found
+
+
+def on_finer_mesh(candidate: Candidate, stage: Stage, solving: Solving) -> Candidate:
+    """Coarse cells blur the best time to enter, so it is sought again where that is cheap."""
+    path, rules = candidate.path.on(stage), guarded(stage.task.rules)
+    if stage.task.rules_of(Corridor) and not any(map(drift_time_of, rules)):
+        search = _Search(rules, solving, False, 0.0)
+        search.attempt(path, candidate.route, 4)
+        search.move_entry(0.04)
+        return search.found[0] if search.found else Candidate(path, candidate.route)
+    return Candidate(path, candidate.route)
 
 
 class _Search:
@@ -133,15 +144,15 @@ class _Search:
             if self.unbeatable:
                 break
 
-    def move_entry(self) -> None:
-        """Move the best route's entry while that helps, in ever smaller strides."""
+    def move_entry(self, share: float = 0.1) -> None:
+        """Move the best route's entry while that helps, at first by a `share` of the leg."""
         if (
             not self.found
             or (leg := _last_leg(self.found[0].path.stage)) is None
             or leg[1] == math.inf
         ):
             return
-        stride, failures, flat = 0.1 * (leg[1] - leg[0]), 0, 0
+        stride, failures, flat = share * (leg[1] - leg[0]), 0, 0
         for _ in range(8):
             if self.unbeatable or failures == 4 or flat == 2:
                 break

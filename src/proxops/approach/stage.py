@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -106,7 +106,7 @@ class Unknowns(NamedTuple):
     price: float
 
 
-def hull_points(states: "Affine | Array", lengths: Array) -> list:
+def hull_points(states: Any, lengths: Array) -> list:
     """The Bézier points of each cell's path, which stays inside their hull."""
     third = lengths[:, None] / 3.0
     first, last = states[:-1], states[1:]
@@ -115,4 +115,4 @@ def hull_points(states: "Affine | Array", lengths: Array) -> list:
         first[:, :3] + first[:, 3:] * third,
         last[:, :3] - last[:, 3:] * third,
         last[:, :3],
-    ]  # type: ignore[operator]
+    ]
