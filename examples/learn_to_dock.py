@@ -13,7 +13,9 @@ import numpy as np
 import proxops
 from proxops.interop import law_from_policy
 
-SCENARIO = proxops.load("docking", {"game.duration": "15 min"})
+SCENARIO = proxops.load(
+    "docking", {"game.duration": "15 min", "pursuer.law": "reserve", "corridor": None}
+)
 PERIODS_PER_ACTION = 5
 POPULATION, SURVIVORS, GENERATIONS = 120, 12, 12
 

@@ -108,7 +108,10 @@ def test_a_thin_margin_is_not_spent_on_saving_energy(evader):
 
 def test_a_strong_engine_keeps_to_a_fine_speed_tolerance():
     dash = {"game.duration": "60 s", "start.position": "[0, -5, 0] km", "evader.law": "coast"}
-    scenario = proxops.load("docking", dash | {"pursuer.max_acceleration": "6 m/s2"})
+    scenario = proxops.load(
+        "docking",
+        dash | {"pursuer.max_acceleration": "6 m/s2", "pursuer.law": "reserve", "corridor": None},
+    )
     assert proxops.simulate(scenario).summary["speed_error_m_s"] < 0.02
 
 

@@ -15,6 +15,7 @@ NAVIGATION = {"navigation.position_sigma": "5 cm", "navigation.velocity_sigma": 
 def short(overrides=None):
     """The docking example in 120 periods, against its random evader."""
     quick = {"game.duration": "20 min", "simulation.control_period": "10 s"}
+    quick |= {"pursuer.law": "reserve", "corridor": None}
     return proxops.load("docking", quick | (overrides or {}))
 
 

@@ -73,8 +73,10 @@ def descend(path: Path, descent: Descent, solving: Solving) -> Path | None:
             not (chooses or extended or any(g.needed and not g.convex for g in guards))
             and task.linear
         )
+        if stalled:
+            return None if descent.exact else found
         if not descent.exact:
-            if calm or stalled:
+            if calm:
                 break
         elif calm or settling:
             # Gravity is linear across a move whose square is under a millimetre of the radius.

@@ -97,7 +97,8 @@ def _finished(candidate: Candidate, fine: dict[float, Stage], solving: Solving) 
         descent = Descent(rules, candidate.route, 2 if attempt else 6, 2e-3, pads, exact=True)
         path = descend(path, descent, solving)
         if path is not None and stage.task.impulsive and not attempt:
-            path = descend(path.on(_sharpened(path)), descent._replace(steps=2), solving)
+            if not rules:  # with them the plan is only a local optimum, and not worth the time
+                path = descend(path.on(_sharpened(path)), descent._replace(steps=2), solving)
             path = path and _fewest_impulses(path, descent, solving)
         if path is None or not joins_up(path):
             break
@@ -113,7 +114,7 @@ def _finished(candidate: Candidate, fine: dict[float, Stage], solving: Solving) 
 def _fewest_impulses(path: Path, descent: Descent, solving: Solving) -> Path:
     """The solver blends all the plans of equal cost, so try the largest impulses alone."""
     stage, sizes = path.stage, np.linalg.norm(path.impulses, axis=1)
-    for share in (0.3, 0.1, 1e-2, 1e-3):
+    for share in (1e-2,) if descent.rules else (0.3, 0.1, 1e-2, 1e-3):
         # Of impulses side by side, only the largest is kept. Those at the anchors always are.
         beside = np.maximum(np.r_[0.0, 0.0, sizes[:-2]], np.r_[sizes[2:], 0.0, 0.0])
         others = np.delete(sizes, [0, -1])
@@ -123,8 +124,9 @@ def _fewest_impulses(path: Path, descent: Descent, solving: Solving) -> Path:
         kept[[0, *(min(node - node % 2, len(sizes) - 1) for node in stage.nodes)]] = True
         mesh = Mesh(stage.mesh.times, np.where(kept, np.cumsum(kept) - 1, -1))
         sparse = dataclasses.replace(path, stage=Stage(stage.task, mesh, stage.sense))
-        found = descend(sparse, descent._replace(steps=2), solving)
-        if found is not None and found.cost <= (1.0 + _NO_DEARER) * path.cost:
+        dearest = (1.0 + _NO_DEARER) * path.cost
+        found = descend(sparse, descent._replace(steps=2, cutoff=dearest), solving)
+        if found is not None and found.cost <= dearest:
             return found
     return path
 
