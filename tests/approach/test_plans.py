@@ -133,6 +133,12 @@ def test_it_phases_from_300_km_on_about_two_impulses_worth(dynamics):
     assert run["pursuer_delta_v_m_s"] < 1.35 * 2 * behind / (3 * scenario.game.duration)
 
 
+@pytest.mark.parametrize("speed", ["15 m/s", "0.1 m/s"])
+def test_it_finds_a_direction_of_arrival_with_little_thrust_to_spare(speed):
+    keys = {"pursuer.law": "planned", "evader.law": "flee", "game.speed": speed}
+    assert proxops.simulate(proxops.load("paper", keys)).summary["success"]
+
+
 def test_impulses_keep_the_rules_too():
     summary = proxops.plan(case("far-side", {"pursuer.max_acceleration": None})).summary
     assert summary["impulsive"]

@@ -34,7 +34,7 @@ def unruled(stage: Stage, solving: Solving) -> list[Path]:
         seeds = [] if min(inside) > 0.999 else _spread_choices(stage)
         if relaxed is not None and min(inside) > 1e-3:
             seeds.append(tuple(w / (np.linalg.norm(w) or 1.0) for w in relaxed.choices))
-    plain = Descent((), Route(), 3, WORTHWHILE)
+    plain = Descent((), Route(), 4, WORTHWHILE)
     found = (descend(dataclasses.replace(start, choices=seed), plain, solving) for seed in seeds)
     return sorted(filter(None, found), key=lambda path: path.cost)
 

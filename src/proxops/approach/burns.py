@@ -1,5 +1,6 @@
 """A plan's thrust, told as a list of burns."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from proxops.approach.stage import Path
 from proxops.compiled import Array
 
 _NOTHING = 1e-5  # of the plan's Δv: a cell with less holds only the solver's rounding
+_TRIFLE = 3e-4  # and a burn with less is not listed
 _SAME_WAY = 0.85  # the cosine of the most that thrust may turn within a burn
 _SAME_SIZE = 4.0  # and the factor by which it may grow or fall from one cell to the next
 
@@ -25,25 +27,44 @@ def thrusting_cells(path: Path) -> np.ndarray:
 
 
 def burns_of(path: Path) -> list[Burn]:
-    times, lengths, burns = path.stage.mesh.times, path.stage.mesh.lengths, list[Burn]()
-    for cell in thrusting_cells(path).tolist():
-        impulse = path.impulses[cell]
-        burn = Burn(
-            float(times[cell]), float(lengths[cell]), impulse, float(np.linalg.norm(impulse))
-        )
-        if burns and _continues(burns[-1], burn):
-            last = burns.pop()
-            length = burn.time + burn.duration - last.time
-            burn = Burn(last.time, length, last.vector + impulse, last.delta_v + burn.delta_v)
-        burns.append(burn)
-    return burns
-
-
-def _continues(last: Burn, cell: Burn) -> bool:
-    if not cell.duration or cell.time > (last.time + last.duration) * (1.0 + 1e-12):
-        return False
-    aligned = last.vector @ cell.vector > _SAME_WAY * np.linalg.norm(last.vector) * cell.delta_v
+    times, lengths = path.stage.mesh.times.tolist(), path.stage.mesh.lengths.tolist()
+    cells = [
+        Burn(times[at], lengths[at], path.impulses[at], float(np.linalg.norm(path.impulses[at])))
+        for at in thrusting_cells(path).tolist()
+    ]
+    runs = [cells[:1]]
+    for before, cell in itertools.pairwise(cells):
+        steady = _adjoin(before, cell) and 1.0 / _SAME_SIZE < _growth(before, cell) < _SAME_SIZE
+        if steady and _adjoin(_joined(runs[-1]), cell):
+            runs[-1].append(cell)
+        else:
+            runs.append([cell])
     # A burn's first or last cell is often only partly used.
-    sliver = min(last.delta_v, cell.delta_v) < 0.1 * max(last.delta_v, cell.delta_v)
-    growth = (cell.delta_v / cell.duration) / (last.delta_v / last.duration)
-    return bool(aligned and (sliver or 1.0 / _SAME_SIZE < growth < _SAME_SIZE))
+    burns: list[list[Burn]] = []
+    for run in filter(None, runs):
+        if burns and _adjoin(last := _joined(burns[-1]), this := _joined(run)):
+            weaker = burns[-1] if _growth(last, this) > 1.0 else run
+            if len(weaker) == 1:
+                burns[-1] += run
+                continue
+        burns.append(run)
+    return [burn for burn in map(_joined, burns) if burn.delta_v > _TRIFLE * path.delta_v]
+
+
+def _joined(cells: list[Burn]) -> Burn:
+    duration = cells[-1].time + cells[-1].duration - cells[0].time
+    vector = np.sum([cell.vector for cell in cells], axis=0)
+    return Burn(cells[0].time, duration, vector, sum(cell.delta_v for cell in cells))
+
+
+def _adjoin(first: Burn, second: Burn) -> bool:
+    """Whether one follows straight on from the other, and points much the same way."""
+    touching = second.duration > 0.0 and second.time <= (first.time + first.duration) * (
+        1.0 + 1e-12
+    )
+    sizes = np.linalg.norm(first.vector) * np.linalg.norm(second.vector)
+    return touching and bool(first.vector @ second.vector > _SAME_WAY * sizes)
+
+
+def _growth(first: Burn, second: Burn) -> float:
+    return (second.delta_v / second.duration) / (first.delta_v / first.duration)

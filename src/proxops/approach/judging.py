@@ -62,7 +62,7 @@ def states_at(path: Path, places: Array) -> Array:
 
 
 def joins_up(path: Path) -> bool:
-    """Whether each cell, flown in the true dynamics, ends where the next begins."""
+    """Whether each cell, flown truly and within the thrust, ends where the next begins."""
     stage, goal = path.stage, path.stage.task.goal
     inputs = np.hstack([path.states[:-1], accelerations(path)])
     ends = flown(stage.task, stage.mesh.times, inputs[:, None])[0][:, 0]
@@ -71,4 +71,5 @@ def joins_up(path: Path) -> bool:
         _DEFECT * np.array([goal.miss_tolerance, goal.speed_tolerance]),
         1e-6 * np.array([stage.length, stage.speed]),
     )
-    return bool((gaps < np.repeat(limits, 3)).all())
+    within = np.linalg.norm(inputs[:, 6:], axis=1).max() <= stage.task.thrust + 1e-15
+    return bool(within and (gaps < np.repeat(limits, 3)).all())

@@ -12,12 +12,14 @@ from proxops.approach.model import Model
 from proxops.approach.program import Affine, Program
 from proxops.approach.stage import Path, Stage, Unknowns, hull_points
 from proxops.compiled import Array
+from proxops.rules.waypoint import Waypoint
 
 # Where it rides a limit, a least-fuel plan would chatter. This much energy in the cost smooths it,
 # and costs fuel only as its square.
 _SMOOTHING = 0.03
 _PRICE = 30.0  # of a unit of shortfall, in units of the cost: more than any margin is worth
 _MOST_HELD_BACK = 0.5  # of the thrust, for feedback
+_RELUCTANCE = 20.0  # the extra price of thrust on an ellipse, which is for coasting on
 _ROOM = 0.4  # of a waypoint's tolerance: what a wait may use, leaving the rest to the tracker
 
 
@@ -97,8 +99,15 @@ def solved(path: Path, problem: Subproblem) -> Path | None:
     states, commands, impulses, choices, _ = skeleton(program, path, problem.model, problem.turn)
     sizes = program.variables(holds.shape, 0.1 * stage.speed)
     program.within(commands, sizes)
+    slacks = []
     if np.isfinite(task.thrust):
-        program.positive(sizes * -1.0 + np.minimum(thrust_limits(path) * holds, 1e4 * stage.speed))
+        spare = sizes * -1.0 + np.minimum(thrust_limits(path) * holds, 1e4 * stage.speed)
+        if problem.turn and any(anchor.choices for anchor in stage.anchors):
+            # A poor first choice may be out of reach, and must still lead on to a better one.
+            excess = program.slack(1, stage.speed, _PRICE * unit)
+            spare += excess * (holds / task.duration)
+            slacks.append(excess * (1.0 / stage.speed))
+        program.positive(spare)
     if task.objective == "energy":
         program.minimise_squares(commands * holds[:, None] ** -0.5)
     else:
@@ -107,8 +116,11 @@ def solved(path: Path, problem: Subproblem) -> Path | None:
             usual = min(task.thrust, 2000.0 * stage.speed / task.duration) or 1.0
             program.minimise_squares(commands * np.sqrt(_SMOOTHING / (usual * holds))[:, None])
 
+    if (coasting := _on_ellipses(stage)).size:
+        program.minimise(sizes[coasting] * (_RELUCTANCE * unit / stage.speed))
+
     unknowns = Unknowns(states, impulses, _PRICE * unit)
-    slacks = [guard.impose(program, unknowns) for guard in problem.guards if guard.needed]
+    slacks += [guard.impose(program, unknowns) for guard in problem.guards if guard.needed]
     for anchor, choice in zip(stage.anchors, choices, strict=True):
         if anchor.waypoint is not None:
             slacks.append(_wait(program, stage, unknowns, anchor, choice))
@@ -139,6 +151,16 @@ def solved(path: Path, problem: Subproblem) -> Path | None:
         unknowns.price * shortfall,
         shortfall,
     )
+
+
+def _on_ellipses(stage: Stage) -> np.ndarray:
+    """The commands that fall wholly within a wait on an ellipse."""
+    times, command = stage.mesh.times, stage.mesh.command
+    waiting = np.full(len(command), False)
+    for each in stage.task.rules_of(Waypoint):
+        if each.ellipse is not None:
+            waiting |= (times[1:] > each.window[0]) & (times[:-1] < each.window[1])
+    return np.setdiff1d(command[waiting], np.r_[command[~waiting], -1])
 
 
 def _wait(

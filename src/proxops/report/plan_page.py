@@ -56,7 +56,13 @@ def draw_burns(ax: Axes, plan: PlanResult) -> None:
     else:
         sizes = np.linalg.norm(plan.acceleration[:-1], axis=1)
         unit, label = style.unit_for(sizes, "m/s²"), "Thrust"
-        ax.stairs(sizes / unit.size, plan.time / time_unit.size, fill=True, color=style.PURSUER)
+        ax.stairs(
+            sizes / unit.size,
+            plan.time / time_unit.size,
+            fill=True,
+            color=style.PURSUER,
+            linewidth=0.8,
+        )
         starts = plan.time[:-1]
         heights = np.array(
             [

@@ -33,7 +33,10 @@ def why_no_plan(task: Task, proof: Proof | None, nearest: Judged | None) -> str:
         )
     opening = "No plan was found, though one may exist."
     if nearest is None:
-        return f"{opening} Even with no rules, none meets the waypoints and the goal."
+        return (
+            f"{opening} Even with no rules, none meets the waypoints and the goal with commands "
+            "held for the control period, and some thrust kept back for tracking."
+        )
     broken = [
         f"{rule.name} by {metric(-margin, rule.unit, 3)} at {seconds(time)}"
         for rule, margin, time in zip(
