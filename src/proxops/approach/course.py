@@ -3,9 +3,9 @@
 import numpy as np
 
 from proxops.approach.judging import accelerations, states_at
+from proxops.approach.loop import feedback_gain
 from proxops.approach.stage import Path
 from proxops.approach.task import Task
-from proxops.approach.tracking import feedback_gain
 from proxops.dynamics.linear import place
 from proxops.planning.course import PIECE
 

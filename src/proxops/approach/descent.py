@@ -17,8 +17,9 @@ from proxops.rules.keep_out import KeepOut
 from proxops.rules.rule import Rule
 from proxops.rules.speed_limit import SpeedLimit
 
-_MOST_EXTENSIONS = 5
-FAR_SHORT = 0.03
+FAR_SHORT = 0.03  # a shortfall that more exact guards will not make up
+_MOST_EXTENSIONS, _MOST_SETTLING = 5, 12
+_STRAIGHT = 1e-4  # m: gravity is linear across a step that the orbit's curve bends by less
 _LEEWAY = 1.5  # by which later steps may bring a cost down
 _FIRST_TURN = 0.7  # radians by which a choice of direction or phase may first move
 
@@ -38,70 +39,73 @@ class Descent(NamedTuple):
 
 
 def descend(path: Path, descent: Descent, solving: Solving) -> Path | None:
-    """The path at which the steps end. A route's side and shelter steer only the first few."""
-    task, route, watched = path.stage.task, descent.route, dict[str, np.ndarray]()
-    about, turn, best = path, _FIRST_TURN, None
-    chooses, settling = any(len(each) for each in path.choices), 0
-    for step in range(descent.steps + 12 * descent.exact):
-        settling += bool(settling) or step >= descent.steps
-        model = path.stage.model
-        if not task.linear:
-            model = model_about(task, path.stage.mesh.times, about.states, about.impulses)
-        guards = _guards(path, descent, route, watched)
-        problem = Subproblem(model, guards, 0.0 if settling > 1 else turn, settling, about)
-        found, extended = _within(path, problem, descent.cutoff, solving)
-        if found is None:
-            return None if descent.exact else best
-        watched = {g.zone.name: g.watched for g in guards if isinstance(g, DriftsClear)}
-        steered, route = route.side is not None, route._replace(side=None)
-        turned = _turned(path, found)
-        turn *= 0.4 if turned < 0.9 * turn or found.cost > path.cost else 1.0
-        saved, moved = (
-            abs(path.cost - found.cost),
-            float(np.abs(found.states - about.states)[:, :3].max()),
-        )
-        if not task.linear:
-            bent = bent_step(about.states, found.states, path.stage.radius)
-            about = dataclasses.replace(found, states=bent)
-        else:
-            about = found
-        stalled = step > 0 and found.cost > max(_LEEWAY * descent.cutoff, 0.5 * path.cost)
-        path, best = found, found
-        calm = saved <= descent.gain * found.cost and not (steered or extended)
-        # With only convex rules, or none that it comes near, a second step would find the same.
-        calm |= (
-            not (chooses or extended or any(g.needed and not g.convex for g in guards))
-            and task.linear
-        )
-        if stalled:
-            return None if descent.exact else found
-        if not descent.exact:
-            if calm:
-                break
-        elif calm or settling:
-            # Gravity is linear across a move whose square is under a millimetre of the radius.
-            straight = task.linear or moved**2 < 1e-4 * path.stage.radius.min()
-            if straight and not extended and (settling > 1 or turned < 1e-5):
-                return found
-            settling = max(settling, 1)
-    return best
-
-
-def _within(
-    path: Path, problem: Subproblem, cutoff: float, solving: Solving
-) -> tuple[Path | None, bool]:
-    """The best path within the guards, and whether it breaks a constraint that they left out."""
-    for attempt in range(_MOST_EXTENSIONS + 1):
-        solving()
-        if (
-            found := solved(path, problem)
-        ) is None or found.cost - found.penalty > _LEEWAY * cutoff:
-            return None, False
-        extended = [guard.extend(found) for guard in problem.guards]
-        # A path that is far from keeping the rules needs new guards more than it needs exact ones.
-        if not any(extended) or (attempt > 1 and found.shortfall > FAR_SHORT):
+    """The path at which the steps end. A route's side steers only the first."""
+    walk = _Walk(path, descent, solving)
+    for step in range(descent.steps):
+        before, steered = walk.path.cost, walk.route.side is not None
+        if not walk.step():
+            return None if descent.exact or not step else walk.path
+        cost = walk.path.cost
+        if step and cost > max(_LEEWAY * descent.cutoff, 0.5 * before):
+            return None if descent.exact else walk.path
+        calm = abs(before - cost) <= descent.gain * cost and not steered
+        if walk.complete and (calm or walk.convex):
             break
-    return found, any(extended)
+    for settling in range(1, _MOST_SETTLING if descent.exact else 0):
+        if walk.exact:
+            break
+        if not walk.step(settling):
+            return None
+    return walk.path
+
+
+class _Walk:
+    """A path, and what is known of the step that led to it."""
+
+    def __init__(self, path: Path, descent: Descent, solving: Solving) -> None:
+        self.path, self.route, self._descent, self._solving = path, descent.route, descent, solving
+        self._about, self._turn, self._watched = path, _FIRST_TURN, dict[str, np.ndarray]()
+        self.complete = False  # it breaks no constraint that the guards left out
+        self.convex = False  # so another step would find the same
+        self.exact = False  # it obeys the true dynamics, and its choices are unit vectors
+
+    def step(self, settling: int = 0) -> bool:
+        """False if there is no path to move to. `settling` holds the step back ever harder."""
+        path, about, stage = self.path, self._about, self.path.stage
+        linear, model = stage.task.linear, stage.model
+        if not linear:
+            model = model_about(stage.task, stage.mesh.times, about.states, about.impulses)
+        guards = _guards(path, self._descent, self.route, self._watched)
+        turn = 0.0 if settling > 1 else self._turn
+        if (found := self._solved(Subproblem(model, guards, turn, settling, about))) is None:
+            return False
+
+        turned, moved = _turned(path, found), np.abs(found.states - about.states)[:, :3].max()
+        if turned < 0.9 * turn or found.cost > path.cost:
+            self._turn *= 0.4
+        fixed = not any(len(each) for each in path.choices)
+        self.convex = linear and fixed and all(each.convex or not each.needed for each in guards)
+        straight = linear or moved**2 < _STRAIGHT * stage.radius.min()
+        self.exact = self.complete and straight and turned < 1e-5
+        self._watched = {g.zone.name: g.watched for g in guards if isinstance(g, DriftsClear)}
+        self.path, self._about, self.route = found, found, self.route._replace(side=None)
+        if not linear:
+            bent = bent_step(about.states, found.states, stage.radius)
+            self._about = dataclasses.replace(found, states=bent)
+        return True
+
+    def _solved(self, problem: Subproblem) -> Path | None:
+        for attempt in range(_MOST_EXTENSIONS + 1):
+            self._solving()
+            found = solved(self.path, problem)
+            if found is None or found.cost - found.penalty > _LEEWAY * self._descent.cutoff:
+                return None
+            extended = [guard.extend(found) for guard in problem.guards]
+            self.complete = not any(extended)
+            # A path far from keeping the rules needs new guards more than it needs exact ones.
+            if self.complete or (attempt > 1 and found.shortfall > FAR_SHORT):
+                break
+        return found
 
 
 def _turned(before: Path, after: Path) -> float:

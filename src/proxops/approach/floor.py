@@ -77,7 +77,7 @@ def _certificate(path: Path, anchors: int | None, fuel: bool) -> _Certificate | 
     for anchor, node, rows in zip(stage.anchors, stage.nodes, frame.anchor_rows, strict=False):
         y = np.pad(solution.multipliers[rows], (0, 6 - anchor.held))
         jumps[node] += y
-        work += y @ anchor.centre - np.linalg.norm(y @ anchor.spread)
+        work += float(y @ anchor.centre - np.linalg.norm(y @ anchor.spread))
     costates, costate = np.empty((len(model.carry), 6)), jumps[-1]
     for cell in range(len(model.carry) - 1, -1, -1):
         work -= float(costate @ model.offset[cell])

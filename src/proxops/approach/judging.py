@@ -61,15 +61,19 @@ def states_at(path: Path, places: Array) -> Array:
     return sampled[:, :NET, 0]
 
 
-def joins_up(path: Path) -> bool:
-    """Whether each cell, flown truly and within the thrust, ends where the next begins."""
+def is_flyable(path: Path) -> bool:
+    """Whether it meets its anchors, within the thrust, and its cells join up when flown truly."""
     stage, goal = path.stage, path.stage.task.goal
-    inputs = np.hstack([path.states[:-1], accelerations(path)])
-    ends = flown(stage.task, stage.mesh.times, inputs[:, None])[0][:, 0]
-    gaps = np.abs(ends - path.states[1:])[stage.mesh.lengths > 0.0]
-    limits = np.maximum(
-        _DEFECT * np.array([goal.miss_tolerance, goal.speed_tolerance]),
-        1e-6 * np.array([stage.length, stage.speed]),
-    )
-    within = np.linalg.norm(inputs[:, 6:], axis=1).max() <= stage.task.thrust + 1e-15
-    return bool(within and (gaps < np.repeat(limits, 3)).all())
+    thrust = accelerations(path)
+    ends = flown(stage.task, stage.mesh.times, np.hstack([path.states[:-1], thrust])[:, None])[0]
+    gaps = [
+        *(ends[:, 0] - path.states[1:])[stage.mesh.lengths > 0.0],
+        path.states[0] - stage.task.start,
+    ]
+    for anchor, node, choice in zip(stage.anchors, stage.nodes, path.choices, strict=True):
+        gap = path.states[node] - anchor.centre - anchor.spread @ choice
+        gaps.append(gap * (np.arange(6) < anchor.held))
+    tolerances = _DEFECT * np.array([goal.miss_tolerance, goal.speed_tolerance])
+    limits = np.maximum(tolerances, 1e-6 * np.array([stage.length, stage.speed])).repeat(3)
+    within = np.linalg.norm(thrust, axis=1).max() <= stage.task.thrust + 1e-15
+    return bool(within and (np.abs(gaps) < limits).all())

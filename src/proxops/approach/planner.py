@@ -13,7 +13,7 @@ from proxops.approach.anchors import senses_of
 from proxops.approach.beginnings import unruled
 from proxops.approach.descent import FAR_SHORT, Descent, Solving, descend
 from proxops.approach.guards import Route
-from proxops.approach.judging import Judged, joins_up, judged
+from proxops.approach.judging import Judged, is_flyable, judged
 from proxops.approach.mesh import Mesh, mesh_for, with_impulses
 from proxops.approach.search import Candidate, candidates, guarded, on_finer_mesh
 from proxops.approach.stage import Path, Stage
@@ -100,7 +100,7 @@ def _finished(candidate: Candidate, fine: dict[float, Stage], solving: Solving) 
             if not rules:  # with them the plan is only a local optimum, and not worth the time
                 path = descend(path.on(_sharpened(path)), descent._replace(steps=2), solving)
             path = path and _fewest_impulses(path, descent, solving)
-        if path is None or not joins_up(path):
+        if path is None or not is_flyable(path):
             break
         best = judged(path)
         # More padding cannot help a path that already falls short of its pads.

@@ -10,8 +10,9 @@ from proxops.approach.anchors import Anchor, anchors_of
 from proxops.approach.mesh import Mesh
 from proxops.approach.model import Model, model_about
 from proxops.approach.program import Affine
+from proxops.approach.rejoining import Rejoining, rejoining
 from proxops.approach.task import Task
-from proxops.approach.tracking import SIGMAS, Errors, Rejoining, rejoining, tracking_errors
+from proxops.approach.tracking import SIGMAS, Errors, tracking_errors
 from proxops.compiled import Array
 
 
