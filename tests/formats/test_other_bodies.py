@@ -83,7 +83,9 @@ def test_a_file_sets_the_body_and_the_export_starts_on_the_file(tmp_path, body):
     (tmp_path / "game.toml").write_text('[orbit]\nfile = "evader.opm"' + GAME)
     result = proxops.simulate(tmp_path / "game.toml")
     assert (result.scenario.body, result.summary["success"]) == (body, True)
-    assert np.degrees(result.scenario.elements.inclination) == pytest.approx(57.3, abs=1.6)
+    assert np.degrees(result.scenario.elements.inclination) == pytest.approx(
+        57.296, abs=0.15 if body == EARTH else 1e-3
+    )
     result.save(tmp_path / "out")
     exported = proxops.read_orbit(tmp_path / "out" / "evader.oem")
     assert exported.centre == body.name
@@ -108,7 +110,7 @@ def test_files_must_share_the_scenarios_body(tmp_path, orbit, message):
 def test_both_spacecraft_may_come_from_one_file(tmp_path):
     (tmp_path / "pair.cdm").write_text(CDM)
     orbit, start = (
-        table.read({"file": "pair.cdm"}).model_copy(update={"object": name})
+        table.read({"file": "pair.cdm", "object": name})
         for table, name in ((Orbit, "pebble"), (Start, "cobble"))
     )
     assert place(orbit, start, tmp_path).start[:3] == pytest.approx([300, 0, 0], abs=1e-6)

@@ -5,6 +5,7 @@ import tomllib
 
 import numpy as np
 import pytest
+from formats.orbit_samples import CASES
 
 import proxops
 from proxops.scenario.shipped import example_path, example_paths
@@ -67,6 +68,10 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, data):
         ({"orbit.body": "Marz"}, "Did you mean mars"),
         ({"orbit.epoch": "soon"}, "orbit.epoch"),
         ({"orbit.file": "nowhere.oem"}, "orbit.file: Cannot read"),
+        ({"orbit.object": 25544}, "orbit.object needs orbit.file"),
+        ({"start.object": "tug"}, "start.object needs start.file"),
+        ({"evader.law": "ephemeris"}, "orbit.file is missing"),
+        ({"game.velocity_weight": "1 m/s"}, "game.velocity_weight: .* not the unit of a rate"),
         ({"start.frame": "LVLH"}, "start.frame: .* ambiguous"),
         ({"start.position": "[0, 1] km"}, "start.position: .* not 3 values"),
         ({"start.position": [0, 1, 2]}, "start.position: .* no unit"),
@@ -104,6 +109,33 @@ def test_refusals_name_the_key_and_the_cure(overrides, words):
 def test_files_that_cannot_be_read(tmp_path, data, words):
     with pytest.raises(proxops.InputError, match=words):
         load_bytes(tmp_path, data)
+
+
+def test_falling_back_to_windows_1252_warns(tmp_path):
+    scenario = load_bytes(tmp_path, CLEAN.replace("^2", "²").encode("cp1252"))
+    (warning,) = scenario.with_overrides({"game.eta": 3}).warnings
+    assert re.match(r"paper.toml: Line \d+ is not UTF-8", warning)
+    assert not load_bytes(tmp_path, CLEAN.replace("^2", "²").encode()).warnings
+
+
+def test_weights_may_have_their_units():
+    summary = proxops.simulate(CASES / "weight-with-unit.toml").summary
+    assert summary["success"]
+    assert summary["pursuer_delta_v_m_s"] == pytest.approx(3.106, abs=5e-4)
+    for weight in ("[1, 2, 3] 1/s³", "[1, 2, 3] s^-3", ["216000 /min^3", 2, "3 1/s**3"]):
+        game = proxops.load("paper", {"game.position_weight": weight}).game
+        assert game.position_weight == pytest.approx((1, 2, 3))
+
+
+@pytest.mark.parametrize(("evader", "pursuer"), [("pebble", "COBBLE"), (1, 2)])
+def test_object_chooses_each_spacecraft_from_a_file_of_several(evader, pursuer):
+    keys = dict.fromkeys(("orbit.file", "start.file"), CASES / "conjunction.cdm")
+    scenario = proxops.load("paper", keys | {"orbit.object": evader, "start.object": pursuer})
+    assert scenario.start[:3] == pytest.approx([300, 0, 0], abs=1e-6)
+    typed = scenario.with_overrides(
+        {"orbit.altitude": "500 km", "orbit.epoch": str(scenario.epoch)}
+    )
+    assert typed.orbit_file is None
 
 
 def test_an_override_replaces_the_keys_that_it_is_an_alternative_to():

@@ -30,7 +30,7 @@ def contents(folder):
         ("paper", {"game.speed": "free", "pursuer.max_acceleration": None, "game.eta": "inf"}),
         ("paper", {"game.velocity_weight": [1, 2, 3], "simulation.control_period": "continuous"}),
         ("noisy", {}),
-        ("servicing", {}),
+        ("servicing", {"pursuer.law": "reserve"}),
     ],
 )
 def test_a_result_loads_back_whole_and_its_scenario_flies_the_same(tmp_path, name, overrides):
@@ -50,7 +50,7 @@ def test_a_result_in_format_1_opens():
 
 
 def test_ephemerides_are_written_with_an_epoch_and_not_left_behind_without(tmp_path):
-    result = saved(tmp_path, "servicing")
+    result = saved(tmp_path, "servicing", BRIEF | {"pursuer.law": "reserve"})
     end = result.scenario.epoch + 20.0
     states = [
         proxops.read_orbit(tmp_path / f"{p}.oem").state_at(end) for p in ("evader", "pursuer")
@@ -71,7 +71,7 @@ def test_a_failed_write_leaves_the_earlier_result_as_it_was(tmp_path, monkeypatc
 
     monkeypatch.setattr(Path, "write_text", fill_the_disk)
     with pytest.raises(proxops.InputError, match="No space"):
-        saved(tmp_path, "docking")
+        saved(tmp_path, "noisy")
     assert contents(tmp_path) == before
 
 

@@ -8,8 +8,10 @@ from proxops.campaign.dispersion import settings_of
 from proxops.errors import InputError
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.storage import TRUE_POLE
 
 _BEFORE_RECORDS = "0.1.0"  # the release that wrote format 1, when every law was at revision 1
+_ABOUT_Z = "J2 acted about the z axis of GCRF, and not about the true pole"
 
 
 def _revisions(scenario: Scenario) -> dict[str, dict[str, int]]:
@@ -25,12 +27,13 @@ def provenance_of(scenario: Scenario) -> dict[str, Any]:
         release = version("proxops")
     except PackageNotFoundError:  # run from a source tree
         release = "unknown"
-    return {"proxops_version": release, "law_revisions": _revisions(scenario)}
+    record = {"proxops_version": release, "law_revisions": _revisions(scenario)}
+    return record if scenario.polar_axes is None else record | {TRUE_POLE: True}
 
 
 def change_since(path: Path, saved: dict[str, Any], scenario: Scenario) -> str | None:
-    """A sentence on the laws that have changed since `saved` was written to `path`, if any have."""
-    changes = []
+    """A sentence on any law or model that has changed since `saved` was written to `path`."""
+    changes = [_ABOUT_Z] if scenario.polar_axes is not None and TRUE_POLE not in saved else []
     for player, laws in _revisions(scenario).items():
         for law, now in laws.items():
             try:

@@ -11,6 +11,7 @@ from proxops.formats.powered_flight import Flight
 from proxops.formats.quantities import CCSDS_UNITS, STATE_UNITS
 from proxops.formats.segment import Segment
 
+UNFLOWN = "The OPM lists a manoeuvre"
 _QUIET_COAST = 300.0  # s, in which the forces left out move a low orbit by a few metres
 
 
@@ -48,7 +49,7 @@ class SingleState:
             )
         start, stop = sorted((self.epoch, epoch))
         warnings.extend(
-            f"The OPM lists a manoeuvre at {each.start}, within the coast to {epoch}, that is not "
+            f"{UNFLOWN} at {each.start}, within the coast to {epoch}, that is not "
             f"applied. {each.fault[0].upper()}{each.fault[1:]}"
             for each in self._faulty
             if start < stop and each.start <= stop and start <= each.stop
@@ -56,28 +57,37 @@ class SingleState:
         return warnings
 
     def burns(self, start: Epoch, stop: Epoch) -> list[Burn]:
-        return [
-            self._impulse(each)
-            if each.start == each.stop
-            else self._thrust(each, max(start, each.start), min(stop, each.stop))
-            for each in self._followed
-            if start < each.stop and (each.start < stop or each.stop == stop)
-        ]
+        return self.burns_cut_at([start, stop])
+
+    def burns_cut_at(self, edges: list[Epoch]) -> list[Burn]:
+        """The burns between each two `edges`, from one flight through each manoeuvre."""
+        start, stop, burns = edges[0], edges[-1], list[Burn]()
+        for each in self._followed:
+            if each.start == each.stop:
+                burns += [self._impulse(each)] if start < each.stop <= stop else []
+            elif (first := max(start, each.start)) < (last := min(stop, each.stop)):
+                inner = (edge for edge in edges if first < edge < last)
+                burns += self._thrust(each, [first, *inner, last])
+        return burns
 
     def _impulse(self, manoeuvre: Manoeuvre) -> Burn:
         (before,) = self._flight.states(np.array([manoeuvre.start.ticks - 1]))
         delta_v = rtn_rows(before) @ manoeuvre.in_gcrf(before)
         return Burn(manoeuvre.start, manoeuvre.stop, delta_v, float(np.linalg.norm(delta_v)))
 
-    def _thrust(self, manoeuvre: Manoeuvre, start: Epoch, stop: Epoch) -> Burn:
+    def _thrust(self, manoeuvre: Manoeuvre, edges: list[Epoch]) -> list[Burn]:
         # Gauss's rule, with enough points to follow the axes as they turn in a low orbit.
-        panels = 1 + int((stop - start) / 1000)
+        bounds = np.array([edge - edges[0] for edge in edges])
+        lengths = np.diff(bounds)[:, None]
+        panels = 1 + int(lengths.max() / 1000)
         nodes, weights = np.polynomial.legendre.leggauss(8)
-        half = (stop - start) / panels / 2
-        times = (half * (nodes + 1 + 2 * np.arange(panels)[:, None])).ravel()
-        ticks, order = np.unique(start.ticks_after(times), return_inverse=True)
+        half = lengths / panels / 2
+        times = bounds[:-1, None] + half * (nodes + 1 + 2 * np.arange(panels)[:, None]).ravel()
+        ticks, order = np.unique(edges[0].ticks_after(times.ravel()), return_inverse=True)
         paces = map(manoeuvre.pace, (ticks[order] - manoeuvre.start.ticks) / TICKS_PER_SECOND)
-        shares = half * np.tile(weights, panels) * list(paces)
+        shares = half * np.tile(weights, panels) * np.reshape(list(paces), times.shape)
         states = self._flight.states(ticks)[order]
-        delta_v = shares @ [rtn_rows(state) @ manoeuvre.in_gcrf(state) for state in states]
-        return Burn(start, stop, delta_v, float(shares.sum() * np.linalg.norm(manoeuvre.delta_v)))
+        turned = [rtn_rows(state) @ manoeuvre.in_gcrf(state) for state in states]
+        gains = np.einsum("ij,ijk->ik", shares, np.reshape(turned, (*times.shape, 3)))
+        sizes = shares.sum(axis=1) * np.linalg.norm(manoeuvre.delta_v)
+        return list(map(Burn, edges, edges[1:], gains, sizes.tolist()))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,7 @@ from proxops.errors import InputError, quoted
 from proxops.formats.ephemeris import Ephemeris
 from proxops.formats.epoch import DAY, Epoch, parse_epoch
 from proxops.formats.leap_seconds import leap_table_expiry
+from proxops.formats.opm import SingleState
 from proxops.formats.orbit_source import Burn, OrbitSource, Span
 from proxops.textfiles import printable
 
@@ -82,6 +84,14 @@ class OrbitFile:
         if epoch is None:
             return self.epoch
         return epoch if isinstance(epoch, Epoch) else parse_epoch(epoch)
+
+
+def burns_cut_at(file: OrbitFile, edges: list[Epoch]) -> list[Burn]:
+    """`file.burns` between each two of `edges`, which increase and lie within its coverage."""
+    if not isinstance(file._source, SingleState):
+        return [burn for span in pairwise(edges) for burn in file.burns(*span)]
+    with naming(file.path):
+        return file._source.burns_cut_at(edges)
 
 
 @contextmanager

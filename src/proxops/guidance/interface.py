@@ -63,6 +63,8 @@ class Script:
     period: Array
     lead_time: Array
     seed: np.ndarray
+    # Shared by the runs: a row for each burn of the orbit file, with its start, stop and RTN Δv.
+    burns: Array = field(default_factory=lambda: np.empty((0, 5)))
 
 
 _NO_SCRIPT = Script(np.empty((0, 3)), np.empty(0), np.empty(0), np.empty(0, np.uint64))

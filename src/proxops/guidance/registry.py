@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from proxops.guidance import game, planned, random_evader, reserve, scripted
+from proxops.guidance import ephemeris, game, planned, random_evader, reserve, scripted
 from proxops.guidance.interface import Briefing, Pilot
 
 
@@ -14,6 +14,7 @@ class Law(NamedTuple):
     plays_game: bool = False  # it follows the saddle point, and ignores its bound
     plans: bool = False  # it plans within its bound, in the gravity that is flown
     keeps_rules: bool = False  # it steers by the scenario's rules and waypoints
+    follows_file: bool = False  # it does what orbit.file says, whatever its bound
     revision: int = 1  # raised whenever its commands change, so that saved campaigns can tell
 
 
@@ -32,4 +33,5 @@ EVADER_LAWS = {
     "weave": Law(scripted.weave, needs_bound=True),
     "flee": Law(game.flee, needs_bound=True),
     "random": Law(random_evader.random, needs_bound=True),
+    "ephemeris": Law(ephemeris.ephemeris, follows_file=True),
 }

@@ -2,12 +2,13 @@
 
 import dataclasses
 import math
+from typing import ClassVar
 
 import numpy as np
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import Array, Record, new_record
+from proxops.compiled import Array, Memory, Record, as_memory, new_record
 from proxops.dynamics.algebra import Vector
 from proxops.dynamics.kepler import Elements, state_from_elements
 from proxops.dynamics.matrices import linear_orbit
@@ -16,10 +17,13 @@ from proxops.errors import InputError
 from proxops.game.goal import checked_goal
 from proxops.guidance.interface import PURSUER, SEAT, VIEW, Briefing, Pilot, clipped
 from proxops.guidance.reserve import reserve
+from proxops.guidance.resumable import Resumable
 
 
-class SteppedLaw:
+class SteppedLaw(Resumable):
     """One player's law for one game. Subclasses say which law."""
+
+    _assembled: ClassVar[tuple[str, ...]] = ("_pilot", "_seat", "_view")
 
     def __init__(self, briefing: Briefing) -> None:
         self._briefing = briefing
@@ -37,6 +41,12 @@ class SteppedLaw:
 
     def reset(self) -> None:
         """Forget the game so far."""
+        self._assemble()
+
+    def _memories(self) -> list[Memory]:
+        return [self._pilot.memory, as_memory(self._seat), as_memory(self._view)]
+
+    def _assemble(self) -> None:
         briefing = dataclasses.replace(self._briefing, shared={})
         bound = briefing.pursuer_bound if briefing.role == PURSUER else briefing.evader_bound
         self._pilot = self._brief(briefing)
@@ -62,9 +72,9 @@ class SteppedLaw:
         game. `state` is the pursuer relative to the evader in RTN. Give `applied` if the
         acceleration since the last call is known to differ from the one commanded.
 
-        `evader_inertial` is the evader's position and velocity about the central body, with z on
-        the pole. `reserve` then plans on that orbit, in true gravity. Without it, the law reckons
-        the orbit from where it began and from the burns that it has seen.
+        `evader_inertial` is the evader's position and velocity about the central body, in the axes
+        of a scenario's `evader_state`. `reserve` then plans on that orbit, in true gravity. Without
+        it, the law reckons the orbit from where it began and from the burns that it has seen.
         """
         time = arguments.number("time (s)", time, least=0.0)
         measured = arguments.vector("state", state, 6)

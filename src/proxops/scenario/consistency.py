@@ -52,7 +52,7 @@ def _check_length(scenario: Settings) -> None:
 
 def _check_laws(scenario: Settings) -> None:
     evader, campaign = scenario.evader, scenario.campaign or Campaign()
-    for name in (evader.law, *(campaign.evader_laws or ())):
+    for name in scenario.evader_laws:
         if EVADER_LAWS[name].needs_bound and math.isinf(evader.bound):
             raise InputError(
                 f"evader.max_acceleration is missing, and the {name} evader flies at full thrust. "

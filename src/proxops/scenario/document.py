@@ -13,7 +13,7 @@ import numpy as np
 from proxops.errors import InputError, quoted, suggestion
 from proxops.scenario import rule_tables  # noqa: F401  (with `tables`, it fills TABLES)
 from proxops.scenario.table import TABLES, homes_of
-from proxops.textfiles import read_text
+from proxops.textfiles import printable, read_bytes, text_of
 
 Document = dict[str, Any]
 
@@ -26,8 +26,9 @@ _TOP_LEVEL_KEYS = ("format", "name")
 _TYPOGRAPHY = str.maketrans("“”„‘’−–\u00a0\u202f\u2009\u3000", '"""\'\'--    ', "\u200b\ufeff")
 
 
-def read_document(path: Path) -> Document:
-    text = read_text(path, MAX_BYTES)
+def read_document(path: Path) -> tuple[Document, tuple[str, ...]]:
+    """The document, and any doubt about how its text was read."""
+    text, doubts = text_of(read_bytes(path, MAX_BYTES), path)
     lines = text.split("\n")
     for number, line in enumerate(lines, 1):
         if len(line) > MAX_LINE:
@@ -41,7 +42,7 @@ def read_document(path: Path) -> Document:
         raise InputError(f"{path} is not valid TOML: {error}. {_cure(str(error), lines)}") from None
     except RecursionError:
         raise InputError(f"{path} has lists nested too deeply. Is it a scenario?") from None
-    return _tidied(parsed)
+    return _tidied(parsed), tuple(printable(f"{path.name}: {doubt}") for doubt in doubts)
 
 
 def _cure(error: str, lines: list[str]) -> str:

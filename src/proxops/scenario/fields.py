@@ -93,6 +93,24 @@ def several(
     return _field(_or_word(read, words or {}), _in_si(kind))
 
 
+def weights(kind: Kind, words: Mapping[str, Any] | None = None) -> GetPydanticSchema:
+    """One weight or three. With no unit they are in SI, which is also how they are written."""
+
+    def read_one(item: Any) -> float:
+        try:
+            return plain_number(item)
+        except InputError:
+            return quantity(item, kind)
+
+    def read(value: Any, _: float | None) -> tuple[float, ...]:
+        items = components(value)
+        if len(items) not in (1, 3):
+            raise InputError(f"{quoted(value)} is not 3 values. Write them like [1, 2, 3].")
+        return tuple(map(read_one, items)) * (3 // len(items))
+
+    return _field(_or_word(read, words or {}), _in_si(None))
+
+
 def _or_word(read: Reader, words: Mapping[str, Any]) -> Reader:
     def read_either(value: Any, period: float | None) -> Any:
         word = _as_name("inf" if isinstance(value, float) and value == math.inf else value)
@@ -173,6 +191,22 @@ def text() -> GetPydanticSchema:
         return str(value).strip().encode(errors="replace").decode()
 
     return _field(read)
+
+
+def rows(count: int) -> GetPydanticSchema:
+    """Rows of `count` numbers in SI. Each is text, which keeps it on one line of a saved file."""
+
+    def read(value: Any, _: float | None) -> list[list[float]]:
+        try:
+            table = [[float(item) for item in row.split()] for row in value]
+            sound = all(len(row) == count and all(abs(x) < 1e15 for x in row) for row in table)
+        except (AttributeError, TypeError, ValueError):
+            sound = False
+        if not sound or not isinstance(value, list):
+            raise InputError(f"Give a list of rows, each of {count} numbers in one pair of quotes.")
+        return table
+
+    return _field(read, lambda table: [" ".join(map(repr, row)) for row in table])
 
 
 def covariance() -> GetPydanticSchema:

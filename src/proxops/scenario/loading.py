@@ -22,8 +22,9 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario
     if isinstance(source, Scenario):
         return source.with_overrides(overrides) if overrides else source
     path = _locate(source)
-    document = overridden(read_document(path), {} if overrides is None else overrides)
-    return Scenario(document, path.absolute().parent, path.stem)
+    typed, doubts = read_document(path)
+    document = overridden(typed, {} if overrides is None else overrides)
+    return Scenario(document, path.absolute().parent, path.stem, doubts)
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from proxops.compiled import Array
-from proxops.dynamics.bodies import BODIES, EARTH, Body, equator_to_icrf
+from proxops.dynamics.bodies import BODIES, EARTH, Body
 from proxops.dynamics.frames import inertial_to_rtn, lvlh_to_rtn
 from proxops.dynamics.kepler import Elements, elements_from_state, state_from_elements
 from proxops.dynamics.matrices import MAX_ECCENTRICITY
 from proxops.errors import InputError, quoted, suggestion
+from proxops.scenario.axes import axes_in_icrf, into
 from proxops.scenario.tables import Orbit, Start
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ class Placement(NamedTuple):
     start: Array  # the pursuer relative to the evader, in RTN
     epoch: "Epoch | None"
     warnings: tuple[str, ...]
+    orbit_file: "OrbitFile | None"
 
 
 @contextmanager
@@ -44,7 +46,7 @@ def place(orbit: Orbit, start: Start, folder: Path) -> Placement:
             'Add it, like epoch = "2026-03-01T12:00:00Z".'
         )
     files = {
-        key: _read(key, folder / table.file, getattr(table, "object", None))
+        key: _read(key, folder / table.file, table.object)
         for key, table in (("orbit.file", orbit), ("start.file", start))
         if table.file is not None
     }
@@ -62,10 +64,10 @@ def place(orbit: Orbit, start: Start, folder: Path) -> Placement:
         relative = inertial_to_rtn(state_from_elements(elements, body.mu), states["start.file"])
     else:
         relative = _given_start(start)
-    return Placement(body, elements, relative, epoch, tuple(warnings))
+    return Placement(body, elements, relative, epoch, tuple(warnings), files.get("orbit.file"))
 
 
-def _read(key: str, path: Path, wanted: str | int | None) -> "OrbitFile":
+def _read(key: str, path: Path, wanted: str | None) -> "OrbitFile":
     # Imported here because most scenarios have no epoch, and the time tables are slow to load.
     from proxops.formats.reader import read_orbit
 
@@ -85,10 +87,9 @@ def _at_one_epoch(
     else:
         with _blaming("orbit.epoch"):
             epoch = parse_epoch(typed_epoch)
-    to_icrf = equator_to_icrf(body)
     for key, file in files.items():
         with _blaming(key):
-            states[key] = (file.state_at(epoch).reshape(2, 3) @ to_icrf).ravel()
+            states[key] = into(axes_in_icrf(body, epoch), file.state_at(epoch))
             warnings += file.warnings_at(epoch)
     return epoch, states, list(dict.fromkeys(warnings))  # one file may give both spacecraft
 

@@ -1,5 +1,6 @@
 """A scenario, read and checked."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -7,14 +8,20 @@ from typing import Any
 import tomli_w
 
 from proxops.errors import InputError, quoted
-from proxops.guidance.registry import PURSUER_LAWS
+from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.scenario import tables
 from proxops.scenario.consistency import check_consistency
 from proxops.scenario.contradictions import refuse_contradictions
 from proxops.scenario.document import Document, check_top_level, overridden
+from proxops.scenario.evader_file import sequel_of
+from proxops.scenario.followed import Followed
 from proxops.scenario.settings import Settings
 
 FORMAT = 1
+_NOT_PASSIVE = (
+    "The evader's bound is zero, so plans and checks take it for passive, but its file has a burn "
+    "during the game. Remove the bound, and the file will set it."
+)
 
 
 class Scenario(Settings):
@@ -26,7 +33,9 @@ class Scenario(Settings):
     Treat a scenario as read-only, and use `with_overrides` to vary it.
     """
 
-    def __init__(self, document: Document, folder: Path, default_name: str) -> None:
+    def __init__(
+        self, document: Document, folder: Path, default_name: str, doubts: tuple[str, ...] = ()
+    ) -> None:
         _check_format(document.get("format", FORMAT))
         check_top_level(document)
         self._document, self._folder, self._default_name = document, folder, default_name
@@ -34,13 +43,29 @@ class Scenario(Settings):
         super().__init__(document, folder)
         check_consistency(self)
         refuse_contradictions(self)
+        self.followed, self.file_end, warnings = sequel_of(self)
+        if self.followed is not None and self.orbit_file is not None:
+            warnings += self._bound_the_evader(self.followed)
+        self._doubts = doubts
+        self.warnings = tuple(dict.fromkeys((*doubts, *self.warnings, *warnings)))
+
+    def _bound_the_evader(self, followed: Followed) -> tuple[str, ...]:
+        """With no bound given, the file says what a pursuer must keep in hand."""
+        period = self.control_period or 1e-3 * self.game.duration
+        needed = followed.thrust_to_keep(self.pursuer.bound, self.game.duration, period)
+        only_file = all(law == "coast" or EVADER_LAWS[law].follows_file for law in self.evader_laws)
+        if needed and only_file and math.isinf(self.evader.bound):
+            self.evader = self.evader.model_copy(update={"max_acceleration": needed})
+        return (_NOT_PASSIVE,) if needed and self.evader.bound == 0.0 else ()
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.pursuer.law} against {self.evader.law}>"
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
         """The same file with some keys changed, as in `{"game.speed": "5 m/s"}`."""
-        return Scenario(overridden(self._document, overrides), self._folder, self._default_name)
+        return Scenario(
+            overridden(self._document, overrides), self._folder, self._default_name, self._doubts
+        )
 
     def resolved(self) -> Document:
         """Every key with its value in SI, and the states from any orbit files written in."""
@@ -69,6 +94,8 @@ class Scenario(Settings):
             heading, _, label = name.partition(".")
             values = table.model_dump(exclude_none=True)
             document.setdefault(heading, {}).update({label: values} if label else values)
+        if self.followed is not None:
+            document["ephemeris"] = self.followed.table().model_dump()
         return document
 
     def self_contained(self) -> "Scenario":

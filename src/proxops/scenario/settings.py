@@ -11,6 +11,7 @@ from proxops.errors import InputError
 from proxops.game.goal import Goal, checked_goal
 from proxops.rules.ellipse import SafetyEllipse
 from proxops.scenario import tables
+from proxops.scenario.axes import into, polar_axes
 from proxops.scenario.document import Document
 from proxops.scenario.placement import place
 from proxops.scenario.rule_reading import read_rule_tables, rules_from
@@ -22,7 +23,7 @@ class Settings:
     def __init__(self, document: Document, folder: Path) -> None:
         orbit = tables.Orbit.read(document.get("orbit", {}))
         start = tables.Start.read(document.get("start", {}))
-        self.body, self.elements, self.start, self.epoch, self.warnings = place(
+        self.body, self.elements, self.start, self.epoch, self.warnings, self.orbit_file = place(
             orbit, start, folder
         )
         self.start.flags.writeable = False
@@ -40,6 +41,9 @@ class Settings:
         if "campaign" in document:
             self.campaign = tables.Campaign.read(document["campaign"], period)
         self.plan = tables.Plan.read(document["plan"]) if "plan" in document else None
+        self.ephemeris: tables.Ephemeris | None = None
+        if "ephemeris" in document:
+            self.ephemeris = tables.Ephemeris.read(document["ephemeris"])
         self.goal = _goal(self.game)
         amplitudes = self.game.ellipse
         self.ellipse = None if amplitudes is None else SafetyEllipse(self.goal.aim, *amplitudes)
@@ -80,6 +84,21 @@ class Settings:
     def evader_state(self) -> Array:
         """The evader's inertial state at the start."""
         return state_from_elements(self.elements, self.body.mu)
+
+    @cached_property
+    def polar_axes(self) -> Array | None:
+        """The axes that are flown in, since kernels put J2 about z. None for the scenario's own."""
+        return polar_axes(self.body, self.epoch) if self.simulation.dynamics == "j2" else None
+
+    @cached_property
+    def polar_state(self) -> Array:
+        """`evader_state` in the axes that are flown in."""
+        return into(self.polar_axes, self.evader_state)
+
+    @property
+    def evader_laws(self) -> tuple[str, ...]:
+        """The evader's own law, then any that a campaign draws."""
+        return self.evader.law, *((self.campaign and self.campaign.evader_laws) or ())
 
     @property
     def true_orbit(self) -> LinearOrbit:

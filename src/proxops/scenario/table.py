@@ -14,6 +14,8 @@ class Table(BaseModel):
 
     # Pairs of key groups that say the same thing in different ways.
     alternatives: ClassVar[list[tuple[set[str], set[str]]]] = []
+    # Keys that mean nothing without another.
+    needs: ClassVar[dict[str, str]] = {}
     # A value to suggest for each key that must be given.
     examples: ClassVar[dict[str, str]] = {}
     # Where a file may hold many of this table, each under a name of its own: one to suggest.
@@ -31,6 +33,11 @@ class Table(BaseModel):
         for key in sorted(values.keys() - cls.model_fields.keys()):
             cure = homes_of(key) or suggestion(key, cls.model_fields)
             raise InputError(f"Unknown key {quoted(f'{name}.{key}')}. {cure}")
+        for key, needed in cls.needs.items():
+            if key in values and needed not in values:
+                raise InputError(
+                    f"{name}.{key} needs {name}.{needed}. Add it, or remove the {key}."
+                )
         for one, other in cls.alternatives:
             if (first := one & values.keys()) and (second := other & values.keys()):
                 raise InputError(

@@ -1,6 +1,7 @@
 """The tables of a scenario file, with their keys and defaults. Values are held in SI."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, ClassVar
 
 from proxops.dynamics.matrices import MAX_ECCENTRICITY
@@ -9,7 +10,18 @@ from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.scenario import fields
 from proxops.scenario.fields import choice, scalar, several
 from proxops.scenario.table import Table, Triple, listed
-from proxops.scenario.units import ACCELERATION, ANGLE, FORCE, GRAVITY, LENGTH, MASS, SPEED, TIME
+from proxops.scenario.units import (
+    ACCELERATION,
+    ANGLE,
+    FORCE,
+    GRAVITY,
+    LENGTH,
+    MASS,
+    POSITION_WEIGHT,
+    RATE,
+    SPEED,
+    TIME,
+)
 
 STANDARD_GRAVITY = 9.80665
 MAX_RUNS = 10_000_000
@@ -32,6 +44,7 @@ class Orbit(Table):
     true_anomaly: Angle = 0.0
     epoch: Text = None
     file: Text = None
+    object: Text = None
     body: Text = None
     mu: Annotated[float | None, scalar(GRAVITY, above=0)] = None
     radius: Annotated[float | None, scalar(LENGTH, above=0, most=1e12)] = None
@@ -39,9 +52,10 @@ class Orbit(Table):
 
     alternatives: ClassVar = [
         ({"altitude"}, {"semi_major_axis"}),
-        ({"file"}, {"altitude", "semi_major_axis", "eccentricity", "inclination"}),
-        ({"file"}, {"raan", "argument_of_perigee", "true_anomaly"}),
+        ({"file", "object"}, {"altitude", "semi_major_axis", "eccentricity", "inclination"}),
+        ({"file", "object"}, {"raan", "argument_of_perigee", "true_anomaly"}),
     ]
+    needs: ClassVar = {"object": "file"}
 
 
 @listed
@@ -50,9 +64,11 @@ class Start(Table):
     position: Annotated[Triple | None, several(3, LENGTH, least=-1e12, most=1e12)] = None
     velocity: Annotated[Triple | None, several(3, SPEED, least=-1e6, most=1e6)] = None
     file: Text = None
+    object: Text = None
     dispersed: Annotated[bool | None, fields.flag()] = None
 
-    alternatives: ClassVar = [({"file"}, {"frame", "position", "velocity"})]
+    alternatives: ClassVar = [({"file", "object"}, {"frame", "position", "velocity"})]
+    needs: ClassVar = Orbit.needs
 
 
 @listed
@@ -67,9 +83,9 @@ class Game(Table):
     ellipse: Amplitudes = None
     model: Annotated[str, choice(("elliptic", "circular"))] = "elliptic"
     position_weight: Annotated[
-        Triple | str, several(3, one_for_all=True, words={"hard": "hard", "paper": "paper"})
+        Triple | str, fields.weights(POSITION_WEIGHT, {"hard": "hard", "paper": "paper"})
     ] = "hard"
-    velocity_weight: Annotated[Triple | None, several(3, one_for_all=True)] = None
+    velocity_weight: Annotated[Triple | None, fields.weights(RATE)] = None
     solver: Annotated[str, choice(SOLVERS)] = "newton"
     hold: Annotated[float, scalar(TIME, least=0, words={"none": 0.0})] = 0.0
     miss_tolerance: Annotated[float, scalar(LENGTH, above=0)] = 0.1
@@ -124,6 +140,14 @@ class Evader(Player):
     direction: Annotated[Triple, several(3)] = (0.0, -1.0, 0.0)
     lead_time: Annotated[float | None, scalar(TIME, least=0)] = None
     period: Annotated[float, scalar(TIME, above=0)] = 600.0
+
+
+@listed
+class Ephemeris(Table):
+    """What a saved scenario keeps of orbit.file, for an evader that follows it."""
+
+    burns: Annotated[Sequence[list[float]], fields.rows(5)] = ()
+    states: Annotated[Sequence[list[float]], fields.rows(7)] = ()
 
 
 @listed

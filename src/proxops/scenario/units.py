@@ -29,6 +29,7 @@ LENGTH = Kind("a length", Dimension(length=1), "m", "km")
 TIME = Kind("a time", Dimension(time=1), "s", "s")
 SPEED = Kind("a speed", Dimension(length=1, time=-1), "m/s", "m/s")
 RATE = Kind("a rate", Dimension(time=-1), "1/s", "1/s")
+POSITION_WEIGHT = Kind("a position weight", Dimension(time=-3), "1/s^3", "1/s^3")
 ACCELERATION = Kind("an acceleration", Dimension(length=1, time=-2), "m/s^2", "mm/s^2")
 MASS = Kind("a mass", Dimension(mass=1), "kg", "kg")
 FORCE = Kind("a force", Dimension(length=1, time=-2, mass=1), "N", "N")
@@ -107,8 +108,8 @@ def quantity(value: Any, kind: Kind, orbit_period: float | None = None) -> float
     number, unit = match.groups()
     if not unit:
         raise InputError(f'{number} has no unit. Write it like "{number} {kind.usual_unit}".')
-    if reciprocal := re.fullmatch(r"1?\s*/\s*([^\W\d]+)", unit):
-        unit = f"{reciprocal[1]}^-1"
+    if reciprocal := re.fullmatch(r"1?\s*/\s*([^\W\d]+)\s*(?:(?:\^|\*\*)?\s*(\d))?", unit):
+        unit = f"{reciprocal[1]}^-{reciprocal[2] or 1}"
     if re.match(r"[,'.]?\d", unit):
         raise InputError(
             f"{quoted(value)} is ambiguous. Use a point for decimals, and nothing between "

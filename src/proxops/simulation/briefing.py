@@ -8,7 +8,7 @@ from proxops.guidance.interface import EVADER, PURSUER, Briefing, Pilot, Script
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import course_for
-from proxops.simulation.expectations import evader_bound, held_goal
+from proxops.simulation.expectations import evader_bound, follows_file, held_goal
 from proxops.simulation.motion import true_orbit
 from proxops.simulation.runs import Runs
 
@@ -41,6 +41,9 @@ def briefing_for(
     )
     if role == EVADER:
         script = Script(runs.evader_direction, runs.evader_period, runs.evader_lead_time, runs.seed)
+        if scenario.followed is not None and follows_file(evader_law or scenario.evader.law):
+            script = dataclasses.replace(script, burns=scenario.followed.burns)
+            briefing = dataclasses.replace(briefing, evader_bound=math.inf)
         return dataclasses.replace(briefing, script=script)
     law = PURSUER_LAWS.get(pursuer_law or scenario.pursuer.law)
     if law is None or not law.plans:

@@ -1,11 +1,14 @@
 """Any of a scenario's laws, lifted out of the loop."""
 
-from proxops.compiled import Record, new_record
+import numpy.typing as npt
+
+from proxops.compiled import Array, Memory, Record, as_memory, new_record
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import EVADER, PURSUER, VIEW, Briefing, Pilot
 from proxops.guidance.navigation import filter_step
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.guidance.stepping import SteppedLaw
+from proxops.scenario.axes import into
 from proxops.scenario.loading import Source, load
 from proxops.simulation.briefing import briefing_for
 from proxops.simulation.runs import Runs
@@ -27,15 +30,24 @@ class Controller(SteppedLaw):
     filters them. The bound stays at its starting value, whatever propellant is spent.
     """
 
+    _assembled = (*SteppedLaw._assembled, "_kalman", "_estimate")
+
     def __init__(self, scenario: Source, player: str = "pursuer") -> None:
         role, self.scenario = role_of(player), load(scenario)
         super().__init__(briefing_for(self.scenario, role, Runs.nominal(self.scenario)))
 
-    def reset(self) -> None:
-        super().reset()
+    def _assemble(self) -> None:
+        super()._assemble()
         is_pursuer = self._briefing.role == PURSUER
         self._kalman = filter_for(self.scenario, self._briefing) if is_pursuer else None
         self._estimate = new_record(VIEW, runs=1, filtered=True)
+
+    def _memories(self) -> list[Memory]:
+        records = [self._estimate] if self._kalman is None else [self._estimate, self._kalman]
+        return [*super()._memories(), *map(as_memory, records)]
+
+    def _checked_orbit(self, evader_inertial: npt.ArrayLike) -> Array:
+        return into(self.scenario.polar_axes, super()._checked_orbit(evader_inertial))
 
     def _brief(self, briefing: Briefing) -> Pilot:
         if briefing.role == PURSUER:

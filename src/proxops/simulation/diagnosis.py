@@ -7,7 +7,9 @@ import numpy as np
 from proxops.notation import metric, seconds
 from proxops.rules.corridor import Corridor
 from proxops.rules.keep_out import KeepOut
+from proxops.scenario.evader_file import FOLLOW
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.expectations import follows_file
 from proxops.simulation.ignored import ignored_keys
 from proxops.simulation.outcome import lengths
 from proxops.simulation.result import Result
@@ -17,12 +19,14 @@ _LEAVES = 1.2  # a pass is followed by this much more range; less is only a paus
 _CONTACT_SHARE, _CONTACT_PERIODS = 0.01, 3.0  # contact is the longer of these, at the end
 _SPIKE = 20.0  # times the median thrust
 _ABOVE_THE_REST = 1.5  # times any earlier thrust: a last burn like the others is no spike
+_SAME_PLACE = 1.0  # m: as well as an ephemeris is interpolated without a warning
 _NEGLIGIBLE = 1e-6  # m/s²
 
 
 def warnings_for(result: Result) -> list[str]:
     scenario, widest = result.scenario, float(lengths(result.state[:, :3]).max())
     warnings = [*_altitude_warnings(result, widest), *_pass_warnings(result), *_spikes(result)]
+    warnings += _departure_from_file(result)
     warnings += ignored_keys(scenario, result.summary["pursuer_law"], result.summary["evader_law"])
     for player in (scenario.pursuer, scenario.evader):
         propellant = result.summary.get(f"{player.heading()}_propellant_kg")
@@ -34,6 +38,19 @@ def warnings_for(result: Result) -> list[str]:
 def _contact_begins(scenario: Scenario) -> float:
     duration, period = scenario.game.duration, scenario.control_period or 0.0
     return duration - max(_CONTACT_SHARE * duration, _CONTACT_PERIODS * period)
+
+
+def _departure_from_file(result: Result) -> list[str]:
+    scenario = result.scenario
+    if scenario.file_end is None or follows_file(result.summary["evader_law"]):
+        return []
+    distance = math.dist(result.evader_inertial[-1, :3], scenario.file_end[:3])
+    if distance <= max(scenario.goal.miss_tolerance, _SAME_PLACE):
+        return []
+    return [
+        f"The evader that was flown ends {metric(distance, 'm', 3)} from where its file puts it, "
+        f"and the pursuer was guided to the flown one. {FOLLOW}"
+    ]
 
 
 def _pass_warnings(result: Result) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.game.goal import Goal
+from proxops.guidance.registry import EVADER_LAWS
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.table import Triple
 from proxops.scenario.tables import Campaign, Plan
@@ -15,10 +16,15 @@ from proxops.scenario.tables import Campaign, Plan
 _THRUST_SIGMAS = 3.0
 
 
+def follows_file(evader_law: str | None) -> bool:
+    return evader_law in EVADER_LAWS and EVADER_LAWS[evader_law].follows_file
+
+
 def evader_bound(scenario: Scenario, evader_law: str | None = None) -> float:
     """What the pursuer must keep in hand. An evader that coasts with no bound is passive."""
-    passive = (evader_law or scenario.evader.law) == "coast" and math.isinf(scenario.evader.bound)
-    return 0.0 if passive else scenario.evader.bound
+    law, followed = evader_law or scenario.evader.law, scenario.followed
+    coasts = law == "coast" or (follows_file(law) and followed and not len(followed.burns))
+    return 0.0 if coasts and math.isinf(scenario.evader.bound) else scenario.evader.bound
 
 
 def held_goal(scenario: Scenario) -> Goal:

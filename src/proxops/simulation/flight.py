@@ -7,12 +7,14 @@ import numpy as np
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import Array, Record, as_memory, new_record
+from proxops.compiled import Array, Memory, Record, as_memory, new_record
 from proxops.guidance.interface import EVADER, PURSUER
+from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.block import BLOCK
 from proxops.simulation.briefing import brief_both
 from proxops.simulation.engines import distort, fit_engine
+from proxops.simulation.expectations import follows_file
 from proxops.simulation.history import column_names
 from proxops.simulation.judging import Judge, judge_step
 from proxops.simulation.loop import LAW, MOTION, SENSOR, compiled_loop, linked
@@ -34,8 +36,13 @@ def control_times(duration: float, period: float) -> Array:
     return times
 
 
-class Flight:
+class Flight(Resumable):
     """Up to LANES runs of a scenario, which `advance` flies in step."""
+
+    _assembled = (
+        *("block", "memory", "seats", "engines", "views"),
+        *("pilots", "judge", "_sensor_memory", "_stages"),
+    )
 
     def __init__(
         self,
@@ -46,6 +53,18 @@ class Flight:
         logged: bool = False,
     ) -> None:
         self.scenario, self.runs, self.step = scenario, len(runs), 0
+        self._inputs = runs
+        self._laws = pursuer_law or scenario.pursuer.law, evader_law or scenario.evader.law
+        self._assemble()
+        linear, navigated = (
+            scenario.simulation.dynamics == "linear",
+            scenario.navigation is not None,
+        )
+        self.columns, duration = column_names(linear, navigated), scenario.game.duration
+        self.schedule(control_times(duration, scenario.control_period or duration), logged)
+
+    def _assemble(self) -> None:
+        scenario, runs = self.scenario, self._inputs
         self.block = block = new_record(BLOCK)
         self.memory = as_memory(block)
         navigated = scenario.navigation is not None
@@ -56,11 +75,12 @@ class Flight:
         self.views = (block["estimate" if navigated else "truth"], block["truth"])
         fit_engine(self.seats[PURSUER], self.engines[PURSUER], scenario.pursuer)
         fit_engine(self.seats[EVADER], self.engines[EVADER], scenario.evader)
+        if follows_file(self._laws[EVADER]):  # which is never clipped
+            self.seats[EVADER]["bound"] = self.engines[EVADER]["first_bound"] = math.inf
         distort(self.engines[PURSUER], runs.thrust_scale, runs.pointing_error)
         move = set_in_motion(block, scenario, runs.start)
 
-        laws = pursuer_law or scenario.pursuer.law, evader_law or scenario.evader.law
-        pursuer, self.pilots = brief_both(scenario, runs, *laws)
+        pursuer, self.pilots = brief_both(scenario, runs, *self._laws)
         sense, sensor_memory = fit_sensors(scenario, pursuer, runs.seed, runs.noise_scale)
         # Under continuous control the loop flies only the end, so the history is judged instead.
         self.judge = Judge(scenario, block) if scenario.rules and scenario.control_period else None
@@ -71,12 +91,13 @@ class Flight:
             *(linked(move, MOTION), linked(sense, SENSOR), sensor_memory),
             *(linked(judging[0], SENSOR), judging[1]),
         )
+        self._sensor_memory = sensor_memory
         if navigated:
             sense(block, sensor_memory)
 
-        self.columns = column_names(scenario.simulation.dynamics == "linear", navigated)
-        duration = scenario.game.duration
-        self.schedule(control_times(duration, scenario.control_period or duration), logged)
+    def _memories(self) -> list[Memory]:
+        judged = [self.judge.memory] if self.judge else []
+        return [self.memory, self._sensor_memory, *(pilot.memory for pilot in self.pilots), *judged]
 
     def schedule(self, times: Array, logged: bool) -> None:
         """Hold commands between these `times`, from the block's present state."""

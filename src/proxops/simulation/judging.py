@@ -38,6 +38,7 @@ _STRIDE = _RING // 2 - 1  # steps between judgements of drift, so that two strid
 _JUDGE = record_type(
     step=STEP,
     row=np.int64,  # of the block's present state
+    judged=np.int64,  # the row up to which drifts are counted
     ring_until=np.float64,
     ring_columns=np.int64,  # zero with no drift rule
 )
@@ -60,7 +61,7 @@ class Judge:
         judge["row"], judge["ring_columns"] = -1, shape[1]
         judge["ring_until"] = rules[self._drifting, CLOSES].max(initial=-1.0)
         self._least, self._when = (record[name][: len(rules), :runs] for name in ("least", "when"))
-        self._judged = 0  # the row up to which drifts are counted
+        self._progress = judge
         judge_step(block, self.memory)  # a step of no length, which counts the start
 
     def next_stop(self, step: int, last: int) -> int:
@@ -68,7 +69,7 @@ class Judge:
         return min(last, (step // _STRIDE + 1) * _STRIDE) if self._drifting else last
 
     def catch_up(self, times: Array, step: int) -> None:
-        if step % _STRIDE == 0 and step - _STRIDE > self._judged:
+        if step % _STRIDE == 0 and step - _STRIDE > self._progress["judged"]:
             self._judge_drifts(times, step - _STRIDE, step)
 
     def margins(self, times: Array, step: int) -> tuple[Array, Array]:
@@ -77,7 +78,8 @@ class Judge:
         return self._least.copy(), self._when.copy()
 
     def _judge_drifts(self, times: Array, last: int, known: int) -> None:
-        record, first, self._judged = self._record, self._judged, last
+        record, first = self._record, int(self._progress["judged"])
+        self._progress["judged"] = last
         for at in self._drifting:
             path = record["world"], record["rules"][at], times, self._ring
             judge_drifts(*path, first, last, known, self._least[at], self._when[at])

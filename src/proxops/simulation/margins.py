@@ -11,6 +11,7 @@ from proxops.dynamics.nonlinear import coast, gravity_of, perigee_rate
 from proxops.errors import InputError
 from proxops.rules import judge
 from proxops.rules.world import EVADER, LINEAR_COLUMNS, NET, NONLINEAR_COLUMNS, OWN
+from proxops.scenario.axes import into
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
 from proxops.simulation.motion import true_body
@@ -59,7 +60,9 @@ class Track:
         rows[:last, NET:LINEAR_COLUMNS] = np.asarray(acceleration)[:last] - own
         if rows.shape[1] > LINEAR_COLUMNS:
             if evader is None:
-                evader = coast(scenario.evader_state, self.time, true_body(scenario))
+                evader = coast(scenario.polar_state, self.time, true_body(scenario))
+            else:
+                evader = into(scenario.polar_axes, np.asarray(evader))
             rows[:, EVADER:OWN], rows[:last, OWN:] = evader, own
         if not (np.isfinite(rows).all() and (np.diff(self.time) >= 0.0).all()):
             raise InputError("A path needs finite states and thrusts, at times that are in order.")

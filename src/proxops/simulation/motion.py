@@ -29,7 +29,7 @@ def true_body(scenario: Scenario) -> Body:
 
 def true_orbit(scenario: Scenario) -> TrueOrbit:
     rate = perigee_rate(scenario.mean_motion, scenario.elements.eccentricity)
-    return TrueOrbit(gravity_of(true_body(scenario)), tuple(scenario.evader_state.tolist()), rate)
+    return TrueOrbit(gravity_of(true_body(scenario)), tuple(scenario.polar_state.tolist()), rate)
 
 
 def set_in_motion(block: Record, scenario: Scenario, starts: Array) -> MotionKernel:
@@ -41,7 +41,7 @@ def set_in_motion(block: Record, scenario: Scenario, starts: Array) -> MotionKer
     if scenario.simulation.dynamics == "linear":
         return _elliptic if scenario.elements.eccentricity else _circular
 
-    orbit, evader, truth = true_orbit(scenario), scenario.evader_state, block["truth"]
+    orbit, evader, truth = true_orbit(scenario), scenario.polar_state, block["truth"]
     world["gravity"], world["longest_step"] = orbit.gravity, STEP_ANGLE / orbit.fastest_rate
     truth["evader_position"], truth["evader_velocity"] = evader[:3, None], evader[3:, None]
     truth["located"] = True

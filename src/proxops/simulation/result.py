@@ -13,9 +13,11 @@ from proxops.dynamics.frames import inertial_to_rtn, rtn_to_inertial
 from proxops.dynamics.nonlinear import coast
 from proxops.errors import InputError
 from proxops.folders import SCENARIO
+from proxops.scenario.axes import out_of
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history, storage
+from proxops.simulation.expectations import follows_file
 from proxops.simulation.motion import true_body
 from proxops.simulation.passes import closest_pass
 
@@ -30,6 +32,7 @@ class Result:
     scenario: Scenario
     summary: dict[str, Any]
     _table: Array
+    _true_pole: bool = True  # false for a run saved when J2 was always about z
 
     def __repr__(self) -> str:
         from proxops.report.words.run import verdict
@@ -101,8 +104,12 @@ class Result:
 
     @cached_property
     def evader_inertial(self) -> Array:
-        track = self._columns(history.TRACK, 6)
-        return rtn_to_inertial(self._unforced(), track) if self._linear else track
+        track, followed = self._columns(history.TRACK, 6), self.scenario.followed
+        if not self._linear:
+            return track
+        if followed is not None and follows_file(self.summary.get("evader_law")):
+            return followed.states_at(self.time)
+        return rtn_to_inertial(self._unforced(), track)
 
     @cached_property
     def pursuer_inertial(self) -> Array:
@@ -113,11 +120,18 @@ class Result:
         return self.scenario.simulation.dynamics == "linear"
 
     def _unforced(self) -> Array:
+        if self._true_pole:
+            return unforced_states(self.scenario, self.time)
         return coast(self.scenario.evader_state, self.time, true_body(self.scenario))
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the scenario, summary and history, and with an epoch both trajectories as OEM."""
         storage.write_result(Path(folder), result_texts(self))
+
+
+def unforced_states(scenario: Scenario, times: Array) -> Array:
+    """The inertial states of an evader that coasts in the scenario's dynamics."""
+    return out_of(scenario.polar_axes, coast(scenario.polar_state, times, true_body(scenario)))
 
 
 def result_texts(result: Result) -> dict[str, str]:
@@ -140,4 +154,4 @@ def load_result(folder: str | os.PathLike[str]) -> Result:
     table = storage.read_history(Path(folder), scenario)
     if "closest_pass_m" not in summary:  # saved before that was measured
         summary["closest_pass_m"], summary["closest_pass_time_s"] = closest_pass(scenario, table)
-    return Result(scenario, summary, table)
+    return Result(scenario, summary, table, storage.TRUE_POLE in summary)

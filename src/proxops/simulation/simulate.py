@@ -4,14 +4,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from proxops.compiled import Array
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import EVADER, PURSUER
+from proxops.scenario.axes import out_of
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.briefing import EXTERNAL
 from proxops.simulation.causes import reasons_for
 from proxops.simulation.diagnosis import warnings_for
+from proxops.simulation.expectations import follows_file
 from proxops.simulation.flight import Flight, Strategy
+from proxops.simulation.history import TIME, TRACK
 from proxops.simulation.model_error import delta_v_warnings, model_warnings
 from proxops.simulation.outcome import lengths
 from proxops.simulation.result import Result
@@ -36,6 +40,8 @@ def simulate(
                 f"{quoted(strategy)} is not a function of time and state. To choose a built-in "
                 'law, use proxops.load(scenario, {"evader.law": "coast"}).'
             )
+    if EVADER in strategies and follows_file(scenario.evader.law):
+        scenario = scenario.with_overrides({"evader.law": "coast"})  # the file sets it no bound
     result = flown(scenario, strategies)
     result.summary["reasons"] += reasons_for(result)
     result.summary["warnings"] += delta_v_warnings(result)
@@ -62,8 +68,25 @@ def flown(scenario: Scenario, strategies: Mapping[int, Strategy]) -> Result:
     flight.finish()
 
     table = flight.history if earlier is None else np.concatenate([earlier, flight.history])
+    _place_evader(scenario, laws[EVADER], table)
     result = Result(scenario, summary_of(flight, laws, table), table)
     warnings += [warning for pilot in flight.pilots for warning in pilot.warnings()]
     warnings += model_warnings(scenario, float(lengths(result.state[:, :3]).max()))
     result.summary["warnings"] = [*scenario.warnings, *warnings, *warnings_for(result)]
     return result
+
+
+def _place_evader(scenario: Scenario, law: str, table: Array) -> None:
+    """Put the history's inertial states in the scenario's axes, or on the file that was followed.
+
+    The file departs from the flight by the natural forces that are not modelled. They act on both
+    spacecraft, so the relative state stands.
+    """
+    if scenario.simulation.dynamics == "linear":
+        return
+    track = table[:, TRACK : TRACK + 6]
+    if scenario.followed is not None and follows_file(law):
+        track[:] = scenario.followed.states_at(table[:, TIME])
+    elif scenario.polar_axes is not None:
+        with np.errstate(all="ignore"):  # a run that diverged is refused by its summary
+            track[:] = out_of(scenario.polar_axes, track)

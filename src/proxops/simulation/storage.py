@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from proxops.compiled import Array
-from proxops.dynamics.bodies import equator_to_icrf
 from proxops.errors import InputError, quoted
 from proxops.folders import CAMPAIGN, REPORT, RUN, SCENARIO, SUMMARY, kind_in, refuse_other_results
+from proxops.scenario.axes import axes_in_icrf, out_of
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.history import column_names
 from proxops.textfiles import json_text, read_json, read_text, write_texts
 
 FORMAT = 1
 HISTORY = "history.csv"
+TRUE_POLE = "true_pole"  # in the summary of a run whose J2 was not about its inertial z axis
 _EPHEMERIDES = ("pursuer.oem", "evader.oem")
 _MAX_HISTORY_BYTES = 6_000_000_000
 
@@ -53,11 +54,11 @@ def ephemeris_texts(
     from proxops.formats.oem_writer import oem_text
 
     assert scenario.epoch is not None
-    body, turn = scenario.body.name, np.kron(np.eye(2), equator_to_icrf(scenario.body))
+    body, axes = scenario.body.name, axes_in_icrf(scenario.body, scenario.epoch)
     frame = "GCRF" if body == "earth" else "ICRF"
     return {
         file: oem_text(
-            file.removesuffix(".oem"), scenario.epoch, time, states @ turn.T, body, frame
+            file.removesuffix(".oem"), scenario.epoch, time, out_of(axes, states), body, frame
         )
         for file, states in zip(_EPHEMERIDES, (pursuer, evader), strict=True)
     }

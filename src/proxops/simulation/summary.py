@@ -12,7 +12,7 @@ from proxops.simulation.flight import Flight
 from proxops.simulation.margins import Track
 from proxops.simulation.outcome import has_diverged, outcome
 from proxops.simulation.passes import closest_pass
-from proxops.simulation.storage import FORMAT
+from proxops.simulation.storage import FORMAT, TRUE_POLE
 
 
 def summary_of(flight: Flight, laws: list[str], table: Array) -> dict[str, Any]:
@@ -35,6 +35,8 @@ def summary_of(flight: Flight, laws: list[str], table: Array) -> dict[str, Any]:
     } | {name: values[0].tolist() for name, values in measures.items()}
     if not math.isfinite(measures["total_cost_m2_s3"][0]):  # an evader that thrusts, at η = ∞
         summary["total_cost_m2_s3"] = None
+    if scenario.polar_axes is not None:
+        summary[TRUE_POLE] = True
     summary["rules"] = rules = verdicts(scenario.rules, margins[:, 0], times[:, 0])
     summary["closest_pass_m"], summary["closest_pass_time_s"] = closest_pass(scenario, table)
     summary["reasons"] = breaches_of(scenario, rules, laws[PURSUER])
