@@ -1,3 +1,4 @@
+import random
 import shutil
 import signal
 import subprocess
@@ -5,6 +6,7 @@ import sys
 import time
 from pathlib import Path
 
+import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from dispersed import dispersed
@@ -84,6 +86,50 @@ def test_a_damaged_part_is_flown_again(tmp_path, damage):
     parts(tmp_path)[1].write_bytes(damage(parts(tmp_path)[1].read_bytes()))
     assert proxops.load_campaign(tmp_path).summary["runs"] == 200
     assert proxops.run_campaign(dispersed(), tmp_path).table.equals(table)
+
+
+def test_no_damage_to_a_footer_crashes_a_resume_or_changes_a_row(tmp_path):
+    scenario = dispersed({"campaign.runs": 4, "campaign.evader_laws": ["coast"]})
+    table = proxops.run_campaign(scenario, tmp_path, block_size=2).table
+    part = parts(tmp_path)[1]
+    sound, chance = part.read_bytes(), random.Random(0)
+    footer = len(sound) - 8 - int.from_bytes(sound[-8:-4], "little")
+    for at in chance.sample(range(footer, len(sound)), 150):
+        part.write_bytes(
+            sound[:at] + bytes([sound[at] ^ 1 << chance.randrange(8)]) + sound[at + 1 :]
+        )
+        loaded = proxops.load_campaign(tmp_path).table
+        assert loaded.equals(table[: len(loaded)])
+    part.write_bytes(sound.replace(b"miss_m", b"mist_m"))
+    assert proxops.run_campaign(scenario, tmp_path).table.equals(table)
+
+
+def test_a_part_that_cannot_be_read_just_now_is_kept(tmp_path, monkeypatch):
+    proxops.run_campaign(dispersed({"campaign.runs": 4}), tmp_path)
+    before, read = snapshot(tmp_path / "parts"), Path.read_bytes
+
+    def fail_on_parts(path):
+        if path.suffix == ".parquet":
+            raise OSError(5, "Input/output error")
+        return read(path)
+
+    def run_out_of_memory(*_, **__):
+        raise pa.ArrowMemoryError
+
+    for fault in ((Path, "read_bytes", fail_on_parts), (pq, "ParquetFile", run_out_of_memory)):
+        with monkeypatch.context() as patch:
+            patch.setattr(*fault)
+            with pytest.raises(proxops.InputError, match=r"Cannot read .* It is kept"):
+                proxops.run_campaign(dispersed({"campaign.runs": 4}), tmp_path)
+        assert snapshot(tmp_path / "parts") == before
+
+
+def test_every_optional_column_is_expected_of_a_part(tmp_path):
+    keys = {"campaign.runs": 2, "game.direction": [0, 1, 0], "speed_limit.base": "9 m/s"}
+    for player in ("pursuer", "evader"):
+        keys |= {f"{player}.mass": "500 kg", f"{player}.isp": "200 s"}
+    table = proxops.run_campaign(dispersed(keys), tmp_path).table
+    assert proxops.load_campaign(tmp_path).table.equals(table)
 
 
 def test_a_folder_that_holds_something_else_is_left_untouched(tmp_path):

@@ -71,7 +71,7 @@ def load_campaign(folder: str | os.PathLike[str]) -> CampaignResult:
     folder = Path(folder)
     scenario = store.saved_scenario(folder)
     runs = settings_of(scenario).runs
-    parts, _ = store.read_parts(folder, runs)
+    parts, _ = store.read_parts(folder, scenario)
     resume = "Run the campaign's command again to finish it."
     if changed_laws := store.changed_laws(folder, scenario):
         resume = f"{changed_laws} To have them all, fly it again in another folder."

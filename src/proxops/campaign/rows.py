@@ -1,6 +1,7 @@
 """Flying a batch of runs, and its table: one row for each run, with inputs, outputs and status."""
 
 from collections.abc import Callable
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -25,10 +26,32 @@ INPUTS = {
     "evader_period": ["evader_period_s"],
     "evader_lead_time": ["evader_lead_time_s"],
 }
+_SCALAR_OUTPUTS = (
+    *("miss_m", "terminal_speed_m_s", "speed_error_m_s", "saturated_fraction"),
+    *("pursuer_cost_m2_s3", "total_cost_m2_s3", "pursuer_peak_acceleration_m_s2"),
+    *("pursuer_delta_v_m_s", "evader_delta_v_m_s"),
+)
 _VECTOR_OUTPUTS = {
     "terminal_position_m": [f"terminal_{a}_m" for a in "xyz"],
     "terminal_velocity_m_s": [f"terminal_v{a}_m_s" for a in "xyz"],
 }
+
+
+def column_types(scenario: Scenario) -> dict[str, pa.DataType]:
+    """The columns of `table_of`, known without flying."""
+    numbers = [*_SCALAR_OUTPUTS, *chain(*INPUTS.values(), *_VECTOR_OUTPUTS.values())]
+    if scenario.goal.direction is not None:
+        numbers += ["closing_rate_m_s", "lateral_rate_m_s"]
+    for player in (scenario.pursuer, scenario.evader):
+        numbers += [] if player.isp is None else [f"{player.heading()}_propellant_kg"]
+    for rule in scenario.rules:
+        numbers += margin_columns(rule.name, rule.unit)
+    return (
+        dict.fromkeys(("index", "seed"), pa.int64())
+        | dict.fromkeys(("status", "evader_law"), pa.string())
+        | dict.fromkeys(("success", "arrived"), pa.bool_())
+        | dict.fromkeys(numbers, pa.float64())
+    )
 
 
 def _measures(flight: Flight) -> Columns:

@@ -55,7 +55,7 @@ def run_campaign(
         parts: list[pa.Table] = []
         if folder is not None:
             stack.enter_context(store.claimed(folder, scenario))
-            parts, damaged = store.read_parts(folder, runs)
+            parts, damaged = store.read_parts(folder, scenario)
             for path in damaged:
                 path.unlink()
         warnings = _trial_warnings(scenario)

@@ -10,7 +10,9 @@ import filelock
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from proxops.campaign.dispersion import settings_of
 from proxops.campaign.provenance import change_since, provenance_of
+from proxops.campaign.rows import column_types
 from proxops.errors import InputError, quoted
 from proxops.folders import CAMPAIGN, SCENARIO, SUMMARY, refuse_other_results
 from proxops.scenario.loading import load
@@ -110,13 +112,14 @@ def runs_saved(folder: Path) -> int:
     return max((indices.stop for _, indices in _parts_in(folder)), default=0)
 
 
-def read_parts(folder: Path, below: int) -> tuple[list[pa.Table], list[Path]]:
-    """The sound parts with runs `below` an index, in order, and the paths of damaged ones."""
+def read_parts(folder: Path, scenario: Scenario) -> tuple[list[pa.Table], list[Path]]:
+    """The sound parts with the scenario's runs, in order, and the paths of damaged ones."""
+    below, columns = settings_of(scenario).runs, column_types(scenario)
     tables, damaged, covered = [], [], 0
     for path, indices in _parts_in(folder):
         if indices.start >= below:
             continue
-        table = _read_part(path, indices)
+        table = _read_part(path, indices, columns)
         if table is None:
             damaged.append(path)
         elif indices.stop > covered:
@@ -125,18 +128,39 @@ def read_parts(folder: Path, below: int) -> tuple[list[pa.Table], list[Path]]:
     return tables, damaged
 
 
-def _read_part(path: Path, indices: range) -> pa.Table | None:
+def _read_part(path: Path, indices: range, columns: dict[str, pa.DataType]) -> pa.Table | None:
+    """None only if the bytes are at fault. A part that cannot be read just now may be sound."""
     try:
-        with pq.ParquetFile(path, page_checksum_verification=True) as file:
+        return _decoded(path, path.read_bytes(), indices, columns)
+    except (OSError, MemoryError) as error:
+        reason = getattr(error, "strerror", None) or "there is not enough memory"
+        raise InputError(
+            f"Cannot read {path}: {reason}. It is kept. Try again, or delete it to have its runs "
+            "flown again."
+        ) from None
+
+
+def _decoded(
+    path: Path, data: bytes, indices: range, columns: dict[str, pa.DataType]
+) -> pa.Table | None:
+    try:
+        with pq.ParquetFile(pa.BufferReader(data), page_checksum_verification=True) as file:
             table = file.read(use_threads=False)
         version = int(table.schema.metadata[_FORMAT_KEY])
-        whole = version > FORMAT or table["index"].to_pylist() == list(indices)
+        if version == 1:  # there were no rules, so every success was just an arrival
+            after = table.column_names.index("success") + 1
+            table = table.add_column(after, "arrived", table["success"])
+        table.validate(full=True)
+        # The pages have checksums, but the footer that names and types them has none.
+        whole = version > FORMAT or (
+            len(table.schema) == len(columns)
+            and {each.name: each.type for each in table.schema if each.nullable} == columns
+            and table["index"].to_pylist() == list(indices)
+        )
+    except MemoryError:
+        raise
     except (OSError, pa.ArrowException, KeyError, TypeError, ValueError):
         return None
     if version > FORMAT:
         raise InputError(f"{path} is in format {version}, which needs a newer proxops. Upgrade it.")
-    if whole and version == 1:  # there were no rules, so every success was just an arrival
-        table = table.add_column(
-            table.column_names.index("success") + 1, "arrived", table["success"]
-        )
     return table.replace_schema_metadata() if whole else None
