@@ -6,13 +6,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from formats.orbit_samples import CASES
 from interop.playing import NAVIGATION, assert_same_run, make, play, short
 
 import proxops
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.interop import law_from_policy, policy_from_law
 
-LAWS = [("pursuer", law) for law in PURSUER_LAWS] + [("evader", law) for law in EVADER_LAWS]
+LAWS = [("pursuer", law) for law in PURSUER_LAWS]
+LAWS += [("evader", name) for name, law in EVADER_LAWS.items() if not law.follows_file]
 
 
 @pytest.mark.parametrize(("player", "law"), LAWS)
@@ -21,6 +23,15 @@ def test_every_law_plays_as_simulate_flies_it_and_starts_afresh(player, law):
     env, policy = make(player, scenario=short()), policy_from_law(law, short(), player)
     for _ in range(2):
         assert_same_run(play(env, policy, seed=0)[1], summary)
+
+
+def test_the_ephemeris_evader_is_an_opponent_but_no_policy():
+    scenario = proxops.load(CASES / "burn.toml", {"simulation.control_period": "10 s"})
+    env, policy = make(scenario=scenario, opponent="ephemeris"), policy_from_law(None, scenario)
+    outcome = play(env, policy)[1]
+    assert (outcome["success"], outcome["evader_delta_v_m_s"]) == (True, pytest.approx(2))
+    with pytest.raises(proxops.InputError, match="never clipped"):
+        policy_from_law("ephemeris", scenario, "evader")
 
 
 def test_a_law_on_an_ellipse_with_j2():
@@ -85,7 +96,7 @@ def test_the_learning_example_learns_to_dock(capsys):
 
 
 def test_a_policy_runs_the_gauntlet_as_its_law_does():
-    scenario = proxops.load("docking", {"simulation.control_period": "20 s"})
+    scenario = proxops.load("docking", {"simulation.control_period": "20 s", "corridor": None})
     policy = law_from_policy(policy_from_law("reserve", scenario), scenario)
     law, played = proxops.gauntlet(scenario, ["reserve", policy])
     assert played["reached"] == law["reached"] > 20

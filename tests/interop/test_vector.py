@@ -69,3 +69,43 @@ def test_bad_input_is_refused():
     envs.reset()
     with pytest.raises(proxops.InputError, match=r"shape \(2, 3\)"):
         envs.step(np.zeros(3))
+
+
+@pytest.mark.parametrize("mode", AutoresetMode)
+@pytest.mark.parametrize("limit", [None, 2, 3])
+def test_autoreset_modes_and_step_limits_match_gymnasiums_own(mode, limit):
+    settings = {"scenario": short(), "periods_per_action": 40, "max_episode_steps": limit}
+    ours = make_vec(2, autoreset_mode=mode.value, **settings)
+    sync = {"vectorization_mode": "sync", "vector_kwargs": {"autoreset_mode": mode}}
+    theirs = make_vec(2, **sync, **settings)
+    assert ours.metadata["autoreset_mode"] == mode
+    ours.reset(seed=5), theirs.reset(seed=5)
+    for actions in np.random.default_rng(0).uniform(-1, 1, (7, 2, 3)):
+        (*found, info), (*wanted, their_info) = ours.step(actions), theirs.step(actions)
+        np.testing.assert_allclose(found[0], wanted[0], atol=1e-12)
+        np.testing.assert_allclose(found[1:], wanted[1:], rtol=1e-12)
+        assert info.keys() == their_info.keys()
+        if "final_obs" in info:
+            np.testing.assert_allclose([*info["final_obs"]], [*their_info["final_obs"]], atol=1e-12)
+            assert info["final_info"].keys() == their_info["final_info"].keys()
+        if mode == AutoresetMode.DISABLED and np.any(found[2:]):
+            with pytest.raises(proxops.InputError, match="Call reset"):
+                ours.step(actions)
+            ours.reset(), theirs.reset()
+
+
+def test_episodes_that_end_on_a_breach_take_the_same_settings():
+    scenario = short({"speed_limit.base": "9 m/s"})
+    env = make_vec(
+        2, scenario=scenario, end_on_breach=True, autoreset_mode="SameStep", max_episode_steps=1
+    )
+    env.reset(seed=0)
+    *_, cut_short, info = env.step(np.zeros((2, 3)))
+    assert cut_short.all()
+    assert "final_obs" in info
+
+
+@pytest.mark.parametrize("setting", [{"autoreset_mode": "soon"}, {"max_episode_steps": 0}])
+def test_a_bad_vector_setting_is_named(setting):
+    with pytest.raises(proxops.InputError, match=next(iter(setting))):
+        make_vec(2, **setting)

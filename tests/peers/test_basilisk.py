@@ -1,5 +1,7 @@
 """Our laws, flying inside Basilisk."""
 
+import functools
+import pickle
 import runpy
 import subprocess
 import sys
@@ -59,6 +61,29 @@ def test_the_other_laws_on_an_inclined_orbit(pursuer, evader):
     assert_flies_as_ours(proxops.load("docking", J2 | laws))
 
 
+SHORT = J2 | {
+    "orbit.inclination": "51.6 deg",
+    "start.position": "[20, -300, 10] m",
+    "start.velocity": "[0, 0, 0] m/s",
+    "game.duration": "1200 s",
+    "game.speed": "0.1 m/s",
+    "game.direction": [0, 1, 0],
+    "pursuer.max_acceleration": "5 mm/s^2",
+    "evader.law": "burn",
+    "evader.max_acceleration": "0.5 mm/s^2",
+    "simulation.control_period": "2 s",
+}
+
+
+@pytest.mark.parametrize("law", ["reserve", "planned"])
+@pytest.mark.parametrize("follow_orbit", [False, True])
+def test_the_laws_that_plan_arrive_with_or_without_the_orbit(monkeypatch, law, follow_orbit):
+    module = functools.partial(GuidanceModule, follow_orbit=follow_orbit)
+    monkeypatch.setitem(fly.__globals__, "GuidanceModule", module)
+    arrival = assert_flies_as_ours(proxops.load("paper", SHORT | {"pursuer.law": law}))
+    assert np.linalg.norm(arrival.state[:3]) < 0.1
+
+
 def test_a_task_faster_than_the_control_period():
     scenario = proxops.load("docking", J2 | {"simulation.control_period": "10 s"})
     assert_flies_as_ours(scenario, steps_per_period=3)
@@ -93,6 +118,38 @@ def test_the_force_is_mass_times_the_command_and_only_during_the_game():
         assert force_at(module, 50) == pytest.approx(200 * command, abs=2e-4)
         assert force_at(module, 12_028).any()
         assert not force_at(module, 12_029).any()
+
+
+@pytest.mark.parametrize("follow_orbit", [False, True])
+def test_only_follow_orbit_gives_the_law_the_evaders_state(follow_orbit):
+    scenario = proxops.load("paper", {"pursuer.law": "reserve"})
+    module = GuidanceModule(scenario, mass=1.0, follow_orbit=follow_orbit)
+    _messages = linked(module)
+    given, withheld = (
+        np.linalg.norm(proxops.Controller(scenario).command(0.0, scenario.start, evader_inertial=e))
+        for e in (scenario.evader_state, None)
+    )
+    assert given != pytest.approx(withheld, rel=1e-5)
+    force = np.linalg.norm(force_at(module, 0))
+    assert force == pytest.approx(given if follow_orbit else withheld, rel=1e-6)
+
+
+def test_states_of_two_times_are_refused():
+    module = GuidanceModule(mass=200.0)
+    pursuer, _evader = linked(module)
+    pursuer.write(pursuer.read(), SECOND // 10)
+    with pytest.raises(proxops.InputError, match=r"of 0\.1 s and the evader's of 0 s"):
+        module.UpdateState(SECOND)
+
+
+def test_a_pickled_module_carries_on_once_it_is_subscribed_again():
+    scenario = proxops.load("paper", {"pursuer.law": "reserve"})
+    module = GuidanceModule(scenario, mass=200.0, start_time=50.0)
+    messages = linked(module)
+    force_at(module, 50)
+    copy = pickle.loads(pickle.dumps(module))
+    messages += linked(copy)
+    assert force_at(copy, 51).tolist() == force_at(module, 51).tolist() != [0, 0, 0]
 
 
 def test_mistakes_in_the_set_up_are_named():

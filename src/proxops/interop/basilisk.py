@@ -26,6 +26,10 @@ __all__ = ["GuidanceModule"]
 _NANOSECOND = 1e-9
 _CLOCK_SLACK = 1e-3  # of a control period: a task's period is rounded to whole nanoseconds
 _RADIUS_MISMATCH = 0.1
+_PICKLED = (
+    *("_controller", "_follow_orbit", "_start_time", "_mass"),
+    *("_step", "_command", "_last_time"),
+)
 
 
 class GuidanceModule(sysModel.SysModel):
@@ -39,7 +43,7 @@ class GuidanceModule(sysModel.SysModel):
     module after the spacecraft, once in each control period or a whole number of times.
 
     With `follow_orbit`, the law is also given the evader's inertial state, so that `reserve` plans
-    on the orbit that Basilisk flies. Basilisk's z axis must then be the body's pole.
+    on the orbit that Basilisk flies. Basilisk's axes must then be the scenario's.
     """
 
     _step: int  # the control period that `_command` is for
@@ -62,7 +66,7 @@ class GuidanceModule(sysModel.SysModel):
                 'simulation.control_period is "continuous", but a Basilisk task runs in steps. '
                 'Give a period, like "1 s".'
             )
-        self._follow_orbit = follow_orbit
+        self._player, self._follow_orbit = player, follow_orbit
         self._period = scenario.control_period
         self._times = control_times(scenario.game.duration, self._period)
         self._start_time = arguments.number("start_time (s)", start_time, least=0.0)
@@ -77,6 +81,11 @@ class GuidanceModule(sysModel.SysModel):
         self.forceOutMsg = messaging.CmdForceInertialMsg()
         self._payload = messaging.CmdForceInertialMsgPayload()
         self._forget()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Basilisk's messages cannot be pickled, so a copy must be subscribed again."""
+        own = {name: value for name, value in vars(self).items() if name in _PICKLED}
+        return type(self), (self._controller.scenario, self._player), own
 
     def Reset(self, nanoseconds: int) -> None:
         for name in ("pursuerStateInMsg", "evaderStateInMsg"):
@@ -100,6 +109,7 @@ class GuidanceModule(sysModel.SysModel):
 
         evader = _state_in(self.evaderStateInMsg)
         if step != self._step:
+            self._check_times()
             if self._step < 0:
                 self._check_orbit(evader)
             apart = _state_in(self.pursuerStateInMsg) + evader * -1.0
@@ -117,6 +127,16 @@ class GuidanceModule(sysModel.SysModel):
     def _forget(self) -> None:
         self._controller.reset()
         self._step, self._command, self._last_time = -1, ZERO, -math.inf
+
+    def _check_times(self) -> None:
+        """In low orbit, a tenth of a second between the two states is 750 m of false separation."""
+        pursuer, evader = self.pursuerStateInMsg.timeWritten(), self.evaderStateInMsg.timeWritten()
+        if pursuer != evader:
+            raise InputError(
+                f"The pursuer's state is of {pursuer * _NANOSECOND:.12g} s and the evader's of "
+                f"{evader * _NANOSECOND:.12g} s. Put both spacecraft in one task, and run this "
+                "module after both."
+            )
 
     def _check_orbit(self, evader: State) -> None:
         """Catch states in km, about another body, or read before any was written."""

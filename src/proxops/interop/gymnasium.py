@@ -5,7 +5,7 @@ Importing this module registers `proxops/Pursuer-v0` and `proxops/Evader-v0`. Re
 """
 
 # ruff: noqa: E402
-from proxops.errors import InputError, require_extra
+from proxops.errors import InputError, quoted, require_extra
 
 require_extra("gymnasium", "rl")
 
@@ -15,9 +15,10 @@ from typing import Any
 
 import gymnasium
 import numpy as np
-from gymnasium.utils import EzPickle, seeding
+from gymnasium.utils import seeding
 from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv
 from gymnasium.vector.utils import batch_space
+from gymnasium.wrappers import TimeLimit
 
 from proxops.compiled import Array
 from proxops.interop import spaces
@@ -48,11 +49,10 @@ def _episodes(
     )
 
 
-class PlayerEnv(gymnasium.Env[Array, Array], EzPickle):
+class PlayerEnv(gymnasium.Env[Array, Array]):
     """One player against a built-in law. An episode is one game."""
 
     def __init__(self, player: str, **settings: Any) -> None:
-        EzPickle.__init__(self, player, **settings)
         self._role = role_of(player)
         self._episodes = _episodes(self._role, **settings)
         self.observation_space = spaces.observation_space()
@@ -74,12 +74,21 @@ class PlayerEnv(gymnasium.Env[Array, Array], EzPickle):
         return observation, reward, episodes.finished, False, episodes.only_info()
 
 
-class PlayerVectorEnv(VectorEnv, EzPickle):
+class PlayerVectorEnv(VectorEnv):
     """`num_envs` of PlayerEnv on the block kernel. They begin together and end together."""
 
-    def __init__(self, player: str, num_envs: int = 1, **settings: Any) -> None:
-        EzPickle.__init__(self, player, num_envs, **settings)
-        self.metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP, "render_modes": []}
+    def __init__(
+        self,
+        player: str,
+        num_envs: int = 1,
+        *,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        max_episode_steps: int | None = None,
+        **settings: Any,
+    ) -> None:
+        self._autoreset, self._most_steps = _mode(autoreset_mode), _limit(max_episode_steps)
+        self._steps, self._over = 0, False
+        self.metadata = {"autoreset_mode": self._autoreset, "render_modes": []}
         self.num_envs = whole_number("num_envs", num_envs, 1)
         self._role = role_of(player)
         self._episodes = _episodes(self._role, **settings)
@@ -106,19 +115,28 @@ class PlayerVectorEnv(VectorEnv, EzPickle):
             seeds.append(episode_seed(given, generator))
         super().reset(seed=None if seed is None else seeds[0])
         self._episodes.begin(seeds, options)
-        self._options = options
+        self._options, self._steps, self._over = options, 0, False
         info = self._masked({"seed": np.array(seeds)}) | self._info()
         return self._episodes.observations(self._role), info
 
     def step(self, actions: Array) -> tuple[Array, Array, np.ndarray, np.ndarray, Info]:
         episodes, role, count = self._episodes, self._role, self.num_envs
-        if episodes.finished:
+        if self._over:
+            if self._autoreset == AutoresetMode.DISABLED:
+                raise InputError("The episode is over. Call reset() before step().")
             observations, info = self.reset(options=self._options)
             return observations, np.zeros(count), np.zeros(count, bool), np.zeros(count, bool), info
         rewards = episodes.step({role: actions}, (count, 3))[role]
         ended, info = episodes.finished, self._info()
         observations = episodes.observations(role)
-        return observations, rewards, np.full(count, ended), np.zeros(count, bool), info
+        self._steps += 1
+        cut_short = self._steps == self._most_steps
+        self._over = ended or cut_short
+        if self._over and self._autoreset == AutoresetMode.SAME_STEP:
+            last = np.fromiter(observations, object, count)
+            observations, fresh = self.reset(options=self._options)
+            info = self._masked({"final_obs": last, "final_info": info}) | fresh
+        return observations, rewards, np.full(count, ended), np.full(count, cut_short), info
 
     def _seed_for_each(self, seed: Any) -> list[int | None]:
         if not isinstance(seed, list | tuple | np.ndarray):
@@ -144,8 +162,28 @@ def vector_env(player: str, num_envs: int = 1, **settings: Any) -> VectorEnv:
     """Episodes that can end early need a clock each, so they cannot share the block kernel."""
     if not settings.get("end_on_breach"):
         return PlayerVectorEnv(player, num_envs, **settings)
-    make = functools.partial(PlayerEnv, player, **settings)
-    return SyncVectorEnv([make] * whole_number("num_envs", num_envs, 1))
+    mode = _mode(settings.pop("autoreset_mode", AutoresetMode.NEXT_STEP))
+    limit = _limit(settings.pop("max_episode_steps", None))
+    make = functools.partial(_limited_env, player, limit, settings)
+    return SyncVectorEnv([make] * whole_number("num_envs", num_envs, 1), autoreset_mode=mode)
+
+
+def _limited_env(player: str, limit: int | None, settings: Info) -> gymnasium.Env[Array, Array]:
+    env = PlayerEnv(player, **settings)
+    return env if limit is None else TimeLimit(env, limit)
+
+
+def _mode(mode: Any) -> AutoresetMode:
+    try:
+        return AutoresetMode(mode)
+    except ValueError:
+        names = ", ".join(repr(each.value) for each in AutoresetMode)
+        raise InputError(f"autoreset_mode is {quoted(mode)}. Give one of {names}.") from None
+
+
+def _limit(steps: Any) -> int | None:
+    """As in `gymnasium.make`, -1 means no limit."""
+    return None if steps in (None, -1) else whole_number("max_episode_steps", steps, 1)
 
 
 for _player in PLAYERS:

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from gymnasium.spaces import Box
-from gymnasium.utils import EzPickle, seeding
+from gymnasium.utils import seeding
 from pettingzoo import ParallelEnv
 
 from proxops.compiled import Array
@@ -45,10 +45,9 @@ def parallel_env(
     )
 
 
-class _GameEnv(ParallelEnv, EzPickle):
+class _GameEnv(ParallelEnv):
     def __init__(self, scenario: Source, *settings: Any) -> None:
         scenario = load(scenario)
-        EzPickle.__init__(self, scenario, *settings)
         self.metadata = {"name": "proxops_v0", "render_modes": [], "is_parallelizable": True}
         self.render_mode = None
         self._episodes = Episodes(scenario, [PURSUER, EVADER], *settings)

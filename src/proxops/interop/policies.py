@@ -1,16 +1,18 @@
 """Built-in laws as policies, and policies as laws."""
 
+import dataclasses
 from collections.abc import Callable
 
 import numpy as np
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import Array, new_record
+from proxops.compiled import Array, Memory, as_memory, new_record
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import PURSUER, SEAT, VIEW
 from proxops.guidance.navigation import filter_step
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
+from proxops.guidance.resumable import Resumable
 from proxops.interop.encoding import SIZE, Encoding
 from proxops.interop.episodes import block_rows
 from proxops.interop.options import with_law
@@ -18,6 +20,7 @@ from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.briefing import briefing_for
 from proxops.simulation.controller import role_of
+from proxops.simulation.expectations import follows_file
 from proxops.simulation.flight import Strategy
 from proxops.simulation.runs import Runs
 from proxops.simulation.sensors import filter_for
@@ -38,7 +41,13 @@ def policy_from_law(
     observation of an episode in order. An episode's first observation starts it afresh.
     """
     role = role_of(player)
-    return _LawAsPolicy(with_law(scenario, role, law), role, periods_per_action)
+    scenario = with_law(scenario, role, law)
+    if role != PURSUER and follows_file(scenario.evader.law):
+        raise InputError(
+            "The ephemeris evader is never clipped, but an action is a share of a bound. "
+            "Make it the pursuer's opponent, or step it with a Controller."
+        )
+    return _LawAsPolicy(scenario, role, periods_per_action)
 
 
 def law_from_policy(
@@ -111,24 +120,34 @@ class _LawAsPolicy:
         ]
 
 
-class _LawOnBlock:
+class _LawOnBlock(Resumable):
     """A law's kernel outside the loop, for one block of episodes."""
+
+    _assembled = ("_pilot", "_seat", "_view", "_kalman", "_refiltered")
 
     def __init__(self, scenario: Scenario, role: int, law: str, runs: Runs, period: float) -> None:
         stepped = scenario.self_contained().with_overrides(
             {"simulation.control_period": f"{period!r} s"}
         )
-        briefing = briefing_for(stepped, role, runs)
-        self.runs = len(runs)
+        self._briefing = briefing = briefing_for(stepped, role, runs)
+        self._scenario, self._law, self.runs = scenario, law, len(runs)
         self._bound = briefing.pursuer_bound if role == PURSUER else briefing.evader_bound
-        self._pilot = (PURSUER_LAWS if role == PURSUER else EVADER_LAWS)[law].brief(briefing)
+        self._assemble()
+
+    def _assemble(self) -> None:
+        briefing, role = dataclasses.replace(self._briefing, shared={}), self._briefing.role
+        self._pilot = (PURSUER_LAWS if role == PURSUER else EVADER_LAWS)[self._law].brief(briefing)
         self._seat = new_record(SEAT, role=role, bound=self._bound)
         self._view = new_record(VIEW, runs=self.runs, end_time=briefing.duration)
         # An observation has the filter's state but not its estimate of the evader's acceleration.
         # Differencing states would amplify their noise, so a second filter supplies that alone.
-        self._kalman = filter_for(scenario, briefing) if role == PURSUER else None
+        self._kalman = filter_for(self._scenario, briefing) if role == PURSUER else None
         self._refiltered = new_record(VIEW, runs=self.runs)
         self._view["filtered"] = self._kalman is not None
+
+    def _memories(self) -> list[Memory]:
+        records = (self._seat, self._view, self._refiltered, self._kalman)
+        return [self._pilot.memory, *(as_memory(each) for each in records if each is not None)]
 
     def actions(self, time: float, until: float, states: Array) -> Array:
         view, commands = self._view, self._seat["command"][:, : self.runs]
