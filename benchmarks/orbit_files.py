@@ -8,7 +8,7 @@ from timing import best_times
 
 import proxops
 from proxops.dynamics.nonlinear import coast
-from proxops.formats.oem_writer import oem_text
+from proxops.formats.oem_writer import oem_pieces
 
 
 def measure() -> list[tuple[str, str]]:
@@ -18,7 +18,7 @@ def measure() -> list[tuple[str, str]]:
         for path, count in ((short, 10_000), (long, 100_000)):
             times = np.arange(count) * 10.0
             states = coast(scenario.evader_state, times, scenario.body)
-            path.write_text(oem_text("client", scenario.epoch, times, states))
+            path.write_text("".join(oem_pieces("client", scenario.epoch, times, states)))
         few, many = best_times(
             lambda: proxops.read_orbit(short).state_at(),
             lambda: proxops.read_orbit(long).state_at(),

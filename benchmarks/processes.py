@@ -25,6 +25,13 @@ def timed_command(*arguments: str, **environment: str) -> tuple[float, float]:
     return timed_python("-m", "proxops", *arguments, **environment)
 
 
+def _saving_costs() -> tuple[str, str]:
+    long = ("run", "--set", "simulation.control_period=0.01 s")
+    with tempfile.TemporaryDirectory() as folder:
+        plain, saved = timed_command(*long)[1], timed_command(*long, "--out", folder)[1]
+    return "Saving a run of 1.2 million steps", f"{saved:.0f} MB ({saved / plain:.1f}× the run's)"
+
+
 def measure() -> list[tuple[str, str]]:
     with tempfile.TemporaryDirectory() as cache:
         first = timed_command("run", NUMBA_CACHE_DIR=cache)

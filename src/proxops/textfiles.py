@@ -7,7 +7,7 @@ import os
 import stat
 import unicodedata
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+PIECE_ROWS = 10_000
+Text = str | Iterable[str]  # a long one comes in pieces, so that it is never held whole
 
 
 def read_text(path: Path, max_bytes: int) -> str:
@@ -103,11 +106,12 @@ def replacing(*paths: Path) -> Iterator[list[Path]]:
                 draft.unlink()
 
 
-def write_texts(texts: dict[Path, str]) -> None:
+def write_texts(texts: Mapping[Path, Text]) -> None:
     """Write UTF-8 files together, leaving earlier ones as they were if any write fails."""
     with replacing(*texts) as drafts:
         for draft, text in zip(drafts, texts.values(), strict=True):
-            draft.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+            with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
+                file.writelines([text] if isinstance(text, str) else text)
 
 
 def printable(text: str) -> str:

@@ -119,3 +119,26 @@ def test_campaign_report_and_replay(proxops_command, tmp_path):
 def test_every_exported_name_exists():
     assert set(proxops.__all__) == {*proxops._HOMES, "plots"}
     assert all(getattr(proxops, name).__doc__ for name in proxops.__all__)
+
+
+def test_a_run_says_when_it_replaces_another_scenarios_results(proxops_command):
+    short = ("run", "--out", "out", "--set", "game.duration=100 s", "--set", "evader.law=coast")
+    short += ("--set", "pursuer.max_acceleration=none")
+    notes = [proxops_command(*short, *more).stderr for more in ((), (), ("--set", "game.eta=3"))]
+    assert ["another scenario, 'paper'" in each for each in notes] == [False, False, True]
+
+
+def test_a_campaign_states_its_expected_time(proxops_command):
+    done = proxops_command("campaign", "paper", "--set", "campaign.runs=3")
+    assert "Flying 3 runs, which should take about" in done.stderr
+
+
+def test_running_out_of_memory_is_a_plain_error(monkeypatch, capsys):
+    from proxops import cli
+
+    monkeypatch.setattr(cli, "app", lambda **_: bytearray(2**60))
+    monkeypatch.setattr(cli, "tune_process", lambda: None)
+    monkeypatch.setattr(cli.logging, "getLogger", lambda name=None: cli.logging.Logger("own"))
+    with pytest.raises(SystemExit, match="2"):
+        cli.main()
+    assert "not enough memory" in capsys.readouterr().err

@@ -4,9 +4,13 @@ from formats.orbit_samples import OPM_STATE, circle, read
 
 from proxops.errors import InputError
 from proxops.formats.epoch import parse_epoch
-from proxops.formats.oem_writer import oem_text
+from proxops.formats.oem_writer import oem_pieces
 
 NOON = parse_epoch("2026-03-01T12:00:00")
+
+
+def oem_text(*given):
+    return "".join(oem_pieces(*given))
 
 
 def test_rows_are_in_utc_and_kilometres():

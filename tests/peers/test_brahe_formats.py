@@ -11,7 +11,7 @@ from proxops.formats.coasting import Coaster
 from proxops.formats.epoch import parse_epoch
 from proxops.formats.frames import Frame
 from proxops.formats.natural_forces import natural_acceleration
-from proxops.formats.oem_writer import oem_text
+from proxops.formats.oem_writer import oem_pieces
 
 os.environ["BRAHE_NETWORK_MODE"] = "offline"
 brahe = pytest.importorskip("brahe")
@@ -77,7 +77,7 @@ def test_brahe_reads_our_oem(tmp_path):
     times = np.array([0, 0.25, 60, 4000.125])
     states = np.array([OPM_STATE, *map(circle, times[1:])])
     path = tmp_path / "tug.oem"
-    path.write_text(oem_text("my tug", parse_epoch(TIMES[2]), times, states))
+    path.write_text("".join(oem_pieces("my tug", parse_epoch(TIMES[2]), times, states)))
     (segment,) = OEM.from_file(str(path)).segments
     assert (segment.object_name, segment.ref_frame) == ("my tug", "GCRF")
     for row, time, state in zip(segment.states, times, states, strict=True):

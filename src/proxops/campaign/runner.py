@@ -1,5 +1,6 @@
 """Running a campaign: what is left to fly, where it flies, and where the rows go."""
 
+import logging
 import math
 import os
 from collections.abc import Callable, Iterator
@@ -11,17 +12,20 @@ import pyarrow as pa
 
 from proxops.campaign import store
 from proxops.campaign.dispersion import draw, settings_of
+from proxops.campaign.estimate import expected_seconds
 from proxops.campaign.executors import dask_cluster, flown, local_threads
 from proxops.campaign.result import CampaignResult, gathered
 from proxops.campaign.rows import INPUTS, table_of
 from proxops.compiled import LANES
 from proxops.errors import InputError, quoted
 from proxops.folders import SUMMARY
+from proxops.notation import seconds
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.simulate import simulate
 from proxops.textfiles import json_text, write_texts
 
+_LOG = logging.getLogger("proxops")
 _RUN_STEPS_IN_A_PART = 4_000_000  # a fraction of a second, so that writing it is a small share
 _MOST_BLOCKS_IN_A_PART = 40
 _FEWEST_PARTS = 32  # where there are runs enough, so that the workers finish together
@@ -66,6 +70,9 @@ def run_campaign(
             )
         gaps = _gaps(parts, runs, block_size or _part_size(scenario))
         done, report = sum(map(len, parts)), progress or (lambda done, total: None)
+        if done < runs and _LOG.isEnabledFor(logging.INFO):
+            wait = seconds(math.ceil(expected_seconds(scenario, runs - done, pool.threads())))
+            _LOG.info("Flying %s runs, which should take about %s.", f"{runs - done:,}", wait)
         report(done, runs)
         for batch, outputs in flown(pool, (draw(scenario, *gap) for gap in gaps)):
             parts.append(table_of(batch, outputs))

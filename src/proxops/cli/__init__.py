@@ -79,6 +79,13 @@ def main() -> None:
     except InputError as error:
         note(f"Error: {error}", "red")
         sys.exit(2)
+    except MemoryError:
+        note(
+            "Error: There is not enough memory. Shorten game.duration, lengthen "
+            "simulation.control_period, or fly fewer runs.",
+            "red",
+        )
+        sys.exit(2)
     except OSError as error:
         note(f"Error: {error}. Check the path, its permissions and the free space.", "red")
         sys.exit(2)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from proxops.cli.options import JsonOption, OutOption, ScenarioArgument, SetOption, scenario_from
 from proxops.cli.terminal import note, say_card, say_json
+from proxops.errors import quoted
 from proxops.folders import REPORT
 
 if TYPE_CHECKING:
@@ -35,7 +36,10 @@ def fly_and_show(scenario: "Scenario", out: Path | None, as_json: bool) -> None:
     if out is not None:
         from proxops.report.run_page import run_page
 
-        storage.write_result(out, {REPORT: run_page(result)} | result_texts(result))
+        replaced = storage.other_scenario_in(out, scenario)
+        storage.write_result(out, {REPORT: run_page(result), **result_texts(result)})
+        if replaced is not None:
+            note(f"This replaced the results of another scenario, {quoted(replaced)}.", "yellow")
     if as_json:
         say_json(summary)
     else:

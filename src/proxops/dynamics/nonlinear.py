@@ -45,7 +45,7 @@ def gravity_of(body: Body) -> Gravity:
 
 
 @inlined
-def _pull(gravity: Gravity, position: Vector) -> Vector:
+def pull(gravity: Gravity, position: Vector) -> Vector:
     inverse_square = 1.0 / dot(position, position)
     central = -gravity.mu * inverse_square * math.sqrt(inverse_square)
     bulge = gravity.oblateness * inverse_square
@@ -97,8 +97,8 @@ def rates(
 ) -> tuple[State, State]:
     """The time derivatives of `evader` and `separation`. Thrusts are in the evader's RTN frame."""
     radial, along, normal = rtn_axes(evader)
-    evader_pull = _pull(gravity, evader.position)
-    tide = _pull(gravity, evader.position + separation.position) - evader_pull
+    evader_pull = pull(gravity, evader.position)
+    tide = pull(gravity, evader.position + separation.position) - evader_pull
     own = radial * evader_thrust.x + along * evader_thrust.y + normal * evader_thrust.z
     net = radial * net_thrust.x + along * net_thrust.y + normal * net_thrust.z
     return State(evader.velocity, evader_pull + own), State(separation.velocity, tide + net)
@@ -158,7 +158,7 @@ def _coast(
 
 @inlined
 def _fall(gravity: Gravity, state: State) -> State:
-    return State(state.velocity, _pull(gravity, state.position))
+    return State(state.velocity, pull(gravity, state.position))
 
 
 @subroutine

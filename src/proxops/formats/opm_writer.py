@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.formats.epoch import Epoch, utc_stamps
-from proxops.formats.oem_writer import _value
+from proxops.formats.oem_writer import plain_value
 
 _STATE_KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 
@@ -36,7 +36,7 @@ def opm_text(
         "ORIGINATOR = proxops",
         "OBJECT_NAME = pursuer",
         "OBJECT_ID = UNKNOWN",
-        f"CENTER_NAME = {_value(center).upper()}",
+        f"CENTER_NAME = {plain_value(center).upper()}",
         f"REF_FRAME = {frame}",
         "TIME_SYSTEM = UTC",
         f"EPOCH = {stamp}",

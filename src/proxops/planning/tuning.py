@@ -10,8 +10,8 @@ class Tuning(NamedTuple):
     # Longer cells cannot turn the thrust with the orbit, and so need more of it: the loss is
     # (2π/cells)²/24, which is 0.07% here. Shorter ones only cost time.
     cells_per_orbit: float = 48.0
-    # The longest cell, as a share of its time-to-go. A switch inside a cell loses up to the square
-    # of this share, which stays under the 1% margin that `check` asks for. Less only costs time.
+    # The longest cell, as a share of its time-to-go. A switch of thrust inside a cell loses up to
+    # this share squared, which is under the 1% margin that `check` asks for. Less only costs time.
     cell_share: float = 1.0 / 16.0
     # The share of the time-to-go that passes between plans. With more, errors grow for longer
     # before they are answered, and the miss grows. Less only costs time.
@@ -25,9 +25,9 @@ class Tuning(NamedTuple):
     # The taper lasts this share of the game, which trades as its depth does.
     taper_share: float = 0.06
     # Thrust past the limit, for each unit by which the primer passes it. A softer limit spends a
-    # thin margin on saving energy. A harder one leaves Newton's method no curvature to go by.
+    # thin margin on saving energy. A harder one gains nothing, and takes more steps to solve.
     softness: float = 2e-5
-    # The same within the taper, where a hard limit would turn the thrust to chase sensor noise.
+    # The same within the taper, where a harder limit turns the thrust to chase sensor noise.
     final_softness: float = 1e-3
     # The share of each tolerance by which a plan may give way. More is a larger miss by design.
     # With less, the last commands chase sensor noise.

@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from proxops import folders
-from proxops.dynamics.bodies import equator_to_icrf
 from proxops.dynamics.frames import rtn_axes
 from proxops.report.plan_page import plan_page
 from proxops.report.words.compare import csv_text
+from proxops.scenario.axes import axes_in_icrf, out_of
 from proxops.simulation import history, storage
 from proxops.simulation.result import Result
 from proxops.studies.plan import PlanResult, as_run
-from proxops.textfiles import json_text, write_texts
+from proxops.textfiles import Text, json_text, write_texts
 
 BURNS, PATH, OPM = "burns.csv", "plan.csv", "pursuer.opm"
 FILES = (folders.SCENARIO, BURNS, PATH, OPM, "pursuer.oem", "evader.oem")
@@ -24,7 +24,7 @@ _NOTHING = 1e-8  # of the plan's Δv: less is the solver's rounding, and no mano
 def write_plan(folder: Path, plan: PlanResult) -> None:
     scenario, summary = plan.scenario, plan.summary
     path = as_run(plan) if summary["feasible"] else None
-    texts = {
+    texts: dict[str, Text] = {
         folders.PLAN: json_text(summary),
         folders.SCENARIO: scenario.to_toml(),
         folders.REPORT: plan_page(plan, path),
@@ -69,7 +69,7 @@ def _opm(plan: PlanResult, path: Result) -> str:
             left -= burnt
     assert scenario.epoch is not None
     body = scenario.body
-    start = np.kron(np.eye(2), equator_to_icrf(body)) @ path.pursuer_inertial[0]
+    start = out_of(axes_in_icrf(body, scenario.epoch), path.pursuer_inertial[0])
     return opm_text(
         scenario.epoch,
         start,

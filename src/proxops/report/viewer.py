@@ -13,6 +13,7 @@ from proxops.report.shapes import shapes_of
 from proxops.report.style import Unit, unit_for
 from proxops.report.thinning import lengths, path_rows
 from proxops.rules.rule import drift_time_of
+from proxops.scenario.axes import into
 from proxops.simulation.motion import true_body
 from proxops.simulation.result import Result
 
@@ -73,6 +74,7 @@ def _drift(result: Result, rows: np.ndarray) -> dict[str, Any]:
     }
     if scenario.simulation.dynamics != "linear":
         gravity = {"mu": mu, "oblateness": gravity_of(true_body(scenario)).oblateness}
-        return drift | gravity | {"evader": _short(result.evader_inertial[rows], 9)}
+        evader = into(scenario.polar_axes, result.evader_inertial[rows])
+        return drift | gravity | {"evader": _short(evader, 9)}
     places = [place(scenario.true_orbit, time) for time in result.time[rows].tolist()] if e else []
     return drift | {"rate": n, "eccentricity": e, "places": _short(np.array(places), 9)}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from proxops.compiled import Array, inlined, subroutine
 from proxops.dynamics.algebra import State, Vector, norm
 from proxops.dynamics.linear import LinearOrbit, place, rate, transition_over
-from proxops.dynamics.nonlinear import Gravity, _pull, inertial_offset, relative_state, runge_kutta
+from proxops.dynamics.nonlinear import Gravity, inertial_offset, pull, relative_state, runge_kutta
 
 # The turn that one arc may cover. A cubic then strays from the path by 4e-10 of its size.
 ARC_ANGLE = 0.02
@@ -115,5 +115,5 @@ def _leapfrog(gravity: Gravity, a: State, b: State, step: float, count: int) -> 
 @inlined
 def _leap(gravity: Gravity, state: State, step: float) -> State:
     middle = state.position + state.velocity * (0.5 * step)
-    velocity = state.velocity + _pull(gravity, middle) * step
+    velocity = state.velocity + pull(gravity, middle) * step
     return State(middle + velocity * (0.5 * step), velocity)

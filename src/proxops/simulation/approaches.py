@@ -69,7 +69,7 @@ def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
     objective = scenario.pursuer.objective
     return Task(
         world=tuple(world_values(scenario).tolist()),
-        evader=tuple(scenario.evader_state.tolist()),
+        evader=tuple(scenario.polar_state.tolist()),
         start=(*basis.position, *basis.velocity),
         duration=duration,
         period=scenario.control_period or min(1.0, 1e-3 * duration),

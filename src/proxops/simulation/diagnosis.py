@@ -20,6 +20,7 @@ _CONTACT_SHARE, _CONTACT_PERIODS = 0.01, 3.0  # contact is the longer of these, 
 _SPIKE = 20.0  # times the median thrust
 _ABOVE_THE_REST = 1.5  # times any earlier thrust: a last burn like the others is no spike
 _SAME_PLACE = 1.0  # m: as well as an ephemeris is interpolated without a warning
+_COASTING = 0.01
 _NEGLIGIBLE = 1e-6  # m/s²
 
 
@@ -80,7 +81,8 @@ def _spikes(result: Result) -> list[str]:
         return []
     evenly = np.searchsorted(time, np.linspace(0.0, time[-1], 501)[:-1], side="right") - 1
     median = np.median(thrust[evenly])
-    if not (median > 0.0 and peak > max(_SPIKE * median, _NEGLIGIBLE)):
+    coasts = median <= _COASTING * thrust[evenly].mean()  # between burns, as a least-fuel plan does
+    if coasts or peak <= max(_SPIKE * median, _NEGLIGIBLE):
         return []
     return [
         f"The pursuer's thrust spikes to {metric(peak, 'm/s²', 3)} at contact, "

@@ -65,7 +65,8 @@ def delta_v_warnings(result: Result) -> list[str]:
         if correction <= notable:
             return []
         return [f"True gravity may change the Δv of {spent:.3g} m/s by over {_NOTABLE:.0%}. {cure}"]
-    if correction <= 0.5 * notable:  # half, because a law that reacts late pays more than this
+    # A law that only reacts pays more than the correction would cost if planned.
+    if correction <= notable * (1.0 if PURSUER_LAWS[scenario.pursuer.law].plans else 0.5):
         return []
     true = outcome_with(scenario, {"simulation.dynamics": dynamics})
     if true is None:

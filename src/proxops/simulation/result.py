@@ -20,6 +20,7 @@ from proxops.simulation import history, storage
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.motion import true_body
 from proxops.simulation.passes import closest_pass
+from proxops.textfiles import Text
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,7 +135,7 @@ def unforced_states(scenario: Scenario, times: Array) -> Array:
     return out_of(scenario.polar_axes, coast(scenario.polar_state, times, true_body(scenario)))
 
 
-def result_texts(result: Result) -> dict[str, str]:
+def result_texts(result: Result) -> dict[str, Text]:
     """The text of each file of a saved result, by name."""
     texts = storage.core_texts(result.scenario, result.summary, result._table)
     if result.scenario.epoch is not None:

@@ -1,8 +1,10 @@
 """A saved result's files: how each is written, and read back."""
 
+import contextlib
 import csv
 import math
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +16,7 @@ from proxops.folders import CAMPAIGN, REPORT, RUN, SCENARIO, SUMMARY, kind_in, r
 from proxops.scenario.axes import axes_in_icrf, out_of
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.history import column_names
-from proxops.textfiles import json_text, read_json, read_text, write_texts
+from proxops.textfiles import PIECE_ROWS, Text, json_text, read_json, read_text, write_texts
 
 FORMAT = 1
 HISTORY = "history.csv"
@@ -35,29 +37,32 @@ def _names(scenario: Scenario) -> list[str]:
     return column_names(scenario.simulation.dynamics == "linear", scenario.navigation is not None)
 
 
-def core_texts(scenario: Scenario, summary: dict[str, Any], table: Array) -> dict[str, str]:
-    kept = np.isfinite(table).any(axis=0)
-    lines = [",".join(np.array(_names(scenario))[kept])]
-    for first in range(0, len(table), 10_000):  # in pieces: Python floats are bulky
-        rows = table[first : first + 10_000, kept].tolist()
-        lines.append("\n".join([",".join(map(repr, row)) for row in rows]))
+def core_texts(scenario: Scenario, summary: dict[str, Any], table: Array) -> dict[str, Text]:
     return {
         SUMMARY: json_text(summary),
         SCENARIO: scenario.to_toml(),
-        HISTORY: "\n".join([*lines, ""]),
+        HISTORY: _history_pieces(scenario, table),
     }
+
+
+def _history_pieces(scenario: Scenario, table: Array) -> Iterator[str]:
+    kept = np.array([np.isfinite(column).any() for column in table.T])
+    yield ",".join(np.array(_names(scenario))[kept]) + "\n"
+    for first in range(0, len(table), PIECE_ROWS):
+        rows = table[first : first + PIECE_ROWS, kept].tolist()
+        yield "".join([",".join(map(repr, row)) + "\n" for row in rows])
 
 
 def ephemeris_texts(
     scenario: Scenario, time: Array, pursuer: Array, evader: Array
-) -> dict[str, str]:
-    from proxops.formats.oem_writer import oem_text
+) -> dict[str, Text]:
+    from proxops.formats.oem_writer import oem_pieces
 
     assert scenario.epoch is not None
     body, axes = scenario.body.name, axes_in_icrf(scenario.body, scenario.epoch)
     frame = "GCRF" if body == "earth" else "ICRF"
     return {
-        file: oem_text(
+        file: oem_pieces(
             file.removesuffix(".oem"), scenario.epoch, time, out_of(axes, states), body, frame
         )
         for file, states in zip(_EPHEMERIDES, (pursuer, evader), strict=True)
@@ -68,13 +73,28 @@ def refuse_foreign_folder(folder: Path) -> None:
     refuse_other_results(folder, RUN, (SCENARIO, HISTORY, *_EPHEMERIDES))
 
 
-def write_result(folder: Path, texts: dict[str, str]) -> None:
+def write_result(folder: Path, texts: dict[str, Text]) -> None:
     refuse_foreign_folder(folder)
     write_texts({folder / name: text for name, text in texts.items()})
     for name in {REPORT, *_EPHEMERIDES} - texts.keys():
         stale = folder / name  # an earlier run's, which would be taken for this one's
-        if stale.is_file() and (name == REPORT or b"ORIGINATOR = proxops" in stale.read_bytes()):
+        if stale.is_file() and (name == REPORT or _is_our_ephemeris(stale)):
             stale.unlink()
+
+
+def _is_our_ephemeris(path: Path) -> bool:
+    with path.open("rb") as file:
+        return b"ORIGINATOR = proxops" in file.read(1000)
+
+
+def other_scenario_in(folder: Path, scenario: Scenario) -> str | None:
+    """The name of the run saved in `folder`, if that was of any scenario but this."""
+    if kind_in(folder) != RUN:
+        return None
+    with contextlib.suppress(InputError):
+        if read_text(folder / SCENARIO, _MAX_HISTORY_BYTES) == scenario.to_toml():
+            return None
+    return str(read_json(folder / SUMMARY, sys.maxsize).get("name"))
 
 
 def read_summary(folder: Path) -> dict[str, Any]:

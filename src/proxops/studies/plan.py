@@ -13,15 +13,13 @@ from proxops.approach.floor import least_delta_v
 from proxops.approach.judging import Judged, accelerations
 from proxops.approach.obstacles import remedies
 from proxops.compiled import Array
-from proxops.dynamics.nonlinear import coast
 from proxops.rules.judge import verdicts
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
 from proxops.simulation.approaches import approach_for, task_of
 from proxops.simulation.margins import Track
-from proxops.simulation.motion import true_body
-from proxops.simulation.result import Result
+from proxops.simulation.result import Result, unforced_states
 from proxops.simulation.shortfalls import what_would_do, why_no_plan
 
 FORMAT = 1
@@ -152,7 +150,7 @@ def as_run(plan: PlanResult) -> Result:
     table = np.zeros((len(rows), len(history.column_names(linear, False))))
     table[:, : history.EVADER] = rows[np.argsort(rows[:, 0], kind="stable")]
     if not linear:
-        evader = coast(scenario.evader_state, table[:, history.TIME], true_body(scenario))
+        evader = unforced_states(scenario, table[:, history.TIME])
         table[:, history.TRACK : history.TRACK + 6] = evader
     table[:, history.B :] = np.nan, scenario.pursuer.bound, scenario.evader.bound
     unsensed = scenario.self_contained().with_overrides(dict.fromkeys(("navigation", "campaign")))

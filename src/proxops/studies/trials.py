@@ -11,7 +11,7 @@ from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.consistency import MAX_STEPS
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import MAX_SEED
-from proxops.simulation.expectations import evader_bound
+from proxops.simulation.expectations import evader_bound, follows_file
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
 from proxops.simulation.runs import Runs
@@ -100,6 +100,8 @@ def evaders_for(scenario: Scenario, manoeuvring: bool) -> list[Trial]:
                 steady._replace(name=name, law="weave", direction=unit, period=cycle)
                 for name, cycle in cycles.items()
             ]
+    if own not in trials and scenario.followed is not None and len(scenario.followed.burns):
+        trials += [own] if follows_file(own.law) and manoeuvring else []
     if scenario.navigation is not None:
         trials += trials[:1] * (_NOISY_TRIALS - len(trials)) if manoeuvring else []
         trials = [

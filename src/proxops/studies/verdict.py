@@ -90,7 +90,7 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
 
 def _why_missed(scenario: Scenario, trials: Trials) -> tuple[str, str]:
     worst, miss = trials.worst, trials.miss[trials.worst_index]
-    lost = scenario.with_overrides(worst.overrides())
+    lost = scenario.self_contained().with_overrides(worst.overrides())
     cause, sentences = explanation(lost, scenario.pursuer.law, worst.law)
     ending = f"ended {metric(miss, 'm', 3)} away" if math.isfinite(miss) else "diverged"
     if trials.strain[trials.worst_index] <= 1.0:
