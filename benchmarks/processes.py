@@ -53,4 +53,4 @@ def measure() -> list[tuple[str, str]]:
     return [
         (label, f"{time:.2f} s ({time / floor[0]:.1f}× importing Numba), {megabytes:.0f} MB")
         for label, (time, megabytes) in figures.items()
-    ]
+    ] + [_saving_costs()]

@@ -83,7 +83,7 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
         warnings += _trial_doubts(tried, trials, bool(warnings))
         if scenario.rules and not planned:
             name, cause = "reachable", RULES_IGNORED
-    if name != "unreachable":
+    if name != "unreachable" and (planned or not scenario.rules):
         warnings += _warnings_in_flight(tried)
     return Verdict(name, least, assured, delay, trials, cause, warnings)
 
