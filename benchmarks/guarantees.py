@@ -1,6 +1,6 @@
 """Is a guarantee with no warning ever broken? Seeded scenarios from the whole documented range.
 
-`python benchmarks/guarantees.py FIRST COUNT` sweeps other seeds. Those under 10,000 were used in
+`python benchmarks/guarantees.py FIRST COUNT` sweeps other seeds. Those under 200,000 were used in
 developing the law and the check.
 """
 
@@ -17,7 +17,7 @@ from proxops.dynamics.bodies import BODIES
 from proxops.simulation.what_if import arrives, least_thrust
 from proxops.studies.verdict import verdict_on
 
-FIRST, COUNT = 100_000, 3_000
+FIRST, COUNT = 200_000, 3_000
 _PERIAPSIS_ALTITUDES = {"earth": (300e3, 36e6), "moon": (100e3, 3e6), "mars": (300e3, 17e6)}
 
 

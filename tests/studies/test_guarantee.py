@@ -8,6 +8,7 @@ import proxops
 from proxops.report.words.check import headline
 
 TESTS = Path(__file__).parents[1]
+ONLY_FLEE_ESCAPES = (101_042, 101_828, 102_665)  # seeds at which no scripted evader does
 
 
 def case(name, overrides=None):
@@ -121,6 +122,6 @@ def test_no_clean_guarantee_is_broken_in_a_slice_of_the_sweep(monkeypatch):
     monkeypatch.syspath_prepend(TESTS.parent / "benchmarks")
     import guarantees
 
-    findings = [guarantees.examine(seed) for seed in range(50_000, 50_020)]
+    findings = [guarantees.examine(seed) for seed in (*range(50_000, 50_020), *ONLY_FLEE_ESCAPES)]
     assert [each for each in findings if each.escaped] == []
     assert sum(each.clean for each in findings) >= 5
