@@ -31,8 +31,8 @@ def weak_thruster():
     return paper({"evader.law": "flee", "pursuer.thrust_scale": 0.95})
 
 
-def loose_tolerance():
-    return proxops.load(Path(__file__).parents[1] / "cases" / "guarantee" / "loose-tolerance.toml")
+def strong_engine():
+    return proxops.load(Path(__file__).parents[1] / "cases" / "guarantee" / "few-periods.toml")
 
 
 @pytest.fixture
@@ -53,9 +53,9 @@ def tune(monkeypatch):
         ({"taper_share": 0.001}, weak_thruster),
         ({"softness": 0.01}, thin_margin),
         ({"final_softness": 0.3}, thin_margin),
-        ({"give": 1.5}, loose_tolerance),
+        ({"give": 1.5}, strong_engine),
     ],
-    ids=str,
+    ids=lambda each: getattr(each, "__name__", str(each)),
 )
 def test_one_way_an_arrival_is_lost(tune, change, scenario):
     assert outcome_with(scenario(), {})["arrived"]

@@ -101,7 +101,7 @@ def test_a_miss_says_why_and_what_to_try():
 @pytest.mark.parametrize(
     ("overrides", "words"),
     [
-        ({"simulation.control_period": "60 s"}, "shorter control period"),
+        ({"simulation.control_period": "60 s"}, "control period of 60 s is too long"),
         ({"pursuer.thrust_scale": 0.3}, "pursuer.thrust_scale"),
         ({"pursuer.pointing_error": "[0, 0, 120] deg"}, "pursuer.pointing_error"),
     ],

@@ -62,14 +62,13 @@ def test_ephemerides_are_written_with_an_epoch_and_not_left_behind_without(tmp_p
 
 def test_a_failed_write_leaves_the_earlier_result_as_it_was(tmp_path, monkeypatch):
     saved(tmp_path)
-    before, write = contents(tmp_path), Path.write_text
+    before = contents(tmp_path)
 
-    def fill_the_disk(path, text, **options):
-        write(path, text[:50], **options)
-        if "history" in path.name:
-            raise OSError(28, "No space left on device")
+    def fill_the_disk(scenario, table):
+        yield "time_s,x_m"
+        raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_text", fill_the_disk)
+    monkeypatch.setattr("proxops.simulation.storage._history_pieces", fill_the_disk)
     with pytest.raises(proxops.InputError, match="No space"):
         saved(tmp_path, "noisy")
     assert contents(tmp_path) == before

@@ -13,7 +13,7 @@ def test_the_papers_law_loses_most_of_the_set():
 
 def test_a_callable_runs_the_gauntlet_as_the_law_that_it_wraps():
     scenario = proxops.load("docking", {"simulation.control_period": "20 s"})
-    named, wrapped = proxops.gauntlet(scenario, ["reserve", proxops.Controller(scenario)])
+    named, wrapped = proxops.gauntlet(scenario, ["planned", proxops.Controller(scenario)])
     assert wrapped["law"] == "Controller"
     for one, other in zip(named["evaders"], wrapped["evaders"], strict=True):
         assert one["pursuer_delta_v_m_s"] == pytest.approx(other["pursuer_delta_v_m_s"], rel=1e-4)

@@ -95,14 +95,8 @@ def test_a_passive_target_is_one_with_a_bound_of_zero_unless_a_function_flies_it
         ("few-periods", {"simulation.control_period": "120 s"}, "120 s is too long"),
         ("few-periods", {"pursuer.thrust_scale": 0.6}, "pursuer.thrust_scale"),
         (
-            "few-periods",
-            {
-                "pursuer.law": "one-sided",
-                "simulation.dynamics": "j2",
-                "start.position": "[0, -100, 0] km",
-                "game.duration": "3000 s",
-                "simulation.control_period": "300 s",
-            },
+            "long-phasing",
+            {"pursuer.law": "one-sided", "pursuer.max_acceleration": "0.02 mm/s2"},
             "leaves out part of gravity",
         ),
         (
