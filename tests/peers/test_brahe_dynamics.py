@@ -71,7 +71,8 @@ def replayed(result):
     [("paper", TILTED), ("eccentric", {"simulation.control_period": "10 s"})],
 )
 def test_a_j2_runs_commands_replayed_in_brahe(example, overrides):
-    result = proxops.simulate(proxops.load(example, WORLD | overrides))
+    on_z = {"orbit.epoch": None}  # with an epoch, our J2 would act about the true pole
+    result = proxops.simulate(proxops.load(example, WORLD | overrides | on_z))
     evader, pursuer = replayed(result)
     for theirs, ours in (
         (brahe.state_eci_to_rtn(evader, pursuer), result.state[-1]),
