@@ -13,6 +13,7 @@ from proxops.simulation.what_if import least_thrust
 
 SEARCH_ORBITS = 30.0
 _SEARCH_RATIO = 1.05
+_PLANNING_LOSS = 0.002  # what the reserve law's longer cells may need over the least thrust
 _COARSE = 48  # cells an orbit, where many durations are tried
 
 
@@ -22,7 +23,7 @@ def shortest_duration(scenario: Scenario, assured: float) -> float | None:
         return 0.0 if assured else None
 
     def is_enough(duration: float) -> bool:
-        return least_thrust(scenario, duration) <= assured
+        return least_thrust(scenario, duration) * (1.0 + _PLANNING_LOSS) <= assured
 
     given = scenario.game.duration
     steps = math.log(max(SEARCH_ORBITS * scenario.orbit_period, given) / given, _SEARCH_RATIO)
