@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.mesh import Mesh
 from proxops.approach.task import Task
 from proxops.compiled import Array
 from proxops.planning.propagation import cross_cells
@@ -54,10 +53,6 @@ def model_about(
     slopes[lengths == 0.0] = np.hstack([np.eye(6), np.eye(6, 3, -3)])
     offset = ends[:, 0] - np.einsum("kij,kj->ki", slopes, about)
     return Model(slopes[:, :, :6], slopes[:, :, 6:], offset * (not task.linear), evaders)
-
-
-def cell_impulses(mesh: Mesh, commands: Array) -> Array:
-    return commands[mesh.command] * mesh.shares[:, None]
 
 
 def along_arcs(states: Array, radius: Array) -> Array:

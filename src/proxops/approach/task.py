@@ -1,6 +1,5 @@
 """What the planner is asked for."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
@@ -50,10 +49,6 @@ class Task:
     @property
     def linear(self) -> bool:
         return self.world[3] == 0.0
-
-    @property
-    def orbit_period(self) -> float:
-        return math.tau / self.world[0]
 
     def rules_of(self, kind: type[_Kind]) -> list[_Kind]:
         return [rule for rule in self.rules if isinstance(rule, kind)]

@@ -33,10 +33,6 @@ class Corridor:
     def terms(self) -> Terms:
         return Terms(self.aim, self.axis, self.width, math.tan(self.half_angle), self.range)
 
-    def cone_margin_at(self, position: Vector) -> float:
-        """The margin that `position` would have, were it within range."""
-        return _inside_cone(self.terms, position - self.aim)
-
 
 @inlined
 def _inside_cone(terms: Terms, offset: Vector) -> float:
