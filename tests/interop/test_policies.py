@@ -10,11 +10,12 @@ from formats.orbit_samples import CASES
 from interop.playing import NAVIGATION, assert_same_run, make, play, short
 
 import proxops
-from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
+from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS, REPLACED
 from proxops.interop import law_from_policy, policy_from_law
 
 LAWS = [("pursuer", law) for law in PURSUER_LAWS]
 LAWS += [("evader", name) for name, law in EVADER_LAWS.items() if not law.follows_file]
+LAWS = [(player, law) for player, law in LAWS if law != REPLACED]
 
 
 @pytest.mark.parametrize(("player", "law"), LAWS)

@@ -3,8 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from proxops.guidance import ephemeris, game, planned, random_evader, reserve, scripted
+from proxops.errors import InputError
+from proxops.guidance import ephemeris, escape, game, planned, random_evader, reserve, scripted
 from proxops.guidance.interface import Briefing, Pilot
+
+REPLACED = "replaced"  # what a saved scenario has for the law of a player that a function flew
 
 
 class Law(NamedTuple):
@@ -18,12 +21,25 @@ class Law(NamedTuple):
     revision: int = 1  # raised whenever its commands change, so that saved campaigns can tell
 
 
+def missing_function(player: str) -> InputError:
+    return InputError(
+        f'{player}.law is "{REPLACED}": a function flew the {player}, and no scenario holds code. '
+        f"Give that function again, as --{player} module:function or in Python as {player}=, or "
+        f"set {player}.law to a built-in law."
+    )
+
+
+def _replaced(briefing: Briefing) -> Pilot:
+    raise missing_function("evader" if briefing.role else "pursuer")
+
+
 PURSUER_LAWS = {
     "game": Law(game.game, plays_game=True),
     "one-sided": Law(game.one_sided, plays_game=True),
     "reserve": Law(reserve.reserve, needs_period=True, plans=True, revision=2),
     "planned": Law(planned.planned, needs_period=True, plans=True, keeps_rules=True),
     "coast": Law(scripted.coast),
+    REPLACED: Law(_replaced, plays_game=True, keeps_rules=True),  # a function may have any goal
 }
 
 EVADER_LAWS = {
@@ -32,6 +48,8 @@ EVADER_LAWS = {
     "burn": Law(scripted.burn, needs_bound=True),
     "weave": Law(scripted.weave, needs_bound=True),
     "flee": Law(game.flee, needs_bound=True),
+    "escape": Law(escape.escape, needs_bound=True),
     "random": Law(random_evader.random, needs_bound=True),
     "ephemeris": Law(ephemeris.ephemeris, follows_file=True),
+    REPLACED: Law(_replaced),
 }
