@@ -2,19 +2,24 @@
 
 import math
 
-_PREFIXES = ((1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ"), (1e-9, "n"))
+# Each is the least value that takes the prefix, the prefix's size, and the prefix.
+_PREFIXES = ((1e3, 1e3, "k"), (1.0, 1.0, ""), (1e-3, 1e-3, "m"))
+# Low thrust is quoted in mm/s² even a little below one, and then in µm/s².
+_THRUST_PREFIXES = ((1e-4, 1e-3, "m"), (1e-6, 1e-6, "µ"))
 
 
 def metric(value: float | None, unit: str, digits: int = 4) -> str:
-    """A length, speed or acceleration with the prefix that suits it, such as "19.3 km"."""
+    """A length, speed or acceleration with the prefix that suits it, such as "19.3 km".
+
+    Anything smaller has an exponent, since "nm" reads as nautical miles.
+    """
     if value is None or not math.isfinite(value):
         return "none"
     rounded = float(f"{value:.{digits}g}")
-    for size, prefix in _PREFIXES:
-        # Low thrust is quoted in mm/s² even a little below one.
-        if abs(rounded) >= (1e-4 if (prefix, unit) == ("m", "m/s²") else size):
+    for least, size, prefix in _PREFIXES + (_THRUST_PREFIXES if unit == "m/s²" else ()):
+        if abs(rounded) >= least:
             return f"{rounded / size:.{digits + 3}g} {prefix}{unit}"
-    return f"{rounded:.{digits}g} {unit}"
+    return f"{rounded:.{digits - 1}e} {unit}" if rounded else f"0 {unit}"
 
 
 def seconds(value: float) -> str:
