@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from proxops.scenario.loading import load
     from proxops.scenario.scenario import Scenario
     from proxops.simulation.controller import Controller
+    from proxops.simulation.own_law import batched
     from proxops.simulation.result import Result, load_result
     from proxops.simulation.simulate import simulate
     from proxops.studies.check import CheckResult, check
@@ -42,6 +43,7 @@ _MODULES = {
     "scenario.loading": ("load",),
     "scenario.scenario": ("Scenario",),
     "simulation.controller": ("Controller",),
+    "simulation.own_law": ("batched",),
     "simulation.result": ("Result", "load_result"),
     "simulation.simulate": ("simulate",),
     "studies.check": ("CheckResult", "check"),
@@ -63,6 +65,7 @@ __all__ = [
     "ReserveLaw",
     "Result",
     "Scenario",
+    "batched",
     "check",
     "compare",
     "conjugate_point",

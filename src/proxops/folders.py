@@ -8,10 +8,10 @@ from proxops.errors import InputError
 from proxops.textfiles import read_json
 
 REPORT, SCENARIO, SUMMARY = "report.html", "scenario.toml", "summary.json"
-CHECK_PICTURE = "check.png"
+CHECK_PICTURE, EARLIER_REPORT = "check.png", "report-earlier.html"
 # The file by which each kind is known. A campaign has a summary too, so it is looked for first.
 CAMPAIGN, RUN, COMPARISON = "campaign.json", SUMMARY, "comparison.json"
-PAPER, CHECK, PLAN = "paper.json", "check.json", "plan.json"
+PAPER, CHECK, PLAN, GAUNTLET = "paper.json", "check.json", "plan.json", "gauntlet.json"
 _KINDS = {
     CAMPAIGN: "a campaign",
     RUN: "a saved run",
@@ -19,6 +19,7 @@ _KINDS = {
     PAPER: "the paper's results",
     CHECK: "a saved check",
     PLAN: "a saved plan",
+    GAUNTLET: "a saved gauntlet",
 }
 
 

@@ -1,3 +1,4 @@
+import importlib
 import logging
 import os
 import shutil
@@ -201,3 +202,18 @@ def test_a_scheduler_that_dies_is_one_line_and_no_traceback(launch, tmp_path, lo
     with pytest.raises(proxops.InputError, match="connection to the Dask scheduler was lost"):
         proxops.run_campaign(dispersed(), scheduler=address, progress=kill_once_tasks_wait)
     assert [text for text in logged if "Traceback" in text] == []
+
+
+def test_a_function_travels_to_workers_that_cannot_import_it(cluster, tmp_path, monkeypatch):
+    (tmp_path / "only_here.py").write_text(
+        "def gain(): return -1e-4\n"
+        "def steer(time, states): return gain() * states[:, :3] - 2e-2 * states[:, 3:]\n"
+        "def fail(time, states): return states[:, :3] * {1: 0.0}[len(states)]\n"
+    )
+    monkeypatch.syspath_prepend(tmp_path)
+    module, address = importlib.import_module("only_here"), cluster.scheduler_address
+    scenario, law = dispersed({"simulation.control_period": "20 s"}), proxops.batched(module.steer)
+    remote = proxops.run_campaign(scenario, pursuer=law, scheduler=address)
+    assert remote.table.equals(proxops.run_campaign(scenario, pursuer=law).table)
+    with pytest.raises(proxops.InputError, match="law 'fail' raised KeyError"):
+        proxops.run_campaign(scenario, pursuer=proxops.batched(module.fail), scheduler=address)

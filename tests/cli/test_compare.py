@@ -76,7 +76,7 @@ def test_the_report_overlays_twelve_runs_and_keeps_their_names_as_text(tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<script" not in page
     assert "first 12 of the 13" in page
-    plane = ElementTree.fromstring(base64.b64decode(re.findall(r'base64,(.*?)"', page)[1]))
+    plane = ElementTree.fromstring(base64.b64decode(re.findall(r'src=".*?,(.*?)"', page)[1]))
     labels = [text.split()[1] for text in plane.itertext() if re.match(r"\d+: ", text)]
     assert labels == names[:12]
 

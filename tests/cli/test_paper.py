@@ -6,6 +6,9 @@ from typer.testing import CliRunner
 
 from proxops import InputError
 from proxops.cli import app
+from proxops.report import paper_page
+from proxops.report.figure_data import read_figure_data
+from proxops.report.redrawing import redrawn
 
 
 def invoke(*arguments):
@@ -28,6 +31,11 @@ def test_paper_writes_its_data_and_ten_figures(tmp_path, monkeypatch):
     assert page.count("<img") == 10
     assert "7.6631e-03" in page
     assert "misses by 11.5 km" in page
+
+    saved = paper_page.runs_from(read_figure_data(out), out)
+    assert saved["evading"].summary["miss_m"] == printed["table"][0]["computed"]
+    (out / "figures.npz").unlink()  # as an earlier release left it
+    assert redrawn(out).page.count("data:image/png") == 10
 
 
 @pytest.mark.parametrize("name", ["summary.json", "comparison.json", "table.csv", "report.html"])

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import proxops
+from proxops.report.page import _environment
 from proxops.report.run_page import run_page
 
 NAME = '</title></script><img src=x onerror="console.error(1)"> $x^$ {{ 7*7 }} 会合'
@@ -53,6 +54,21 @@ def test_the_verdict_comes_first_and_everything_is_drawn(page):
     assert (
         page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 4
     )
+
+
+def test_a_phone_gets_narrow_figures_and_whole_values(page):
+    header, row = ["Run", *"abcdefg"], ["1", *["38.4 mm/s²"] * 7]
+    parts = _environment().get_template("parts.html").module
+    table = str(parts.table(header, [row]))
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.reload()
+    page.evaluate("(html) => document.body.insertAdjacentHTML('beforeend', html)", table)
+    farthest = "Math.max(...[...document.querySelectorAll('td')].map(%s))"
+    right = page.evaluate(farthest % "(cell) => cell.getBoundingClientRect().right")
+    scales = page.evaluate("[...document.images].map((image) => image.width / image.naturalWidth)")
+    page.set_viewport_size({"width": 1280, "height": 720})
+    assert right <= 390
+    assert min(scales) > 0.95
 
 
 def test_markup_in_the_name_stays_text(page):

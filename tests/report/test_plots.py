@@ -100,3 +100,52 @@ def test_a_plot_that_cannot_be_drawn_says_why(arrival):
     ):
         with pytest.raises(proxops.InputError, match=words):
             attempt()
+
+
+@pytest.fixture(scope="module")
+def near():
+    start = {"start.position": "[0, -2, 0] m", "start.velocity": "[0, 0, 0] m/s"}
+    return fly(overrides=start | {"game.duration": "600 s", "game.speed": "0.01 m/s"})
+
+
+def test_a_second_run_is_drawn_in_the_first_ones_units_and_in_view(arrival, near):
+    ax, axes = Figure().subplots(), Figure().subplots(3, sharex=True)
+    for result, label in ((near, "near"), (arrival, "far")):
+        plots.plane(result, ax, label=label)
+        plots.histories(result, axes, label=label)
+    assert (ax.get_xlabel(), axes[0].get_ylabel()) == ("Along track (m)", "Range (m)")
+    assert [curve(ax, label)[0, 0] for label in ("near", "far")] == [-2.0, -5000.0]
+    time, distance = curve(axes[0], "far")
+    assert time[-1] <= axes[0].get_xlim()[1]
+    assert distance.max() <= axes[0].get_ylim()[1]
+
+    ax.clear()
+    assert plots.plane(arrival, ax).get_xlabel() == "Along track (km)"
+
+
+def test_panels_that_share_a_scale_share_its_unit(arrival, near):
+    left, right = Figure().subplots(1, 2, sharey=True)
+    plots.speed_by_range(arrival, left)
+    assert plots.speed_by_range(near, right).get_ylabel() == "Relative speed (m/s)"
+    assert left.get_ylim()[1] > 15.0
+
+
+@pytest.mark.parametrize("name", plots.__all__)
+def test_two_labelled_runs_are_told_apart_within_a_journals_column(name, noisy):
+    counts = {"histories": (3,), "weights": (2,), "navigation": (9,)}
+    figure = Figure(figsize=(8.5 / 2.54, 1.6 * counts.get(name, (2,))[0]), layout="constrained")
+    kind = {"projection": "3d" if name == "trajectory" else None}
+    axes = figure.subplots(*counts.get(name, ()), subplot_kw=kind)
+    getattr(plots, name)(noisy, axes, label="The paper's law")
+    getattr(plots, name)(noisy, axes, label="_mine, at $5", color="black")
+    figure.draw_without_rendering()
+    legend = figure.axes[0].get_legend()
+    names = [text.get_text() for text in legend.get_texts()]
+    colours = dict(zip(names, (line.get_color() for line in legend.legend_handles), strict=True))
+    assert (colours["The paper's law"], colours["\u200b_mine, at \\$5"]) == ("#0072B2", "black")
+    assert legend.get_window_extent().x1 <= figure.bbox.x1
+
+
+def test_a_colour_that_is_none_is_refused(arrival):
+    with pytest.raises(proxops.InputError, match="color is 'bleu'"):
+        plots.plane(arrival, Figure().subplots(), color="bleu")

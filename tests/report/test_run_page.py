@@ -39,8 +39,8 @@ def test_a_python_player_is_owned_up_to_and_a_saved_result_draws_the_same(tmp_pa
     scenario = proxops.load("paper", {"simulation.control_period": "100 s", "game.speed": "free"})
     result = proxops.simulate(scenario, evader=lambda time, state: [0.0, 1e-4, 0.0])
     page = run_page(result)
-    assert "a Python function took the place of the evader's law" in page
-    assert "place of the pursuer's law" not in page
+    assert "A function flew the evader" in page
+    assert "flew the pursuer" not in page
     result.save(tmp_path)
     redrawn = run_page(proxops.load_result(tmp_path))
     assert redrawn.splitlines() == page.splitlines()

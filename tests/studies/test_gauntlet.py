@@ -9,6 +9,8 @@ def test_the_papers_law_loses_most_of_the_set():
     assert standing["law"] == "game"
     assert standing["reached"] < 8
     assert (worst["evader"], round(worst["miss_m"], -2)) == ("burn -y", 19_300)
+    assert len(standing["evaders"]) == 30
+    assert (standing["escape"]["evader"], standing["escape"]["success"]) == ("escape", False)
 
 
 def test_a_callable_runs_the_gauntlet_as_the_law_that_it_wraps():

@@ -13,10 +13,13 @@ from typing import Any
 from proxops.campaign.dispersion import Batch
 from proxops.campaign.fingerprint import fingerprint
 from proxops.campaign.rows import Columns, fly
+from proxops.campaign.shipping import packed, unpacked
 from proxops.errors import InputError, quoted
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import Course, adopt_course, course_for
+from proxops.simulation.blame import law_failure
+from proxops.simulation.own_law import OwnLaws
 
 _STALL_SECONDS = 120.0  # longer than a worker takes to compile the kernels
 _SAME_EVERYWHERE = "Install this machine's proxops on the scheduler and on every worker"
@@ -25,10 +28,13 @@ _log = logging.getLogger("proxops")
 
 
 class Cluster:
-    def __init__(self, client: Any, scenario: Scenario) -> None:
+    def __init__(self, client: Any, scenario: Scenario, functions: OwnLaws) -> None:
         self._client = client
-        course = course_for(scenario) if PURSUER_LAWS[scenario.pursuer.law].keeps_rules else None
-        self._task = functools.partial(_fly_remotely, fingerprint(), scenario.resolved(), course)
+        law = PURSUER_LAWS[scenario.pursuer.law]
+        course = course_for(scenario) if law.plans and law.keeps_rules else None
+        self._task = functools.partial(
+            _fly_remotely, fingerprint(), scenario.resolved(), course, packed(functions)
+        )
         self._remote: dict[Future[Columns], Any] = {}
         self._checked: set[str] = set()
         self._idle = False
@@ -151,7 +157,7 @@ def _differs(worker: str) -> InputError:
 
 
 def _fly_remotely(
-    expected: str, document: dict[str, Any], course: Course | None, batch: Batch
+    expected: str, document: dict[str, Any], course: Course | None, functions: bytes, batch: Batch
 ) -> Columns:
     """The resolved scenario and any plan travel with the batch, so workers need no files."""
     if fingerprint() != expected:  # it joined, and was given a task, before it could be checked
@@ -159,4 +165,9 @@ def _fly_remotely(
     scenario = Scenario(document, Path(), "")
     if course is not None:
         adopt_course(scenario, course)
-    return fly(scenario, batch)
+    try:
+        return fly(scenario, unpacked(functions), batch)
+    except Exception as error:
+        if failure := law_failure(error):  # which must not be taken for the cluster's
+            raise InputError(failure) from None
+        raise

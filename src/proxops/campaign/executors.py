@@ -12,6 +12,7 @@ from proxops.campaign.dispersion import Batch
 from proxops.campaign.rows import Columns, fly
 from proxops.errors import InputError, quoted, require_extra
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.own_law import OwnLaws
 
 _CONNECT_SECONDS = 10
 
@@ -38,21 +39,26 @@ def flown(workers: Workers, batches: Iterable[Batch]) -> Iterator[tuple[Batch, C
 
 
 @contextmanager
-def local_threads(scenario: Scenario, count: int | None) -> Iterator[Workers]:
-    """The kernels release the GIL, so threads use every core."""
-    if count is None:
+def local_threads(scenario: Scenario, functions: OwnLaws, count: int | None) -> Iterator[Workers]:
+    """The kernels release the GIL, so threads use every core.
+
+    A function holds it, and may not be safe to share, so it gets one thread unless more are asked.
+    """
+    if count is None and not functions:
         count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     threads, stop = count or 1, threading.Event()
     pool = ThreadPoolExecutor(threads)
     try:
-        yield Workers(lambda batch: pool.submit(fly, scenario, batch, stop.is_set), lambda: threads)
+        yield Workers(
+            lambda batch: pool.submit(fly, scenario, functions, batch, stop.is_set), lambda: threads
+        )
     finally:
         stop.set()
         pool.shutdown(cancel_futures=True)
 
 
 @contextmanager
-def dask_cluster(scenario: Scenario, scheduler: Any) -> Iterator[Workers]:
+def dask_cluster(scenario: Scenario, functions: OwnLaws, scheduler: Any) -> Iterator[Workers]:
     """`scheduler` is an address, or a `distributed.Client`, which is left open."""
     try:
         require_extra("distributed", "cluster")
@@ -65,7 +71,7 @@ def dask_cluster(scenario: Scenario, scheduler: Any) -> Iterator[Workers]:
         )
         if not hasattr(client, "run_on_scheduler"):
             raise InputError(f"scheduler is {quoted(client)}. Give an address or a Dask Client.")
-        cluster = stack.enter_context(closing(Cluster(client, scenario)))
+        cluster = stack.enter_context(closing(Cluster(client, scenario, functions)))
         cluster.check()
         yield Workers(cluster.submit, cluster.threads, cluster.result)
 

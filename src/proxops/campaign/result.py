@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from proxops.campaign import store
 from proxops.campaign.dispersion import scenario_of_run, settings_of
+from proxops.campaign.functions import names_in
 from proxops.campaign.statistics import statistics_of
 from proxops.errors import InputError
 from proxops.folders import SUMMARY
@@ -39,6 +40,7 @@ class CampaignResult:
     def run(self, index: int) -> Scenario:
         """The scenario of one run. Passing it to `simulate` flies that run again.
 
+        Where a function flew, `simulate` needs that function too, and refuses to fly without it.
         If a law has changed since the campaign was saved, this warns, and so does that run.
         """
         scenario = checked_run(self.scenario, index, self._changed_laws)
@@ -59,10 +61,15 @@ def checked_run(scenario: Scenario, index: int, changed_laws: str | None) -> Sce
 
 
 def gathered(
-    scenario: Scenario, parts: list[pa.Table], warnings: list[str], changed_laws: str | None = None
+    scenario: Scenario,
+    parts: list[pa.Table],
+    warnings: list[str],
+    functions: Any = None,
+    changed_laws: str | None = None,
 ) -> CampaignResult:
     table = pa.concat_tables(sorted(parts, key=lambda part: part["index"][0].as_py()))
-    summary = {"format": store.FORMAT, "name": scenario.name} | statistics_of(table, scenario.rules)
+    summary = {"format": store.FORMAT, "name": scenario.name} | names_in(functions)
+    summary |= statistics_of(table, scenario.rules)
     return CampaignResult(scenario, summary | {"warnings": warnings}, table, changed_laws)
 
 
@@ -82,4 +89,4 @@ def load_campaign(folder: str | os.PathLike[str]) -> CampaignResult:
     warnings = [str(note) for note in notes] if isinstance(notes, list) else []
     if (found := sum(map(len, parts))) < runs:
         warnings.append(f"Only {found:,} of {runs:,} runs are saved whole. {resume}")
-    return gathered(scenario, parts, warnings, changed_laws)
+    return gathered(scenario, parts, warnings, store.saved_functions(folder), changed_laws)

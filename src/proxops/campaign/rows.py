@@ -8,10 +8,14 @@ import pyarrow as pa
 
 from proxops.campaign.dispersion import Batch
 from proxops.compiled import LANES
+from proxops.guidance.interface import PURSUER
 from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.briefing import EXTERNAL
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import has_diverged, outcome
+from proxops.simulation.own_flight import fly_functions
+from proxops.simulation.own_law import OwnLaws, fresh_copies
 
 Columns = dict[str, np.ndarray]
 
@@ -62,15 +66,23 @@ def _measures(flight: Flight) -> Columns:
     return measures
 
 
-def fly(scenario: Scenario, batch: Batch, cancelled: Callable[[], bool] = bool) -> Columns:
+def block_width(functions: OwnLaws) -> int:
+    """A function of one state flies each run from start to end, just as `simulate` calls it."""
+    return LANES if all(law.is_batched for law in functions.values()) else 1
+
+
+def fly(
+    scenario: Scenario, functions: OwnLaws, batch: Batch, cancelled: Callable[[], bool] = bool
+) -> Columns:
     """The outputs of a batch. Runs that share an evader law fly together, a block at a time."""
     outputs: Columns = {}
+    pursuer_law, width = EXTERNAL if PURSUER in functions else None, block_width(functions)
     for law in np.unique(batch.evader_laws).tolist():
         members = np.flatnonzero(batch.evader_laws == law)
-        for first in range(0, len(members), LANES):
-            rows = members[first : first + LANES]
-            flight = Flight(scenario, batch.runs[rows], evader_law=law)
-            flight.finish(cancelled)
+        for first in range(0, len(members), width):
+            rows = members[first : first + width]
+            flight = Flight(scenario, batch.runs[rows], pursuer_law, law)
+            fly_functions(flight, fresh_copies(functions), cancelled)
             for name, values in _measures(flight).items():
                 shape = (len(batch.runs), *values.shape[1:])
                 outputs.setdefault(name, np.empty(shape, values.dtype))[rows] = values

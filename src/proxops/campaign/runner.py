@@ -8,25 +8,31 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from proxops.campaign import store
-from proxops.campaign.dispersion import draw, settings_of
+from proxops.campaign.dispersion import Batch, draw, settings_of
 from proxops.campaign.estimate import expected_seconds
 from proxops.campaign.executors import dask_cluster, flown, local_threads
+from proxops.campaign.functions import record_of, trial_summary
 from proxops.campaign.result import CampaignResult, gathered
-from proxops.campaign.rows import INPUTS, table_of
+from proxops.campaign.rows import INPUTS, block_width, table_of
 from proxops.compiled import LANES
 from proxops.errors import InputError, quoted
 from proxops.folders import SUMMARY
+from proxops.guidance.registry import REPLACED
 from proxops.notation import seconds
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.simulate import simulate
+from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.own_law import Function, OwnLaws, own_laws
+from proxops.simulation.replaced import refuse_missing_functions, with_replaced
 from proxops.textfiles import json_text, write_texts
 
 _LOG = logging.getLogger("proxops")
 _RUN_STEPS_IN_A_PART = 4_000_000  # a fraction of a second, so that writing it is a small share
+_CALLS_IN_A_PART = 20_000  # of a function, which take about as long
 _MOST_BLOCKS_IN_A_PART = 40
 _FEWEST_PARTS = 32  # where there are runs enough, so that the workers finish together
 _LONGEST_TRIAL = 200_000  # steps
@@ -36,6 +42,8 @@ def run_campaign(
     scenario: Source,
     out: str | os.PathLike[str] | None = None,
     *,
+    pursuer: Function | None = None,
+    evader: Function | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     block_size: int | None = None,
@@ -46,41 +54,52 @@ def run_campaign(
     Runs fly on `workers` threads (default: every core), or on Dask if `scheduler` is an address or
     a `distributed.Client`. `block_size` is the number of runs in each task and saved part. None of
     these changes a result. `progress` is called with the runs done and the total.
+
+    `pursuer` or `evader` replaces that player's law, as in `simulate`. A `batched` function flies
+    a block of runs at once, and any other one run at a time. Each block gets a fresh copy of a
+    callable object. With a function, the default is one thread.
     """
-    scenario = load(scenario)
+    functions = own_laws(pursuer, evader)
+    scenario = with_replaced(load(scenario), functions)
+    refuse_missing_functions(scenario, functions)
     _check_arguments(scenario, workers, scheduler, block_size)
     runs, folder = settings_of(scenario).runs, None if out is None else Path(out)
+    # Before the folder is touched, since the trial is how a function is known.
+    trial = trial_summary(scenario, functions) if functions else None
+    record = record_of(functions, trial) if functions else None
     with ExitStack() as stack:
         pool = stack.enter_context(
-            local_threads(scenario, workers)
+            local_threads(scenario, functions, workers)
             if scheduler is None
-            else dask_cluster(scenario, scheduler)
+            else dask_cluster(scenario, functions, scheduler)
         )
         parts: list[pa.Table] = []
         if folder is not None:
-            stack.enter_context(store.claimed(folder, scenario))
+            stack.enter_context(store.claimed(folder, scenario, record))
             parts, damaged = store.read_parts(folder, scenario)
             for path in damaged:
                 path.unlink()
-        warnings = _trial_warnings(scenario)
+        # Runs keep no history, so doubts that need one come from a flight with nothing dispersed.
+        if not functions and _steps(scenario) <= _LONGEST_TRIAL:
+            trial = trial_summary(scenario, functions)
+        warnings = list(trial["warnings"] if trial else scenario.warnings)
         if folder is not None and (saved := store.runs_saved(folder)) > runs:
             warnings.append(
                 f"Only the first {runs:,} runs are counted. The folder keeps the rest: "
                 f"set campaign.runs = {saved} to count them again."
             )
-        gaps = _gaps(parts, runs, block_size or _part_size(scenario))
+        gaps = _gaps(parts, runs, block_size or _part_size(scenario, functions))
         done, report = sum(map(len, parts)), progress or (lambda done, total: None)
         if done < runs and _LOG.isEnabledFor(logging.INFO):
-            wait = seconds(math.ceil(expected_seconds(scenario, runs - done, pool.threads())))
-            _LOG.info("Flying %s runs, which should take about %s.", f"{runs - done:,}", wait)
+            _LOG.info(_forecast(scenario, functions, runs - done, pool.threads()))
         report(done, runs)
-        for batch, outputs in flown(pool, (draw(scenario, *gap) for gap in gaps)):
+        for batch, outputs in flown(pool, (_drawn(scenario, *gap) for gap in gaps)):
             parts.append(table_of(batch, outputs))
             if folder is not None:
                 store.write_part(folder, parts[-1])
             done += len(batch.runs)
             report(done, runs)
-        result = gathered(scenario, parts, warnings)
+        result = gathered(scenario, parts, warnings, record)
         warnings += _closing_warnings(result)
         if folder is not None:
             write_texts({folder / SUMMARY: json_text(result.summary)})
@@ -104,14 +123,31 @@ def _steps(scenario: Scenario) -> float:
     return scenario.game.duration / (scenario.control_period or math.inf)
 
 
-def _part_size(scenario: Scenario) -> int:
-    campaign = settings_of(scenario)
+def _forecast(scenario: Scenario, functions: OwnLaws, runs: int, threads: int) -> str:
+    if not functions:
+        wait = seconds(math.ceil(expected_seconds(scenario, runs, threads)))
+        return f"Flying {runs:,} runs, which should take about {wait}."
+    if block_width(functions) > 1:
+        return f"Flying {runs:,} runs."
+    return f"Flying {runs:,} runs, one at a time. A @proxops.batched law flies {LANES} at once."
+
+
+def _drawn(scenario: Scenario, first: int, count: int) -> Batch:
+    batch = draw(scenario, first, count)
+    if scenario.evader.law == REPLACED:
+        return batch._replace(evader_laws=np.full(count, EXTERNAL))
+    return batch
+
+
+def _part_size(scenario: Scenario, functions: OwnLaws) -> int:
+    campaign, width = settings_of(scenario), block_width(functions)
+    steps_in_a_part = _CALLS_IN_A_PART if functions else _RUN_STEPS_IN_A_PART / LANES
     blocks = min(
-        _RUN_STEPS_IN_A_PART / (LANES * _steps(scenario)),
+        steps_in_a_part / _steps(scenario),
         _MOST_BLOCKS_IN_A_PART,
-        campaign.runs / (LANES * _FEWEST_PARTS),
+        campaign.runs / (width * _FEWEST_PARTS),
     )
-    return LANES * max(int(blocks), len(set(campaign.evader_laws or ())), 1)
+    return width * max(int(blocks), len(set(campaign.evader_laws or ())), 1)
 
 
 def _gaps(parts: list[pa.Table], runs: int, size: int) -> Iterator[tuple[int, int]]:
@@ -124,16 +160,6 @@ def _gaps(parts: list[pa.Table], runs: int, size: int) -> Iterator[tuple[int, in
         for start, stop in zip(starts, stops, strict=True)
         for first in range(start, stop, size)
     )
-
-
-def _trial_warnings(scenario: Scenario) -> list[str]:
-    """Runs keep no history, so doubts that need one come from a flight with nothing dispersed."""
-    if _steps(scenario) > _LONGEST_TRIAL:
-        return list(scenario.warnings)
-    try:
-        return list(simulate(scenario).summary["warnings"])
-    except InputError:  # it diverged, which the rows will show
-        return list(scenario.warnings)
 
 
 def _closing_warnings(result: CampaignResult) -> list[str]:

@@ -10,6 +10,7 @@ import filelock
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from proxops.campaign import functions
 from proxops.campaign.dispersion import settings_of
 from proxops.campaign.provenance import change_since, provenance_of
 from proxops.campaign.rows import column_types
@@ -39,10 +40,17 @@ def changed_laws(folder: Path, scenario: Scenario) -> str | None:
     return change_since(folder / CAMPAIGN, read_json(folder / CAMPAIGN, FORMAT), scenario)
 
 
+def saved_functions(folder: Path) -> Any:
+    """The record of any functions that flew the rows in `folder`."""
+    return read_json(folder / CAMPAIGN, FORMAT).get(functions.KEY)
+
+
 @contextmanager
-def claimed(folder: Path, scenario: Scenario) -> Iterator[None]:
+def claimed(
+    folder: Path, scenario: Scenario, record: functions.Record | None = None
+) -> Iterator[None]:
     """Hold `folder` for this campaign. The system lets go of the lock if the process is killed."""
-    _refuse_another(folder, scenario)  # before even the lock's file is made
+    _refuse_another(folder, scenario, record)  # before even the lock's file is made
     lock = filelock.FileLock(folder / ".lock", timeout=0)
     try:
         lock.acquire()
@@ -53,17 +61,18 @@ def claimed(folder: Path, scenario: Scenario) -> Iterator[None]:
     except OSError as error:
         raise InputError(f"Cannot write to {folder}: {error.strerror}. Choose another.") from None
     try:
-        _refuse_another(folder, scenario)
+        _refuse_another(folder, scenario, record)
         for draft in (*folder.glob(".*.draft"), *folder.glob(f"{PARTS}/.*.draft")):
             draft.unlink()
-        marker = json_text({"format": FORMAT, "kind": "campaign"} | provenance_of(scenario))
-        write_texts({folder / CAMPAIGN: marker, folder / SCENARIO: scenario.to_toml()})
+        marker = {"format": FORMAT, "kind": "campaign"} | provenance_of(scenario)
+        marker |= {functions.KEY: record} if record else {}
+        write_texts({folder / CAMPAIGN: json_text(marker), folder / SCENARIO: scenario.to_toml()})
         yield
     finally:
         lock.release()
 
 
-def _refuse_another(folder: Path, scenario: Scenario) -> None:
+def _refuse_another(folder: Path, scenario: Scenario, record: functions.Record | None) -> None:
     refuse_other_results(folder, CAMPAIGN, (SCENARIO, SUMMARY, PARTS))
     if (folder / SCENARIO).exists() or (folder / PARTS).exists():
         ours, theirs = _identity(scenario), _identity(saved_scenario(folder))
@@ -73,7 +82,12 @@ def _refuse_another(folder: Path, scenario: Scenario) -> None:
                     f"{folder} holds a different campaign: {key} is {quoted(theirs.get(key))} "
                     f"there and {quoted(ours.get(key))} here. Choose another folder."
                 )
-        if runs_saved(folder) and (change := changed_laws(folder, scenario)):
+        if not runs_saved(folder):
+            return
+        change = changed_laws(folder, scenario)
+        if record and not change:
+            change = functions.difference(saved_functions(folder), record)
+        if change:
             raise InputError(
                 f"{folder} cannot be resumed or extended. {change} New rows would not match the "
                 "saved ones. Choose another folder; `proxops report` still opens this one."

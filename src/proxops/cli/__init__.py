@@ -20,6 +20,7 @@ from proxops.cli import (
 from proxops.cli.startup import tune_process
 from proxops.cli.terminal import note
 from proxops.errors import InputError
+from proxops.simulation.blame import law_failure
 
 app = typer.Typer(
     help="Guide one spacecraft to another that may manoeuvre, arriving at a chosen speed.",
@@ -66,26 +67,36 @@ class _Notices(logging.Handler):
         note(record.getMessage())
 
 
-def main() -> None:
-    tune_process()
+def _show_notices() -> None:
     logger = logging.getLogger("proxops")
     logger.setLevel(logging.INFO)
     logger.handlers[:], logger.propagate = [_Notices()], False
+
+
+def main() -> None:
+    tune_process()
+    _show_notices()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # not every terminal can show Δ
             stream.reconfigure(errors="replace")
     try:
         app(prog_name="proxops")
-    except InputError as error:
-        note(f"Error: {error}", "red")
+    except Exception as error:
+        if (complaint := _complaint(error)) is None:
+            raise
+        note(f"Error: {complaint}", "red")
         sys.exit(2)
-    except MemoryError:
-        note(
-            "Error: There is not enough memory. Shorten game.duration, lengthen "
-            "simulation.control_period, or fly fewer runs.",
-            "red",
+
+
+def _complaint(error: Exception) -> str | None:
+    """What to tell the user. None for a fault of our own, which keeps its traceback."""
+    if failure := law_failure(error):
+        return failure
+    if isinstance(error, MemoryError):
+        return (
+            "There is not enough memory. Shorten game.duration, lengthen "
+            "simulation.control_period, or fly fewer runs."
         )
-        sys.exit(2)
-    except OSError as error:
-        note(f"Error: {error}. Check the path, its permissions and the free space.", "red")
-        sys.exit(2)
+    if isinstance(error, OSError):
+        return f"{error}. Check the path, its permissions and the free space."
+    return str(error) if isinstance(error, InputError) else None

@@ -1,11 +1,19 @@
 """`proxops campaign`"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from proxops.cli.options import JsonOption, ScenarioArgument, SetOption, scenario_from
+from proxops.cli.functions import printing_aside
+from proxops.cli.options import (
+    EvaderOption,
+    JsonOption,
+    PursuerOption,
+    ScenarioArgument,
+    SetOption,
+    match_from,
+)
 from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_table
 from proxops.folders import REPORT
 from proxops.textfiles import write_texts
@@ -17,24 +25,31 @@ def campaign(
         Path | None, typer.Option(metavar="DIR", help="Save the rows here, or resume from here.")
     ] = None,
     workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local threads. Default: every core.")
+        int | None,
+        typer.Option(
+            metavar="N", help="Local threads. Default: every core, or one for a function."
+        ),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Fly on this Dask cluster instead.")
     ] = None,
     settings: SetOption = None,
+    pursuer: PursuerOption = None,
+    evader: EvaderOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Fly many dispersed runs, and report how often they succeed."""
-    loaded = scenario_from(scenario, settings)
+    loaded, functions = match_from(scenario, settings, pursuer, evader)
     from proxops.campaign.runner import run_campaign
     from proxops.report.words import campaign as words
     from proxops.report.words.cards import notes_of
+    from proxops.simulation.own_law import PLAYERS
 
+    laws: dict[str, Any] = {PLAYERS[role]: law for role, law in functions.items()}
     try:
-        with progress("Flying") as update:
+        with progress("Flying") as update, printing_aside():
             result = run_campaign(
-                loaded, out, workers=workers, scheduler=scheduler, progress=update
+                loaded, out, **laws, workers=workers, scheduler=scheduler, progress=update
             )
     except KeyboardInterrupt:
         note("Stopped. The same command resumes the campaign." if out else "Stopped.", "yellow")
@@ -59,4 +74,5 @@ def campaign(
         say_notes(notes_of(summary))
     if out is not None:
         note(f"Saved in {out}. Open {out / REPORT}")
-        note(f"To see the worst run: proxops replay {out} {summary['worst_runs'][0]}")
+        flags = "".join(f" --{player} {law.__name__}" for player, law in laws.items())
+        note(f"To see the worst run: proxops replay {out} {summary['worst_runs'][0]}{flags}")

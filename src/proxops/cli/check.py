@@ -17,11 +17,12 @@ def check(
     from proxops.studies import check as study
 
     if out is not None:
-        folders.refuse_other_results(out, folders.CHECK, [folders.CHECK_PICTURE])
+        from proxops.report.check_page import FILES, write_check
+
+        folders.refuse_other_results(out, folders.CHECK, FILES)
     with progress("Trials") as update:
         result = study.check(loaded, progress=update)
     if out is not None:
-        from proxops.report.check_page import write_check
         from proxops.studies.durations import verdict_map
 
         with progress("Mapping") as update:
@@ -30,7 +31,13 @@ def check(
     if as_json:
         say_json(result.summary)
     else:
-        rows, notes = words.check_rows(result), words.check_notes(result)
-        say_card(words.headline(result), verdict == "guaranteed", loaded.name, rows, notes)
+        rows, notes = words.check_rows(result.summary, loaded), words.check_notes(result.summary)
+        say_card(
+            words.headline(result.summary, loaded),
+            verdict == "guaranteed",
+            loaded.name,
+            rows,
+            notes,
+        )
     if out is not None:
         note(f"Saved in {out}. Open {out / folders.REPORT}")

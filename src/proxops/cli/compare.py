@@ -1,20 +1,26 @@
 """`proxops compare`"""
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from proxops.cli.functions import law_from, printing_aside
 from proxops.cli.options import (
+    EvaderOption,
     JsonOption,
     OutOption,
+    PursuerOption,
     ScenarioArgument,
     SetOption,
-    scenario_from,
+    match_from,
+    player_of,
     split_setting,
 )
 from proxops.cli.terminal import note, progress, say_json, say_notes, say_table
 from proxops.errors import InputError, quoted
-from proxops.textfiles import write_texts
+
+if TYPE_CHECKING:
+    from proxops.report.compare_page import Trace
 
 _EXAMPLE = "--vary game.eta=2,3,5"
 VaryOption = Annotated[
@@ -32,44 +38,39 @@ def compare(
     scenario: ScenarioArgument = "paper",
     vary: VaryOption = None,
     settings: SetOption = None,
+    pursuer: PursuerOption = None,
+    evader: EvaderOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Fly every combination of some keys' values, and set the results side by side."""
     if not vary:
         raise InputError(f"There is nothing to compare. Add a key and its values, like {_EXAMPLE}.")
-    base = scenario_from(scenario, settings)
+    base, functions = match_from(scenario, settings, pursuer, evader)
     from proxops.report.words import compare as words
+    from proxops.simulation.replaced import with_replaced
     from proxops.studies.compare import combinations_of, fly_combination
 
-    combinations = combinations_of(_variations(vary))
-    page = None
+    combinations = combinations_of(_variations(vary), functions)
     if out is not None:
         from proxops import folders
-        from proxops.report.compare_page import ComparePage
+        from proxops.report import compare_page
 
-        folders.refuse_other_results(out, folders.COMPARISON, [words.CSV])
-        page = ComparePage(base)
+        folders.refuse_other_results(out, folders.COMPARISON, compare_page.FILES)
 
-    entries = []
-    with progress("Flying") as update:
+    entries, traces = [], list["Trace"]()
+    with progress("Flying") as update, printing_aside():
         update(0, len(combinations))
         for number, overrides in enumerate(combinations, 1):
-            entry, result = fly_combination(base, overrides)
+            entry, result = fly_combination(base, overrides, functions)
             entries.append(entry)
-            if page is not None and result is not None:
-                page.overlay(number, entry, result)
+            if out is not None and result is not None and len(traces) < compare_page.MAX_OVERLAID:
+                traces.append(compare_page.trace_of(number, entry, result))
             del result  # or two histories would be held at once
             update(number, len(combinations))
 
-    if out is not None and page is not None:
-        write_texts(
-            {
-                out / folders.COMPARISON: words.saved_json(base, entries),
-                out / words.CSV: words.saved_csv(entries),
-                out / folders.REPORT: page.html(entries),
-            }
-        )
+    if out is not None:
+        compare_page.write_comparison(out, with_replaced(base, functions), entries, traces)
     if as_json:
         say_json(entries)
     else:
@@ -90,6 +91,8 @@ def _variations(vary: list[str]) -> dict[str, list[Any]]:
         if key in variations:
             raise InputError(f"--vary gives {quoted(key)} twice. List all its values in one.")
         variations[key] = [typed_value(value) for value in split_values(key, values)]
+        if player_of(key):
+            variations[key] = [law_from(value) for value in variations[key]]
     return variations
 
 

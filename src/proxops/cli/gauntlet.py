@@ -4,12 +4,20 @@ from typing import Annotated
 
 import typer
 
-from proxops.cli.options import JsonOption, ScenarioArgument, SetOption, scenario_from
-from proxops.cli.terminal import progress, say, say_json, say_notes, say_table
+from proxops import folders
+from proxops.cli.functions import law_from, printing_aside
+from proxops.cli.options import JsonOption, OutOption, ScenarioArgument, SetOption, match_from
+from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_table
+from proxops.errors import InputError
 
 LawOption = Annotated[
     list[str] | None,
-    typer.Option("--law", metavar="A,B", help="The pursuer's laws. Default: the scenario's own."),
+    typer.Option(
+        "--law",
+        "--pursuer",
+        metavar="A,B",
+        help="The pursuer's laws, each a name or module:function. Default: the scenario's own.",
+    ),
 ]
 
 
@@ -17,37 +25,41 @@ def gauntlet(
     scenario: ScenarioArgument,
     laws: LawOption = None,
     settings: SetOption = None,
+    out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Fly a scenario against thirty evaders, and show who is reached."""
-    loaded = scenario_from(scenario, settings)
-    from proxops.notation import metric
-    from proxops.report.words.rules import least_margin_lines, outcome_of
-    from proxops.studies.gauntlet import EVADERS
+    """Fly a scenario against thirty evaders and the best one, and show who is reached."""
+    loaded, functions = match_from(scenario, settings)
+    from proxops.guidance.interface import EVADER, PURSUER
+    from proxops.report.words import gauntlet as words
+    from proxops.report.words.rules import least_margin_lines
+    from proxops.simulation.replaced import with_replaced
     from proxops.studies.gauntlet import gauntlet as fly_gauntlet
 
-    with progress("Flying") as update:
-        names = [name for text in laws or () for name in text.split(",")]
-        standings = fly_gauntlet(loaded, names, progress=update)
+    if EVADER in functions:
+        raise InputError("The gauntlet brings its own evaders. Remove --set evader.law.")
+    chosen = [law_from(name) for text in laws or () for name in text.split(",")]
+    chosen = chosen or [functions.get(PURSUER, loaded.pursuer.law)]
+    if out is not None:
+        folders.refuse_other_results(out, folders.GAUNTLET, [words.CSV])
+    with progress("Flying") as update, printing_aside():
+        standings = fly_gauntlet(loaded, chosen, progress=update)
+    if out is not None:
+        from proxops.report.gauntlet_page import write_gauntlet
+
+        replaced = [PURSUER] if all(map(callable, chosen)) else []
+        write_gauntlet(out, with_replaced(loaded, replaced), standings)
+
     if as_json:
         say_json(standings)
-        return
-
-    header, rows = ["Evader"], [[name] for name in EVADERS]
-    for standing in standings:
-        header += [standing["law"], "miss", "Δv, m/s"]
-        for row, run in zip(rows, standing["evaders"], strict=True):
-            row.append("reached" if run["success"] else outcome_of(run).upper())
-            row += [metric(run["miss_m"], "m", 3), f"{run['pursuer_delta_v_m_s']:.2f}"]
-    say_table(header, rows)
-    say()
-    for standing in standings:
-        worst = metric(max(run["miss_m"] for run in standing["evaders"]), "m", 3)
-        score = f"{standing['reached']} of {len(EVADERS)}" + (" safely" if loaded.rules else "")
-        say(f"{standing['law']} reaches {score}; its worst miss is {worst}", "bold")
-        for line in least_margin_lines(standing["evaders"]):
-            say(f"  {line}")
-    for standing in standings:
-        first, *others = standing["warnings"] or [""]
-        more = f" ({len(others)} more are in --json.)" if others else ""
-        say_notes([f"Warning, {standing['law']}: {first}{more}"] if first else [])
+    else:
+        say_table(*words.table_of(standings))
+        say()
+        for standing in standings:
+            say(words.headline(standing), "bold")
+            for line in (words.against_escape(standing), *least_margin_lines(standing["evaders"])):
+                say(f"  {line}")
+        for standing in standings:
+            say_notes(words.first_warning(standing, "--json"))
+    if out is not None:
+        note(f"Saved in {out}. Open {out / folders.REPORT}")

@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from proxops.cli.functions import law_from
 from proxops.cli.startup import load_numba
 from proxops.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from proxops.scenario.scenario import Scenario
+    from proxops.simulation.own_law import OwnLaw
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of an example.")
@@ -21,6 +23,12 @@ SetOption = Annotated[
         metavar="KEY=VALUE",
         help='Override a key, as in --set "game.speed=5 m/s". "none" removes it. Repeatable.',
     ),
+]
+PursuerOption = Annotated[
+    str | None, typer.Option(metavar="LAW", help="The pursuer's law: a name, or module:function.")
+]
+EvaderOption = Annotated[
+    str | None, typer.Option(metavar="LAW", help="The evader's law: a name, or module:function.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 OutOption = Annotated[
@@ -42,8 +50,39 @@ def overrides_from(settings: list[str] | None) -> dict[str, Any]:
     return {key: typed_value(value) for key, value in pairs}
 
 
-def scenario_from(source: str, settings: list[str] | None) -> "Scenario":
+def match_from(
+    source: str, settings: list[str] | None, pursuer: str | None = None, evader: str | None = None
+) -> tuple["Scenario", dict[int, "OwnLaw"]]:
+    """The scenario, and by role any functions that take the place of its laws."""
     load_numba()
     from proxops.scenario.loading import load
 
-    return load(source, overrides_from(settings))
+    overrides, functions = overrides_from(settings), {}
+    for role, (player, flag) in enumerate((("pursuer", pursuer), ("evader", evader))):
+        typed = [overrides.pop(key) for key in list(overrides) if player_of(key) == player]
+        if typed and flag is not None:
+            raise InputError(f"--{player} and --set {player}.law both give that law. Keep one.")
+        for law in map(law_from, typed[-1:] if flag is None else [flag]):
+            if callable(law):
+                functions[role] = law
+            else:
+                overrides[f"{player}.law"] = law
+    return load(source, overrides), functions
+
+
+def player_of(key: str) -> str | None:
+    """Whose law a dotted key sets, if it sets one."""
+    from proxops.scenario.document import key_parts
+
+    table, _, name = key_parts(key)
+    return table if name == "law" and table in ("pursuer", "evader") else None
+
+
+def scenario_from(source: str, settings: list[str] | None) -> "Scenario":
+    scenario, functions = match_from(source, settings)
+    if functions:
+        raise InputError(
+            "This command is for built-in laws. A module:function flies in run, compare, "
+            "gauntlet and campaign."
+        )
+    return scenario

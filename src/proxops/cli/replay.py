@@ -5,9 +5,11 @@ from typing import Annotated
 
 import typer
 
-from proxops.cli.options import JsonOption
+from proxops.cli.functions import law_from, printing_aside
+from proxops.cli.options import EvaderOption, JsonOption, PursuerOption
 from proxops.cli.run import fly_and_show
 from proxops.cli.startup import load_numba
+from proxops.errors import InputError, quoted
 
 
 def replay(
@@ -17,13 +19,41 @@ def replay(
         Path | None,
         typer.Option(metavar="DIR", help="Default: run-INDEX in the campaign's folder."),
     ] = None,
+    pursuer: PursuerOption = None,
+    evader: EvaderOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Fly one run of a campaign again, with its full report."""
+    """Fly one run of a campaign again, with its full report.
+
+    A campaign that a function flew needs that function again.
+    """
     load_numba()
+    from proxops.campaign.functions import difference, names_in, record_of, trial_summary
     from proxops.campaign.result import checked_run
-    from proxops.campaign.store import changed_laws, saved_scenario
+    from proxops.campaign.store import changed_laws, saved_functions, saved_scenario
+    from proxops.guidance.registry import REPLACED
+    from proxops.simulation.own_law import own_laws
 
     scenario = saved_scenario(folder)
-    run = checked_run(scenario, index, changed_laws(folder, scenario))
-    fly_and_show(run, out or folder / f"run-{index}", as_json)
+    given = ((scenario.pursuer, pursuer), (scenario.evader, evader))
+    for name, law, text in ((player.heading(), player.law, text) for player, text in given):
+        if text is None and law == REPLACED:
+            function = names_in(saved_functions(folder)).get(f"{name}_function")
+            raise InputError(
+                f"The function {quoted(function)} flew the {name}, and a folder never runs code. "
+                f"Give it again, as --{name} module:function."
+            )
+        if text is not None and (law != REPLACED or ":" not in text):
+            raise InputError(
+                f"A replay flies the campaign's own laws, so --{name} is only for the "
+                "module:function that flew it. To try another law, replay the run, and give its "
+                "scenario.toml to `proxops run`."
+            )
+    functions = own_laws(law_from(pursuer), law_from(evader))
+    change = changed_laws(folder, scenario)
+    if functions and not change:
+        with printing_aside():
+            record = record_of(functions, trial_summary(scenario, functions))
+        change = difference(saved_functions(folder), record)
+    run = checked_run(scenario, index, change)
+    fly_and_show(run, functions, out or folder / f"run-{index}", as_json)

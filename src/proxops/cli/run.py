@@ -3,40 +3,56 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from proxops.cli.options import JsonOption, OutOption, ScenarioArgument, SetOption, scenario_from
+from proxops.cli.functions import printing_aside
+from proxops.cli.options import (
+    EvaderOption,
+    JsonOption,
+    OutOption,
+    PursuerOption,
+    ScenarioArgument,
+    SetOption,
+    match_from,
+)
 from proxops.cli.terminal import note, say_card, say_json
 from proxops.errors import quoted
 from proxops.folders import REPORT
 
 if TYPE_CHECKING:
     from proxops.scenario.scenario import Scenario
+    from proxops.simulation.own_law import OwnLaws
 
 
 def run(
     scenario: ScenarioArgument = "paper",
     settings: SetOption = None,
+    pursuer: PursuerOption = None,
+    evader: EvaderOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Fly a scenario, and say whether the pursuer arrives, how fast and at what cost."""
-    fly_and_show(scenario_from(scenario, settings), out, as_json)
+    fly_and_show(*match_from(scenario, settings, pursuer, evader), out, as_json)
 
 
-def fly_and_show(scenario: "Scenario", out: Path | None, as_json: bool) -> None:
+def fly_and_show(
+    scenario: "Scenario", functions: "OwnLaws", out: Path | None, as_json: bool
+) -> None:
     from proxops.report.words import run as words
     from proxops.report.words.cards import notes_of
     from proxops.simulation import storage
+    from proxops.simulation.replaced import as_flown
     from proxops.simulation.result import result_texts
-    from proxops.simulation.simulate import simulate
+    from proxops.simulation.simulate import flown_with_remarks
 
     if out is not None:
         storage.refuse_foreign_folder(out)
-    result = simulate(scenario)
+    with printing_aside():
+        result = flown_with_remarks(scenario, functions)
     summary = result.summary
     if out is not None:
         from proxops.report.run_page import run_page
 
-        replaced = storage.other_scenario_in(out, scenario)
+        replaced = storage.other_scenario_in(out, as_flown(scenario, summary))
         storage.write_result(out, {REPORT: run_page(result), **result_texts(result)})
         if replaced is not None:
             note(f"This replaced the results of another scenario, {quoted(replaced)}.", "yellow")
@@ -46,7 +62,7 @@ def fly_and_show(scenario: "Scenario", out: Path | None, as_json: bool) -> None:
         say_card(
             words.verdict(summary),
             summary["success"],
-            f"{scenario.name}: {words.setting(scenario)}",
+            f"{scenario.name}: {words.setting(scenario, summary)}",
             words.summary_rows(scenario, summary),
             notes_of(summary),
         )

@@ -12,7 +12,7 @@ from matplotlib.patches import Circle
 from proxops.campaign.result import CampaignResult
 from proxops.campaign.statistics import MEASURES, Driver, exact_interval
 from proxops.report import style
-from proxops.report.style import dress, legend_over_all, literal, new_figure, unit_for
+from proxops.report.style import Sheet, dress, legend_over_all, literal, unit_for
 from proxops.rules.rule import margin_columns
 
 _BINS, _MOST_POINTS, _MOST_DRIVERS = 40, 3000, 6
@@ -45,12 +45,10 @@ def _by_outcome(result: CampaignResult, *columns: str) -> list[np.ndarray]:
     return [values[success], values[arrived & ~success], values[ended & ~arrived]]
 
 
-def distributions(result: CampaignResult) -> Figure:
-    figure, goal = new_figure(6.0), result.scenario.goal
+def distributions(result: CampaignResult, sheet: Sheet) -> Figure:
+    (figure, panels), goal = sheet.grid(4, 2, 2.0 if sheet.narrow else 2.75), result.scenario.goal
     tolerances = {"miss_m": goal.miss_tolerance, "speed_error_m_s": goal.speed_tolerance}
-    for ax, (name, (label, si_unit)) in zip(
-        figure.subplots(2, 2).flat, MEASURES.items(), strict=True
-    ):
+    for ax, (name, (label, si_unit)) in zip(panels, MEASURES.items(), strict=True):
         groups = [values.ravel() for values in _by_outcome(result, name)]
         everything = np.concatenate(groups)
         if name in tolerances:  # errors span many powers of ten
@@ -84,13 +82,13 @@ def _draw_counts(ax: Axes, groups: list[np.ndarray], edges: np.ndarray, unit: st
     ax.yaxis.set_major_formatter("{x:,.0f}")
 
 
-def margins(result: CampaignResult) -> Figure:
+def margins(result: CampaignResult, sheet: Sheet) -> Figure:
     """The spread of each rule's least margin."""
     rules = result.scenario.rules
-    columns = min(len(rules), 2 if len(rules) == 4 else 3)
-    figure = new_figure(0.5 + 2.8 * (rows := math.ceil(len(rules) / columns)))
-    for at, rule in enumerate(rules, 1):
-        ax, column = figure.add_subplot(rows, columns, at), margin_columns(rule.name, rule.unit)[0]
+    columns = 2 if len(rules) == 4 else 3
+    figure, panels = sheet.grid(len(rules), columns, 2.1 if sheet.narrow else 2.8)
+    for ax, rule in zip(panels, rules, strict=True):
+        column = margin_columns(rule.name, rule.unit)[0]
         groups = [values.ravel() for values in _by_outcome(result, column)]
         everything = np.concatenate(groups)
         unit, low, high = (
@@ -102,23 +100,27 @@ def margins(result: CampaignResult) -> Figure:
         edges = width * np.arange(math.floor(low / width), math.floor(high / width) + 2)
         _draw_counts(ax, groups, edges, unit)
         ax.axvline(0.0, color=style.INK, linestyle="--", label="Zero margin")
-        ax.set_title(literal(rule.name), loc="left", fontsize=10, color=style.INK)
+        style.title(ax, literal(rule.name))
         ax.locator_params(axis="x", nbins=5)
         dress(ax, unit.label("Least margin"), "Runs")
     legend_over_all(figure)
     return figure
 
 
-def arrivals(result: CampaignResult) -> Figure:
+def arrivals(result: CampaignResult, sheet: Sheet) -> Figure:
     """Final positions from the aim, seen along the orbit's normal and along the radius."""
-    figure, tolerance = new_figure(4.8), result.scenario.goal.miss_tolerance
+    (figure, panels), tolerance = sheet.grid(2, 2, 4.3), result.scenario.goal.miss_tolerance
     ends = _by_outcome(result, *(f"terminal_{a}_m" for a in "xyz"))
     groups = [_thinned(each - result.scenario.goal.aim) for each in ends]
     reach = 1.1 * max(tolerance, np.abs(np.concatenate(groups)).max())
     unit = unit_for(reach, "m")
-    for ax, upward in zip(figure.subplots(1, 2), (0, 2), strict=True):
+    for ax, upward in zip(panels, (0, 2), strict=True):
         for (outcome, colour, marker), points in zip(_OUTCOMES, groups, strict=True):
-            look = {"color": colour, "markersize": 2.5 if marker != "x" else 5, "alpha": 0.7}
+            look: dict[str, Any] = {
+                "color": colour,
+                "markersize": 2.5 if marker != "x" else 5,
+                "alpha": 0.7,
+            }
             if len(points):
                 ax.plot(*points[:, [1, upward]].T / unit.size, marker, label=outcome, **look)
         edge = {"fill": False, "color": style.INK, "linestyle": "--", "zorder": 3}
@@ -138,17 +140,13 @@ def _thinned(points: np.ndarray) -> np.ndarray:
     return np.concatenate([points[:_MOST_POINTS], farthest])
 
 
-def driver_figure(ranked: Sequence[Driver], overall: float, meaning: str) -> Figure:
+def driver_figure(ranked: Sequence[Driver], overall: float, meaning: str, sheet: Sheet) -> Figure:
     shown = ranked[:_MOST_DRIVERS]
-    rows = math.ceil(len(shown) / 3)
-    figure = new_figure(0.5 + 2.7 * rows)
-    axes = figure.subplots(rows, min(len(shown), 3), sharey=True, squeeze=False)
-    for ax, driver in zip(axes.flat, shown, strict=False):
+    figure, panels = sheet.grid(len(shown), 3, 1.9 if sheet.narrow else 2.7, sharey=True)
+    for ax, driver in zip(panels, shown, strict=True):
         _draw_driver(ax, driver)
         ax.axhline(100.0 * overall, color=style.MUTED, linestyle="--", label="All runs")
-    for ax in axes.flat[len(shown) :]:
-        ax.remove()
-    for ax in axes[:, 0]:
+    for ax in panels[:: 1 if sheet.narrow else 3]:
         ax.set_ylabel("Failed (%)" if meaning == "failed" else "In the worst tenth (%)")
         ax.set_ylim(bottom=0.0, auto=None)
     legend_over_all(figure)

@@ -1,6 +1,7 @@
 """The report of a campaign."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from proxops.campaign.result import CampaignResult
 from proxops.campaign.statistics import drivers
 from proxops.notation import metric
 from proxops.report import campaign_figures as figures
-from proxops.report.page import embedded, render
+from proxops.report.page import Drawing, pictured, render
 from proxops.report.words.campaign import (
     MARGIN_HEADER,
     PERCENTILE_HEADER,
@@ -19,6 +20,7 @@ from proxops.report.words.campaign import (
 )
 from proxops.report.words.cards import notes_of
 from proxops.rules.rule import Rule, margin_columns
+from proxops.simulation.own_law import PLAYERS
 
 _ENOUGH_TO_COMPARE = 20  # runs on each side
 _WORST_HEADER = ["Run", "Status", "Evader", "Miss", "Speed error", "Δv", "Saturated"]
@@ -28,13 +30,13 @@ def campaign_page(result: CampaignResult) -> str:
     summary, table = result.summary, result.table
     bad, meaning = _bad_runs(result)
     ranked = drivers(table, bad) if 0 < bad.sum() < len(bad) else []
-    drawn = {"drivers": figures.driver_figure(ranked, bad.mean(), meaning)} if ranked else {}
+    drawn: dict[str, Drawing] = {}
+    if ranked:
+        drawn["drivers"] = partial(figures.driver_figure, ranked, bad.mean(), meaning)
     if summary["diverged"] < summary["runs"]:
-        drawn |= {
-            "distributions": figures.distributions(result),
-            "arrivals": figures.arrivals(result),
-        }
-        drawn |= {"margins": figures.margins(result)} if summary["rules"] else {}
+        drawn["distributions"] = partial(figures.distributions, result)
+        drawn["arrivals"] = partial(figures.arrivals, result)
+        drawn |= {"margins": partial(figures.margins, result)} if summary["rules"] else {}
     worst = table.take(
         np.searchsorted(table["index"].to_numpy(), summary["worst_runs"])
     ).to_pylist()
@@ -46,11 +48,12 @@ def campaign_page(result: CampaignResult) -> str:
         percentiles=(PERCENTILE_HEADER, percentile_rows(result)),
         margins=(MARGIN_HEADER, margin_rows(summary)),
         notes=notes_of(summary),
-        figures={name: embedded(figure) for name, figure in drawn.items()},
+        figures={name: pictured(draw) for name, draw in drawn.items()},
         meaning=meaning,
         culprits=[figures.INPUTS[each.name][0] for each in ranked if each.beyond_chance],
         worst=(_WORST_HEADER, [_worst_row(run, result.scenario.rules) for run in worst], 3),
         flagged={at for at, run in enumerate(worst) if not run["success"]},
+        functions=[name for name in PLAYERS.values() if f"{name}_function" in summary],
         toml=result.scenario.to_toml(),
     )
 

@@ -1,5 +1,7 @@
 """The saved form of a check: its verdict, and the verdict over duration and speed."""
 
+import io
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,41 +12,52 @@ from matplotlib.patches import Patch
 from proxops.folders import CHECK, CHECK_PICTURE, REPORT
 from proxops.notation import metric
 from proxops.report import style
-from proxops.report.page import embedded, render
+from proxops.report.figure_data import FIGURE_DATA, packed, write_files
+from proxops.report.page import Picture, pictured, render
+from proxops.report.words.cards import Summary
 from proxops.report.words.check import check_notes, check_rows, headline
+from proxops.scenario.scenario import Scenario
 from proxops.studies.check import CheckResult
 from proxops.studies.durations import VerdictMap
-from proxops.textfiles import json_text, replacing
+from proxops.textfiles import json_text
 
+FILES = (CHECK_PICTURE, FIGURE_DATA)
 # From dark to light, so that the order survives any colour blindness and a grey printer.
 _SHADES = {"Guaranteed": "#6FB1DC", "Reachable": "#F6D58E", "Unreachable": "#F3F0EE"}
 
 
 def write_check(folder: Path, result: CheckResult, verdicts: VerdictMap) -> None:
-    scenario, figure = result.scenario, verdict_figure(result, verdicts)
-    page = render(
+    png, scenario = io.BytesIO(), result.scenario
+    verdict_figure(result, verdicts, style.Sheet()).savefig(png, format="png", dpi=130)
+    files: dict[str, str | bytes] = {
+        CHECK: json_text(result.summary),
+        REPORT: check_page(result.summary, scenario, verdict_picture(result, verdicts)),
+        CHECK_PICTURE: png.getvalue(),
+        FIGURE_DATA: packed({"scenario": scenario.to_toml(), **verdicts._asdict()}),
+    }
+    write_files(folder, files)
+
+
+def check_page(summary: Summary, scenario: Scenario | None, picture: Picture) -> str:
+    return render(
         "check.html",
-        name=scenario.name,
+        name=summary["name"],
         setting="judged before flying",
-        success=result.summary["verdict"] == "guaranteed",
-        headline=headline(result),
-        rows=check_rows(result),
-        notes=check_notes(result),
-        image=embedded(figure),
-        toml=scenario.to_toml(),
+        success=summary["verdict"] == "guaranteed",
+        headline=headline(summary, scenario),
+        rows=check_rows(summary, scenario),
+        notes=check_notes(summary),
+        image=picture,
+        toml=scenario and scenario.to_toml(),
     )
-    with replacing(folder / CHECK, folder / REPORT, folder / CHECK_PICTURE) as (
-        summary,
-        html,
-        picture,
-    ):
-        summary.write_text(json_text(result.summary), encoding="utf-8")
-        html.write_text(page, encoding="utf-8")
-        figure.savefig(picture, format="png", dpi=130)
 
 
-def verdict_figure(result: CheckResult, verdicts: VerdictMap) -> Figure:
-    scenario, figure = result.scenario, style.new_figure(5.4)
+def verdict_picture(result: CheckResult, verdicts: VerdictMap) -> Picture:
+    return pictured(partial(verdict_figure, result, verdicts))
+
+
+def verdict_figure(result: CheckResult, verdicts: VerdictMap, sheet: style.Sheet) -> Figure:
+    scenario, figure = result.scenario, sheet.figure(5.4, 4.4)
     ax, unit = figure.subplots(), style.time_unit(verdicts.durations[-1])
     # Thrust falls as a power of the duration, so its logarithm interpolates far better.
     logarithm = np.log10(np.maximum(verdicts.least_acceleration, 1e-15))
@@ -75,5 +88,6 @@ def verdict_figure(result: CheckResult, verdicts: VerdictMap) -> Figure:
         )
     style.dress(ax, unit.label("Duration"), "Terminal speed (m/s)")
     ax.grid(False)
-    figure.legend(handles=handles + marks, loc="outside upper left", ncols=5, frameon=False)
+    fitted = style.fitted_legend(figure, [str(each.get_label()) for each in handles + marks], 5)
+    figure.legend(handles=handles + marks, loc="outside upper left", **fitted)
     return figure

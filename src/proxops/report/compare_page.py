@@ -1,18 +1,23 @@
 """The report of a comparison."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+import tomllib
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from proxops.compiled import Array
+from proxops.folders import COMPARISON, REPORT
 from proxops.report import style
+from proxops.report.figure_data import FIGURE_DATA, packed, write_files
 from proxops.report.histories import span_time
-from proxops.report.page import embedded, render
+from proxops.report.page import Drawing, pictured, render
 from proxops.report.paths import PLANE, dress_plane
-from proxops.report.style import dress, legend_above, line_style, new_figure, time_unit, unit_for
+from proxops.report.style import Sheet, dress, legend_above, line_style, time_unit, unit_for
 from proxops.report.thinning import kept_rows, lengths, path_rows
 from proxops.report.words import compare as words
 from proxops.scenario.scenario import Scenario
@@ -20,6 +25,7 @@ from proxops.simulation.result import Result
 from proxops.studies.compare import Entry
 from proxops.textfiles import printable
 
+FILES = (words.CSV, FIGURE_DATA)
 MAX_OVERLAID = 12  # as many as colour and dash can tell apart
 _LONGEST_LABEL = 44
 _OUTCOMES = (
@@ -27,60 +33,79 @@ _OUTCOMES = (
     ("unsafe", "^", style.ORANGE),
     ("missed", "X", style.VERMILION),
 )
+_SAVED = ("path", "range", "speed", "thrust")
 _HISTORIES = (("Range", "m"), ("Relative speed", "m/s"), ("Pursuer's thrust", "m/s²"))
 
 
-class _Trace(NamedTuple):
+class Trace(NamedTuple):
+    """As much of a run as is drawn."""
+
+    number: int
     label: str
     arrived: bool
     path: Array  # in the orbit's plane
-    histories: list[tuple[Array, Array]]  # times and values
+    histories: list[Array]  # each a row of times and a row of values
 
 
-class ComparePage:
-    """Takes results one at a time and keeps only what it will draw."""
+def trace_of(number: int, entry: Entry, result: Result) -> Trace:
+    position, histories = result.state[:, :3], []
+    for vectors in (position, result.state[:, 3:], result.pursuer_acceleration):
+        values = lengths(vectors)
+        rows = kept_rows(values)
+        histories.append(np.array([result.time[rows], values[rows]]))
+    path = position[path_rows(position)][:, PLANE]
+    return Trace(number, _label(number, entry), entry["arrived"], path, histories)
 
-    def __init__(self, base: Scenario) -> None:
-        self._base = base
-        self._traces: list[_Trace] = []
 
-    def overlay(self, number: int, entry: Entry, result: Result) -> None:
-        if len(self._traces) == MAX_OVERLAID:
-            return
-        position, histories = result.state[:, :3], []
-        for vectors in (position, result.state[:, 3:], result.pursuer_acceleration):
-            values = lengths(vectors)
-            rows = kept_rows(values)
-            histories.append((result.time[rows], values[rows]))
-        path = position[path_rows(position)][:, PLANE]
-        self._traces.append(_Trace(_label(number, entry), entry["arrived"], path, histories))
+def write_comparison(
+    folder: Path, base: Scenario, entries: Sequence[Entry], traces: Sequence[Trace]
+) -> None:
+    data = {
+        f"run_{trace.number}_{name}": values
+        for trace in traces
+        for name, values in zip(_SAVED, (trace.path, *trace.histories), strict=True)
+    }
+    files: dict[str, str | bytes] = {
+        COMPARISON: words.saved_json(base, entries),
+        words.CSV: words.saved_csv(entries),
+        FIGURE_DATA: packed(data),
+        REPORT: compare_page(base.to_toml(), entries, traces),
+    }
+    write_files(folder, files)
 
-    def html(self, entries: Sequence[Entry]) -> str:
-        header, rows, text_columns = words.table_of(entries)
-        for row, entry in zip(rows, entries, strict=True):
-            if "error" in entry:
-                row.append(entry["error"])
-        figures = {}
-        if self._traces:
-            figures = {
-                "outcomes": _outcomes(entries),
-                "plane": _plane(self._traces),
-                "histories": _histories(self._traces),
-            }
-        return render(
-            "compare.html",
-            name=self._base.name,
-            setting=f"varying {', '.join(entries[0]['overrides'])}",
-            arrived=sum(entry["success"] for entry in entries),
-            flown=sum("error" not in entry for entry in entries),
-            overlaid=len(self._traces),
-            table=(header, rows, text_columns),
-            flagged={at for at, entry in enumerate(entries) if not entry["success"]},
-            safely=any(entry.get("rules") for entry in entries),
-            notes=words.breaches_of(entries) + words.warnings_of(entries),
-            figures={name: embedded(figure) for name, figure in figures.items()},
-            toml=self._base.to_toml(),
-        )
+
+def traces_from(data: Mapping[str, Array], entries: Sequence[Entry]) -> list[Trace]:
+    traces = []
+    for number, entry in enumerate(entries, 1):
+        if f"run_{number}_path" in data:
+            path, *histories = (data[f"run_{number}_{name}"] for name in _SAVED)
+            traces.append(Trace(number, _label(number, entry), entry["arrived"], path, histories))
+    return traces
+
+
+def compare_page(toml: str, entries: Sequence[Entry], traces: Sequence[Trace]) -> str:
+    header, rows, text_columns = words.table_of(entries)
+    for row, entry in zip(rows, entries, strict=True):
+        if "error" in entry:
+            row.append(entry["error"])
+    flown = sum("error" not in entry for entry in entries)
+    drawings: dict[str, Drawing] = {"outcomes": partial(_outcomes, entries)} if flown else {}
+    if traces:
+        drawings |= {"plane": partial(_plane, traces), "histories": partial(_histories, traces)}
+    return render(
+        "compare.html",
+        name=tomllib.loads(toml)["name"],
+        setting=words.about(entries),
+        arrived=sum(entry["success"] for entry in entries),
+        flown=flown,
+        overlaid=len(traces),
+        table=(header, rows, text_columns),
+        flagged={at for at, entry in enumerate(entries) if not entry["success"]},
+        safely=any(entry.get("rules") for entry in entries),
+        notes=words.breaches_of(entries) + words.warnings_of(entries),
+        figures={name: pictured(draw) for name, draw in drawings.items()},
+        toml=toml,
+    )
 
 
 def _label(number: int, entry: Entry) -> str:
@@ -91,24 +116,19 @@ def _label(number: int, entry: Entry) -> str:
     return f"{number}: {values}" + ("" if entry["success"] else f" ({words.outcome_of(entry)})")
 
 
-def _add_legend(figure: Figure, traces: Sequence[_Trace]) -> None:
+def _add_legend(figure: Figure, traces: Sequence[Trace]) -> None:
     labels = [trace.label for trace in traces]
-    columns = min(4, max(1, 125 // (max(map(len, labels)) + 8)))
-    legend = figure.legend(
-        figure.axes[0].lines[: len(traces)],
-        labels,
-        loc="outside upper left",
-        ncols=columns,
-        frameon=False,
-        fontsize=9,
-        handlelength=3.2,
-    )
+    fitted = style.fitted_legend(figure, labels, 4, 3.2)
+    lines = figure.axes[0].lines[: len(traces)]
+    legend = figure.legend(lines, labels, loc="outside upper left", **fitted)
+    if fitted["ncols"] == 1:  # a long list must not squeeze the axes
+        figure.set_figheight(figure.get_figheight() + 0.17 * len(labels))
     for text in legend.get_texts():
         text.set_parse_math(False)
 
 
-def _plane(traces: Sequence[_Trace]) -> Figure:
-    figure = new_figure(5.4)
+def _plane(traces: Sequence[Trace], sheet: Sheet) -> Figure:
+    figure = sheet.figure(5.4, 3.6)
     ax = figure.subplots()
     unit = unit_for(np.concatenate([trace.path for trace in traces]), "m")
     for index, trace in enumerate(traces):
@@ -124,8 +144,8 @@ def _plane(traces: Sequence[_Trace]) -> Figure:
     return figure
 
 
-def _histories(traces: Sequence[_Trace]) -> Figure:
-    figure = new_figure(7.4)
+def _histories(traces: Sequence[Trace], sheet: Sheet) -> Figure:
+    figure = sheet.figure(7.4, 5.6)
     axes = figure.subplots(3, sharex=True)
     duration = max(trace.histories[0][0][-1] for trace in traces)
     for at, (name, si_unit) in enumerate(_HISTORIES):
@@ -140,18 +160,20 @@ def _histories(traces: Sequence[_Trace]) -> Figure:
     return figure
 
 
-def _outcomes(entries: Sequence[Entry]) -> Figure:
-    figure = new_figure(3.2)
-    fuel_ax, miss_ax = figure.subplots(1, 2, sharex=True)
+def _outcomes(entries: Sequence[Entry], sheet: Sheet) -> Figure:
+    figure, (fuel_ax, miss_ax) = sheet.grid(2, 2, 2.0 if sheet.narrow else 2.7, sharex=True)
     for outcome, marker, colour in _OUTCOMES:
         runs = {n: e for n, e in enumerate(entries, 1) if words.outcome_of(e) == outcome}
         for ax, key in ((fuel_ax, "pursuer_delta_v_m_s"), (miss_ax, "miss_m")):
             if runs:
                 values = [entry[key] for entry in runs.values()]
-                look = {"markersize": 7 if len(entries) < 100 else 3, "clip_on": False}
+                look: dict[str, Any] = {
+                    "markersize": 7 if len(entries) < 100 else 3,
+                    "clip_on": False,
+                }
                 ax.plot(list(runs), values, marker, color=colour, label=outcome.title(), **look)
     miss_ax.set_yscale("symlog", linthresh=1e-3, linscale=0.8)  # a miss can be exactly zero
-    miss_ax.yaxis.get_major_locator().set_params(numticks=7)
+    miss_ax.locator_params(axis="y", numticks=7)
     miss_ax.set_ylim(0.0, max(1.0, 3.0 * max(entry.get("miss_m", 0.0) for entry in entries)))
     fuel_ax.set_ylim(0.0, 1.08 * fuel_ax.get_ylim()[1])
     fuel_ax.set_xlim(0.5, len(entries) + 0.5)

@@ -3,15 +3,34 @@
 import base64
 import io
 import warnings
+from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import jinja2
 import matplotlib
 from markupsafe import Markup
 from matplotlib.figure import Figure
 
+from proxops.report.style import PHONE_WIDTH, Sheet
 from proxops.textfiles import printable
+
+Drawing = Callable[[Sheet], Figure]
+
+
+class Picture(NamedTuple):
+    """A figure's addresses. Shrunk to fit a phone, the wide one's text could not be read."""
+
+    wide: Markup
+    narrow: Markup | None = None
+
+
+def pictured(draw: Drawing) -> Picture:
+    return Picture(embedded(draw(Sheet())), embedded(draw(Sheet(PHONE_WIDTH))))
+
+
+def saved_picture(png: bytes) -> Picture:
+    return Picture(Markup("data:image/png;base64," + base64.b64encode(png).decode()))
 
 
 def render(template: str, **context: Any) -> str:
@@ -41,5 +60,8 @@ def embedded(figure: Figure) -> Markup:
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        if (layout := figure.get_layout_engine()) is not None:
+            layout.execute(figure)  # left to savefig, it would cost a further drawing
+            figure.set_layout_engine(None)
         figure.savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Type")))
     return Markup("data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode())

@@ -16,7 +16,7 @@ from proxops.report import style
 from proxops.report.histories import draw_histories
 from proxops.report.paper_geometry import geometry
 from proxops.report.paths import draw_plane, draw_space
-from proxops.report.style import dress, legend_above, new_figure
+from proxops.report.style import Sheet, dress, legend_above
 from proxops.report.weights import EIGENVALUE_LINES, draw_weights, outlook_at
 from proxops.report.words.paper import shortfall
 from proxops.studies.paper import ETAS, LAWS, TARGETS, Reproduction, SweepPoint
@@ -25,18 +25,19 @@ _WIDTH = 8.0
 _COST_UNIT = style.Unit(1e-3, "10⁻³ m²/s³")
 
 
-def _histories(target: str, study: Reproduction) -> Figure:
-    figure = new_figure(6.4, _WIDTH)
+def _histories(target: str, study: Reproduction, sheet: Sheet) -> Figure:
+    figure = sheet.figure(6.4)
     draw_histories(figure.subplots(3, sharex=True), study.runs[target])
     return figure
 
 
-def _trajectories(target: str, study: Reproduction) -> Figure:
-    figure, both = new_figure(8.6, _WIDTH), target == "evading"
+def _trajectories(target: str, study: Reproduction, sheet: Sheet) -> Figure:
+    figure, both = sheet.figure(8.6, 6.4), target == "evading"
     rows = figure.add_gridspec(2, 1, height_ratios=(1.15, 1.0))
     upper, lower = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     # A 3-D axes is square and this box is flat, so it is placed by hand to overhang its share.
-    space = upper.add_axes((0.0, -0.17, 0.96, 1.42), projection="3d")
+    place = (0.0, 0.0, 0.96, 1.1) if sheet.narrow else (0.0, -0.17, 0.96, 1.42)
+    space = upper.add_axes(place, projection="3d")
     draw_space(space, study.runs[target], both)
     if legend := space.get_legend():  # the lower one serves both
         legend.remove()
@@ -44,8 +45,8 @@ def _trajectories(target: str, study: Reproduction) -> Figure:
     return figure
 
 
-def _weights(target: str, study: Reproduction) -> Figure:
-    figure = new_figure(5.6, _WIDTH)
+def _weights(target: str, study: Reproduction, sheet: Sheet) -> Figure:
+    figure = sheet.figure(5.6)
     draw_weights(figure.subplots(2, sharex=True, height_ratios=(2, 1)), study.runs[target])
     return figure
 
@@ -71,11 +72,19 @@ def _explain_misses(ax: Axes, study: Reproduction) -> None:
     ]
     box = {"facecolor": "white", "edgecolor": style.GRID, "pad": 6}
     corner: dict[str, Any] = {"ha": "right", "va": "top", "ma": "left", "transform": ax.transAxes}
-    ax.text(0.97, 0.95, "\n".join(lines), fontsize=9, linespacing=1.6, bbox=box, **corner)
+    ax.text(
+        0.97,
+        0.95,
+        "\n".join(lines),
+        fontsize=style.text_size(ax) - style.is_narrow(ax),
+        linespacing=1.6,
+        bbox=box,
+        **corner,
+    )
 
 
-def _costs(study: Reproduction) -> Figure:
-    figure = new_figure(4.6, _WIDTH)
+def _costs(study: Reproduction, sheet: Sheet) -> Figure:
+    figure = sheet.figure(4.6, 4.4)
     ax = figure.subplots()
     for target, colour in zip(TARGETS, (style.VERMILION, style.BLUE), strict=True):
         for law, dash, marker in zip(LAWS, ("-", "--"), "os", strict=True):
@@ -88,8 +97,8 @@ def _costs(study: Reproduction) -> Figure:
     return figure
 
 
-def _cost_differences(study: Reproduction) -> Figure:
-    figure = new_figure(4.6, _WIDTH)
+def _cost_differences(study: Reproduction, sheet: Sheet) -> Figure:
+    figure = sheet.figure(4.6, 4.4)
     ax = figure.subplots()
     for target, suited, other, colour, dash, marker in (
         ("evading", "game", "one-sided", style.VERMILION, "-", "o"),
@@ -108,8 +117,8 @@ def _cost_differences(study: Reproduction) -> Figure:
     return figure
 
 
-def _eigenvalues(study: Reproduction) -> Figure:
-    figure = new_figure(4.4, _WIDTH)
+def _eigenvalues(study: Reproduction, sheet: Sheet) -> Figure:
+    figure = sheet.figure(4.4, 3.8)
     ax = figure.subplots()
     scenario = study.runs["evading"].scenario
     angles = np.linspace(1e-3, scenario.mean_motion * scenario.game.duration, 400)
@@ -126,11 +135,14 @@ def _eigenvalues(study: Reproduction) -> Figure:
 class PaperFigure(NamedTuple):
     name: str
     title: str
-    draw: Callable[[Reproduction], Figure]
+    draw: Callable[[Reproduction, Sheet], Figure]
+
+    def wide(self, study: Reproduction) -> Figure:
+        return self.draw(study, Sheet(_WIDTH))
 
 
 FIGURES = (
-    PaperFigure("geometry", "The rotating frame", lambda study: geometry()),
+    PaperFigure("geometry", "The rotating frame", lambda study, sheet: geometry(sheet)),
     *(
         PaperFigure(f"{target}-{name}", f"{title}: {target} target", partial(draw, target))
         for target in TARGETS

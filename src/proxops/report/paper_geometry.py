@@ -9,8 +9,8 @@ from matplotlib.patches import Arc, Circle
 from proxops.report import style
 
 
-def geometry() -> Figure:
-    figure = style.new_figure(4.8, 8.0)
+def geometry(sheet: style.Sheet) -> Figure:
+    figure, size = sheet.figure(4.8, 2.4), 7.5 if sheet.narrow else 11
     ax = figure.subplots()
     ax.set(xlim=(-1.25, 2.45), ylim=(-0.48, 1.72), aspect="equal")
     ax.set_axis_off()
@@ -20,7 +20,7 @@ def geometry() -> Figure:
         ax.annotate("", head, tail, arrowprops=look)
 
     def label(at: Any, text: str, colour: str = style.INK, align: str = "center") -> None:
-        ax.text(at[0], at[1], text, color=colour, ha=align, va="center", fontsize=11)
+        ax.text(at[0], at[1], text, color=colour, ha=align, va="center", fontsize=size)
 
     ax.add_patch(Circle((0, 0), 0.4, facecolor="#DCECF7", edgecolor=style.SKY))
     ax.add_patch(Arc((0, 0), 2.0, 2.0, theta1=-25, theta2=205, color=style.MUTED, linestyle="--"))

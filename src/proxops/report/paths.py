@@ -14,12 +14,14 @@ from proxops.notation import metric, seconds
 from proxops.report import style
 from proxops.report.overlays import draw_breaches, draw_closest_drifts, draw_shapes
 from proxops.report.shapes import points_of, shapes_of
-from proxops.report.style import AXIS_NAMES, Unit, dress, legend_above, unit_for
+from proxops.report.shared_axes import ALONE, Look, is_first, remembered, unit_on
+from proxops.report.style import AXIS_NAMES, Unit, dress, is_narrow, legend_above, text_size
 from proxops.report.thinning import kept_rows, lengths, path_rows
 from proxops.simulation.result import Result
 
 PLANE = [1, 0]  # along track to the right, and radial up
 _SPACE = [1, 2, 0]
+_ORIGIN = np.zeros(2)
 _FINAL_SHARE = 0.005  # of the duration
 _ARROWS = 36
 _HALO: dict[str, Any] = {"color": style.SATURATED, "linewidth": 6, "alpha": 0.55}
@@ -40,21 +42,32 @@ def _mark(ax: Axes, point: Array, marker: str, colour: str, label: str, **option
     ax.plot(*point[:, None], marker, color=colour, label=label, **look)
 
 
-def mark_evader(ax: Axes) -> None:
-    _mark(ax, np.zeros(2), "*", style.EVADER, "Evader", markersize=13, markeredgewidth=0)
+def mark_evader(
+    ax: Axes, look: Look = ALONE, place: Array = _ORIGIN, label: str = "Evader"
+) -> None:
+    """Among several runs the evader is in ink, since its own colour may be a run's."""
+    colour, size = (style.EVADER, 13) if look.alone else (style.INK, 10)
+    _mark(ax, place, "*", colour, label * look.alone, markersize=size, markeredgewidth=0)
 
 
-def _draw_players(ax: Axes, result: Result, pursuer: Array, evader: Array) -> None:
-    ax.plot(*pursuer.T, color=style.PURSUER, linewidth=1.8, label="Pursuer", zorder=3)
+def _draw_players(ax: Axes, result: Result, pursuer: Array, evader: Array, look: Look) -> None:
+    ax.plot(*pursuer.T, linewidth=1.8 if look.alone else 1.4, zorder=3, **look.line("Pursuer"))
     moves = len(evader) > 1
     if moves:
         ax.plot(*evader.T, "--", color=style.EVADER, linewidth=1.8, label="Evader")
         _mark(ax, evader[0], "o", style.EVADER, "", markerfacecolor="white")
-    _mark(ax, pursuer[0], "o", style.PURSUER, "Start", markerfacecolor="white")
-    label = "Evader at the end" if moves else "Evader"
-    _mark(ax, evader[-1], "*", style.EVADER, label, markersize=13, markeredgewidth=0)
-    if result.summary["miss_m"] > result.scenario.goal.miss_tolerance:
-        _mark(ax, pursuer[-1], "x", style.INK, f"Miss: {metric(result.summary['miss_m'], 'm', 3)}")
+    _mark(ax, pursuer[0], "o", look.colour, "Start" * look.alone, markerfacecolor="white")
+    mark_evader(ax, look, evader[-1], "Evader at the end" if moves else "Evader")
+    if (miss := result.summary["miss_m"]) > result.scenario.goal.miss_tolerance:
+        colour = style.INK if look.alone else look.colour
+        _mark(ax, pursuer[-1], "x", colour, f"Miss: {metric(miss, 'm', 3)}" * look.alone)
+
+
+def _draw_rules(ax: Axes, result: Result, unit: Unit, axes: list[int]) -> None:
+    scenario = result.scenario
+    if is_first(ax, repr((scenario.rules, scenario.ellipse, scenario.goal.aim))):
+        draw_shapes(ax, result, unit, axes)
+    draw_breaches(ax, result, unit, axes)
 
 
 def dress_plane(ax: Axes, unit: Unit) -> None:
@@ -62,44 +75,56 @@ def dress_plane(ax: Axes, unit: Unit) -> None:
     ax.set_aspect("equal", adjustable="datalim")
 
 
-def draw_space(ax: Any, result: Result, both: bool = False) -> None:
+def draw_space(ax: Any, result: Result, both: bool = False, look: Look = ALONE) -> None:
     paths = _paths(result, both)
-    unit = unit_for(np.concatenate(paths), "m")
+    unit = unit_on(ax, np.concatenate(paths), "m")
     pursuer, evader = (path[:, _SPACE] / unit.size for path in paths)
     shapes = [] if both else shapes_of(result.scenario)
     points = np.concatenate([pursuer, evader, points_of(shapes)[:, _SPACE] / unit.size])
+    corners = remembered(ax, "corners", list[Array])
+    corners += [points.min(axis=0), points.max(axis=0)]
+    points = np.array(corners)
     spans = np.ptp(points, axis=0)
     spans = 1.08 * np.maximum(spans, 0.3 * (spans.max() or 1.0))
     low = 0.5 * (points.min(axis=0) + points.max(axis=0) - spans)
-    for path in (pursuer, evader):
+    for path in (pursuer, evader) if look.alone else ():
         ax.plot(*path.T[:2], np.full(len(path), low[2]), color="#C3CAD1", linewidth=1.0, zorder=1)
-    _draw_players(ax, result, pursuer, evader)
+    _draw_players(ax, result, pursuer, evader, look)
     if not both:
-        draw_shapes(ax, result, unit, _SPACE)
-        draw_breaches(ax, result, unit, _SPACE)
+        _draw_rules(ax, result, unit, _SPACE)
+    narrow = is_narrow(ax)
     for at, axis in enumerate((ax.xaxis, ax.yaxis, ax.zaxis)):
-        axis.set_label_text(unit.label(AXIS_NAMES[_SPACE[at]]), color=style.INK)
-        axis.set_major_locator(MaxNLocator(2 + round(4 * spans[at] / spans.max())))
+        axis.set_label_text(
+            unit.label(AXIS_NAMES[_SPACE[at]]), color=style.INK, fontsize=text_size(ax, 10.0)
+        )
+        axis.set_major_locator(
+            MaxNLocator(2 + round((2 if narrow else 4) * spans[at] / spans.max()))
+        )
         axis.set_pane_color("#FAFBFC")
         axis.line.set_color(style.MUTED)
         axis._axinfo["grid"]["color"] = style.GRID  # a 3-D grid has no public setting but rcParams
     high = low + spans
     ax.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), zlim=(low[2], high[2]))
-    ax.set_box_aspect(spans, zoom=0.92)
+    ax.set_box_aspect(spans, zoom=0.8 if narrow else 0.92)
     ax.view_init(elev=22, azim=-62)
-    ax.xaxis.labelpad = 14
-    ax.tick_params(labelsize=9, labelcolor=style.INK)
+    ax.xaxis.labelpad = 4 if narrow else 14
+    if narrow:
+        ax.yaxis.labelpad = ax.zaxis.labelpad = -4
+        ax.tick_params(pad=-2)
+    ax.tick_params(labelsize=text_size(ax), labelcolor=style.INK)
     legend_above(ax, 4 if shapes else 6)
 
 
-def draw_plane(ax: Axes, result: Result, both: bool = False) -> None:
+def draw_plane(ax: Axes, result: Result, both: bool = False, look: Look = ALONE) -> None:
     paths = _paths(result, both)
-    unit = unit_for(np.concatenate(paths)[:, PLANE], "m")
-    _draw_players(ax, result, *(path[:, PLANE] / unit.size for path in paths))
+    unit = unit_on(ax, np.concatenate(paths)[:, PLANE], "m")
+    pursuer, evader = (path[:, PLANE] / unit.size for path in paths)
+    _draw_players(ax, result, pursuer, evader, look)
     if not both:
+        _draw_rules(ax, result, unit, PLANE)
+    if not both and look.alone:
         _draw_thrust(ax, result, unit)
-        for draw in (draw_shapes, draw_breaches, draw_closest_drifts):
-            draw(ax, result, unit, PLANE)
+        draw_closest_drifts(ax, result, unit, PLANE)
     dress_plane(ax, unit)
     legend_above(ax, 5 if result.scenario.rules else 6)
 
@@ -133,23 +158,24 @@ def _end_point(result: Result) -> Array:
     return min((state[:3] for state in states), key=lambda point: math.dist(point, end))
 
 
-def draw_approach(ax: Axes, result: Result) -> None:
+def draw_approach(ax: Axes, result: Result, look: Look = ALONE) -> None:
     to_go = result.time[-1] - result.time
     first = min(int(np.argmax(to_go <= _FINAL_SHARE * to_go[0])), max(len(to_go) - 6, 0))
     aim = _end_point(result)
     position, to_go = result.state[first:, :3] - aim, to_go[first:]
-    unit = unit_for(position[:, PLANE], "m")
+    unit = unit_on(ax, position[:, PLANE], "m")
     points = position[:, PLANE] / unit.size
     label = f"Last {seconds(to_go[0])}"
-    ax.plot(*points[path_rows(position)].T, color=style.PURSUER, linewidth=1.8, label=label)
-    _mark(ax, points[0], "o", style.PURSUER, "", markerfacecolor="white")
+    ax.plot(*points[path_rows(position)].T, linewidth=1.8, **look.line(label))
+    _mark(ax, points[0], "o", look.colour, "", markerfacecolor="white")
     if aim.any():
         _mark(ax, np.zeros(2), "+", style.INK, "Aim", markersize=11)
     else:
-        mark_evader(ax)
+        mark_evader(ax, look)
     miss, tolerance = result.summary["miss_m"], result.scenario.goal.miss_tolerance
     marker = "x" if miss > tolerance else "."
-    _mark(ax, points[-1], marker, style.INK, f"End: {metric(miss, 'm', 3)} away")
+    colour = style.INK if look.alone else look.colour
+    _mark(ax, points[-1], marker, colour, f"End: {metric(miss, 'm', 3)} away" * look.alone)
     if tolerance > 0.02 * lengths(position).max():  # otherwise it would hide behind the marker
         radius = tolerance / unit.size
         ax.add_patch(Circle((0, 0), radius, color=style.GREEN, alpha=0.15, label="Tolerance"))

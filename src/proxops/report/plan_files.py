@@ -7,17 +7,20 @@ import numpy as np
 
 from proxops import folders
 from proxops.dynamics.frames import rtn_axes
+from proxops.errors import InputError
 from proxops.report.plan_page import plan_page
 from proxops.report.words.compare import csv_text
 from proxops.scenario.axes import axes_in_icrf, out_of
+from proxops.scenario.loading import load
 from proxops.simulation import history, storage
 from proxops.simulation.result import Result
-from proxops.studies.plan import PlanResult, as_run
-from proxops.textfiles import Text, json_text, write_texts
+from proxops.studies.plan import FORMAT, PlanResult, as_run
+from proxops.textfiles import Text, json_text, read_json, read_text, write_texts
 
 BURNS, PATH, OPM = "burns.csv", "plan.csv", "pursuer.opm"
 FILES = (folders.SCENARIO, BURNS, PATH, OPM, "pursuer.oem", "evader.oem")
 _BURN_COLUMNS = ("time_s", "duration_s", "delta_v_m_s")
+_LARGEST_PATH = 200_000_000
 _NOTHING = 1e-8  # of the plan's Δv: less is the solver's rounding, and no manoeuvre
 
 
@@ -45,6 +48,21 @@ def write_plan(folder: Path, plan: PlanResult) -> None:
     write_texts({folder / name: text for name, text in texts.items()})
     for name in set(FILES) - texts.keys():  # an earlier plan's, which would be taken for this one's
         (folder / name).unlink(missing_ok=True)
+
+
+def read_plan(folder: Path) -> PlanResult:
+    summary, scenario = read_json(folder / folders.PLAN, FORMAT), load(folder / folders.SCENARIO)
+    table = np.empty((0, history.EVADER))
+    if summary["feasible"]:
+        _, *rows = read_text(folder / PATH, _LARGEST_PATH).strip().split("\n")
+        table = np.array([row.split(",") for row in rows], float)
+        if not np.isfinite(table).all() or not math.isclose(table[-1, 0], scenario.game.duration):
+            raise InputError(
+                f"{folder / PATH} is cut short, or damaged. Restore it, or plan {folders.SCENARIO} "
+                "again."
+            )
+    time, state, thrust = np.split(table, [history.STATE, history.PURSUER], axis=1)
+    return PlanResult(scenario, summary, time.ravel(), state.copy(), thrust.copy())
 
 
 def _opm(plan: PlanResult, path: Result) -> str:

@@ -1,11 +1,14 @@
 """The report of a plan."""
 
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
-from proxops.report import paths, style
-from proxops.report.page import embedded, render
-from proxops.report.run_page import rule_figures_of
+from proxops.report import style
+from proxops.report.page import pictured, render
+from proxops.report.run_page import plane_figure, rule_drawings
 from proxops.report.viewer import flight_of
 from proxops.report.words import plan as words
 from proxops.report.words.cards import notes_of
@@ -19,15 +22,14 @@ def plan_page(plan: PlanResult, path: Result | None) -> str:
     scenario, summary = plan.scenario, plan.summary
     drawn = {}
     if path is not None:
-        figures = {"plane": style.new_figure(4.8), "burns": style.new_figure(3.2)}
-        paths.draw_plane(figures["plane"].subplots(), path)
-        draw_burns(figures["burns"].subplots(), plan)
-        figures |= rule_figures_of(path) if scenario.rules else {}
+        drawings = {"plane": partial(plane_figure, path), "burns": partial(_burns, plan)}
         flight = flight_of(path)
         drawn = {
             "flight": flight,
             "drift_span": span(scenario, flight["drift"]["duration"]),
-            "figures": {name: embedded(figure) for name, figure in figures.items()},
+            "figures": {
+                name: pictured(draw) for name, draw in (drawings | rule_drawings(path)).items()
+            },
         }
     return render(
         "plan.html",
@@ -41,6 +43,12 @@ def plan_page(plan: PlanResult, path: Result | None) -> str:
         toml=scenario.to_toml(),
         **drawn,
     )
+
+
+def _burns(plan: PlanResult, sheet: style.Sheet) -> Figure:
+    figure = sheet.figure(3.2, 2.6)
+    draw_burns(figure.subplots(), plan)
+    return figure
 
 
 def draw_burns(ax: Axes, plan: PlanResult) -> None:

@@ -19,7 +19,8 @@ from proxops.report.overlays import (
 )
 from proxops.report.paths import mark_evader
 from proxops.report.shapes import points_of, shapes_of
-from proxops.report.style import AXIS_NAMES, dress, legend_above, literal, time_unit, unit_for
+from proxops.report.shared_axes import ALONE, Look, clock_on, unit_on, widened
+from proxops.report.style import AXIS_NAMES, dress, legend_above, literal, unit_for
 from proxops.report.thinning import lengths
 from proxops.rules.rule import drift_time_of
 from proxops.rules.speed_limit import SpeedLimit
@@ -49,14 +50,14 @@ def draw_close_up(axes: Sequence[Axes], result: Result) -> None:
         ax.set(xlim=across, ylim=up, aspect="equal")
 
 
-def draw_speed_by_range(ax: Axes, result: Result) -> None:
+def draw_speed_by_range(ax: Axes, result: Result, look: Look = ALONE) -> None:
     limit = speed_limit_of(result.scenario)
     state = judged(result).state if result.scenario.rules else result.state
     distance, speed = lengths(state[:, :3]), lengths(state[:, 3:])
-    unit = unit_for([speed.max(), limit.base if limit else 0.0], "m/s")
-    ax.plot(distance, speed / unit.size, color=style.PURSUER, label="Pursuer", zorder=3)
-    look: dict[str, Any] = {"color": style.PURSUER, "markerfacecolor": "white", "zorder": 4}
-    ax.plot(distance[0], speed[0] / unit.size, "o", label="Start", **look)
+    unit = unit_on(ax, [speed.max(), limit.base if limit else 0.0], "m/s")
+    ax.plot(distance, speed / unit.size, zorder=3, **look.line("Pursuer"))
+    ring: dict[str, Any] = {"color": look.colour, "markerfacecolor": "white", "zorder": 4}
+    ax.plot(distance[0], speed[0] / unit.size, "o", label="Start" * look.alone, **ring)
     farthest, top = 1.3 * max(distance.max(), 1.0), 1.25 * speed.max()
     # A limit bites hardest in the last metres, which an even scale would hide.
     ax.set_xscale("symlog", linthresh=1.0, linscale=0.4)
@@ -66,45 +67,47 @@ def draw_speed_by_range(ax: Axes, result: Result) -> None:
         allowed = (limit.base + limit.slope * ranges) / unit.size
         top = max(top, 1.25 * limit.at(distance.min()))
         ax.plot(ranges, allowed, "--", color=style.INK, linewidth=1.2, label="Limit")
-        ax.fill_between(
-            ranges,
-            allowed,
-            np.maximum(allowed, top / unit.size),
-            color=style.ZONE,
-            alpha=0.12,
-            linewidth=0,
-        )
-        if (over := judged(result).margins[limit.name] < 0.0).any():
+        if look.alone:
+            ceiling = np.maximum(allowed, top / unit.size)
+            ax.fill_between(ranges, allowed, ceiling, color=style.ZONE, alpha=0.12, linewidth=0)
+        if look.alone and (over := judged(result).margins[limit.name] < 0.0).any():
             ax.plot(
                 distance, np.where(over, speed / unit.size, np.nan), label="Over", **BREACH_LINE
             )
-    ax.set(xlim=(0.0, farthest), ylim=(0.0, top / unit.size or 1.0))
+    ax.set(xlim=widened(ax, "x", 0.0, farthest), ylim=widened(ax, "y", 0.0, top / unit.size or 1.0))
     dress(ax, "Range (m)", unit.label("Relative speed"))
     legend_above(ax)
 
 
-def draw_margins(axes: Sequence[Axes], result: Result) -> None:
+def draw_margins(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> None:
     found, duration = judged(result), result.time[-1]
-    clock = time_unit(duration).size
     for ax, rule, verdict in zip(axes, result.scenario.rules, result.summary["rules"], strict=True):
         margin, least = found.margins[rule.name], verdict["margin"]
+        clock = clock_on(ax, duration).size
         ax.axhline(0.0, color=style.INK, linewidth=0.9)
-        ax.plot(found.time / clock, margin, color=style.PURSUER, linewidth=1.5)
-        ax.plot(found.time / clock, np.where(margin < 0.0, margin, np.nan), **BREACH_LINE)
-        look = {"color": style.PURSUER, "markersize": 6} if verdict["kept"] else BREACH_MARK
+        ax.plot(found.time / clock, margin, linewidth=1.5, **look.line())
+        if look.alone:
+            ax.plot(found.time / clock, np.where(margin < 0.0, margin, np.nan), **BREACH_LINE)
+        dot = (
+            {"color": look.colour, "markersize": 6}
+            if verdict["kept"] or not look.alone
+            else BREACH_MARK
+        )
         marker = "o" if verdict["kept"] else "X"
-        ax.plot(verdict["time_s"] / clock, least, marker, zorder=6, clip_on=False, **look)
+        ax.plot(verdict["time_s"] / clock, least, marker, zorder=6, clip_on=False, **dot)
         highest = np.nanmax(margin, initial=abs(least))
-        if highest > _LINEAR_WITHIN * abs(least) > 0.0:
+        low, high = widened(ax, "y", min(2.5 * least, 0.0), 2.0 * highest)
+        if ax.get_yscale() == "symlog":  # from an earlier run
+            ax.set_ylim(min(low, ax.get_ylim()[0]), high)
+        elif highest > _LINEAR_WITHIN * abs(least) > 0.0:
             threshold = 10.0 ** np.floor(np.log10(max(abs(least), 1e-4 * highest)))
             ax.set_yscale("symlog", linthresh=threshold)
             ax.locator_params(axis="y", numticks=6)
             ax.yaxis.set_major_formatter("{x:g}")
-            ax.set_ylim(min(2.5 * least, -0.3 * threshold), 2.0 * highest)
+            ax.set_ylim(min(low, -0.3 * threshold), high)
         drift = ", were thrust lost then" if drift_time_of(rule) else ""
         state = f"{'kept' if verdict['kept'] else 'broken'}, least {metric(least, rule.unit, 3)}"
-        ax.set_title(
-            f"{literal(rule.name)}{drift}: {state}", loc="left", fontsize=10, color=style.INK
-        )
+        style.title(ax, f"{literal(rule.name)}{drift}" + f": {state}" * look.alone)
         dress(ax, ylabel=f"Margin ({rule.unit})")
+    legend_above(axes[0])
     span_time(axes, duration)

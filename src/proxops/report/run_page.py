@@ -1,17 +1,23 @@
 """The report of one run."""
 
+from functools import partial
+
+import numpy as np
 from matplotlib.figure import Figure
 
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.report import paths, rule_figures
 from proxops.report.histories import draw_histories, draw_navigation
-from proxops.report.page import embedded, render
+from proxops.report.page import Drawing, Picture, pictured, render
 from proxops.report.shapes import shapes_of
-from proxops.report.style import legend_over_all, new_figure
+from proxops.report.style import Sheet, legend_over_all
 from proxops.report.viewer import flight_of
 from proxops.report.weights import draw_weights, solves_for_b
 from proxops.report.words import run as words
 from proxops.report.words.cards import notes_of
+from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.own_law import PLAYERS
+from proxops.simulation.replaced import as_flown
 from proxops.simulation.result import Result
 
 
@@ -29,42 +35,69 @@ def run_page(result: Result) -> str:
         summary=words.summary_rows(scenario, summary),
         flight=flight,
         drift_span=words.span(scenario, flight["drift"]["duration"]),
-        figures=_figures(result),
+        figures=_pictures(result),
         whose_b="pursuer" if law is not None and law.plays_game else "evader",
-        replaced=[
-            player.heading()
-            for player in (scenario.pursuer, scenario.evader)
-            if summary.get(f"{player.heading()}_law", player.law) != player.law
-        ],
-        toml=scenario.to_toml(),
+        replaced=[name for name in PLAYERS.values() if summary.get(f"{name}_law") == EXTERNAL],
+        toml=as_flown(scenario, summary).to_toml(),
     )
 
 
-def rule_figures_of(result: Result) -> dict[str, Figure]:
-    count = len(result.scenario.rules)
-    figures = {"margins": new_figure(0.6 + 1.9 * count), "speed": new_figure(3.8)}
-    panels = figures["margins"].subplots(count, sharex=True, squeeze=False)
-    rule_figures.draw_margins(list(panels[:, 0]), result)
-    rule_figures.draw_speed_by_range(figures["speed"].subplots(), result)
-    if shapes_of(result.scenario):
-        figure = figures["close_up"] = new_figure(5.6)
-        rule_figures.draw_close_up(figure.subplots(1, 2), result)
+def rule_drawings(result: Result) -> dict[str, Drawing]:
+    def margins(sheet: Sheet) -> Figure:
+        figure, panels = sheet.grid(len(result.scenario.rules), 1, 1.9, sharex=True)
+        rule_figures.draw_margins(panels, result)
+        return figure
+
+    def speed(sheet: Sheet) -> Figure:
+        figure = sheet.figure(3.8, 3.0)
+        rule_figures.draw_speed_by_range(figure.subplots(), result)
+        return figure
+
+    def close_up(sheet: Sheet) -> Figure:
+        figure, panels = sheet.grid(2, 2, 5.1)
+        rule_figures.draw_close_up(panels, result)
         legend_over_all(figure)
-    return figures
+        return figure
+
+    drawings: dict[str, Drawing] = {"margins": margins, "speed": speed}
+    drawings |= {"close_up": close_up} if shapes_of(result.scenario) else {}
+    return drawings if result.scenario.rules else {}
 
 
-def _figures(result: Result) -> dict[str, str]:
-    figures = {"plane": new_figure(4.8), "approach": new_figure(3.9), "histories": new_figure(6.8)}
-    paths.draw_plane(figures["plane"].subplots(), result)
-    close_up, countdown = figures["approach"].subplots(1, 2)
+def plane_figure(result: Result, sheet: Sheet) -> Figure:
+    figure = sheet.figure(4.8, 4.0)
+    paths.draw_plane(figure.subplots(), result)
+    return figure
+
+
+def histories_figure(result: Result, sheet: Sheet) -> Figure:
+    figure = sheet.figure(6.8, 6.2)
+    draw_histories(figure.subplots(3, sharex=True), result)
+    return figure
+
+
+def weights_figure(result: Result, sheet: Sheet) -> Figure:
+    figure = sheet.figure(5.6)
+    draw_weights(figure.subplots(2, sharex=True, height_ratios=(2, 1)), result)
+    return figure
+
+
+def _approach(result: Result, sheet: Sheet) -> Figure:
+    figure, (close_up, countdown) = sheet.grid(2, 2, 3.4)
     paths.draw_approach(close_up, result)
     paths.draw_countdown(countdown, result)
-    draw_histories(figures["histories"].subplots(3, sharex=True), result)
-    figures |= rule_figures_of(result) if result.scenario.rules else {}
-    if solves_for_b(result):
-        figure = figures["weights"] = new_figure(5.6)
-        draw_weights(figure.subplots(2, sharex=True, height_ratios=(2, 1)), result)
-    if result.estimate is not None:
-        figure = figures["navigation"] = new_figure(6.4)
-        draw_navigation(figure.subplots(3, 3, sharex=True, sharey="row"), result)
-    return {name: embedded(figure) for name, figure in figures.items()}
+    return figure
+
+
+def _navigation(result: Result, sheet: Sheet) -> Figure:
+    figure, panels = sheet.grid(9, 3, 1.35 if sheet.narrow else 2.0, sharex=True, sharey="row")
+    draw_navigation(np.array(panels).reshape(3, 3), result)
+    return figure
+
+
+def _pictures(result: Result) -> dict[str, Picture]:
+    figures = {"plane": plane_figure, "approach": _approach, "histories": histories_figure}
+    figures |= {"weights": weights_figure} if solves_for_b(result) else {}
+    figures |= {"navigation": _navigation} if result.estimate is not None else {}
+    pictures = {name: pictured(partial(draw, result)) for name, draw in figures.items()}
+    return pictures | {name: pictured(draw) for name, draw in rule_drawings(result).items()}

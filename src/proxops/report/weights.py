@@ -16,7 +16,8 @@ from proxops.game.saddle_point import Outlook, drift_of, eigensystem, outlook_of
 from proxops.game.solver import ARRIVED
 from proxops.report import style
 from proxops.report.histories import span_time
-from proxops.report.style import dress, legend_above, time_unit
+from proxops.report.shared_axes import ALONE, Look, clock_on, remembered, widened
+from proxops.report.style import dress, legend_above
 from proxops.report.thinning import kept_rows
 from proxops.simulation.result import Result
 
@@ -76,47 +77,54 @@ def _broken(clock: Array, heights: Array, jump: float) -> tuple[Array, Array]:
     return np.insert(clock, gaps, np.nan), np.insert(heights, gaps, np.nan)
 
 
-def draw_weights(axes: Sequence[Axes], result: Result) -> None:
+def draw_weights(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> None:
     assert result.b is not None
     b_ax, q_ax = axes
     end = result.scenario.game.duration
     usable = np.flatnonzero(~np.isnan(result.b) & (end - result.time > ARRIVED))
     with np.errstate(divide="ignore"):
         rows = usable[kept_rows(1.0 / result.b[usable], spans=300)]
-    clock, b = result.time[rows] / time_unit(end).size, result.b[rows]
+    clock, b = result.time[rows] / clock_on(b_ax, end).size, result.b[rows]
     eigenvalues, approximation = spectrum_history(result, rows)
     top, largest = eigenvalues.max(axis=1), eigenvalues.max()
 
-    if np.all((b > 0.0) & (b <= _PLAIN_UP_TO * largest)):
-        b_ax.set_ylim(0.0, 1.15 * max(b.max(), largest))
+    # Among several runs the axis must be ready for any b.
+    plain = look.alone and np.all((b > 0.0) & (b <= _PLAIN_UP_TO * largest))
+    height: Callable[[Array], Array] = np.asarray
+    quantity = "b and eigenvalues of S" if look.alone else "b"
+    if (scale := remembered(b_ax, "b", lambda: None if plain else largest)) is None:
+        extremes = np.r_[0.0, largest, b[np.isfinite(b)]]
+        b_ax.set_ylim(widened(b_ax, "y", 1.15 * extremes.min(), 1.15 * extremes.max()))
         approximation = np.where(approximation > 0.0, approximation, np.nan)
-        height: Callable[[Array], Array] = np.asarray
-        dress(b_ax, ylabel="b and eigenvalues of S (s)")
+        dress(b_ax, ylabel=f"{quantity} (s)")
     else:
-        height = _wrap_axis(b_ax, largest)
-        dress(b_ax, ylabel="b and eigenvalues of S\n(s, on an arctangent scale)")
+        height = _wrap_axis(b_ax, scale)
+        dress(b_ax, ylabel=f"{quantity}\n(s, on an arctangent scale)")
     marker = "o" if len(rows) == 1 else ""
     reach = b_ax.get_ylim()[1]
     exact = _broken(clock, height(b), 0.9 * reach)
-    b_ax.plot(*exact, color=style.BLUE, linewidth=2, marker=marker, label="b", zorder=3)
-    rough = _broken(clock, height(approximation), 0.1 * reach)
-    b_ax.plot(*rough, "--", color=style.VERMILION, label="b, approximated")
-    for values, (label, colour, dash) in zip(eigenvalues.T, EIGENVALUE_LINES, strict=True):
-        b_ax.plot(clock, height(values), dash, color=colour, linewidth=1.3, label=label)
-    b_ax.fill_between(clock, height(top), color=style.MUTED, alpha=0.1, lw=0, label="Forbidden b")
-    legend_above(b_ax, columns=6 if b_ax.bbox.width > 7.5 * b_ax.figure.dpi else 3)
+    b_ax.plot(*exact, linewidth=2, marker=marker, zorder=3, **look.line("b"))
+    if look.alone:
+        rough = _broken(clock, height(approximation), 0.1 * reach)
+        b_ax.plot(*rough, "--", color=style.VERMILION, label="b, approximated")
+        for values, (label, colour, dash) in zip(eigenvalues.T, EIGENVALUE_LINES, strict=True):
+            b_ax.plot(clock, height(values), dash, color=colour, linewidth=1.3, label=label)
+        b_ax.fill_between(
+            clock, height(top), color=style.MUTED, alpha=0.1, lw=0, label="Forbidden b"
+        )
+    legend_above(b_ax)
 
     one_sided = result.summary["pursuer_law"] == "one-sided"
     with np.errstate(divide="ignore"):
         weight = -1.0 / (b * (1.0 if one_sided else gamma_of(result.scenario.goal.eta)))
-    _draw_weight(q_ax, clock, weight, marker)
+    _draw_weight(q_ax, result.time[rows] / clock_on(q_ax, end).size, weight, marker, look)
     span_time(axes, end)
 
 
-def _draw_weight(ax: Axes, clock: Array, weight: Array, marker: str) -> None:
+def _draw_weight(ax: Axes, clock: Array, weight: Array, marker: str, look: Look) -> None:
     sizes = np.abs(weight[np.isfinite(weight) & (weight != 0.0)])
     usual = np.quantile(sizes, 0.25) if len(sizes) else 1.0
-    ax.plot(clock, weight, color=style.BLUE, linewidth=2, marker=marker)
+    ax.plot(clock, weight, linewidth=2, marker=marker, **look.line())
     # Zero stays in view: it shows the sign, and keeps a constant from being magnified into noise.
     ax.axhline(0.0, color=style.MUTED, linewidth=0.8)
     ax.update_datalim([(0.0, 0.0)])
@@ -127,7 +135,7 @@ def _draw_weight(ax: Axes, clock: Array, weight: Array, marker: str) -> None:
         ax.minorticks_off()
         marks = 10.0 ** np.arange(least, most + 1, stride)
         ax.yaxis.set_major_locator(FixedLocator([*-marks[::-1], 0.0, *marks]))
-    else:
+    elif ax.get_yscale() == "linear":
         ax.ticklabel_format(axis="y", scilimits=(-2, 3), useMathText=True)
     ax.margins(y=0.12)
     dress(ax, ylabel="Velocity weight\nq = −1/(γb) (1/s)")

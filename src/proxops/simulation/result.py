@@ -20,6 +20,7 @@ from proxops.simulation import history, storage
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.motion import true_body
 from proxops.simulation.passes import closest_pass
+from proxops.simulation.replaced import as_flown
 from proxops.textfiles import Text
 
 
@@ -137,7 +138,8 @@ def unforced_states(scenario: Scenario, times: Array) -> Array:
 
 def result_texts(result: Result) -> dict[str, Text]:
     """The text of each file of a saved result, by name."""
-    texts = storage.core_texts(result.scenario, result.summary, result._table)
+    saved = as_flown(result.scenario, result.summary)
+    texts = storage.core_texts(saved, result.summary, result._table)
     if result.scenario.epoch is not None:
         states = result.pursuer_inertial, result.evader_inertial
         texts |= storage.ephemeris_texts(result.scenario, result.time, *states)
@@ -147,7 +149,7 @@ def result_texts(result: Result) -> dict[str, Text]:
 def load_result(folder: str | os.PathLike[str]) -> Result:
     """Read back what `Result.save` or `proxops run --out` wrote."""
     summary = storage.read_summary(Path(folder))
-    scenario = load(Path(folder) / SCENARIO)
+    scenario = as_flown(load(Path(folder) / SCENARIO), summary)
     if [rule["name"] for rule in summary["rules"]] != [rule.name for rule in scenario.rules]:
         raise InputError(
             f"{folder}: The rules in {SCENARIO} are not those that were judged. Run it again."

@@ -1,11 +1,8 @@
 """Fly one run of a scenario."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from proxops.compiled import Array
-from proxops.errors import InputError, quoted
 from proxops.guidance.interface import EVADER, PURSUER
 from proxops.scenario.axes import out_of
 from proxops.scenario.loading import Source, load
@@ -14,44 +11,44 @@ from proxops.simulation.briefing import EXTERNAL
 from proxops.simulation.causes import reasons_for
 from proxops.simulation.diagnosis import warnings_for
 from proxops.simulation.expectations import follows_file
-from proxops.simulation.flight import Flight, Strategy
+from proxops.simulation.flight import Flight
 from proxops.simulation.history import TIME, TRACK
 from proxops.simulation.model_error import delta_v_warnings, model_warnings
 from proxops.simulation.outcome import lengths
+from proxops.simulation.own_flight import fly_functions, for_one_run
+from proxops.simulation.own_law import Function, OwnLaws, own_laws
+from proxops.simulation.replaced import refuse_missing_functions
 from proxops.simulation.result import Result
 from proxops.simulation.runs import Runs
 from proxops.simulation.summary import summary_of
 
 
 def simulate(
-    scenario: Source, pursuer: Strategy | None = None, evader: Strategy | None = None
+    scenario: Source, pursuer: Function | None = None, evader: Function | None = None
 ) -> Result:
     """Fly `scenario`, which may also be a path or an example's name.
 
     `pursuer` or `evader` replaces that player's law with a callable. It takes the time in seconds
     and the RTN state that the player sees, and returns an RTN acceleration in m/s², which is then
-    clipped to the player's bound.
+    clipped to the player's bound. One that is `batched` is given a stack of one state.
     """
-    scenario = load(scenario)
-    strategies = {role: s for role, s in ((PURSUER, pursuer), (EVADER, evader)) if s is not None}
-    for strategy in strategies.values():
-        if not callable(strategy):
-            raise InputError(
-                f"{quoted(strategy)} is not a function of time and state. To choose a built-in "
-                'law, use proxops.load(scenario, {"evader.law": "coast"}).'
-            )
-    if EVADER in strategies and follows_file(scenario.evader.law):
+    return flown_with_remarks(load(scenario), own_laws(pursuer, evader))
+
+
+def flown_with_remarks(scenario: Scenario, functions: OwnLaws) -> Result:
+    if EVADER in functions and follows_file(scenario.evader.law):
         scenario = scenario.with_overrides({"evader.law": "coast"})  # the file sets it no bound
-    result = flown(scenario, strategies)
+    result = flown(scenario, functions)
     result.summary["reasons"] += reasons_for(result)
     result.summary["warnings"] += delta_v_warnings(result)
     return result
 
 
-def flown(scenario: Scenario, strategies: Mapping[int, Strategy]) -> Result:
+def flown(scenario: Scenario, functions: OwnLaws) -> Result:
     """The run, with none of the remarks that take further flights to find."""
+    refuse_missing_functions(scenario, functions)
     laws = [
-        EXTERNAL if role in strategies else player.law
+        EXTERNAL if role in functions else player.law
         for role, player in enumerate((scenario.pursuer, scenario.evader))
     ]
     flight = Flight(scenario, Runs.nominal(scenario), laws[PURSUER], laws[EVADER], logged=True)
@@ -60,18 +57,16 @@ def flown(scenario: Scenario, strategies: Mapping[int, Strategy]) -> Result:
         from proxops.simulation.continuous import fly_continuously
 
         with np.errstate(all="ignore"):
-            earlier, warnings = fly_continuously(flight, strategies)
-    while strategies and not flight.finished:
-        for role, strategy in strategies.items():
-            flight.consult(role, strategy, flight.time)
-        flight.advance(1)
-    flight.finish()
+            earlier, warnings = fly_continuously(flight, for_one_run(functions))
+    fly_functions(flight, functions)
 
     table = flight.history if earlier is None else np.concatenate([earlier, flight.history])
     _place_evader(scenario, laws[EVADER], table)
-    result = Result(scenario, summary_of(flight, laws, table), table)
+    result = Result(scenario, summary_of(flight, laws, functions, table), table)
     warnings += [warning for pilot in flight.pilots for warning in pilot.warnings()]
-    warnings += model_warnings(scenario, float(lengths(result.state[:, :3]).max()))
+    # In true gravity the doubts are of the law's model, and a function's is not known.
+    if PURSUER not in functions or scenario.simulation.dynamics == "linear":
+        warnings += model_warnings(scenario, float(lengths(result.state[:, :3]).max()))
     result.summary["warnings"] = [*scenario.warnings, *warnings, *warnings_for(result)]
     return result
 

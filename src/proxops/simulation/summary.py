@@ -11,15 +11,20 @@ from proxops.simulation.breaches import breaches_of
 from proxops.simulation.flight import Flight
 from proxops.simulation.margins import Track
 from proxops.simulation.outcome import has_diverged, outcome
+from proxops.simulation.own_law import PLAYERS, OwnLaws
 from proxops.simulation.passes import closest_pass
 from proxops.simulation.storage import FORMAT, TRUE_POLE
 
 
-def summary_of(flight: Flight, laws: list[str], table: Array) -> dict[str, Any]:
+class DivergenceError(InputError):
+    """A run grew past what a number can hold."""
+
+
+def summary_of(flight: Flight, laws: list[str], functions: OwnLaws, table: Array) -> dict[str, Any]:
     scenario, (margins, times) = flight.scenario, flight.margins()
     measures = outcome(flight, margins)
     if has_diverged(measures)[0]:
-        raise InputError(
+        raise DivergenceError(
             "The run diverged: its state or thrust grew past what a number can hold. Give both "
             "players a max_acceleration, shorten simulation.control_period, or raise game.eta."
         )
@@ -31,6 +36,7 @@ def summary_of(flight: Flight, laws: list[str], table: Array) -> dict[str, Any]:
         "name": scenario.name,
         "pursuer_law": laws[PURSUER],
         "evader_law": laws[EVADER],
+        **{f"{PLAYERS[role]}_function": law.__name__ for role, law in functions.items()},
         "duration_s": scenario.game.duration,
     } | {name: values[0].tolist() for name, values in measures.items()}
     if not math.isfinite(measures["total_cost_m2_s3"][0]):  # an evader that thrusts, at η = ∞

@@ -5,15 +5,18 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from proxops.guidance.registry import PURSUER_LAWS
+from proxops.errors import InputError
+from proxops.guidance.registry import PURSUER_LAWS, REPLACED
 from proxops.notation import metric
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.expectations import evader_bound
 from proxops.simulation.model_error import model_warnings
 from proxops.studies.durations import shortest_duration
+from proxops.studies.escape import escape_in
 from proxops.studies.prediction import predict
 from proxops.studies.verdict import DelayErrors, verdict_on
+from proxops.studies.worst_case import worst_case
 
 FORMAT = 1
 
@@ -40,9 +43,17 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
     `progress` is called with the trials done and the total.
     """
     scenario = load(scenario)
+    for player in (scenario.pursuer, scenario.evader):
+        if player.law == REPLACED:
+            raise InputError(
+                f'{player.heading()}.law is "{REPLACED}", and a check is of built-in laws. Set it '
+                "to one. To try a pursuer's function against many evaders, use the gauntlet."
+            )
     verdict, game = verdict_on(scenario, progress), predict(scenario)
     assured, delay, trials = verdict.assured, verdict.delay, verdict.trials
     worst_miss = float(trials.miss.max()) if trials.flown else math.nan
+    escape = escape_in(scenario, verdict.least)
+    worst = worst_case(scenario) if verdict.name == "guaranteed" else None
     warnings = [*scenario.warnings, *verdict.warnings]
     if PURSUER_LAWS[scenario.pursuer.law].plays_game and scenario.simulation.dynamics != "linear":
         warnings += model_warnings(scenario, game.widest_separation)
@@ -57,6 +68,10 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
         "least_acceleration_m_s2": verdict.least,
         "assured_acceleration_m_s2": assured if math.isfinite(assured) else None,
         "shortest_guaranteed_duration_s": shortest_duration(scenario, assured),
+        "worst_case_delta_v_m_s": worst and worst.delta_v,
+        "worst_case_propellant_kg": worst and worst.propellant,
+        "escape_proven": escape.proven,
+        "escape_left_open_by": escape.left_open_by,
         "free_speed_m_s": game.free_speed,
         "b_s": game.b,
         "largest_eigenvalue_s": float(game.largest_eigenvalue),

@@ -12,26 +12,44 @@ from proxops.scenario.document import check_top_level, key_parts, overridden
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.table import TABLES
+from proxops.simulation.blame import law_failure
+from proxops.simulation.own_law import (
+    LAW_KEYS,
+    Function,
+    OwnLaw,
+    OwnLaws,
+    fresh_copies,
+    own_law,
+    own_laws,
+)
 from proxops.simulation.result import Result
-from proxops.simulation.simulate import simulate
+from proxops.simulation.simulate import flown_with_remarks
 
 MAX_COMBINATIONS = 1_000
 
 Entry = dict[str, Any]
 
 
-def compare(scenario: Source, vary: Mapping[str, Sequence[Any]]) -> list[Entry]:
+def compare(
+    scenario: Source,
+    vary: Mapping[str, Sequence[Any]],
+    pursuer: Function | None = None,
+    evader: Function | None = None,
+) -> list[Entry]:
     """Fly `scenario` with every combination of the values in `vary`, up to 1,000 of them.
 
     `vary` is like `{"pursuer.law": ["game", "reserve"], "game.speed": ["5 m/s", "15 m/s"]}`, and
     its last key changes fastest. Each combination gives its run's summary with `overrides` added.
     One that cannot be flown has only `overrides`, `success` (false) and `error`.
+
+    A function may be among the values of `pursuer.law` or `evader.law`, or fly that player in
+    every run as `pursuer` or `evader`. Each run gets a fresh copy of a callable object.
     """
-    base = load(scenario)
-    return [fly_combination(base, overrides)[0] for overrides in combinations_of(vary)]
+    base, functions = load(scenario), own_laws(pursuer, evader)
+    return [fly_combination(base, each, functions)[0] for each in combinations_of(vary, functions)]
 
 
-def combinations_of(vary: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
+def combinations_of(vary: Mapping[str, Sequence[Any]], functions: OwnLaws) -> list[dict[str, Any]]:
     if not isinstance(vary, Mapping) or not vary:
         raise InputError('vary must map keys to their values, like {"game.eta": [2, 3, 5]}.')
     lists: dict[str, Collection[Any]] = {}
@@ -42,6 +60,13 @@ def combinations_of(vary: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
         listed = isinstance(values, Sequence) or np.ndim(values) > 0
         if isinstance(values, str | bytes) or not listed or len(values) == 0:
             raise InputError(f"{key} needs a list of values to try, not {quoted(values)}.")
+        if LAW_KEYS.get(key) in functions:
+            raise InputError(
+                f"{key} is varied, but a function flies that player in every run. List the "
+                f"function among the values of {key} instead."
+            )
+        if key in LAW_KEYS:
+            values = [own_law(value) if callable(value) else value for value in values]
         lists[key] = values
     count = math.prod(map(len, lists.values()))
     if count > MAX_COMBINATIONS:
@@ -62,17 +87,24 @@ def _known_key(typed: str) -> str:
     return ".".join(filter(None, (name, label, key)))
 
 
-def fly_combination(base: Scenario, overrides: dict[str, Any]) -> tuple[Entry, Result | None]:
+def fly_combination(
+    base: Scenario, overrides: dict[str, Any], functions: OwnLaws
+) -> tuple[Entry, Result | None]:
     entry = {"overrides": _recorded(overrides)}
+    varied = {key: law for key, law in overrides.items() if key in LAW_KEYS and callable(law)}
+    laws = fresh_copies({**functions, **{LAW_KEYS[key]: law for key, law in varied.items()}})
     try:
-        result = simulate(base.with_overrides(overrides))
+        scenario = base.with_overrides({k: v for k, v in overrides.items() if k not in varied})
+        result = flown_with_remarks(scenario, laws)
     except InputError as error:
-        return entry | {"success": False, "error": str(error)}, None
+        return entry | {"success": False, "error": law_failure(error) or str(error)}, None
     return entry | result.summary, result
 
 
 def _recorded(value: Any) -> Any:
     """A value as JSON can hold it. Infinity becomes "inf", since null would mean a removed key."""
+    if isinstance(value, OwnLaw):
+        return value.__name__
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, Mapping):

@@ -1,4 +1,4 @@
-"""Fly a scenario against a standard set of thirty evaders."""
+"""Fly a scenario against a standard set of thirty evaders, and against the best one."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -7,10 +7,12 @@ from typing import Any
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import PURSUER
 from proxops.scenario.loading import Source, load
-from proxops.simulation.flight import Strategy
 from proxops.simulation.ignored import SCRIPT_KEYS
+from proxops.simulation.own_law import Function, OwnLaw, own_law
 from proxops.simulation.simulate import flown
 
+FORMAT = 1
+ESCAPE = "escape"
 _AXES = {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)}
 _KEPT = (
     "success",
@@ -46,7 +48,7 @@ EVADERS = _evaders()
 
 def gauntlet(
     scenario: Source,
-    laws: Sequence[str | Strategy] | None = None,
+    laws: Sequence[str | Function] | None = None,
     *,
     progress: Callable[[int, int], None] | None = None,
 ) -> list[dict[str, Any]]:
@@ -54,7 +56,8 @@ def gauntlet(
 
     A law is a name, or a callable as `simulate` takes; the default is the scenario's own. Returns
     what `proxops gauntlet --json` prints: for each law, its `law`, how many it `reached` with
-    every rule kept, and a row for each of the `evaders`.
+    every rule kept, and a row for each of the `evaders`. The row against the `escape` evader is
+    beside them, and is not counted. Each run gets a fresh copy of a callable object.
     """
     base = load(scenario).self_contained()
     if math.isinf(base.evader.bound):
@@ -67,27 +70,37 @@ def gauntlet(
         if not (isinstance(law, str) or callable(law)):
             raise InputError(f"{quoted(law)} is not a law. Give its name, or a function.")
     entries = [
-        (base, law) if callable(law) else (base.with_overrides({"pursuer.law": law}), None)
+        (base, own_law(law)) if callable(law) else (base.with_overrides({"pursuer.law": law}), None)
         for law in chosen
     ]
 
     standings: list[dict[str, Any]] = []
-    for entry, strategy in entries:
+    opponents = EVADERS | {ESCAPE: dict.fromkeys(SCRIPT_KEYS) | {"law": ESCAPE}}
+    for entry, function in entries:
         rows, warnings = list[dict[str, Any]](), list(base.warnings)
-        for name, keys in EVADERS.items():
+        for name, keys in opponents.items():
             if progress is not None:
-                progress(len(standings) * len(EVADERS) + len(rows), len(entries) * len(EVADERS))
+                progress(len(standings) * len(opponents) + len(rows), len(entries) * len(opponents))
             match = entry.with_overrides({f"evader.{key}": value for key, value in keys.items()})
-            summary = flown(match, {} if strategy is None else {PURSUER: strategy}).summary
+            summary = flown(match, {} if function is None else {PURSUER: _fresh(function)}).summary
             rows.append({"evader": name} | {key: summary[key] for key in _KEPT})
             warnings += [f"Against {name}: {warning}" for warning in summary["warnings"]]
-        label = getattr(strategy, "__name__", type(strategy).__name__)
+        *thirty, escape = rows
         standings.append(
             {
-                "law": entry.pursuer.law if strategy is None else label,
-                "reached": sum(row["success"] for row in rows),
-                "evaders": rows,
+                "law": entry.pursuer.law if function is None else function.__name__,
+                "reached": sum(row["success"] for row in thirty),
+                "evaders": thirty,
+                ESCAPE: escape,
                 "warnings": warnings,
             }
         )
     return standings
+
+
+def _fresh(function: OwnLaw) -> OwnLaw:
+    """One that cannot be copied still flies, and must start afresh when the time is zero."""
+    try:
+        return function.fresh()
+    except InputError:
+        return function

@@ -60,15 +60,8 @@ class SweepPoint(NamedTuple):
 @dataclass(frozen=True)
 class Reproduction:
     runs: dict[str, Result]  # the game law against each target, at the paper's η
+    table: list[TableEntry]
     sweep: list[SweepPoint]
-
-    @property
-    def table(self) -> list[TableEntry]:
-        return [
-            TableEntry(target, quantity, published, self.runs[target].summary[quantity])
-            for target, values in PUBLISHED.items()
-            for quantity, published in values.items()
-        ]
 
     def curve(self, law: str, target: str) -> list[SweepPoint]:
         return [point for point in self.sweep if (point.law, point.target) == (law, target)]
@@ -96,4 +89,9 @@ def reproduce(progress: Callable[[int, int], None] = lambda done, total: None) -
         sweep.append(SweepPoint(eta, law, target, *measures))
         if (eta, law) == (base.game.eta, base.pursuer.law):
             runs[target] = result
-    return Reproduction(runs, sweep)
+    table = [
+        TableEntry(target, quantity, published, runs[target].summary[quantity])
+        for target, values in PUBLISHED.items()
+        for quantity, published in values.items()
+    ]
+    return Reproduction(runs, table, sweep)

@@ -29,7 +29,7 @@ def headline(summary: dict[str, Any]) -> str:
 def about(result: CampaignResult) -> str:
     scenario = result.scenario
     laws = "/".join(dict.fromkeys(settings_of(scenario).evader_laws or (scenario.evader.law,)))
-    return setting(scenario, {"evader_law": laws})
+    return setting(scenario, result.summary | {"evader_law": laws})
 
 
 def percentile_rows(result: CampaignResult) -> list[list[str]]:

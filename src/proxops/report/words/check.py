@@ -1,14 +1,14 @@
 """A check in words."""
 
-import math
-
 from proxops.guidance.registry import PURSUER_LAWS
-from proxops.notation import metric
-from proxops.report.words.cards import Rows, html_card
+from proxops.notation import metric, seconds
+from proxops.report.words.cards import Rows, Summary, html_card
 from proxops.report.words.run import span
+from proxops.scenario.scenario import Scenario
 from proxops.simulation.expectations import evader_bound
 from proxops.studies.check import CheckResult
 from proxops.studies.durations import SEARCH_ORBITS
+from proxops.studies.escape import COMMANDED_SPEED, NO_BOUND
 from proxops.studies.verdict import NO_PLAN, ONLY_JUST, RULES_IGNORED
 
 _HEADLINES = {
@@ -18,13 +18,16 @@ _HEADLINES = {
 }
 
 
-def headline(result: CheckResult) -> str:
-    summary = result.summary
-    cause, flown = summary["overruled_by"], summary["trials"]
-    law = result.scenario.pursuer.law
+def headline(summary: Summary, scenario: Scenario | None) -> str:
+    """Here and below, a check that an earlier release saved has no scenario, and fewer keys."""
+    if scenario is None:
+        return _HEADLINES[summary["verdict"]]
+    cause, flown, law = summary["overruled_by"], summary["trials"], scenario.pursuer.law
     if summary["verdict"] == "guaranteed" and PURSUER_LAWS[law].keeps_rules:
-        kept = ", keeping every rule" if result.scenario.rules else ""
+        kept = ", keeping every rule" if scenario.rules else ""
         return f"Guaranteed: the {law} law reaches any evader within its bound{kept}"
+    if (summary["verdict"], cause, summary["escape_proven"]) == ("reachable", None, True):
+        return "Reachable: a coasting evader can be reached, but the escape evader never can"
     if cause is None:
         return _HEADLINES[summary["verdict"]]
     if cause == RULES_IGNORED:
@@ -38,25 +41,31 @@ def headline(result: CheckResult) -> str:
     return f"Not guaranteed: {trials} failed, owing to {cause}"
 
 
-def check_rows(result: CheckResult) -> Rows:
-    scenario, summary = result.scenario, result.summary
+def check_rows(summary: Summary, scenario: Scenario | None) -> Rows:
     shortest, margin = summary["shortest_guaranteed_duration_s"], summary["conjugate_margin"]
     assured, b = summary["assured_acceleration_m_s2"], summary["b_s"]
     soonest = (
         f"none up to {SEARCH_ORBITS:g} orbits" if assured else "none, with no thrust left over"
     )
     if shortest is not None:
-        soonest = span(scenario, shortest)
-    worst = metric(summary["trials_worst_miss_m"], "m", 3)
+        soonest = seconds(shortest) if scenario is None else span(scenario, shortest)
+    rows = [("Least acceleration", metric(summary["least_acceleration_m_s2"], "m/s²"))]
+    if scenario is not None:
+        rows.append(("Pursuer's bound", metric(scenario.pursuer.bound, "m/s²")))
+        rows.append(("Evader's bound", metric(evader_bound(scenario), "m/s²")))
+    rows.append(("Left over", "unlimited" if assured is None else metric(assured, "m/s²")))
+    if "trials" in summary:
+        worst = metric(summary["trials_worst_miss_m"], "m", 3)
+        arrived = f"{summary['trials_arrived']} of {summary['trials']} arrived"
+        rows.append(("Trials", f"{arrived}; worst miss {worst}"))
+    if "escape_proven" in summary:
+        rows.append(("Escape", _escape(summary)))
+    if (delta_v := summary.get("worst_case_delta_v_m_s")) is not None:
+        propellant = summary["worst_case_propellant_kg"]
+        burnt = "" if propellant is None else f" ({propellant:.4g} kg of propellant)"
+        rows.append(("Worst-case Δv", f"{delta_v:.4g} m/s{burnt}"))
     return [
-        ("Least acceleration", metric(summary["least_acceleration_m_s2"], "m/s²")),
-        ("Pursuer's bound", metric(scenario.pursuer.bound, "m/s²")),
-        ("Evader's bound", metric(evader_bound(scenario), "m/s²")),
-        ("Left over", "unlimited" if assured is None else metric(assured, "m/s²")),
-        (
-            "Trials",
-            f"{summary['trials_arrived']} of {summary['trials']} arrived; worst miss {worst}",
-        ),
+        *rows,
         ("Shortest guaranteed game", soonest),
         ("Free speed", f"{summary['free_speed_m_s']:.4g} m/s"),
         ("b", "not finite" if b is None else f"{b:.6g} s"),
@@ -70,15 +79,45 @@ def check_rows(result: CheckResult) -> Rows:
     ]
 
 
-def check_notes(result: CheckResult) -> list[str]:
-    summary = result.summary
-    notes = [f"Assumption: {text}" for text in summary["assumptions"]]
-    if math.isinf(evader_bound(result.scenario)):
-        notes.insert(0, "Nothing is guaranteed against an evader with no evader.max_acceleration.")
+def _escape(summary: Summary) -> str:
+    if summary["escape_proven"]:
+        return "proven: the escape evader beats every pursuer"
+    if cause := summary["escape_left_open_by"]:
+        return f"left open by {cause}"
+    return "not by thrust alone: enough is left over"
+
+
+def check_notes(summary: Summary) -> list[str]:
+    notes, left_open_by = [], summary.get("escape_left_open_by")
+    if left_open_by == NO_BOUND:
+        notes.append("Nothing is guaranteed against an evader with no evader.max_acceleration.")
+    if left_open_by == COMMANDED_SPEED:
+        notes.append(
+            "With a speed but no direction the pursuer may choose how to arrive, and no one "
+            'manoeuvre is proven to deny it every way. Fly evader.law = "escape" to see.'
+        )
+    notes += [_b_explained(summary), *(f"Assumption: {text}" for text in summary["assumptions"])]
     return notes + [f"Warning: {text}" for text in summary["warnings"]]
 
 
+def _b_explained(summary: Summary) -> str:
+    b = summary["b_s"]
+    if b is None:
+        here = "no single weight acts on the speed"
+    elif b == 0.0:
+        here = "the arrival velocity is fixed, which makes b zero"
+    else:
+        here = "it must brake" if b < 0.0 else "it must add speed"
+    return (
+        "b sets the game law's weight on the arrival speed: a negative b brakes from the free "
+        "speed, and a positive one adds to it. The eigenvalue says how cheaply thrust changes the "
+        "arrival velocity, in the easiest direction. A positive b must stay above it, or the game "
+        f"has no saddle point. Here {here}."
+    )
+
+
 def check_html(result: CheckResult) -> str:
+    facts = result.summary, result.scenario
     return html_card(
-        headline(result), result.scenario.name, check_rows(result), check_notes(result)
+        headline(*facts), result.scenario.name, check_rows(*facts), check_notes(result.summary)
     )

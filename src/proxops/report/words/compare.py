@@ -30,6 +30,16 @@ def outcome_of(entry: Entry) -> str:
     return "failed" if "error" in entry else rules.outcome_of(entry)
 
 
+def about(entries: Sequence[Entry]) -> str:
+    """What was varied, and any function that flew in every run."""
+    varied, text = entries[0]["overrides"], f"varying {', '.join(entries[0]['overrides'])}"
+    for player in ("pursuer", "evader"):
+        names = {entry.get(f"{player}_function") for entry in entries} - {None}
+        if names and f"{player}.law" not in varied:
+            text += f", with {names.pop()} as the {player}"
+    return text
+
+
 def table_of(entries: Sequence[Entry]) -> tuple[list[str], list[list[str]], int]:
     """The header, the rows, and how many columns are text. A failure's row stops short."""
     keys = list(entries[0]["overrides"])

@@ -29,8 +29,11 @@ def verdict(summary: Summary) -> str:
 def setting(scenario: Scenario, summary: Summary | None = None) -> str:
     """One line on who played whom, for how long and in what world."""
     flown = summary or {}
-    pursuer = flown.get("pursuer_law", scenario.pursuer.law)
-    evader = flown.get("evader_law", scenario.evader.law)
+    pursuer, evader = (
+        flown.get(f"{player.heading()}_function")
+        or flown.get(f"{player.heading()}_law", player.law)
+        for player in (scenario.pursuer, scenario.evader)
+    )
     length, dynamics = span(scenario, scenario.game.duration), scenario.simulation.dynamics
     return f"{pursuer} pursuer, {evader} evader, {length}, {dynamics} dynamics"
 
