@@ -18,7 +18,7 @@ class Burn(NamedTuple):
     time: float
     duration: float  # zero for an impulse
     vector: Array  # the sum of its impulses, in RTN
-    delta_v: float  # the sum of their lengths
+    delta_v: float  # the sum of their costs
 
 
 def thrusting_cells(path: Path) -> np.ndarray:
@@ -28,8 +28,9 @@ def thrusting_cells(path: Path) -> np.ndarray:
 
 def burns_of(path: Path) -> list[Burn]:
     times, lengths = path.stage.mesh.times.tolist(), path.stage.mesh.lengths.tolist()
+    sizes = path.stage.task.by_thruster(path.impulses).sum(axis=1).tolist()
     cells = [
-        Burn(times[at], lengths[at], path.impulses[at], float(np.linalg.norm(path.impulses[at])))
+        Burn(times[at], lengths[at], path.impulses[at], sizes[at])
         for at in thrusting_cells(path).tolist()
     ]
     runs = [cells[:1]]

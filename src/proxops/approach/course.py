@@ -1,5 +1,7 @@
 """From a plan to the pieces that the tracker follows."""
 
+import math
+
 import numpy as np
 
 from proxops.approach.judging import accelerations, states_at
@@ -47,7 +49,9 @@ def _believed(task: Task) -> np.ndarray:
     if task.sensors is None:
         return np.eye(6)
     factor = np.zeros((6, 6)) if task.dispersion is None else np.array(task.dispersion)
-    spread, noise = factor @ factor.T, np.diag(np.repeat(task.sensors[:2], 3) ** 2)
+    sensors, distance = task.sensors, math.hypot(*task.start[:3])
+    sigmas = [each or sensors.position_noise(distance) for each in sensors.start_position]
+    spread, noise = factor @ factor.T, np.diag(np.square([*sigmas, *sensors.start_velocity]))
     return np.linalg.solve(spread + noise, spread).T
 
 

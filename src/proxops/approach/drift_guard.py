@@ -19,8 +19,9 @@ from proxops.approach.stage import Path, Stage, Unknowns
 from proxops.approach.tracking import Errors
 from proxops.compiled import Array
 from proxops.dynamics.linear import place
-from proxops.planning.propagation import drift_in_gravity
+from proxops.planning.propagation import drift_truly
 from proxops.rules.keep_out import KeepOut
+from proxops.rules.world import in_vacuum
 
 _MOST_PATCHES = 250_000
 
@@ -73,7 +74,12 @@ class DriftsClear(Guard):
     ) -> None:
         self.stage, self.zone, self.sheet = path.stage, zone, _sheet_of(path.stage, zone)
         places = self._linear_places(path)
-        self.offset = self._curvature(path, places) - np.multiply(zone.centre, zone.terms.vector)
+        unmodelled = self._unmodelled(path, places, path.stage.task.world)
+        self.offset = unmodelled - np.multiply(zone.centre, zone.terms.vector)
+        self.from_drag = None
+        if path.stage.task.density_error:
+            airless = in_vacuum(path.stage.task.world)
+            self.from_drag = (unmodelled - self._unmodelled(path, places, airless))[:, 1:, 0]
         places = places + self.offset
         patches = np.concatenate([places[:, :-1], places[:, 1:]], axis=2)
         self.normals = (
@@ -105,10 +111,10 @@ class DriftsClear(Guard):
         )
         return (self.sheet.reach @ constants[:, None]).swapaxes(2, 3)
 
-    def _curvature(self, path: Path, places: Array) -> Array:
-        """What true gravity adds to the linear drifts of this path."""
+    def _unmodelled(self, path: Path, places: Array, world: tuple[float, ...]) -> Array:
+        """What true gravity and drag add to the linear drifts of this path."""
         stage, (cells, samples, window, *_) = self.stage, self.sheet
-        if stage.task.linear or not len(cells):
+        if (stage.task.linear and not stage.task.has_air) or not len(cells):
             return np.zeros_like(places)
         nodes = len(cells) + 1
         spans = np.column_stack(
@@ -116,8 +122,8 @@ class DriftsClear(Guard):
         )
         true = np.zeros((nodes, len(samples), 3))
         states = np.ascontiguousarray(path.states[:nodes])
-        drift_in_gravity(
-            np.array(stage.task.world),
+        drift_truly(
+            np.array(world),
             stage.mesh.times[:nodes],
             states,
             stage.model.evaders,
@@ -136,10 +142,9 @@ class DriftsClear(Guard):
         """Drift multiplies errors, so each patch is padded by what they would become there."""
         task, sheet, cells = self.stage.task, self.sheet, self.sheet.cells
         slopes = (self.normals[:, :, None] @ sheet.reach[:, :-1])[:, :, 0] @ sheet.back[cells]
-        pads = np.linalg.norm(slopes[..., :3], axis=2) * errors.position[cells, None]
-        pads += (
-            np.linalg.norm(slopes[..., 3:], axis=2) * (errors.velocity + errors.misfit)[cells, None]
-        )
+        pads = errors.along(slopes, cells)
+        if self.from_drag is not None:
+            pads = np.hypot(pads, task.density_error * (self.normals * self.from_drag).sum(axis=2))
         if task.dispersion is not None:
             pads += np.linalg.norm(slopes @ self.stage.scatter.states[cells], axis=2)
         return pads

@@ -3,7 +3,8 @@
 They come from duality. For any multipliers y on the anchors, the primer vector is
 g(t) = Σ (Φ(tⱼ, t) B)ᵀ yⱼ over the anchors still to come, and every thrust u that meets them has
 ∫ g·u dt ≥ `work`. So Δv ≥ work − U ∫ max(‖g‖ − 1, 0) dt, and U ≥ work / ∫ ‖g‖ dt. The solver only
-suggests y: the bounds are worked out again here, at many more times than the mesh has.
+suggests y: the bounds are worked out again here, at many more times than the mesh has. With a
+thruster on each axis, the same holds for each component of g, and the integrals add.
 """
 
 from typing import NamedTuple
@@ -13,7 +14,7 @@ import numpy as np
 from proxops.approach.model import Model, model_about
 from proxops.approach.program import Program
 from proxops.approach.stage import Path
-from proxops.approach.subproblem import skeleton
+from proxops.approach.subproblem import keep_within, skeleton, thruster_sizes
 from proxops.compiled import Array
 
 _PARTS = 8  # of each cell
@@ -21,11 +22,11 @@ _PARTS = 8  # of each cell
 
 class _Certificate(NamedTuple):
     work: float
-    primer: Array  # its length at the edges of each cell's parts
+    primer: Array  # its size at the edges of each cell's parts, for each thruster
     lengths: Array  # of the parts
 
     def integral(self, values: Array) -> float:
-        return float((0.5 * (values[:, :-1] + values[:, 1:]) * self.lengths).sum())
+        return float((0.5 * (values[:, :-1] + values[:, 1:]) * self.lengths[..., None]).sum())
 
 
 def least_delta_v(path: Path) -> float:
@@ -61,15 +62,17 @@ def _certificate(path: Path, anchors: int | None, fuel: bool) -> _Certificate | 
     program = Program(0.1 * stage.speed)
     frame = skeleton(program, path, model, None, anchors)
     if fuel:
-        sizes = program.variables(holds.shape, 0.1 * stage.speed)
+        sizes = thruster_sizes(program, stage)
         program.minimise(sizes)
         if np.isfinite(task.thrust):
-            program.positive(sizes * -1.0 + np.minimum(task.thrust * holds, 1e4 * stage.speed))
+            program.positive(
+                sizes * -1.0 + np.minimum(task.thrust * holds, 1e4 * stage.speed)[:, None]
+            )
     else:
         peak = program.variables((1,), stage.speed)
         program.minimise(peak)
-        sizes = peak * (holds / task.duration)
-    program.within(frame.commands, sizes)
+        sizes = peak * np.outer(holds / task.duration, task.by_thruster(np.ones(3)) > 0.0)
+    keep_within(program, frame.commands, sizes)
     if (solution := program.solve()) is None:
         return None
 
@@ -102,9 +105,9 @@ def _sampled(path: Path, model: Model, costates: Array, work: float) -> _Certifi
     back = np.linalg.inv(model_about(stage.task, times, *about).carry).reshape(
         len(lengths), _PARTS, 6, 6
     )
-    primer = np.empty((len(lengths), _PARTS + 1))
+    primer = np.empty((len(lengths), _PARTS + 1, 3))
     for part in range(_PARTS + 1):
-        primer[:, part] = np.linalg.norm(costates[:, 3:], axis=1)
+        primer[:, part] = costates[:, 3:]
         if part < _PARTS:
             costates = np.einsum("ki,kij->kj", costates, back[:, part])
-    return _Certificate(work, primer, lengths[:, None] / _PARTS)
+    return _Certificate(work, stage.task.by_thruster(primer), lengths[:, None] / _PARTS)

@@ -9,12 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from proxops.approach.mesh import MOST_TURN
 from proxops.approach.planes import normals_of
 from proxops.approach.program import Affine, Program
 from proxops.approach.shelters import Shelter
 from proxops.approach.stage import Path, Unknowns, hull_points
 from proxops.approach.tracking import Errors
 from proxops.compiled import Array
+from proxops.dynamics.algebra import ZERO, Vector, norm
 from proxops.rules.corridor import Corridor
 from proxops.rules.keep_out import KeepOut
 from proxops.rules.speed_limit import SpeedLimit
@@ -53,10 +55,12 @@ class Outside(Guard):
         zone: KeepOut,
         pads: Array,
         side: tuple[float, ...] | None,
+        carried: Array | float = 0.0,
     ) -> None:
-        self.stage, self.cells = path.stage, cells
+        """`carried` is the state of the zone's own origin at each node, if it moves."""
+        self.stage, self.cells, self.carried = path.stage, cells, carried
         self.centre, shrink, radius = map(np.array, zone.terms[:3])
-        hulls = np.stack(hull_points(path.states, self.stage.mesh.lengths), axis=1)[cells]
+        hulls = np.stack(self._hulls(path.states), axis=1)[cells]
         hulls = (hulls - self.centre) * shrink
         if side is not None:  # lift what is inside straight out, on that side
             along = hulls @ side
@@ -66,8 +70,11 @@ class Outside(Guard):
         self.watched = self._reach(path) < _NEAR * self.least
         self.needed = bool(self.watched.any())
 
+    def _hulls(self, states: Any) -> list:
+        return hull_points(states - self.carried, self.stage.mesh.lengths)
+
     def _reach(self, path: Path) -> Array:
-        hulls = np.stack(hull_points(path.states, self.stage.mesh.lengths))[:, self.cells]
+        hulls = np.stack(self._hulls(path.states))[:, self.cells]
         return ((hulls - self.centre) * self.normals).sum(axis=2).min(axis=0)
 
     def extend(self, path: Path) -> bool:
@@ -81,7 +88,7 @@ class Outside(Guard):
             each[self.watched] for each in (self.cells, self.normals, self.least)
         )
         slack = program.slack(len(cells), self.stage.length, unknowns.price)
-        for point in hull_points(unknowns.states, self.stage.mesh.lengths):
+        for point in self._hulls(unknowns.states):
             program.positive((point[cells] - self.centre).dot(normals) - least + slack)
         return slack * (1.0 / self.stage.length)
 
@@ -96,10 +103,10 @@ class InCone(Guard):
         corridor, cells = self.corridor, self.cells
         slack = program.slack(len(cells), self.stage.length, unknowns.price)
         width = slack + (corridor.width - self.pads / math.cos(corridor.half_angle))
-        axis, points = (
-            np.array(corridor.axis),
-            hull_points(unknowns.states, self.stage.mesh.lengths),
-        )
+        states = unknowns.states
+        if corridor.tumble is not None:
+            states = states.transformed(self.stage.to_body)
+        axis, points = np.array(corridor.axis), hull_points(states, self.stage.mesh.lengths)
         # A node between two such cells lies between their inner points, unless it has an impulse.
         every, apart = np.full(len(cells), True), self.stage.task.impulsive
         opens, closes = (~np.isin(cells + step, cells) | apart for step in (-1, 1))
@@ -131,18 +138,31 @@ def corridor_guards(path: Path, corridor: Corridor, route: Route, pads: Array) -
     ]
     marks = [0.0, *(time for time, _ in stops), times[-1]]
     for at, (time, state) in enumerate(stops):
-        if time < route.entry and math.dist(state[:3], corridor.aim) <= corridor.range:
+        if time < route.entry and corridor.is_in_range(time, state[:3]):
             in_cone |= (times[1:] >= 0.5 * (marks[at] + time)) & (
                 times[:-1] <= 0.5 * (time + marks[at + 2])
             )
-    moving, reach = stage.mesh.lengths > 0.0, corridor.range
-    ball = KeepOut(
-        corridor.name, type(corridor.aim)(reach, reach, reach), corridor.aim, math.inf, 0.0
-    )
+    moving = stage.mesh.lengths > 0.0
+    outside = np.flatnonzero(~in_cone & moving)
+    guards: list[Guard] = [InCone(path, np.flatnonzero(in_cone & moving), corridor, pads)]
+    if corridor.tumble is None:
+        return [
+            *guards,
+            Outside(path, outside, _ball(corridor.range, corridor.aim), pads, route.side),
+        ]
+    # A cell too long to follow the aim round stays clear of everywhere that it goes.
+    follows = stage.mesh.lengths[outside] * corridor.tumble.attitude.fastest_rate < 1.5 * MOST_TURN
+    aims = np.linalg.solve(stage.to_body, np.r_[corridor.aim, 0.0, 0.0, 0.0][:, None])[..., 0]
+    near, swept = _ball(corridor.range, ZERO), _ball(corridor.range + norm(corridor.aim), ZERO)
     return [
-        InCone(path, np.flatnonzero(in_cone & moving), corridor, pads),
-        Outside(path, np.flatnonzero(~in_cone & moving), ball, pads, route.side),
+        *guards,
+        Outside(path, outside[follows], near, pads, route.side, aims),
+        Outside(path, outside[~follows], swept, pads, route.side),
     ]
+
+
+def _ball(radius: float, centre: Vector) -> KeepOut:
+    return KeepOut(Corridor.name, Vector(radius, radius, radius), centre, math.inf, 0.0)
 
 
 class UnderLimit(Guard):

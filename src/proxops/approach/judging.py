@@ -75,5 +75,5 @@ def is_flyable(path: Path) -> bool:
         gaps.append(gap * (np.arange(6) < anchor.held))
     tolerances = _DEFECT * np.array([goal.miss_tolerance, goal.speed_tolerance])
     limits = np.maximum(tolerances, 1e-6 * np.array([stage.length, stage.speed])).repeat(3)
-    within = np.linalg.norm(thrust, axis=1).max() <= stage.task.thrust + 1e-15
+    within = stage.task.by_thruster(thrust).max() <= stage.task.thrust + 1e-15
     return bool(within and (np.abs(gaps) < limits).all())

@@ -1,14 +1,22 @@
 """The tracker's closed loop: its gain, and how it answers the evader and sensor noise."""
 
 import functools
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_discrete_are
 
-from proxops.approach.task import Sensors
 from proxops.compiled import Array
 from proxops.dynamics.algebra import Blocks, dense
 from proxops.dynamics.linear import circular_step
+
+
+class Sensors(NamedTuple):
+    """The noise in one control period's measurements, and the filter's allowance for the evader."""
+
+    position_sigma: float
+    velocity_sigma: float
+    wander: float  # the variance that the evader's acceleration gains in a second
 
 
 def _gain(carry: Array, push: Array, bandwidth: float) -> Array:

@@ -3,19 +3,24 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from proxops.approach.task import Task
 from proxops.compiled import Array
 from proxops.dynamics.linear import place
+from proxops.rules.corridor import Corridor
 from proxops.rules.keep_out import KeepOut
+from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 
 MOST_CELLS = 600
 _FEWEST_RADIANS = 8.0  # a shorter game gets as many cells as one this long
 _GRADING = 0.5  # next to an event, a cell is at most this share of the time to it
 _FINEST = 0.01  # of the usual cell
+MOST_TURN = 0.5  # of the evader's body in a cell, where a cubic strays by 2e-4 of the range
+_MOST_TURNED = 80.0  # radians in all, which limits the number of such cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +59,8 @@ def mesh_for(task: Task, angle: float, finest: float = math.inf) -> Mesh:
     events = np.unique([0.0, *waypoints, task.duration])
     lapses = [zone.until for zone in task.rules_of(KeepOut) if zone.until < task.duration]
     spaced, exact = _spaced(task, angle, finest, events), np.union1d(events, lapses)
+    if (turning := turning_span(task)) is not None:
+        spaced = _for_turning(spaced, turning, min(2.0 * angle, MOST_TURN))
     if task.impulsive:
         return with_impulses(_merged(spaced, exact, 1e-9 * task.duration))
     # Commands change only on control steps. The last step takes in any sliver that is left.
@@ -63,9 +70,40 @@ def mesh_for(task: Task, angle: float, finest: float = math.inf) -> Mesh:
         np.floor(events / task.period),
         np.ceil(events / task.period),
     ]
-    edges = task.period * np.unique(np.minimum(steps, last))
+    first = min(math.ceil(task.delay / task.period - 1e-9), last)  # until then the pursuer coasts
+    edges = task.period * np.unique(np.clip(steps, first, last))
     times = _merged(edges, exact, 1e-6 * task.period)
     return Mesh(times, np.searchsorted(edges, times[:-1] + 2e-6 * task.period, "right") - 1)
+
+
+class Turning(NamedTuple):
+    """From when a plan follows the corridor round. Before that it keeps clear of its sweep."""
+
+    opens: float
+    rate: float
+
+
+def turning_span(task: Task) -> Turning | None:
+    corridors = task.rules_of(Corridor)
+    if task.tumble is None or not corridors:
+        return None
+    rate, off = task.tumble.attitude.fastest_rate, math.hypot(*corridors[0].aim)
+    sweep = corridors[0].range + off
+    # Twice the time to cross the sweep, by the thrust or the speed limit, or else a whole turn.
+    needed = [math.pi / rate, 2.0 * math.sqrt((sweep + off) / (task.thrust or math.inf))]
+    needed += [limit.least_time(sweep, off) for limit in task.rules_of(SpeedLimit)]
+    stops = [(0.0, task.start[:3]), *((w.time, w.position) for w in task.rules_of(Waypoint))]
+    inside = [time - max(needed) for time, at in stops if math.hypot(*at) <= sweep]
+    opens = min([task.duration - 2.0 * max(needed), *inside])
+    return Turning(max(opens, task.duration - _MOST_TURNED / rate, 0.0), rate)
+
+
+def _for_turning(times: Array, turning: Turning, angle: float) -> Array:
+    """`times`, with the cells in the span cut so that the body turns by at most `angle` in each."""
+    counts = np.where(times[1:] > turning.opens, np.ceil(np.diff(times) * turning.rate / angle), 1)
+    cells = zip(times[:-1], times[1:], counts.astype(int), strict=True)
+    cut = np.concatenate([np.linspace(a, b, count, endpoint=False) for a, b, count in cells])
+    return np.union1d(times, cut[cut >= turning.opens - angle / turning.rate])
 
 
 def with_impulses(times: Array) -> Mesh:

@@ -52,7 +52,8 @@ def model_about(
     slopes = (ends[:, 1:] - ends[:, :1]).swapaxes(1, 2) / _NUDGES
     slopes[lengths == 0.0] = np.hstack([np.eye(6), np.eye(6, 3, -3)])
     offset = ends[:, 0] - np.einsum("kij,kj->ki", slopes, about)
-    return Model(slopes[:, :, :6], slopes[:, :, 6:], offset * (not task.linear), evaders)
+    forced = task.has_air or not task.linear  # otherwise the offset is only rounding
+    return Model(slopes[:, :, :6], slopes[:, :, 6:], offset * forced, evaders)
 
 
 def along_arcs(states: Array, radius: Array) -> Array:

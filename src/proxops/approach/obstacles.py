@@ -132,7 +132,7 @@ def _changes(
                     Remedy("thrust", total),
                     dataclasses.replace(task, thrust=total - task.evader_bound),
                 )
-    if getattr(proof, "place", "the goal") == "the goal":
+    if getattr(proof, "place", "the goal") == "the goal" and task.tumble is None:
         short = proof.needed - proof.allowed if isinstance(proof, TooSlow) else 0.0
         for factor in (1.5, 3.0):
             duration = float(f"{factor * (task.duration + short):.2g}")

@@ -71,19 +71,20 @@ def _attempts(task: Task, solving: Solving) -> Iterator[Judged | None]:
     if not guarded(task.rules):
         yield _finished(Candidate(starts[0], Route()), fine, solving)
         return
+    strained = list[Candidate]()
     for wide in (False, True):
         for start in starts[: 4 if wide else 1]:
             routes = candidates(start, solving, wide)
             hopeful = [each for each in routes[:_MOST_FINISHED] if each.path.shortfall < FAR_SHORT]
             yield from (_finished(route, fine, solving) for route in hopeful)
             if routes and not hopeful:
-                yield _broken(routes[0].path)
-
-
-def _broken(path: Path) -> Judged | None:
-    """A rough path can show what is in the way, but it is never a plan."""
-    found = judged(path)
-    return None if found.passed else found
+                # A rough path can show what is in the way, but it is never a plan.
+                if not (rough := judged(routes[0].path)).passed:
+                    yield rough
+                else:
+                    strained.append(routes[0])
+    if strained:  # it keeps the rules, though not with the margins that tracking needs
+        yield _finished(min(strained, key=lambda route: route.path.cost), fine, solving)
 
 
 def _finished(candidate: Candidate, fine: dict[float, Stage], solving: Solving) -> Judged | None:

@@ -13,6 +13,7 @@ from proxops.approach.descent import Descent, Solving, descend
 from proxops.approach.drift_guard import sheltered
 from proxops.approach.guards import Route, across
 from proxops.approach.judging import least_margins
+from proxops.approach.mesh import turning_span
 from proxops.approach.shelters import TIERS, Sides
 from proxops.approach.stage import Path, Stage
 from proxops.rules.corridor import Corridor
@@ -185,17 +186,18 @@ class _Search:
 def _last_leg(stage: Stage) -> tuple[float, float] | None:
     """The times between which the cone is entered for good. None if it is never left."""
     for corridor in stage.task.rules_of(Corridor):
-        stops = [(0.0, math.dist(stage.task.start[:3], corridor.aim) > corridor.range)]
+        stops = [(0.0, not corridor.is_in_range(0.0, stage.task.start[:3]))]
         for each in stage.anchors:
-            away = (
-                each.spread[:3].any() or math.dist(each.centre[:3], corridor.aim) > corridor.range
-            )
+            away = each.spread[:3].any() or not corridor.is_in_range(each.time, each.centre[:3])
             stops.append(
                 (each.waypoint.window[1] if each.waypoint and away else each.time, bool(away))
             )
         if outside := [at for at, (_, away) in enumerate(stops) if away]:
             later = stops[outside[-1] + 1 :]
-            return stops[outside[-1]][0], later[0][0] if later else math.inf
+            opens, closes = stops[outside[-1]][0], later[0][0] if later else math.inf
+            if (turning := turning_span(stage.task)) is not None and turning.opens < closes:
+                opens = max(opens, turning.opens)
+            return opens, closes
     return None
 
 
@@ -204,7 +206,7 @@ def _trespasses(path: Path, entry: float) -> bool:
     task, times = path.stage.task, path.stage.mesh.times
     first, step = path.states[:-1, :3], np.diff(path.states[:, :3], axis=0)
     early = entry - 0.25 * max(task.duration - entry, 0.0)
-    balls = [(c.aim, np.full(3, c.range), early) for c in task.rules_of(Corridor)]
+    balls = [(task.goal.aim, np.full(3, c.range), early) for c in task.rules_of(Corridor)]
     balls += [(zone.centre, np.array(zone.size), zone.until) for zone in task.rules_of(KeepOut)]
     for (centre, size, until), share in itertools.product(balls, np.arange(8) / 8):
         inside = np.linalg.norm((first + share * step - centre) / size, axis=1) < 0.8

@@ -11,8 +11,8 @@ from proxops.approach.mesh import Mesh
 from proxops.approach.model import Model, model_about
 from proxops.approach.program import Affine
 from proxops.approach.rejoining import Rejoining, rejoining
-from proxops.approach.task import Task
-from proxops.approach.tracking import SIGMAS, Errors, tracking_errors
+from proxops.approach.task import SIGMAS, Task
+from proxops.approach.tracking import Errors, tracking_errors
 from proxops.compiled import Array
 
 
@@ -31,6 +31,12 @@ class Stage:
         states = [np.array(task.start), *(_largest(each) for each in self.anchors)]
         size = max(np.abs(np.array(states) * np.repeat([1.0, time], 3)).max(), 1e-3)
         self.length, self.speed = 0.3 * size, 0.3 * size / time
+
+    @cached_property
+    def to_body(self) -> Array:
+        """At each node, the matrix from a state to that seen from the evader's turning body."""
+        assert self.task.tumble is not None
+        return self.task.tumble.to_body(self.mesh.times)
 
     @cached_property
     def rejoining(self) -> Rejoining:
@@ -84,11 +90,11 @@ class Path:
 
     @property
     def delta_v(self) -> float:
-        return float(np.linalg.norm(self.impulses, axis=1).sum())
+        return float(self.stage.task.by_thruster(self.impulses).sum())
 
     @cached_property
     def errors(self) -> Errors:
-        return tracking_errors(self.stage.task, self.stage.mesh, self.states)
+        return tracking_errors(self.stage.task, self.stage.mesh, self.states, self.impulses)
 
     def on(self, stage: Stage) -> "Path":
         """Roughly the same path on another mesh, to begin from."""

@@ -79,11 +79,26 @@ def _choice(program: Program, last: Array, turn: float | None) -> Affine:
     return step.transformed(null_space(last[None]) * turn) + last
 
 
+def thruster_sizes(program: Program, stage: Stage) -> Affine:
+    """Unknowns for the Δv of each command, with a column for each thruster."""
+    shape = len(stage.mesh.holds), 3 if stage.task.by_axes else 1
+    return program.variables(shape, 0.1 * stage.speed)
+
+
+def keep_within(program: Program, commands: Affine, sizes: Affine) -> None:
+    if sizes.shape[1] == 1:
+        program.within(commands, sizes[:, 0])
+    else:
+        program.positive(sizes - commands)
+        program.positive(sizes + commands)
+
+
 def thrust_limits(path: Path) -> Array:
     """For each command, the acceleration that is left once feedback has had its share."""
     stage, thrust = path.stage, path.stage.task.thrust
     feedback = np.zeros(len(stage.mesh.holds))
-    np.maximum.at(feedback, stage.mesh.command, stage.with_scatter(path.errors).thrust)
+    needed = stage.with_scatter(path.errors).thrust * (stage.mesh.command >= 0)
+    np.maximum.at(feedback, stage.mesh.command, needed)
     return (
         (thrust - np.minimum(feedback, _MOST_HELD_BACK * thrust))
         / (1.0 + stage.task.thrust_error)
@@ -97,15 +112,15 @@ def solved(path: Path, problem: Subproblem) -> Path | None:
     unit = stage.speed if task.objective == "fuel" else stage.speed**2 / task.duration
     program = Program(0.1 * unit)
     states, commands, impulses, choices, _ = skeleton(program, path, problem.model, problem.turn)
-    sizes = program.variables(holds.shape, 0.1 * stage.speed)
-    program.within(commands, sizes)
+    sizes = thruster_sizes(program, stage)
+    keep_within(program, commands, sizes)
     slacks = []
     if np.isfinite(task.thrust):
-        spare = sizes * -1.0 + np.minimum(thrust_limits(path) * holds, 1e4 * stage.speed)
+        spare = sizes * -1.0 + np.minimum(thrust_limits(path) * holds, 1e4 * stage.speed)[:, None]
         if problem.turn and any(anchor.choices for anchor in stage.anchors):
             # A poor first choice may be out of reach, and must still lead on to a better one.
             excess = program.slack(1, stage.speed, _PRICE * unit)
-            spare += excess * (holds / task.duration)
+            spare += excess * (holds / task.duration)[:, None]
             slacks.append(excess * (1.0 / stage.speed))
         program.positive(spare)
     if task.objective == "energy":

@@ -1,22 +1,21 @@
 """What the planner is asked for."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
+import numpy as np
+
+from proxops.compiled import Array
+from proxops.dynamics.attitude import Tumble
 from proxops.dynamics.linear import LinearOrbit
 from proxops.game.goal import Goal
+from proxops.planning.sensing import Sensing
 from proxops.rules.ellipse import SafetyEllipse
 from proxops.rules.rule import Rule
+from proxops.rules.world import has_air, world_of
 
+SIGMAS = 3.5  # of noise and dispersions, that a plan allows for
 _Kind = TypeVar("_Kind")
-
-
-class Sensors(NamedTuple):
-    """The noise on each measurement, and the filter's allowance for the evader."""
-
-    position_sigma: float
-    velocity_sigma: float
-    wander: float  # the variance that the evader's acceleration gains in a second
 
 
 @dataclass(frozen=True)
@@ -34,10 +33,16 @@ class Task:
     thrust: float  # the acceleration left after matching the evader
     objective: str = "fuel"
     impulsive: bool = False
+    by_axes: bool = False  # `thrust` bounds each axis, and the Δv is their sum
+    delay: float = 0.0  # before any command takes effect
+    tumble: Tumble | None = None
     # What the tracker will have to cope with
     evader_bound: float = 0.0
     thrust_error: float = 0.0  # as a share of the thrust
-    sensors: Sensors | None = None
+    least_impulse: float = 0.0  # the Δv of the shortest pulse
+    drag: float = 0.0  # the most differential drag that is expected
+    density_error: float = 0.0  # as a share of the density
+    sensors: Sensing | None = None
     dispersion: tuple[tuple[float, ...], ...] | None = (
         None  # F, where F Fᵀ is the start's covariance
     )
@@ -49,6 +54,14 @@ class Task:
     @property
     def linear(self) -> bool:
         return self.world[3] == 0.0
+
+    @property
+    def has_air(self) -> bool:
+        return has_air(world_of(np.array(self.world)))
+
+    def by_thruster(self, vectors: Array) -> Array:
+        """The size of each thruster's part in `vectors`, along the last axis."""
+        return np.abs(vectors) if self.by_axes else np.linalg.norm(vectors, axis=-1, keepdims=True)
 
     def rules_of(self, kind: type[_Kind]) -> list[_Kind]:
         return [rule for rule in self.rules if isinstance(rule, kind)]

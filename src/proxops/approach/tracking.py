@@ -1,7 +1,8 @@
 """The tracker's gains along a path, and the errors that it can be expected to leave.
 
-Errors come from one axis of the closed loop, filter included. The evader's share is the worst that
-any bounded thrust can cause, and noise and dispersions count at `SIGMAS` standard deviations.
+Gains come from the steady state of one axis of the closed loop, filter included. There the evader's
+share is the worst that any bounded thrust can cause. With sensors, the whole covariance is also
+carried along the path. Noise and dispersions count at `SIGMAS` standard deviations.
 """
 
 import math
@@ -9,22 +10,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.loop import loop_responses
+from proxops.approach.loop import Sensors, feedback_gain, loop_responses
 from proxops.approach.mesh import Mesh
-from proxops.approach.task import Task
-from proxops.compiled import Array
+from proxops.approach.task import SIGMAS, Task
+from proxops.compiled import Array, as_memory
 from proxops.dynamics.linear import place
+from proxops.planning.covariance import new_covariance
+from proxops.planning.sensing import Sensing
+from proxops.planning.straying import forecast_spread
 from proxops.rules.waypoint import Waypoint
 
-SIGMAS = 3.5
 # The gain is the lowest that holds the position within this share of the miss tolerance, plus this
 # share of the distance to go. Any higher spends fuel on sensor noise.
 _OF_TOLERANCE, _OF_DISTANCE = 0.2, 0.002
+# A tracker that outruns its filter only chases noise. So errors of a few times the filter's own are
+# let be, up to a few times those wanted, which is still within the tolerance.
+_OVER_FILTER, _RELAXED = 3.0, 4.0
 _SLOWEST = 3.0  # times the orbit's rate: below it, gravity's gradient outweighs the feedback
 _RATIO = math.sqrt(2.0)  # from one bandwidth to the next
 _FASTEST = 0.3  # radians in a control period
 _NEAR = 0.05  # rad/s. With nothing to fear, the gain still rises to this to meet the unforeseen
 _SETTLING = 6.0  # time constants, by which a gain is raised before it is needed
+_STRIDE = 0.15  # radians of the tracker or of the filter, in one step of the covariance
 
 
 class Errors(NamedTuple):
@@ -34,38 +41,125 @@ class Errors(NamedTuple):
     position: Array
     velocity: Array
     thrust: Array  # the acceleration that feedback may need
-    misfit: Array  # the velocity by which the evader's burns so far may spoil a drift
+    # The same in two parts. Bounds on a position and a velocity always count. Then either further
+    # bounds or some 6×6 covariances, whichever gives more.
+    always: Array
+    bounded: Array
+    spreads: Array
+
+    def along(self, slopes: Array, cells: np.ndarray) -> Array:
+        """The error in quantities that have these `slopes` in the state, a row for each cell."""
+        sizes = np.linalg.norm(slopes.reshape(*slopes.shape[:-1], 2, 3), axis=-1)
+        variances = ((slopes[:, None] @ self.spreads[cells]) * slopes[:, None]).sum(axis=-1)
+        noise = SIGMAS * np.sqrt(variances.max(axis=1, initial=0.0))
+        always, bounded = ((sizes * each[cells, None]).sum(axis=-1) for each in self[4:6])
+        return always + np.maximum(bounded, noise)
 
 
-def tracking_errors(task: Task, mesh: Mesh, states: Array) -> Errors:
+def tracking_errors(task: Task, mesh: Mesh, states: Array, impulses: Array) -> Errors:
     n, starts = task.orbit.mean_motion, mesh.times[:-1]
     rates = n / np.array([place(task.orbit, time)[0] for time in starts.tolist()]) ** 2
     bandwidths = _SLOWEST * n * _RATIO ** np.arange(40)
     bandwidths = bandwidths[
         bandwidths <= max(_FASTEST / task.period, _RATIO * _SLOWEST * rates.max())
     ]
-    responses = np.array(
-        [loop_responses(each, task.period, task.sensors) for each in bandwidths.tolist()]
+    ranges = _cell_most(np.linalg.norm(states[:, :3], axis=1))
+    # These are of position, velocity and feedback, for each bandwidth and cell.
+    bounded, noise = _steady_errors(task, bandwidths, ranges)
+    steady, fastness = _unforeseen(task, mesh, states, rates), bandwidths[:, None]
+    # The Δv that the modulator owes is never more than the least impulse, but it may stay owed.
+    always = np.broadcast_arrays(
+        (steady / fastness + 3.0 * task.least_impulse) / fastness, 2.0 * task.least_impulse, steady
     )
-    pushes = task.evader_bound + task.thrust_error * (task.evader_bound + _usual_thrust(task))
-    position, velocity, thrust = (responses[:, 0] * pushes + SIGMAS * responses[:, 1]).T
-    steady = _unforeseen(task, mesh, states, rates)
-    position = position[:, None] + steady / bandwidths[:, None] ** 2  # for each bandwidth and cell
+    level = _levels(task, mesh, states, bandwidths, rates, always[0] + bounded[0] + noise[0])
+    cells, chosen = np.arange(len(level)), bandwidths[level]
+    fixed, worst = np.array(always)[:, level, cells], bounded[:, level, cells]
 
+    spreads, varying = np.zeros((len(cells), 0, 6, 6)), worst
+    if task.sensors is not None:
+        spreads, feedback = _spreads(task, task.sensors, mesh, states, impulses, chosen)
+        parts = spreads[..., :3, :3], spreads[..., 3:, 3:]
+        variances = [*(np.linalg.eigvalsh(part).max(axis=(1, 2)) for part in parts), feedback]
+        if task.evader_bound:  # whose worst comes on top of the noise
+            worst = worst + noise[:, level, cells]
+        varying = np.maximum(worst, SIGMAS * np.sqrt(np.maximum(variances, 0.0)))
+    position, velocity, thrust = fixed + varying
+    # The evader's burns so far may also spoil a drift, as an error in velocity would.
+    drifting = np.column_stack([fixed[0], fixed[1] + steady / (3.0 * rates)])
+    return Errors(chosen, position, velocity, thrust, drifting, worst[:2].T, spreads)
+
+
+def _steady_errors(task: Task, bandwidths: Array, ranges: Array) -> tuple[Array, Array]:
+    """From bounded pushes and from noise, each of shape (3, bandwidths, cells)."""
+
+    def responses(sensors: Sensors | None) -> Array:
+        return np.array(
+            [loop_responses(each, task.period, sensors) for each in bandwidths.tolist()]
+        )
+
+    pushes, exact = task.evader_bound + task.density_error * task.drag, responses(None)
+    if task.sensors is None:  # with a filter, thrust errors are learnt, and are in its covariance
+        pushes += task.thrust_error * (task.evader_bound + _usual_thrust(task))
+        found = np.broadcast_to(exact, (len(ranges), *exact.shape))
+    else:
+        each = [_as_if_every_step(task, task.sensors, distance) for distance in ranges.tolist()]
+        known = {sensors: responses(sensors) for sensors in set(each)}
+        found = np.array([known[sensors] for sensors in each])
+    # An exact state sees a push one period late, and a delay adds to that in proportion.
+    late = exact[:, 0] * (task.delay / task.period) + [task.delay**2, 0.0, 0.0]
+    return (found[:, :, 0] + late).T * pushes, SIGMAS * found[:, :, 1].T
+
+
+def _as_if_every_step(task: Task, sensing: Sensing, distance: float) -> Sensors:
+    """Noise is rounded up to one of a few sizes, so that a path needs few steady states."""
+    contact = sensing.position_noise(0.0)
+    sizes = math.ceil(math.log(sensing.position_noise(distance) / contact, _RATIO) - 1e-9)
+    thinned = math.sqrt(sensing.period / task.period)
+    position = contact * _RATIO**sizes * thinned
+    velocity = max(sensing.velocity) * thinned or 1e3 * position / task.period
+    # A filter slower than any tracker is never steady within a flight.
+    least = position**2 * task.period * (_SLOWEST * task.orbit.mean_motion) ** 6
+    return Sensors(position, velocity, max(sensing.wander, least))
+
+
+def _levels(
+    task: Task, mesh: Mesh, states: Array, bandwidths: Array, rates: Array, position: Array
+) -> np.ndarray:
+    """Each cell's choice among the `bandwidths`, given the error in `position` with each."""
+    starts = mesh.times[:-1]
     ahead = mesh.times - starts[:, None]
     soon = (ahead >= 0.0) & (
         ahead <= (_SETTLING / bandwidths)[:, None, None] + mesh.lengths[:, None]
     )
     wanted = np.where(soon, _wanted(task, mesh, states), np.inf).min(axis=2)
+    best = position.min(axis=0)
+    if task.sensors is not None:
+        wanted = np.clip(_OVER_FILTER * best, wanted, _RELAXED * wanted)
     # Where no gain is enough, one nearly as good as the best will do.
-    level = (position <= np.maximum(wanted, 1.2 * position.min(axis=0))).argmax(axis=0)
+    level = (position <= np.maximum(wanted, 1.2 * best)).argmax(axis=0)
     ending = _SETTLING / np.maximum(task.duration - starts, _SETTLING / _NEAR)
     lowest = np.searchsorted(bandwidths, 0.999 * np.maximum(_SLOWEST * rates, ending))
-    level = np.minimum(np.maximum(level, lowest), len(bandwidths) - 1)
-    position = position[level, np.arange(len(level))]
-    return Errors(
-        bandwidths[level], position, velocity[level], thrust[level] + steady, steady / (3.0 * rates)
-    )
+    return np.minimum(np.maximum(level, lowest), len(bandwidths) - 1)
+
+
+def _spreads(
+    task: Task, sensing: Sensing, mesh: Mesh, states: Array, impulses: Array, bandwidths: Array
+) -> tuple[Array, Array]:
+    """Each cell's covariances at its start, middle and end, and its feedback's variance."""
+    lengths, ranges = mesh.lengths, np.linalg.norm(states[:, :3], axis=1).tolist()
+    noise = np.array([sensing.position_noise(each) for each in ranges])
+    sharpness = sensing.wander / (np.minimum(noise[:-1], noise[1:]) ** 2 * sensing.period)
+    strides = np.maximum(_STRIDE / np.maximum(bandwidths, sharpness ** (1.0 / 6.0)), task.period)
+    # Over a long stride, the gain for a held command of that length has the same effect.
+    holds = task.period * 2.0 ** np.floor(np.log2(strides / task.period))
+    pairs = zip(bandwidths.tolist(), holds.tolist(), strict=True)
+    gains = np.array([feedback_gain(*pair, task.orbit.mean_motion) for pair in pairs])
+    thrusts = impulses / np.where(lengths > 0.0, lengths, np.inf)[:, None]
+    spreads, feedback = np.zeros((len(lengths), 3, 6, 6)), np.zeros(len(lengths))
+    path = mesh.times, np.ascontiguousarray(states), thrusts
+    memory = as_memory(new_covariance(sensing))
+    forecast_spread(memory, np.array(task.orbit), *path, gains, holds, spreads, feedback)
+    return spreads, feedback
 
 
 def _wanted(task: Task, mesh: Mesh, states: Array) -> Array:

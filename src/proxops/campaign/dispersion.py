@@ -10,7 +10,12 @@ from scipy.special import ndtri
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import Campaign, Plan
-from proxops.simulation.expectations import plan_basis, start_factor
+from proxops.simulation.expectations import (
+    needs_full_filter,
+    plan_basis,
+    start_factor,
+    thrust_sigmas,
+)
 from proxops.simulation.ignored import SCRIPT_KEYS
 from proxops.simulation.runs import Runs
 
@@ -18,7 +23,8 @@ from proxops.simulation.runs import Runs
 # fixed use, so adding a dispersion leaves the others as they were. Spare ones allow for more.
 _DRAWS = 32
 _START, _POINTING, _DIRECTION = slice(0, 6), slice(6, 9), slice(9, 12)
-_SCALE, _NOISE, _PERIOD, _LEAD_TIME, _LAW, _SEED = range(12, 18)
+_SCALE, _NOISE, _PERIOD, _LEAD_TIME, _LAW, _SEED, _FAILURE, _DENSITY = range(12, 20)
+_RANGES = {"noise_scale": _NOISE, "evader_lead_time": _LEAD_TIME, "fails_at": _FAILURE}
 
 
 class Batch(NamedTuple):
@@ -52,7 +58,10 @@ def draw(scenario: Scenario, first: int, count: int) -> Batch:
     if campaign.evader_direction == "random":
         x, y, z = normal[:, _DIRECTION].T
         drawn["evader_direction"] = normal[:, _DIRECTION] / np.sqrt(x * x + y * y + z * z)[:, None]
-    for name, slot in (("noise_scale", _NOISE), ("evader_lead_time", _LEAD_TIME)):
+    if campaign.density_sigma:  # log-normal, since a density is never negative
+        factor = np.exp(campaign.density_sigma * normal[:, _DENSITY])
+        drawn["density_scale"] = np.minimum(nominal.density_scale * factor, 1e3)
+    for name, slot in _RANGES.items():
         if span := getattr(campaign, name):
             drawn[name] = span[0] + (span[1] - span[0]) * uniform[:, slot]
     if campaign.evader_period:
@@ -91,4 +100,12 @@ def scenario_of_run(scenario: Scenario, index: int) -> Scenario:
         overrides["plan"] = basis.model_dump(exclude_none=True)
     if scenario.navigation is not None:
         overrides["navigation.noise_scale"] = run["noise_scale"]
+    if needs_full_filter(scenario):  # which took these from the campaign
+        scale, pointing = thrust_sigmas(scenario)
+        overrides["navigation.thrust_scale_sigma"] = scale
+        overrides["navigation.pointing_sigma"] = f"{pointing!r} rad"
+    if math.isfinite(run["fails_at"]):
+        overrides["thrusters.fails_at"] = f"{run['fails_at']!r} s"
+    if scenario.drag is not None:
+        overrides["drag.density_scale"] = run["density_scale"]
     return scenario.self_contained().with_overrides(overrides)

@@ -36,6 +36,7 @@ class TrueOrbit(NamedTuple):
     fastest_rate: float  # of its turning about the body, at perigee
 
 
+@inlined
 def perigee_rate(mean_motion: float, eccentricity: float) -> float:
     return mean_motion * math.sqrt((1.0 + eccentricity) / (1.0 - eccentricity) ** 3)
 

@@ -14,13 +14,15 @@ import numpy as np
 from proxops.compiled import (
     LANE_VALUES,
     LANE_VECTORS,
+    LANES,
     Array,
     Memory,
     Record,
     inlined,
     record_type,
 )
-from proxops.dynamics.algebra import State, Vector, load, norm, store
+from proxops.dynamics.algebra import State, Vector, cross, load, norm, store
+from proxops.dynamics.drag import VACUUM, Air
 from proxops.dynamics.linear import LinearOrbit
 from proxops.dynamics.nonlinear import TrueOrbit
 from proxops.game.goal import Goal
@@ -40,6 +42,7 @@ VIEW = record_type(
     position=LANE_VECTORS,
     velocity=LANE_VECTORS,
     evader_acceleration=LANE_VECTORS,
+    thrust_error=(np.float64, (4, LANES)),  # a small rotation and a scale, if a filter learns them
     evader_position=LANE_VECTORS,
     evader_velocity=LANE_VECTORS,
 )
@@ -83,6 +86,8 @@ class Briefing:
     evader_bound: float = math.inf
     semi_major_axis: float = math.inf  # finite where the filter is to allow for curvature
     true_orbit: TrueOrbit | None = None  # for a law that predicts true gravity, where that is flown
+    air: Air = VACUUM  # as expected, for a law that predicts drag
+    delay: float = 0.0  # before the first command takes effect
     thrust_doubt: float = 0.0  # the share of its own command that the filter does not trust
     course: np.ndarray | None = None  # the pieces of a whole approach, for a law that tracks one
     course_warnings: tuple[str, ...] = ()
@@ -118,6 +123,19 @@ def state_in(view: Record, run: int) -> State:
 def put_state(view: Record, run: int, state: State) -> None:
     store(view.position, run, state.position)
     store(view.velocity, run, state.velocity)
+
+
+@inlined
+def as_delivered(view: Record, run: int, command: Vector) -> Vector:
+    """The thrust that `command` gives, by what is known of the thrusters' errors."""
+    errors = view.thrust_error
+    return command * (1.0 + errors[3, run]) + cross(load(errors, run), command)
+
+
+@inlined
+def command_for(view: Record, run: int, thrust: Vector) -> Vector:
+    """The inverse of `as_delivered`, to first order in the errors."""
+    return thrust + (thrust - as_delivered(view, run, thrust))
 
 
 @inlined

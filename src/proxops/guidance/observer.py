@@ -6,7 +6,14 @@ from proxops.compiled import LANE_VECTORS, Record, inlined, new_record, record_t
 from proxops.dynamics.algebra import inverse, load, store
 from proxops.dynamics.linear import after, orbit_of, step_over
 from proxops.guidance.interface import Briefing, put_state, state_in
-from proxops.guidance.predictor import PREDICTOR, advance, catch_up, locate, new_predictor
+from proxops.guidance.predictor import (
+    PREDICTOR,
+    advance,
+    catch_up,
+    linear_drag,
+    locate,
+    new_predictor,
+)
 
 OBSERVER = record_type(
     model=PREDICTOR,
@@ -28,8 +35,9 @@ def observe(observer: Record, view: Record, seat: Record) -> None:
     if period > 0.0 and not view.filtered:
         step = step_over(orbit_of(observer.model.orbit), view.time, period)
         per_velocity = inverse(step.velocity_response)
+        drag = linear_drag(observer.model, view.time - 0.5 * period)
         for run in range(view.runs):
-            expected = after(step, state_in(observer, run), load(seat.command, run)).velocity
+            expected = after(step, state_in(observer, run), load(seat.command, run) + drag).velocity
             shortfall = expected - load(view.velocity, run)
             store(observer.evader_acceleration, run, per_velocity @ shortfall)
     _remember(observer, view)

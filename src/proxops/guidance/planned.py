@@ -4,7 +4,7 @@ import numpy as np
 
 from proxops.compiled import LANES, Memory, Record, inlined, kernel, record_type, subroutine
 from proxops.dynamics.algebra import Vector, components, load, store, vector_of
-from proxops.guidance.interface import Briefing, Pilot
+from proxops.guidance.interface import Briefing, Pilot, command_for
 from proxops.guidance.observer import OBSERVER, new_observer, observe, observe_in_gravity
 from proxops.planning.course import PIECE, TERMS
 
@@ -13,6 +13,7 @@ _EARLY = 1e-3  # of a period: a step that rounding puts just before a piece belo
 # The law's memory is this record, and then the course.
 _MEMORY = record_type(
     piece=np.int64,  # in force; negative before the first step
+    delay=np.float64,
     start_error=(np.float64, (6, LANES)),
     terms=(np.float64, (TERMS, 2, 3, LANES)),  # each run's own, for the piece in force
     observer=OBSERVER,
@@ -25,6 +26,7 @@ def planned(briefing: Briefing) -> Pilot:
     memory = np.concatenate([np.zeros(_HEAD, np.uint8), briefing.course.view(np.uint8)])
     law = memory[:_HEAD].view(_MEMORY)[0]
     law["piece"], law["observer"] = -1, new_observer(briefing)
+    law["delay"] = briefing.delay
     steer = _steer_linear if briefing.true_orbit is None else _steer_in_gravity
     return Pilot(steer, memory, warnings=lambda: list(briefing.course_warnings))
 
@@ -49,11 +51,18 @@ def _track(law: Record, course: np.ndarray, view: Record, seat: Record) -> None:
     while now < len(course) - 1 and course[now].closes <= view.time + _EARLY * view.period:
         now += 1
     piece = course[now]
+    share, gain = (view.time - piece.opens) / (piece.closes - piece.opens), piece.gain
+    if law.piece < 0 and view.time <= law.delay + view.period:
+        _note_start(law, piece, view, share)
     if now != law.piece:
         _take_up(law, piece, view)
         law.piece = now
 
-    share, gain = (view.time - piece.opens) / (piece.closes - piece.opens), piece.gain
+    # A delay of part of a period makes some commands last into the next piece.
+    overlap = (view.time + view.period - piece.closes) / view.period
+    coming = course[min(now + 1, len(course) - 1)]
+    blend = vector_of(coming.terms[TERMS - 1]) - vector_of(piece.terms[TERMS - 1])
+    blend = blend * (overlap if overlap > _EARLY else 0.0)
     on_position = vector_of(gain[0]), vector_of(gain[1]), vector_of(gain[2])
     on_velocity = vector_of(gain[0, 3:]), vector_of(gain[1, 3:]), vector_of(gain[2, 3:])
     for run in range(view.runs):
@@ -61,7 +70,8 @@ def _track(law: Record, course: np.ndarray, view: Record, seat: Record) -> None:
         v = load(view.velocity, run) - _cubic(law, 1, run, share)
         feedback = components(on_position, r) + components(on_velocity, v)
         evader = load(law.observer.evader_acceleration, run)
-        store(seat.command, run, _term(law, TERMS - 1, 0, run) + evader - feedback)
+        thrust = _term(law, TERMS - 1, 0, run) + blend + evader - feedback
+        store(seat.command, run, command_for(view, run, thrust))
 
 
 @inlined
@@ -77,12 +87,18 @@ def _cubic(law: Record, part: int, run: int, share: float) -> Vector:
 
 
 @inlined
+def _note_start(law: Record, piece: Record, view: Record, share: float) -> None:
+    for entry in range(6):
+        planned = 0.0
+        for term in range(3, -1, -1):
+            planned = planned * share + piece.terms[term, entry]
+        for run in range(view.runs):
+            seen = view.position[entry, run] if entry < 3 else view.velocity[entry - 3, run]
+            law.start_error[entry, run] = seen - planned
+
+
+@inlined
 def _take_up(law: Record, piece: Record, view: Record) -> None:
-    if law.piece < 0 and view.time <= view.period:
-        for axis in range(3):
-            for run in range(view.runs):
-                law.start_error[axis, run] = view.position[axis, run] - piece.terms[0, axis]
-                law.start_error[3 + axis, run] = view.velocity[axis, run] - piece.terms[0, 3 + axis]
     for term in range(TERMS):
         for entry in range(6):
             for run in range(view.runs):

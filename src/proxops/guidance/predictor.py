@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from proxops.compiled import LANE_VECTORS, Record, inlined, new_record, record_type, subroutine
-from proxops.dynamics.algebra import State, Vector, load, store
+from proxops.dynamics.algebra import ZERO, State, Vector, load, store
+from proxops.dynamics.drag import AIR_VALUES, air_of, drag_in_gravity, drag_on_orbit
 from proxops.dynamics.linear import ORBIT, Step, after, orbit_of, place, step_over
 from proxops.dynamics.nonlinear import (
     Gravity,
@@ -22,6 +23,7 @@ _STEP_ANGLE = 0.02  # at perigee. A step then errs by a part in 10⁹ of the rel
 PREDICTOR = record_type(
     curvature=np.float64,  # 3μ/a⁴, or zero in a linear world
     orbit=ORBIT,
+    air=(np.float64, (AIR_VALUES,)),
     # The rest is for a law that follows the evader's true orbit.
     gravity=(np.float64, (2,)),  # zero for any other
     longest_step=np.float64,
@@ -29,6 +31,8 @@ PREDICTOR = record_type(
     evader_velocity=LANE_VECTORS,
     position=LANE_VECTORS,  # the pursuer's, less the evader's, in inertial axes
     velocity=LANE_VECTORS,
+    net_drag=LANE_VECTORS,
+    own_drag=LANE_VECTORS,
 )
 
 
@@ -37,6 +41,7 @@ def new_predictor(briefing: Briefing) -> Record:
         PREDICTOR,
         curvature=3.0 * briefing.orbit.mean_motion**2 / briefing.semi_major_axis,
         orbit=briefing.orbit,
+        air=briefing.air,
     )
     if (true := briefing.true_orbit) is not None:
         model["gravity"], model["longest_step"] = true.gravity, _STEP_ANGLE / true.fastest_rate
@@ -76,6 +81,24 @@ def put_evader(record: Record, run: int, evader: State) -> None:
     store(record.evader_velocity, run, evader.velocity)
 
 
+@inlined
+def linear_drag(model: Record, time: float) -> Vector:
+    air = air_of(model.air, 1.0)
+    return drag_on_orbit(air, orbit_of(model.orbit), time)[0] if air.density > 0.0 else ZERO
+
+
+@subroutine
+def advance_linearly(
+    model: Record, belief: Record, seat: Record, time: float, period: float
+) -> None:
+    """Carry the states in the view `belief` through the `period` that ends at `time`."""
+    step = step_over(orbit_of(model.orbit), time, period)
+    drag = linear_drag(model, time - 0.5 * period)
+    for run in range(belief.runs):
+        net = load(seat.command, run) - load(belief.evader_acceleration, run) + drag
+        put_state(belief, run, after(step, state_in(belief, run), net))
+
+
 @subroutine
 def advance(model: Record, belief: Record, seat: Record, runs: int, period: float) -> None:
     """Carry the states in `belief` through `period` in true gravity, and the evader with them."""
@@ -83,15 +106,20 @@ def advance(model: Record, belief: Record, seat: Record, runs: int, period: floa
     pieces = math.ceil(period / model.longest_step)
     for run in range(runs):
         put_state(model, run, inertial_offset(evader_in(model, run), state_in(belief, run)))
+    air = air_of(model.air, 1.0)
     for _ in range(pieces):
+        for run in range(runs if air.density > 0.0 else 0):
+            net, own = drag_in_gravity(air, evader_in(model, run), state_in(model, run))
+            store(model.net_drag, run, net)
+            store(model.own_drag, run, own)
         for run in range(runs):
             own = load(belief.evader_acceleration, run)
             evader, apart = runge_kutta(
                 gravity,
                 evader_in(model, run),
                 state_in(model, run),
-                own,
-                load(seat.command, run) - own,
+                own + load(model.own_drag, run),
+                load(seat.command, run) - own + load(model.net_drag, run),
                 period / pieces,
             )
             put_evader(model, run, evader)

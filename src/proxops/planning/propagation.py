@@ -4,8 +4,7 @@ import numpy as np
 
 from proxops.compiled import Array, inlined, kernel
 from proxops.dynamics.algebra import ZERO, State, vector_of
-from proxops.dynamics.nonlinear import inertial_offset, relative_state, runge_kutta
-from proxops.rules.world import Moment, Thrusts, thrusted, world_of
+from proxops.rules.world import Moment, Thrusts, drifted, thrusted, world_of
 
 
 @inlined
@@ -39,7 +38,7 @@ def cross_cells(
 
 
 @kernel
-def drift_in_gravity(
+def drift_truly(
     world_values: Array,
     times: Array,
     states: Array,
@@ -49,11 +48,10 @@ def drift_in_gravity(
     positions: Array,
 ) -> None:
     """Write where each node's state drifts to, at those `samples` that are in its window."""
-    gravity = world_of(world_values).gravity
+    world = world_of(world_values)
     for node in range(len(times)):
-        time, evader = times[node], _state(evaders[node])
-        apart = inertial_offset(evader, _state(states[node]))
+        moment = Moment(times[node], _state(states[node]), _state(evaders[node]))
         for at in range(windows[node, 0], windows[node, 1]):
-            evader, apart = runge_kutta(gravity, evader, apart, ZERO, ZERO, samples[at] - time)
-            time, place = samples[at], relative_state(evader, apart).position
+            moment = drifted(world, moment, samples[at] - moment.time)
+            place = moment.relative.position
             positions[node, at, 0], positions[node, at, 1], positions[node, at, 2] = place

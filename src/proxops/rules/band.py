@@ -7,7 +7,8 @@ confines it to a band in each of the radial and along-track directions.
 import math
 
 from proxops.compiled import inlined, subroutine
-from proxops.dynamics.algebra import Vector, dot
+from proxops.dynamics.algebra import Vector, dot, norm
+from proxops.dynamics.drag import peak_pressure
 from proxops.rules.world import Moment, World, is_linear
 
 # Eccentricity, J2 and curvature each change an element by a few times their own size, as a share
@@ -54,6 +55,23 @@ def time_clear(
     if radial_time > along_time:
         return radial_time, 1 if height > centre.x else -1
     return along_time, 2 if ahead > 0.0 else -2
+
+
+@inlined
+def drag_allowance(world: World, moment: Moment, end: float) -> tuple[Vector, Vector]:
+    """What drag may add to a box, and to its growth, up to the time `end`.
+
+    A push f along track moves a drift by up to 2ft/n radially and 1.5ft² along track, and its loops
+    add a few f/n². The push is doubled here, since J2 moves both spacecraft up and down in the air.
+    """
+    air, n, (position, velocity) = world.air, world.orbit.mean_motion, moment.relative
+    apart = min(8.0 * (norm(position) + norm(velocity) / n) / air.scale_height, 10.0)
+    unequal = abs(air.pursuer - air.evader)
+    if not is_linear(world):  # where the pursuer may be in thicker air
+        unequal += air.pursuer * math.expm1(apart)
+    push = 2.0 * peak_pressure(air, world.orbit) * unequal
+    growth = Vector(2.0 / n, 1.5 * (end - moment.time) + 4.0 / n, 0.0) * push
+    return Vector(4.0, 8.0, 0.0) * (push / (n * n)), growth
 
 
 @inlined

@@ -4,8 +4,12 @@ import math
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+import numpy.typing as npt
+
 from proxops.compiled import inlined
 from proxops.dynamics.algebra import Vector, dot, norm
+from proxops.dynamics.attitude import Tumble
 from proxops.rules.arc import CORRIDOR, TINY, Arc, Terms, hull_of, least_along, lesser
 
 _GRAZE = 1.0 - 1e-9  # of the range: a path that only rounding brings within it is outside
@@ -23,6 +27,7 @@ class Corridor:
     range: float
     half_angle: float
     width: float  # the half-width at the aim, which is the miss tolerance
+    tumble: Tumble | None = None  # if given, the aim and the axis are in the turning body's axes
 
     name: ClassVar = "corridor"
     unit: ClassVar = "m"
@@ -32,6 +37,13 @@ class Corridor:
     @property
     def terms(self) -> Terms:
         return Terms(self.aim, self.axis, self.width, math.tan(self.half_angle), self.range)
+
+    def is_in_range(self, time: float, position: npt.ArrayLike) -> bool:
+        """Of the aim, wherever that is at `time`. `position` is in RTN."""
+        aim = np.array(self.aim)
+        if self.tumble is not None:
+            aim = self.tumble.in_rtn([*self.aim, 0.0, 0.0, 0.0], time)[0, :3]
+        return bool(np.linalg.norm(aim - position) <= self.range)
 
 
 @inlined

@@ -13,7 +13,12 @@ from proxops.rules.path import Path, moment_at
 from proxops.rules.rule import CLOSES, DRIFT_TIME, terms_of
 from proxops.rules.sweep import still_flying, swept
 from proxops.rules.unevenness import TALLY_COLUMNS, fill_tally, unevenness
-from proxops.rules.world import drift_step, world_of
+from proxops.rules.world import drift_step, world_in_air
+
+# A run's fate is a column of two numbers: its air's density over that expected, and the time at
+# which its thrust was lost. From then on it is flying a drift, and can begin no other.
+DENSITY_SCALE, THRUST_LOST = 0, 1
+AS_EXPECTED = np.array([[1.0], [np.inf]])
 
 _FINEST = 2.0**-24  # of a row's interval
 # Intervals for each row, after which rows are no longer halved. Only a wild flight uses so many.
@@ -36,6 +41,7 @@ def judge_drifts(
     rule: Array,
     times: Array,
     rows: Array,
+    fates: Array,
     first: int,
     last: int,
     known: int,
@@ -47,14 +53,14 @@ def judge_drifts(
     Rows up to `known` can be read. Margins tend to fall as a flight goes on, so looking at that
     latest row first saves following their fall closely.
     """
-    world, zone, drift_time = world_of(world_values), terms_of(rule), rule[DRIFT_TIME]
-    lapses = _place_of(times, rule[CLOSES])
-    if lapses < first:
-        return
-    waiting, latest = np.empty((_DEEPEST, 2)), min(float(known), lapses)
-    stop = math.ceil(min(float(last), lapses))
-    since, tally = times[first:], np.empty((stop - first + 1, TALLY_COLUMNS))
+    zone, drift_time, since = terms_of(rule), rule[DRIFT_TIME], times[first:]
+    waiting, tally = np.empty((_DEEPEST, 2)), np.empty((last - first + 1, TALLY_COLUMNS))
     for run in range(len(least)):
+        lapses = _place_of(times, min(rule[CLOSES], fates[THRUST_LOST, run]))
+        if lapses < first:
+            continue
+        world = world_in_air(world_values, fates[DENSITY_SCALE, run])
+        latest, stop = min(float(known), lapses), math.ceil(min(float(last), lapses))
         path = Path(times, rows, run)
         fill_tally(world, path, first, stop, tally)
         waiting[0, 0], waiting[0, 1] = first, min(float(last), lapses)

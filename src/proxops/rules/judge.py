@@ -9,7 +9,7 @@ from proxops.compiled import Array, kernel
 from proxops.dynamics.algebra import store
 from proxops.rules.arc import Arc
 from proxops.rules.corridor import Corridor
-from proxops.rules.drift import judge_drifts
+from proxops.rules.drift import AS_EXPECTED, judge_drifts
 from proxops.rules.path import Path, moment_at, moment_in, thrusts_in
 from proxops.rules.rule import (
     CLOSES,
@@ -20,9 +20,20 @@ from proxops.rules.rule import (
     margin_and_floor,
     packed,
     terms_of,
+    tumble_of,
 )
 from proxops.rules.search import least_between
-from proxops.rules.world import EVADER, NET, RELATIVE, drifted, is_linear, thrusted, world_of
+from proxops.rules.turning import judge_turning
+from proxops.rules.world import (
+    EVADER,
+    NET,
+    RELATIVE,
+    drifted,
+    is_linear,
+    thrusted,
+    world_in_air,
+    world_of,
+)
 
 
 def verdicts(rules: Sequence[Rule], margins: Array, times: Array) -> list[dict[str, Any]]:
@@ -35,28 +46,37 @@ def verdicts(rules: Sequence[Rule], margins: Array, times: Array) -> list[dict[s
 
 
 def least_margins(
-    rules: Sequence[Rule], world: Array, times: Array, rows: Array
+    rules: Sequence[Rule], world: Array, times: Array, rows: Array, fates: Array = AS_EXPECTED
 ) -> tuple[Array, Array]:
     """Each rule's least margin and its time. A rule that holds at none of `times` gets infinity."""
     least, when = np.full((len(rules), 1), np.inf), np.full((len(rules), 1), times[0])
     last = len(times) - 1
-    for rule, margin, time in zip(packed(rules), least, when, strict=True):
-        margin[0], time[0] = _least_on(world, rule, times, rows)
-        if rule[DRIFT_TIME]:
-            judge_drifts(world, rule, times, rows, 0, last, last, margin, time)
+    for rule, numbers, margin, time in zip(rules, packed(rules), least, when, strict=True):
+        if (tumble := tumble_of(rule)) is not None:
+            judge_turning(world, numbers, tumble.attitude, times, rows, 0, last, margin, time)
+        else:
+            margin[0], time[0] = _least_on(world, numbers, times, rows)
+        if numbers[DRIFT_TIME]:
+            judge_drifts(world, numbers, times, rows, fates, 0, last, last, margin, time)
     return least[:, 0], when[:, 0]
 
 
-def margins_at_rows(rule: Rule, world: Array, times: Array, rows: Array) -> Array:
+def margins_at_rows(
+    rule: Rule, world: Array, times: Array, rows: Array, fates: Array = AS_EXPECTED
+) -> Array:
     """The margin at each row, counting the drift from it. NaN where the rule does not hold."""
     numbers, margins = packed([rule])[0], np.full(len(times), np.nan)
+    if (tumble := tumble_of(rule)) is not None:
+        rows = rows.copy()
+        rows[:, :NET] = tumble.to_body(times) @ rows[:, :NET]
     _at_rows(world, numbers, times, rows, margins)
     if isinstance(rule, Corridor):
         margins[np.linalg.norm(rows[:, :3, 0] - rule.aim, axis=1) > rule.range] = np.nan
     if numbers[DRIFT_TIME]:
         unused = np.zeros(1)
         for row in np.flatnonzero(np.isfinite(margins)).tolist():
-            judge_drifts(world, numbers, times, rows, row, row, row, margins[row : row + 1], unused)
+            least = margins[row : row + 1]
+            judge_drifts(world, numbers, times, rows, fates, row, row, row, least, unused)
     return margins
 
 
@@ -66,7 +86,8 @@ def _least_on(world_values: Array, rule: Array, times: Array, rows: Array) -> tu
     least, when, last = np.inf, times[0], len(times) - 1
     for row in range(max(last, 1)):
         a, b = moment_in(world, path, row), moment_in(world, path, min(row + 1, last))
-        least, when = least_between(world, rule, a, b, thrusts_in(world, path, row), least, when)
+        held = thrusts_in(world, path, row)
+        least, when = least_between(world, rule, a, b, held, least, when, None)
     return least, when
 
 
@@ -93,9 +114,11 @@ def resample(world_values: Array, times: Array, rows: Array, places: Array, foun
 
 
 @kernel
-def follow_drift(world_values: Array, times: Array, rows: Array, step: float, found: Array) -> None:
+def follow_drift(
+    world_values: Array, density_scale: float, times: Array, rows: Array, step: float, found: Array
+) -> None:
     """Fill `found` with the relative states of a drift from a path's first row, `step` apart."""
-    world = world_of(world_values)
+    world = world_in_air(world_values, density_scale)
     moment = moment_in(world, Path(times, rows, 0), 0)
     for at in range(len(found)):
         for axis in range(3):

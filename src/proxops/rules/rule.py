@@ -6,6 +6,7 @@ import numpy as np
 
 from proxops.compiled import Array, inlined, subroutine
 from proxops.dynamics.algebra import Vector
+from proxops.dynamics.attitude import Tumble
 from proxops.rules import corridor, keep_out, speed_limit, waypoint
 from proxops.rules.arc import CORRIDOR, KEEP_OUT, SPEED_LIMIT, WAYPOINT, Arc, Terms
 
@@ -19,6 +20,10 @@ _PRECISION = {"m": 1e-4, "m/s": 1e-6}  # how far above the true least margin the
 
 def drift_time_of(rule: Rule) -> float:
     return rule.drift_time if isinstance(rule, keep_out.KeepOut) else 0.0
+
+
+def tumble_of(rule: Rule) -> Tumble | None:
+    return rule.tumble if isinstance(rule, corridor.Corridor) else None
 
 
 def margin_columns(name: str, unit: str) -> tuple[str, str]:

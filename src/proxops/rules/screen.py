@@ -119,5 +119,5 @@ def count_step(step: Record, evader: Record, pursuer_thrust: Array, evader_thrus
                 b = Moment(step.ended, _state(step.after, run), _state(evader, run))
                 own = load(evader_thrust, run)
                 held = Thrusts(load(pursuer_thrust, run) - own, own)
-                found = least_between(world, step.rules[at], a, b, held, least, when)
+                found = least_between(world, step.rules[at], a, b, held, least, when, None)
                 step.least[at, run], step.when[at, run] = found

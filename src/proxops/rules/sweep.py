@@ -4,7 +4,7 @@ import math
 
 from proxops.compiled import inlined, subroutine
 from proxops.dynamics.algebra import Vector, dot, norm
-from proxops.rules.band import time_clear
+from proxops.rules.band import drag_allowance, time_clear
 from proxops.rules.fan import (
     ENDING,
     MIDDLE,
@@ -18,7 +18,7 @@ from proxops.rules.fan import (
     searched,
 )
 from proxops.rules.periodic import swept_by_orbits
-from proxops.rules.world import Moment, World, drift_step, drifted, is_linear
+from proxops.rules.world import Moment, World, drift_step, drifted, has_air, is_linear
 
 _FARTHEST = 1e12  # m: a run or a drift that passes this has diverged
 
@@ -58,10 +58,13 @@ def _may_come_near(fan: Fan, a: Moment, b: Moment, least: float) -> bool:
 
 @inlined
 def _clear_until(world: World, fan: Fan, one: Moment, other: Moment, least: float) -> float:
-    reach = reach_at(fan, other.time, least)
-    clear, face = time_clear(world, other, fan.zone.point, reach, fan.growth)
+    reach, growth = reach_at(fan, other.time, least), fan.growth
+    if has_air(world):
+        swing, sinking = drag_allowance(world, other, fan.start + fan.span + fan.length)
+        reach, growth = reach + swing, growth + sinking
+    clear, face = time_clear(world, other, fan.zone.point, reach, growth)
     if clear > 0.0:
-        also, same = time_clear(world, one, fan.zone.point, reach, fan.growth)
+        also, same = time_clear(world, one, fan.zone.point, reach, growth)
         clear = min(clear, also) if face == same else 0.0
     return other.time + clear
 
@@ -76,17 +79,18 @@ def swept(world: World, fan: Fan, a: Moment, b: Moment, found: Finding) -> Findi
     end = b.time + fan.length
     closing = end - fan.span if fan.span <= fan.length else end  # when the first drift ends
     alone = fan.span == 0.0 and a.relative.velocity == b.relative.velocity
+    repeats = is_linear(world) and not has_air(world)  # each orbit is the last one, shifted
     while other.time < end and not in_doubt(found):
         now, clear = other.time, _clear_until(world, fan, one, other, found.least)
         if clear >= end:
             break
         then = closing if now < closing else end
-        by_orbits = is_linear(world) and now < closing
+        by_orbits = repeats and now < closing
         if by_orbits:
             found = swept_by_orbits(world, fan, one.relative, other.relative, now, then, found)
             if in_doubt(found) or then == end:
                 break
-        elif not is_linear(world):
+        elif not repeats:
             then = min(then, now + drift_step(world, other))
         _, relative, evader = drifted(world, other, then - now)
         next_other = Moment(then, relative, evader)

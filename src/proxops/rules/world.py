@@ -4,9 +4,17 @@ import math
 from typing import NamedTuple
 
 from proxops.compiled import Array, inlined, subroutine
-from proxops.dynamics.algebra import State, Vector, norm
+from proxops.dynamics.algebra import ZERO, State, Vector, combined, norm
+from proxops.dynamics.drag import AIR_VALUES, VACUUM, Air, air_of, drag_in_gravity, drag_on_orbit
 from proxops.dynamics.linear import LinearOrbit, place, rate, transition_over
-from proxops.dynamics.nonlinear import Gravity, inertial_offset, pull, relative_state, runge_kutta
+from proxops.dynamics.nonlinear import (
+    Gravity,
+    inertial_offset,
+    pull,
+    relative_state,
+    rtn_axes,
+    runge_kutta,
+)
 
 # The turn that one arc may cover. A cubic then strays from the path by 4e-10 of its size.
 ARC_ANGLE = 0.02
@@ -18,7 +26,8 @@ _EXTRAPOLATION = (-1.0 / 360.0, 16.0 / 45.0, -729.0 / 280.0, 1024.0 / 315.0)
 # A path's columns: the relative state, the pursuer's thrust less the evader's, and in a nonlinear
 # world the evader's inertial state and its thrust.
 RELATIVE, NET, LINEAR_COLUMNS, EVADER, OWN, NONLINEAR_COLUMNS = 0, 6, 9, 9, 15, 18
-WORLD_VALUES = 7
+_AIR = 7
+WORLD_VALUES = _AIR + AIR_VALUES
 
 
 class World(NamedTuple):
@@ -26,6 +35,7 @@ class World(NamedTuple):
     gravity: Gravity  # zero in a linear world
     fastest_turn: float  # the orbit's rate at perigee, in rad/s
     surface: float  # the body's radius
+    air: Air
 
 
 class Moment(NamedTuple):
@@ -40,9 +50,23 @@ class Thrusts(NamedTuple):
 
 
 @inlined
+def world_in_air(values: Array, density_scale: float) -> World:
+    orbit, air = LinearOrbit(values[0], values[1], values[2]), air_of(values[_AIR:], density_scale)
+    return World(orbit, Gravity(values[3], values[4]), values[5], values[6], air)
+
+
+@inlined
 def world_of(values: Array) -> World:
-    orbit = LinearOrbit(values[0], values[1], values[2])
-    return World(orbit, Gravity(values[3], values[4]), values[5], values[6])
+    return world_in_air(values, 1.0)
+
+
+def in_vacuum(values: tuple[float, ...]) -> tuple[float, ...]:
+    return (*values[:_AIR], *VACUUM)
+
+
+@inlined
+def has_air(world: World) -> bool:
+    return world.air.density > 0.0
 
 
 @inlined
@@ -56,22 +80,33 @@ def _linear_rate(orbit: LinearOrbit, time: float, state: State, thrust: Vector) 
 
 
 @subroutine
+def _linear_step(orbit: LinearOrbit, time: float, state: State, net: Vector, step: float) -> State:
+    half = 0.5 * step
+    k1 = _linear_rate(orbit, time, state, net)
+    k2 = _linear_rate(orbit, time + half, state + k1 * half, net)
+    k3 = _linear_rate(orbit, time + half, state + k2 * half, net)
+    k4 = _linear_rate(orbit, time + step, state + k3 * step, net)
+    return state + (k1 + k4 + (k2 + k3) * 2.0) * (step / 6.0)
+
+
+@subroutine
 def thrusted(world: World, moment: Moment, thrusts: Thrusts, duration: float) -> Moment:
     """The moment after holding `thrusts` for `duration`."""
     pieces = int(duration * world.fastest_turn / ARC_ANGLE) + 1
-    step, (time, state, evader) = duration / pieces, moment
+    step, (time, state, evader), drag = duration / pieces, moment, (ZERO, ZERO)
     if is_linear(world):
         for piece in range(pieces):
-            middle, half = time + (piece + 0.5) * step, 0.5 * step
-            k1 = _linear_rate(world.orbit, middle - half, state, thrusts.net)
-            k2 = _linear_rate(world.orbit, middle, state + k1 * half, thrusts.net)
-            k3 = _linear_rate(world.orbit, middle, state + k2 * half, thrusts.net)
-            k4 = _linear_rate(world.orbit, middle + half, state + k3 * step, thrusts.net)
-            state = state + (k1 + k4 + (k2 + k3) * 2.0) * (step / 6.0)
+            if has_air(world):
+                drag = drag_on_orbit(world.air, world.orbit, time + (piece + 0.5) * step)
+            net = thrusts.net + drag[0]
+            state = _linear_step(world.orbit, time + piece * step, state, net, step)
         return Moment(time + duration, state, evader)
     apart = inertial_offset(moment.evader, moment.relative)
     for _ in range(pieces):
-        evader, apart = runge_kutta(world.gravity, evader, apart, thrusts.own, thrusts.net, step)
+        if has_air(world):
+            drag = drag_in_gravity(world.air, evader, apart)
+        net, own = thrusts.net + drag[0], thrusts.own + drag[1]
+        evader, apart = runge_kutta(world.gravity, evader, apart, own, net, step)
     return Moment(time + duration, relative_state(evader, apart), evader)
 
 
@@ -89,7 +124,28 @@ def drift_step(world: World, moment: Moment) -> float:
 
 @subroutine
 def drifted(world: World, moment: Moment, duration: float) -> Moment:
-    """The moment after both coast for `duration`. Only a linear world can pass `drift_step`."""
+    """The moment after both coast for `duration`. Only a linear vacuum can pass `drift_step`."""
+    later = _fallen(world, moment, duration)
+    if not has_air(world):
+        return later
+    # Drag is so slight that its effect over one step simply adds to gravity's.
+    early, late = _drag_at(world, moment), _drag_at(world, later)
+    net, own = (early[0] + late[0]) * 0.5, (early[1] + late[1]) * (0.5 * duration)
+    added = _linear_step(world.orbit, moment.time, State(ZERO, ZERO), net, duration)
+    slowed = State(ZERO, ZERO if is_linear(world) else combined(rtn_axes(later.evader), own))
+    return Moment(later.time, later.relative + added, later.evader + slowed)
+
+
+@subroutine
+def _drag_at(world: World, moment: Moment) -> tuple[Vector, Vector]:
+    if is_linear(world):
+        return drag_on_orbit(world.air, world.orbit, moment.time)
+    apart = inertial_offset(moment.evader, moment.relative)
+    return drag_in_gravity(world.air, moment.evader, apart)
+
+
+@inlined
+def _fallen(world: World, moment: Moment, duration: float) -> Moment:
     time, evader = moment.time + duration, moment.evader
     if is_linear(world):
         return Moment(time, transition_over(world.orbit, time, duration) @ moment.relative, evader)

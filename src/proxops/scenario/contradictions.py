@@ -103,7 +103,8 @@ def _enters(zone: KeepOut, place: Vector | SafetyEllipse, goes_round: bool) -> b
 
 
 def _check_limit(scenario: Settings, limit: SpeedLimit, waypoints: list[Waypoint]) -> None:
-    demands = [("game.speed", scenario.goal.speed or 0.0, scenario.goal.aim)]
+    arrival = "game.speed" if scenario.tumble is None else "game.speed with the port's own motion"
+    demands = [(arrival, scenario.goal.speed or 0.0, scenario.goal.aim)]
     demands += [(f"{w.name}.velocity", norm(w.velocity or ZERO), w.position) for w in waypoints]
     for key, speed, position in demands:
         if speed > (allowed := limit.at(norm(position))):

@@ -3,6 +3,7 @@
 import math
 
 from proxops.dynamics.algebra import ZERO, Vector, norm
+from proxops.dynamics.attitude import Tumble
 from proxops.errors import InputError
 from proxops.game.goal import Goal
 from proxops.rules.corridor import Corridor
@@ -40,7 +41,9 @@ def read_rule_tables(document: Document, orbit_period: float) -> dict[str, Table
     return found
 
 
-def rules_from(tables: dict[str, Table], goal: Goal, duration: float) -> tuple[Rule, ...]:
+def rules_from(
+    tables: dict[str, Table], goal: Goal, duration: float, tumble: Tumble | None
+) -> tuple[Rule, ...]:
     """The zones as given, the corridor, the speed limit, then the waypoints in order of time."""
     rules: list[Rule] = []
     waypoints = []
@@ -50,7 +53,7 @@ def rules_from(tables: dict[str, Table], goal: Goal, duration: float) -> tuple[R
             size, centre = Vector(*table.size), Vector(*table.centre)
             rules.append(KeepOut(name, size, centre, until, table.drift_time))
         elif isinstance(table, rule_tables.Corridor):
-            rules.append(_corridor(table, goal))
+            rules.append(_corridor(table, goal, tumble))
         elif isinstance(table, rule_tables.SpeedLimit):
             rules.append(SpeedLimit(table.base, table.slope))
         elif isinstance(table, rule_tables.Waypoint):
@@ -58,7 +61,7 @@ def rules_from(tables: dict[str, Table], goal: Goal, duration: float) -> tuple[R
     return (*rules, *sorted(waypoints, key=lambda waypoint: waypoint.window))
 
 
-def _corridor(table: rule_tables.Corridor, goal: Goal) -> Corridor:
+def _corridor(table: rule_tables.Corridor, goal: Goal, tumble: Tumble | None) -> Corridor:
     if table.half_angle > _WIDEST_CONE:
         raise InputError(
             f"corridor.half_angle is {math.degrees(table.half_angle):.4g} deg, which is no cone. "
@@ -75,7 +78,7 @@ def _corridor(table: rule_tables.Corridor, goal: Goal) -> Corridor:
             "corridor.axis is missing, and there is no game.direction to take it from. "
             "Add it, outward from the aim: axis = [0, -1, 0] is an approach from behind."
         )
-    return Corridor(goal.aim, axis, table.range, table.half_angle, goal.miss_tolerance)
+    return Corridor(goal.aim, axis, table.range, table.half_angle, goal.miss_tolerance, tumble)
 
 
 def _waypoint(name: str, table: rule_tables.Waypoint, goal: Goal, duration: float) -> Waypoint:

@@ -15,6 +15,7 @@ from proxops.scenario.contradictions import refuse_contradictions
 from proxops.scenario.document import Document, check_top_level, overridden
 from proxops.scenario.evader_file import sequel_of
 from proxops.scenario.followed import Followed
+from proxops.scenario.hardware import check_hardware
 from proxops.scenario.settings import Settings
 
 FORMAT = 1
@@ -27,9 +28,10 @@ _NOT_PASSIVE = (
 class Scenario(Settings):
     """Two spacecraft and the game between them, in SI. Make one with `proxops.load`.
 
-    `game`, `pursuer`, `evader`, `simulation`, `navigation` and `campaign` hold the file's tables,
-    key for key. `start` is the RTN state, and `body`, `elements` and `epoch` place the evader.
-    `rules` holds the zones, corridor, speed limit and waypoints, with their defaults resolved.
+    `game`, `pursuer`, `evader`, `simulation`, `thrusters`, `drag`, `navigation` and `campaign` hold
+    the file's tables, key for key. `start` is the RTN state, and `body`, `elements` and `epoch`
+    place the evader. `rules` holds the zones, corridor, speed limit and waypoints, with their
+    defaults resolved.
     Treat a scenario as read-only, and use `with_overrides` to vary it.
     """
 
@@ -42,6 +44,7 @@ class Scenario(Settings):
         self.name = _name(document.get("name", default_name))
         super().__init__(document, folder)
         check_consistency(self)
+        check_hardware(self)
         refuse_contradictions(self)
         self.followed, self.file_end, warnings = sequel_of(self)
         if self.followed is not None and self.orbit_file is not None:
@@ -82,10 +85,18 @@ class Scenario(Settings):
         start = tables.Start.model_construct(
             position=(x, y, z), velocity=(vx, vy, vz), dispersed=self.dispersed or None
         )
-        others = (self.pursuer, self.evader, self.simulation, self.navigation, self.campaign)
+        others = (self.pursuer, self.evader, self.simulation, self.thrusters, self.drag)
         document: Document = {"format": FORMAT, "name": self.name} | {
             table.heading(): table.model_dump(exclude_none=True)
-            for table in (orbit, start, self.game, *others, self.plan)
+            for table in (
+                orbit,
+                start,
+                self.game,
+                *others,
+                self.navigation,
+                self.campaign,
+                self.plan,
+            )
             if table is not None
         }
         if self.pursuer.objective == "fuel" and not PURSUER_LAWS[self.pursuer.law].keeps_rules:

@@ -5,18 +5,23 @@ from functools import cached_property
 from pathlib import Path
 
 from proxops.compiled import Array
+from proxops.dynamics.attitude import Tumble
+from proxops.dynamics.drag import VACUUM
 from proxops.dynamics.kepler import mean_anomaly, state_from_elements
 from proxops.dynamics.linear import LinearOrbit
 from proxops.errors import InputError
 from proxops.game.goal import Goal, checked_goal
 from proxops.rules.ellipse import SafetyEllipse
 from proxops.scenario import tables
+from proxops.scenario.atmosphere import air_for, resolved_drag
 from proxops.scenario.axes import into, polar_axes
 from proxops.scenario.document import Document
 from proxops.scenario.placement import place
+from proxops.scenario.port import check_tumble, goal_in_rtn
 from proxops.scenario.rule_reading import read_rule_tables, rules_from
+from proxops.scenario.vehicle_tables import Drag, Navigation, Thrusters
 
-_SIZES = ("size", "position_weight", "velocity_weight")  # the same in any frame, if all are equal
+_SIZES = ("size", "position_weight", "velocity_weight", "inertia")  # in any frame, if all are equal
 
 
 class Settings:
@@ -34,21 +39,27 @@ class Settings:
         self.pursuer = tables.Pursuer.read(document.get("pursuer", {}))
         self.evader = tables.Evader.read(document.get("evader", {}), period)
         self.simulation = tables.Simulation.read(document.get("simulation", {}), period)
-        self.navigation: tables.Navigation | None = None
-        if "navigation" in document:
-            self.navigation = tables.Navigation.read(document["navigation"], period)
-        self.campaign: tables.Campaign | None = None
-        if "campaign" in document:
-            self.campaign = tables.Campaign.read(document["campaign"], period)
-        self.plan = tables.Plan.read(document["plan"]) if "plan" in document else None
-        self.ephemeris: tables.Ephemeris | None = None
-        if "ephemeris" in document:
-            self.ephemeris = tables.Ephemeris.read(document["ephemeris"])
-        self.goal = _goal(self.game)
+        self.navigation = Navigation.read_any(document, period)
+        self.campaign = tables.Campaign.read_any(document, period)
+        self.plan = tables.Plan.read_any(document, period)
+        self.ephemeris = tables.Ephemeris.read_any(document, period)
+        self.thrusters = Thrusters.read_any(document, period)
+        if self.thrusters is None and self.campaign and self.campaign.fails_at:
+            self.thrusters = Thrusters()
+        self.drag, self.air = Drag.read_any(document, period), VACUUM
+        if self.drag is not None:
+            self.drag = resolved_drag(self.drag, self.body, self.elements, self.epoch)
+            self.air = air_for(self.drag, self.body, self.elements, (self.pursuer, self.evader))
+
+        # `commanded` is the goal as it was given. With a spin, that is in the evader's body axes.
+        self.goal = self.commanded = _goal(self.game)
+        if self.tumble is not None:
+            check_tumble(self.tumble)
+            self.goal = goal_in_rtn(self.commanded, self.tumble)
         amplitudes = self.game.ellipse
         self.ellipse = None if amplitudes is None else SafetyEllipse(self.goal.aim, *amplitudes)
         self._rule_tables = read_rule_tables(document, period)
-        self.rules = rules_from(self._rule_tables, self.goal, self.game.duration)
+        self.rules = rules_from(self._rule_tables, self.commanded, self.game.duration, self.tumble)
         if start.frame != "RTN" and (keys := self._vectors_given()):
             self.warnings += (
                 f"start.frame is {start.frame}, but it covers [start] alone. "
@@ -94,6 +105,21 @@ class Settings:
     def polar_state(self) -> Array:
         """`evader_state` in the axes that are flown in."""
         return into(self.polar_axes, self.evader_state)
+
+    @cached_property
+    def tumble(self) -> Tumble | None:
+        if self.evader.spin is None:
+            return None
+        if self.game.ellipse is not None:
+            raise InputError("game.ellipse has no port for evader.spin to turn. Remove the spin.")
+        j2 = self.simulation.dynamics == "j2"
+        perturbed = (self.body, tuple(self.polar_state.tolist())) if j2 else None
+        inertia = self.evader.inertia or (1.0, 1.0, 1.0)
+        return Tumble(self.evader.spin, inertia, self.game.duration, self.true_orbit, perturbed)
+
+    @property
+    def thrusts_by_axes(self) -> bool:
+        return self.thrusters is not None and self.thrusters.layout == "axes"
 
     @property
     def evader_laws(self) -> tuple[str, ...]:

@@ -26,6 +26,12 @@ class Table(BaseModel):
         return "".join(f"_{c.lower()}" if c.isupper() else c for c in cls.__name__)[1:]
 
     @classmethod
+    def read_any(cls, document: dict[str, Any], orbit_period: float) -> Self | None:
+        """The table, if the document has it."""
+        heading = cls.heading()
+        return cls.read(document[heading], orbit_period) if heading in document else None
+
+    @classmethod
     def read(
         cls, values: dict[str, Any], orbit_period: float | None = None, label: str = ""
     ) -> Self:

@@ -17,9 +17,11 @@ from proxops.scenario.units import (
     GRAVITY,
     LENGTH,
     MASS,
+    MASS_PER_AREA,
     POSITION_WEIGHT,
     RATE,
     SPEED,
+    SPIN,
     TIME,
 )
 
@@ -111,6 +113,7 @@ class Player(Table):
     thrust: Annotated[float | None, scalar(FORCE, least=0, most=1e12)] = None
     mass: Annotated[float | None, scalar(MASS, least=1e-6)] = None
     isp: Annotated[float | None, scalar(TIME, least=1)] = None
+    ballistic_coefficient: Annotated[float | None, scalar(MASS_PER_AREA, least=1e-3)] = None
 
     alternatives: ClassVar = [({"max_acceleration"}, {"thrust"})]
 
@@ -140,6 +143,10 @@ class Evader(Player):
     direction: Annotated[Triple, several(3)] = (0.0, -1.0, 0.0)
     lead_time: Annotated[float | None, scalar(TIME, least=0)] = None
     period: Annotated[float, scalar(TIME, above=0)] = 600.0
+    spin: Annotated[Triple | None, several(3, SPIN, least=-100, most=100)] = None
+    inertia: Annotated[Triple | None, several(3, least=1e-9)] = None
+
+    needs: ClassVar = {"inertia": "spin"}
 
 
 @listed
@@ -159,19 +166,10 @@ class Simulation(Table):
     seed: Annotated[int, fields.whole_number(0, MAX_SEED)] = 0
 
 
-@listed
-class Navigation(Table):
-    position_sigma: Annotated[Triple, several(3, LENGTH, least=1e-9, most=1e9, one_for_all=True)]
-    velocity_sigma: Annotated[Triple, several(3, SPEED, least=1e-9, most=1e6, one_for_all=True)]
-    manoeuvre_time: Annotated[float, scalar(TIME, least=1e-3)] = 60.0
-    noise_scale: Annotated[float, scalar(least=0, most=1e6)] = 1.0
-
-    examples: ClassVar = {"position_sigma": "5 cm", "velocity_sigma": "2 mm/s"}
-
-
 Range = tuple[float, float] | None
 PositionSpread = Annotated[Triple | None, several(3, LENGTH, least=0, most=1e9, one_for_all=True)]
 VelocitySpread = Annotated[Triple | None, several(3, SPEED, least=0, most=1e4, one_for_all=True)]
+DensitySpread = Annotated[float | None, scalar(least=0, most=1)]
 Covariance = Annotated[tuple[tuple[float, ...], ...] | None, fields.covariance()]
 
 
@@ -188,6 +186,8 @@ class Campaign(Table):
     evader_direction: Annotated[str, choice(("fixed", "random"))] = "fixed"
     evader_period: Annotated[Range, several(2, TIME, above=0)] = None
     evader_lead_time: Annotated[Range, several(2, TIME, least=0)] = None
+    fails_at: Annotated[Range, several(2, TIME, least=0)] = None
+    density_sigma: DensitySpread = None
 
     alternatives: ClassVar = [({"covariance"}, {"position_sigma", "velocity_sigma"})]
 
@@ -200,5 +200,6 @@ class Plan(Table):
     velocity_sigma: VelocitySpread = None
     covariance: Covariance = None
     thrust_error: Annotated[float | None, scalar(least=0, most=1)] = None
+    density_sigma: DensitySpread = None
 
     alternatives: ClassVar = Campaign.alternatives

@@ -34,6 +34,9 @@ ACCELERATION = Kind("an acceleration", Dimension(length=1, time=-2), "m/s^2", "m
 MASS = Kind("a mass", Dimension(mass=1), "kg", "kg")
 FORCE = Kind("a force", Dimension(length=1, time=-2, mass=1), "N", "N")
 ANGLE = Kind("an angle", Dimension(angle=1), "rad", "deg")
+SPIN = Kind("a rate of turning", Dimension(time=-1, angle=1), "rad/s", "deg/s")
+DENSITY = Kind("a density", Dimension(length=-3, mass=1), "kg/m^3", "kg/m^3")
+MASS_PER_AREA = Kind("a mass per area", Dimension(length=-2, mass=1), "kg/m^2", "kg/m^2")
 GRAVITY = Kind("a gravitational parameter", Dimension(length=3, time=-2), "m^3/s^2", "km^3/s^2")
 
 # Pint knows all of these, but takes half a second to load, so it is kept for the rest.

@@ -7,12 +7,19 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from proxops.approach.task import Sensors, Task
+from proxops.approach.task import SIGMAS, Task
 from proxops.errors import InputError
-from proxops.guidance.navigation import evader_wander
 from proxops.notation import metric
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.expectations import evader_bound, held_goal, plan_basis, start_factor
+from proxops.scenario.vehicle_tables import Thrusters
+from proxops.simulation.expectations import (
+    differential_drag,
+    evader_bound,
+    held_goal,
+    plan_basis,
+    sensing_of,
+    start_factor,
+)
 from proxops.simulation.margins import world_values
 
 if TYPE_CHECKING:
@@ -62,10 +69,8 @@ def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
         )
     if scenario.goal.velocity_weight is not None:
         raise InputError("A plan has no weights. Give game.speed, not game.velocity_weight.")
-    sensors, factor = None, start_factor(basis)
-    if (navigation := scenario.navigation) is not None:
-        wander = evader_wander(evader, navigation.manoeuvre_time)
-        sensors = Sensors(max(navigation.position_sigma), max(navigation.velocity_sigma), wander)
+    factor, thrusters = start_factor(basis), scenario.thrusters or Thrusters()
+    pulse = thrusters.minimum_pulse
     objective = scenario.pursuer.objective
     return Task(
         world=tuple(world_values(scenario).tolist()),
@@ -79,9 +84,15 @@ def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
         thrust=max(scenario.pursuer.bound - evader, 0.0),
         objective=objective,
         impulsive=impulsive and math.isinf(scenario.pursuer.bound) and objective == "fuel",
+        by_axes=scenario.thrusts_by_axes,
+        delay=thrusters.delay,
+        tumble=scenario.tumble,
         evader_bound=evader,
         thrust_error=basis.thrust_error,
-        sensors=sensors,
+        least_impulse=pulse * scenario.pursuer.bound if pulse else 0.0,
+        drag=differential_drag(scenario),
+        density_error=math.expm1(SIGMAS * (basis.density_sigma or 0.0)),
+        sensors=scenario.navigation and sensing_of(scenario, evader),
         dispersion=tuple(map(tuple, factor.tolist())) if factor.any() else None,
     )
 

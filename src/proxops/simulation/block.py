@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from proxops.compiled import LANE_VALUES, LANE_VECTORS, LANES, Memory, Record, record_type
+from proxops.dynamics.drag import AIR_VALUES
 from proxops.dynamics.linear import ORBIT
 from proxops.guidance.interface import SEAT, VIEW
 
@@ -20,6 +21,9 @@ ENGINE = record_type(
     delta_v=LANE_VALUES,
     peak=LANE_VALUES,
     saturated_time=LANE_VALUES,
+    pulses=LANE_VALUES,
+    lost_at=LANE_VALUES,  # when thrust fails, or when the propellant ran out
+    empty=LANE_VALUES,
 )
 
 # The truth beyond the relative state. In a linear world `position` and `velocity` are the evader's
@@ -32,11 +36,17 @@ WORLD = record_type(
     velocity=LANE_VECTORS,
     separation=LANE_VECTORS,  # inertial, pursuer minus evader; nonlinear worlds only
     separation_rate=LANE_VECTORS,
+    air=(np.float64, (AIR_VALUES,)),
+    density_scale=LANE_VALUES,
+    net=LANE_VECTORS,  # in air: thrust and drag on the pursuer, less those on the evader
+    own=LANE_VECTORS,  # and on the evader
 )
 
 BLOCK = record_type(
     truth=VIEW,
     estimate=VIEW,  # the pursuer's view, if `estimate.filtered`
+    ahead=VIEW,  # what its law is given with [thrusters]: the view once the delay has passed
+    delivered=SEAT,  # its last thrust, so far as it knows, where that is not its command
     sigmas=(np.float64, (9,)),  # of the first run's estimate
     pursuer=SEAT,
     evader=SEAT,

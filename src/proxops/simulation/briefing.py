@@ -58,7 +58,18 @@ def briefing_for(
         orbit=scenario.true_orbit if curved else briefing.orbit,
         evader_bound=evader_bound(scenario, evader_law),
         true_orbit=true_orbit(scenario) if curved else None,
+        air=scenario.air,
+        delay=scenario.thrusters.delay if scenario.thrusters else 0.0,
         thrust_doubt=_THRUST_DOUBT,
+    )
+
+
+def vehicle_briefing(scenario: Scenario, briefing: Briefing) -> Briefing:
+    """For the filter and the thrusters, which predict the true dynamics whatever the law does."""
+    curved = scenario.simulation.dynamics != "linear"
+    gravity = true_orbit(scenario) if curved else briefing.true_orbit
+    return dataclasses.replace(
+        briefing, orbit=scenario.true_orbit, true_orbit=gravity, air=scenario.air
     )
 
 
@@ -69,7 +80,7 @@ def brief_both(
     pursuer, evader = (
         briefing_for(scenario, role, runs, pursuer_law, evader_law) for role in (PURSUER, EVADER)
     )
-    if scenario.navigation is None:
+    if scenario.navigation is None and scenario.thrusters is None:
         evader = dataclasses.replace(evader, shared=pursuer.shared)
     return pursuer, [
         scripted.coast(briefing) if name == EXTERNAL else laws[name].brief(briefing)

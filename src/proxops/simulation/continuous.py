@@ -6,7 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from proxops.compiled import Array, Memory, kernel
-from proxops.dynamics.algebra import State, dot, load, norm, store, vector_of
+from proxops.dynamics.algebra import ZERO, State, dot, load, norm, store, vector_of
+from proxops.dynamics.drag import air_of, drag_in_gravity, drag_on_orbit
 from proxops.dynamics.linear import orbit_of, rate
 from proxops.dynamics.nonlinear import Gravity, rates, relative_state
 from proxops.guidance.interface import put_state, set_clock, state_in
@@ -163,12 +164,18 @@ def _differentiate(memory: Memory, linear: bool, slope: Array) -> None:
     truth, world = block.truth, block.world
     own = load(block.evader_engine.thrust, 0)
     net = load(block.pursuer_engine.thrust, 0) - own
+    air = air_of(world.air, world.density_scale[0])
+    apart, drag = State(load(world.separation, 0), load(world.separation_rate, 0)), (ZERO, ZERO)
+    if air.density > 0.0 and linear:
+        drag = drag_on_orbit(air, orbit_of(world.orbit), truth.time)
+    elif air.density > 0.0:
+        drag = drag_in_gravity(air, state_in(world, 0), apart)
+    net, own = net + drag[0], own + drag[1]
     if linear:
         relative = rate(orbit_of(world.orbit), truth.time, state_in(truth, 0), net)
         evader = rate(orbit_of(world.orbit), truth.time, state_in(world, 0), own)
     else:
         gravity = Gravity(world.gravity[0], world.gravity[1])
-        apart = State(load(world.separation, 0), load(world.separation_rate, 0))
         evader, relative = rates(gravity, state_in(world, 0), apart, own, net)
     for axis in range(3):
         slope[axis], slope[3 + axis] = relative.position[axis], relative.velocity[axis]

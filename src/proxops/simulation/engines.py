@@ -12,7 +12,7 @@ from proxops.scenario.tables import Player
 
 def fit_engine(seat: Record, engine: Record, player: Player) -> None:
     seat["bound"] = engine["first_bound"] = player.bound
-    seat["b"], engine["scale"] = np.nan, 1.0
+    seat["b"], engine["scale"], engine["lost_at"] = np.nan, 1.0, np.inf
     if player.thrust is not None and player.exhaust_speed is not None:
         engine["exhaust_speed"] = player.exhaust_speed
 
@@ -43,9 +43,15 @@ def fire(seat: Record, engine: Record, runs: int, period: float) -> None:
         engine.delta_v[run] += size * period
         engine.peak[run] = max(engine.peak[run], size)
         engine.saturated_time[run] += period if saturated else 0.0
+    misdirect(engine, runs)
+
+
+@inlined
+def misdirect(engine: Record, runs: int) -> None:
+    """Turn and scale `engine.thrust` by each run's errors."""
     if engine.imperfect:
         for run in range(runs):
-            command, rows = load(seat.command, run), engine.distortion
+            command, rows = load(engine.thrust, run), engine.distortion
             x, y, z = load(rows[0], run), load(rows[1], run), load(rows[2], run)
             store(engine.thrust, run, Vector(dot(x, command), dot(y, command), dot(z, command)))
 

@@ -12,17 +12,19 @@ from proxops.guidance.interface import EVADER, PURSUER
 from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.block import BLOCK
-from proxops.simulation.briefing import brief_both
+from proxops.simulation.briefing import brief_both, vehicle_briefing
 from proxops.simulation.engines import distort, fit_engine
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.history import column_names
+from proxops.simulation.instruments import fit_instruments
 from proxops.simulation.judging import Judge, judge_step
 from proxops.simulation.loop import LAW, MOTION, SENSOR, compiled_loop, linked
 from proxops.simulation.motion import set_in_motion
 from proxops.simulation.runs import Runs
-from proxops.simulation.sensors import fit_sensors
+from proxops.simulation.thrusters import fit_thrusters
 
 Strategy = Callable[[float, Array], npt.ArrayLike]  # from the time and state to an acceleration
+_NOTHING = np.zeros(0, np.uint8)
 
 
 def control_times(duration: float, period: float) -> Array:
@@ -41,7 +43,7 @@ class Flight(Resumable):
 
     _assembled = (
         *("block", "memory", "seats", "engines", "views"),
-        *("pilots", "judge", "_sensor_memory", "_stages"),
+        *("pilots", "judge", "_hardware", "_stages"),
     )
 
     def __init__(
@@ -78,26 +80,31 @@ class Flight(Resumable):
         if follows_file(self._laws[EVADER]):  # which is never clipped
             self.seats[EVADER]["bound"] = self.engines[EVADER]["first_bound"] = math.inf
         distort(self.engines[PURSUER], runs.thrust_scale, runs.pointing_error)
-        move = set_in_motion(block, scenario, runs.start)
+        move = set_in_motion(block, scenario, runs.start, runs.density_scale)
 
         pursuer, self.pilots = brief_both(scenario, runs, *self._laws)
-        sense, sensor_memory = fit_sensors(scenario, pursuer, runs.seed, runs.noise_scale)
+        sense, sensor_memory = fit_instruments(scenario, pursuer, runs.seed, runs.noise_scale)
+        # The loop skips a stage that has no memory, so any kernel of its signature can stand in.
+        foresee, drive, thruster_memory = sense, sense, _NOTHING
+        if scenario.thrusters is not None:
+            known = vehicle_briefing(scenario, pursuer)
+            foresee, drive, thruster_memory = fit_thrusters(block, scenario, known, runs.fails_at)
         # Under continuous control the loop flies only the end, so the history is judged instead.
         self.judge = Judge(scenario, block) if scenario.rules and scenario.control_period else None
-        # With no judge the loop skips that stage, so any kernel of its signature can stand in.
-        judging = (judge_step, self.judge.memory) if self.judge else (sense, np.zeros(0, np.uint8))
+        judging = (judge_step, self.judge.memory) if self.judge else (sense, _NOTHING)
         self._stages = (
             *(part for pilot in self.pilots for part in (linked(pilot.kernel, LAW), pilot.memory)),
+            *(linked(foresee, SENSOR), linked(drive, SENSOR), thruster_memory),
             *(linked(move, MOTION), linked(sense, SENSOR), sensor_memory),
             *(linked(judging[0], SENSOR), judging[1]),
         )
-        self._sensor_memory = sensor_memory
+        self._hardware = [sensor_memory, thruster_memory]
         if navigated:
             sense(block, sensor_memory)
 
     def _memories(self) -> list[Memory]:
         judged = [self.judge.memory] if self.judge else []
-        return [self.memory, self._sensor_memory, *(pilot.memory for pilot in self.pilots), *judged]
+        return [self.memory, *self._hardware, *(pilot.memory for pilot in self.pilots), *judged]
 
     def schedule(self, times: Array, logged: bool) -> None:
         """Hold commands between these `times`, from the block's present state."""

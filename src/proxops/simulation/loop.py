@@ -8,6 +8,7 @@ import numba
 from numba import types
 
 from proxops.compiled import Array, Memory, kernel
+from proxops.guidance.foresight import is_in_time
 from proxops.guidance.interface import SEAT, VIEW, LawKernel, set_clock
 from proxops.simulation.block import BLOCK, MotionKernel, SensorKernel
 from proxops.simulation.engines import fire, lighten
@@ -29,6 +30,9 @@ def _fly(
     pursuer_memory: Memory,
     evader: LawKernel,
     evader_memory: Memory,
+    foresee: SensorKernel,
+    drive: SensorKernel,
+    thruster_memory: Memory,
     move: MotionKernel,
     sense: SensorKernel,
     sensor_memory: Memory,
@@ -44,9 +48,15 @@ def _fly(
         time, period = times[step], times[step + 1] - times[step]
         set_clock(truth, time, end_time, period)
         set_clock(block.estimate, time, end_time, period)
-        pursuer(seen, block.pursuer, pursuer_memory)
+        if len(thruster_memory):
+            foresee(block, thruster_memory)
+            if is_in_time(block.ahead):
+                pursuer(block.ahead, block.pursuer, pursuer_memory)
+            drive(block, thruster_memory)
+        else:
+            pursuer(seen, block.pursuer, pursuer_memory)
+            fire(block.pursuer, block.pursuer_engine, runs, period)
         evader(truth, block.evader, evader_memory)
-        fire(block.pursuer, block.pursuer_engine, runs, period)
         fire(block.evader, block.evader_engine, runs, period)
         if len(history):
             log(block, history, step)
@@ -73,6 +83,7 @@ def compiled_loop() -> Callable[..., None]:
     law, watcher, integer = types.FunctionType(LAW), types.FunctionType(SENSOR), types.int64
     signature = types.void(
         *(_MEMORY, types.float64[::1], integer, integer, law, _MEMORY, law, _MEMORY),
+        *(watcher, watcher, _MEMORY),
         *(types.FunctionType(MOTION), watcher, _MEMORY, watcher, _MEMORY, types.float64[:, ::1]),
     )
     loop: Any = _fly

@@ -10,11 +10,13 @@ from proxops.compiled import Array
 from proxops.dynamics.nonlinear import coast, gravity_of, perigee_rate
 from proxops.errors import InputError
 from proxops.rules import judge
+from proxops.rules.drift import AS_EXPECTED, DENSITY_SCALE
 from proxops.rules.world import EVADER, LINEAR_COLUMNS, NET, NONLINEAR_COLUMNS, OWN
 from proxops.scenario.axes import into
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
 from proxops.simulation.motion import true_body
+from proxops.simulation.runs import Runs
 
 _DRAWN_TURN = 0.05  # radians between the points of a drift
 
@@ -27,7 +29,7 @@ def world_values(scenario: Scenario) -> Array:
     """The scenario's dynamics, as `rules.world.world_of` reads them."""
     orbit, linear = scenario.true_orbit, scenario.simulation.dynamics == "linear"
     gravity = (0.0, 0.0) if linear else gravity_of(true_body(scenario))
-    return np.array([*orbit, *gravity, fastest_turn(scenario), scenario.body.radius])
+    return np.array([*orbit, *gravity, fastest_turn(scenario), scenario.body.radius, *scenario.air])
 
 
 def column_count(scenario: Scenario) -> int:
@@ -52,6 +54,7 @@ class Track:
         evader_acceleration: npt.ArrayLike | None = None,
     ) -> None:
         self.scenario, self._world = scenario, world_values(scenario)
+        self._fates = AS_EXPECTED
         self.time = np.array(time, dtype=float)
         self._rows = np.zeros((len(self.time), column_count(scenario), 1))
         rows, last = self._rows[:, :, 0], len(self.time) - 1
@@ -73,6 +76,10 @@ class Track:
         columns = (history.STATE, 6), (history.PURSUER, 3), (history.TRACK, 6), (history.EVADER, 3)
         parts = (table[:, first : first + count] for first, count in columns)
         track = cls(scenario, table[:, history.TIME], *parts)
+        run = Runs.nominal(scenario)
+        track._fates = np.array(
+            [run.density_scale, run.fails_at + (scenario.control_period or 0.0)]
+        )
         if scenario.control_period is None:
             judge.even_out_thrust(track._world, track.time, track._rows)
         return track
@@ -82,7 +89,9 @@ class Track:
         return self._rows[:, :NET, 0]
 
     def least_margins(self) -> tuple[Array, Array]:
-        return judge.least_margins(self.scenario.rules, self._world, self.time, self._rows)
+        return judge.least_margins(
+            self.scenario.rules, self._world, self.time, self._rows, self._fates
+        )
 
     def verdicts(self) -> list[dict[str, Any]]:
         """The `rules` of a summary: each one's least margin, in continuous time."""
@@ -91,7 +100,7 @@ class Track:
     def margins(self) -> dict[str, Array]:
         """Each rule's margin at each row, by name. It is NaN where the rule does not hold."""
         return {
-            rule.name: judge.margins_at_rows(rule, self._world, self.time, self._rows)
+            rule.name: judge.margins_at_rows(rule, self._world, self.time, self._rows, self._fates)
             for rule in self.scenario.rules
         }
 
@@ -113,5 +122,6 @@ class Track:
         """Relative states at even steps through `duration`, if both players coast from `time`."""
         start, steps = self.at(time), int(duration * fastest_turn(self.scenario) / _DRAWN_TURN) + 20
         states = np.empty((steps + 1, 6))
-        judge.follow_drift(self._world, start.time, start._rows, duration / steps, states)
+        air = self._world, float(self._fates[DENSITY_SCALE, 0])
+        judge.follow_drift(*air, start.time, start._rows, duration / steps, states)
         return states

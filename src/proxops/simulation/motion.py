@@ -3,8 +3,9 @@
 import math
 
 from proxops.compiled import Array, Record, inlined, kernel
-from proxops.dynamics.algebra import State, load, store
+from proxops.dynamics.algebra import State, Vector, load, store
 from proxops.dynamics.bodies import Body
+from proxops.dynamics.drag import air_of, drag_in_gravity, drag_on_orbit
 from proxops.dynamics.frames import inertial_separation
 from proxops.dynamics.linear import Step, after, circular_step, orbit_of, step_over
 from proxops.dynamics.nonlinear import (
@@ -21,6 +22,8 @@ from proxops.guidance.predictor import put_evader
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.block import MotionKernel
 
+_DRAG_ANGLE = 0.02  # the longest arc over which a linear world holds the drag
+
 
 def true_body(scenario: Scenario) -> Body:
     """The central body with the J2 that the truth model uses."""
@@ -32,13 +35,18 @@ def true_orbit(scenario: Scenario) -> TrueOrbit:
     return TrueOrbit(gravity_of(true_body(scenario)), tuple(scenario.polar_state.tolist()), rate)
 
 
-def set_in_motion(block: Record, scenario: Scenario, starts: Array) -> MotionKernel:
+def set_in_motion(
+    block: Record, scenario: Scenario, starts: Array, density_scale: Array
+) -> MotionKernel:
     """Put the runs at their `starts`, of shape (runs, 6), and return the model's kernel."""
     world, runs = block["world"], len(starts)
     block["truth"]["position"][:, :runs] = starts[:, :3].T
     block["truth"]["velocity"][:, :runs] = starts[:, 3:].T
     world["orbit"] = scenario.true_orbit
+    world["air"], world["density_scale"][:runs] = scenario.air, density_scale
     if scenario.simulation.dynamics == "linear":
+        if scenario.drag is not None:
+            return _linear_in_air
         return _elliptic if scenario.elements.eccentricity else _circular
 
     orbit, evader, truth = true_orbit(scenario), scenario.polar_state, block["truth"]
@@ -51,7 +59,7 @@ def set_in_motion(block: Record, scenario: Scenario, starts: Array) -> MotionKer
         separation[:3],
         separation[3:],
     )
-    return _nonlinear
+    return _nonlinear if scenario.drag is None else _nonlinear_in_air
 
 
 @kernel
@@ -66,31 +74,81 @@ def _elliptic(block: Record) -> None:
 
 
 @inlined
+def _thrusts(block: Record, run: int) -> tuple[Vector, Vector]:
+    """The pursuer's less the evader's, and the evader's."""
+    own = load(block.evader_engine.thrust, run)
+    return load(block.pursuer_engine.thrust, run) - own, own
+
+
+@inlined
 def _take(block: Record, step: Step) -> None:
+    for run in range(block.truth.runs):
+        _step_linearly(block, run, step, *_thrusts(block, run))
+
+
+@inlined
+def _step_linearly(block: Record, run: int, step: Step, net: Vector, own: Vector) -> None:
+    put_state(block.truth, run, after(step, state_in(block.truth, run), net))
+    put_state(block.world, run, after(step, state_in(block.world, run), own))
+
+
+@kernel
+def _linear_in_air(block: Record) -> None:
+    world, time, period = block.world, block.truth.time, block.truth.period
+    orbit = orbit_of(world.orbit)
+    pieces = math.ceil(period * perigee_rate(orbit[0], orbit[1]) / _DRAG_ANGLE)
+    length = period / pieces
+    for piece in range(pieces):
+        step = step_over(orbit, time + (piece + 1) * length, length)
+        drag = drag_on_orbit(air_of(world.air, 1.0), orbit, time + (piece + 0.5) * length)
+        for run in range(block.truth.runs):
+            (net, own), scale = _thrusts(block, run), world.density_scale[run]
+            _step_linearly(block, run, step, net + drag[0] * scale, own + drag[1] * scale)
+
+
+@inlined
+def _separation(world: Record, run: int) -> State:
+    return State(load(world.separation, run), load(world.separation_rate, run))
+
+
+@inlined
+def _step_in_gravity(world: Record, run: int, step: float, net: Vector, own: Vector) -> None:
+    gravity, apart = Gravity(world.gravity[0], world.gravity[1]), _separation(world, run)
+    evader, apart = runge_kutta(gravity, state_in(world, run), apart, own, net, step)
+    put_state(world, run, evader)
+    store(world.separation, run, apart.position)
+    store(world.separation_rate, run, apart.velocity)
+
+
+@inlined
+def _show_truth(block: Record) -> None:
     truth, world = block.truth, block.world
     for run in range(truth.runs):
-        own = load(block.evader_engine.thrust, run)
-        net = load(block.pursuer_engine.thrust, run) - own
-        put_state(truth, run, after(step, state_in(truth, run), net))
-        put_state(world, run, after(step, state_in(world, run), own))
+        put_state(truth, run, relative_state(state_in(world, run), _separation(world, run)))
+        put_evader(truth, run, state_in(world, run))
 
 
 @kernel
 def _nonlinear(block: Record) -> None:
-    truth, world = block.truth, block.world
-    gravity = Gravity(world.gravity[0], world.gravity[1])
-    pieces = math.ceil(truth.period / world.longest_step)
-    step = truth.period / pieces
+    pieces = math.ceil(block.truth.period / block.world.longest_step)
+    step = block.truth.period / pieces
     for _ in range(pieces):
-        for run in range(truth.runs):
-            own = load(block.evader_engine.thrust, run)
-            net = load(block.pursuer_engine.thrust, run) - own
-            apart = State(load(world.separation, run), load(world.separation_rate, run))
-            evader, apart = runge_kutta(gravity, state_in(world, run), apart, own, net, step)
-            put_state(world, run, evader)
-            store(world.separation, run, apart.position)
-            store(world.separation_rate, run, apart.velocity)
-    for run in range(truth.runs):
-        apart = State(load(world.separation, run), load(world.separation_rate, run))
-        put_state(truth, run, relative_state(state_in(world, run), apart))
-        put_evader(truth, run, state_in(world, run))
+        for run in range(block.truth.runs):
+            _step_in_gravity(block.world, run, step, *_thrusts(block, run))
+    _show_truth(block)
+
+
+@kernel
+def _nonlinear_in_air(block: Record) -> None:
+    world, pieces = block.world, math.ceil(block.truth.period / block.world.longest_step)
+    step = block.truth.period / pieces
+    for _ in range(pieces):
+        # Drag has a loop of its own, since its exponential would stop the other from vectorising.
+        for run in range(block.truth.runs):
+            air, (net, own) = air_of(world.air, world.density_scale[run]), _thrusts(block, run)
+            drag = drag_in_gravity(air, state_in(world, run), _separation(world, run))
+            store(world.net, run, net + drag[0])
+            store(world.own, run, own + drag[1])
+        for run in range(block.truth.runs):
+            _step_in_gravity(world, run, step, load(world.net, run), load(world.own, run))
+    _show_truth(block)

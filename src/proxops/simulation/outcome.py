@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from proxops.compiled import Array
+from proxops.compiled import Array, Record
 from proxops.dynamics.algebra import Vector
 from proxops.guidance.interface import EVADER, PURSUER
 from proxops.scenario.scenario import Scenario
@@ -22,10 +22,11 @@ def outcome(flight: Flight, margins: Array | None = None) -> dict[str, np.ndarra
 
     `margins`, of shape (rules, runs), take the place of those that the flight's judge found.
     """
-    scenario, goal, runs = flight.scenario, flight.scenario.goal, flight.runs
+    scenario, goal, runs = flight.scenario, flight.scenario.commanded, flight.runs
     margins = flight.margins()[0] if margins is None else margins
     final = flight.states(flight.views[EVADER])
-    miss, speed = lengths(final[:, :3] - goal.aim), lengths(final[:, 3:])
+    offset, velocity = _from_aim(scenario, final)
+    miss, speed = lengths(offset), lengths(velocity)
     if scenario.ellipse is not None:
         miss, off_ellipse = np.array([_ellipse_errors(scenario, state) for state in final]).T
     measures = {"miss_m": miss, "terminal_speed_m_s": speed}
@@ -33,8 +34,8 @@ def outcome(flight: Flight, margins: Array | None = None) -> dict[str, np.ndarra
     achieved, on_line = speed, np.full(runs, True)
     if goal.direction is not None:
         x, y, z = goal.direction
-        achieved = final[:, 3] * x + final[:, 4] * y + final[:, 5] * z
-        lateral = lengths(final[:, 3:] - np.outer(achieved, goal.direction))
+        achieved = velocity[:, 0] * x + velocity[:, 1] * y + velocity[:, 2] * z
+        lateral = lengths(velocity - np.outer(achieved, goal.direction))
         on_line = lateral <= scenario.game.lateral_limit
         measures |= {"closing_rate_m_s": achieved, "lateral_rate_m_s": lateral}
     error = np.abs(achieved - (achieved if goal.speed is None else goal.speed))
@@ -62,8 +63,33 @@ def outcome(flight: Flight, margins: Array | None = None) -> dict[str, np.ndarra
         if player.mass is not None and player.exhaust_speed is not None:
             burnt = -np.expm1(-used["delta_v"] / player.exhaust_speed)
             measures[f"{player.heading()}_propellant_kg"] = player.mass * burnt
+    measures |= _thruster_measures(scenario, flight.engines[PURSUER], runs)
     arrived = (miss <= goal.miss_tolerance) & (error <= goal.speed_tolerance) & on_line
     return {"success": arrived & (margins >= 0.0).all(axis=0), "arrived": arrived} | measures
+
+
+def _from_aim(scenario: Scenario, final: Array) -> tuple[Array, Array]:
+    """The final position and velocity against the aim's own, in the axes of the commanded goal."""
+    if scenario.tumble is None:
+        return final[:, :3] - scenario.goal.aim, final[:, 3:]
+    duration = scenario.game.duration
+    apart = final - scenario.tumble.in_rtn([*scenario.commanded.aim, 0.0, 0.0, 0.0], duration)
+    axes = scenario.tumble.to_body(duration)[0, :3, :3]
+    # Summed term by term: a matrix product may round differently for different numbers of runs.
+    position, velocity = (
+        sum((np.outer(apart[:, first + k], axes[:, k]) for k in range(3)), np.zeros(3))
+        for first in (0, 3)
+    )
+    return position, velocity
+
+
+def _thruster_measures(scenario: Scenario, engine: Record, runs: int) -> dict[str, np.ndarray]:
+    thrusters, measures = scenario.thrusters, dict[str, np.ndarray]()
+    if thrusters is not None and thrusters.minimum_pulse is not None:
+        measures["pulses"] = engine["pulses"][:runs].astype(np.int64)
+    if thrusters is not None and thrusters.propellant is not None:
+        measures["propellant_out_s"] = np.where(engine["empty"], engine["lost_at"], np.nan)[:runs]
+    return measures
 
 
 def _ellipse_errors(scenario: Scenario, state: Array) -> tuple[float, float]:

@@ -1,5 +1,6 @@
 """What may differ between the runs of a block."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,10 +21,13 @@ class Runs:
     evader_direction: Array
     evader_period: Array
     evader_lead_time: Array
+    fails_at: Array
+    density_scale: Array
 
     @classmethod
     def nominal(cls, scenario: Scenario, count: int = 1) -> "Runs":
         pursuer, evader = scenario.pursuer, scenario.evader
+        failure = scenario.thrusters and scenario.thrusters.fails_at
         values = (
             scenario.start,
             scenario.simulation.seed,
@@ -33,6 +37,8 @@ class Runs:
             evader.direction,
             evader.period,
             scenario.game.duration if evader.lead_time is None else evader.lead_time,
+            math.inf if failure is None else failure,
+            scenario.drag.density_scale if scenario.drag else 1.0,
         )
         return cls(*(np.repeat([value], count, axis=0) for value in values))
 
