@@ -11,10 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from proxops.approach.beginnings import direct_line
+from proxops.approach.mesh import FINE, mesh_for
 from proxops.approach.model import Model, model_about
 from proxops.approach.program import Program
-from proxops.approach.stage import Path
+from proxops.approach.stage import Path, Stage
 from proxops.approach.subproblem import keep_within, skeleton, thruster_sizes
+from proxops.approach.task import Task
 from proxops.compiled import Array
 
 _PARTS = 8  # of each cell
@@ -50,6 +53,10 @@ def least_thrust(path: Path, anchors: int | None = None) -> float:
     """The acceleration that the first few `anchors` alone need."""
     found = _certificate(path, anchors, fuel=False)
     return 0.0 if found is None else max(found.work / (found.integral(found.primer) or np.inf), 0.0)
+
+
+def least_thrust_to_goal(task: Task) -> float:
+    return least_thrust(direct_line(Stage(task, mesh_for(task, FINE, 0.0), 1.0)))
 
 
 def _certificate(path: Path, anchors: int | None, fuel: bool) -> _Certificate | None:

@@ -15,6 +15,7 @@ from proxops.rules.keep_out import KeepOut
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 
+COARSE, FINE = 0.4, 0.13  # radians in a cell
 MOST_CELLS = 600
 _FEWEST_RADIANS = 8.0  # a shorter game gets as many cells as one this long
 _GRADING = 0.5  # next to an event, a cell is at most this share of the time to it

@@ -11,10 +11,10 @@ import numpy as np
 from proxops.approach.anchors import senses_of
 from proxops.approach.beginnings import direct_line
 from proxops.approach.descent import Solving
-from proxops.approach.floor import least_thrust
+from proxops.approach.floor import least_thrust, least_thrust_to_goal
 from proxops.approach.judging import Judged, rows_of
-from proxops.approach.mesh import mesh_for
-from proxops.approach.planner import FINE, plan
+from proxops.approach.mesh import FINE, mesh_for
+from proxops.approach.planner import plan
 from proxops.approach.stage import Stage
 from proxops.approach.task import Task
 from proxops.rules import judge
@@ -122,9 +122,7 @@ def _changes(
     if isinstance(proof, BrokenAt):
         return
     if math.isfinite(task.thrust) and not isinstance(proof, TooSlow):
-        least = max(
-            task.thrust, least_thrust(direct_line(Stage(task, mesh_for(task, FINE, 0.0), 1.0)))
-        )
+        least = max(task.thrust, least_thrust_to_goal(task))
         for factor in (1.2, 2.0, 5.0):
             total = float(f"{factor * least + task.evader_bound:.2g}")
             if total > task.thrust + task.evader_bound:

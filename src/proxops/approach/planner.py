@@ -14,12 +14,11 @@ from proxops.approach.beginnings import unruled
 from proxops.approach.descent import FAR_SHORT, Descent, Solving, descend
 from proxops.approach.guards import Route
 from proxops.approach.judging import Judged, is_flyable, judged
-from proxops.approach.mesh import Mesh, mesh_for, with_impulses
+from proxops.approach.mesh import COARSE, FINE, Mesh, mesh_for, with_impulses
 from proxops.approach.search import Candidate, candidates, guarded, on_finer_mesh
 from proxops.approach.stage import Path, Stage
 from proxops.approach.task import Task
 
-_COARSE, FINE = 0.4, 0.13  # radians in a cell
 MOST_PROGRAMS = 600
 _MOST_JUDGEMENTS = 5
 _NO_DEARER = 2e-4
@@ -56,7 +55,7 @@ def plan(task: Task, solving: Solving = lambda: None, programs: int = MOST_PROGR
 def _attempts(task: Task, solving: Solving) -> Iterator[Judged | None]:
     """A quick search comes first, and only if that fails a wide one."""
     senses = senses_of(task)
-    stages = (Stage(task, mesh_for(task, _COARSE), sense, rough=True) for sense in senses)
+    stages = (Stage(task, mesh_for(task, COARSE), sense, rough=True) for sense in senses)
     starts = [path for stage in stages for path in unruled(stage, solving)[:2]]
     if not starts:  # a thin margin of thrust may show only on the fine mesh
         starts = unruled(Stage(task, mesh_for(task, FINE, 0.0), 1.0), solving)[:1]

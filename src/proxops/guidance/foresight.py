@@ -33,8 +33,11 @@ def new_foresight(briefing: Briefing) -> Record:
 
 
 @subroutine
-def foresee_linearly(sight: Record, modulator: Record, view: Record, ahead: Record) -> None:
-    observe(sight.observer, view, modulator.delivered)
+def foresee_linearly(
+    sight: Record, modulator: Record, view: Record, delivered: Record, ahead: Record
+) -> None:
+    """Fill `ahead` from `view`, given the thrust `delivered` in the last period."""
+    observe(sight.observer, view, delivered)
     _begin(sight, modulator, view, ahead)
     if modulator.delay > 0.0:
         advance_linearly(sight.model, ahead, sight.pending, ahead.time, modulator.delay)
@@ -42,8 +45,10 @@ def foresee_linearly(sight: Record, modulator: Record, view: Record, ahead: Reco
 
 
 @subroutine
-def foresee_in_gravity(sight: Record, modulator: Record, view: Record, ahead: Record) -> None:
-    observe_in_gravity(sight.observer, view, modulator.delivered)
+def foresee_in_gravity(
+    sight: Record, modulator: Record, view: Record, delivered: Record, ahead: Record
+) -> None:
+    observe_in_gravity(sight.observer, view, delivered)
     _begin(sight, modulator, view, ahead)
     for run in range(view.runs):
         put_evader(sight.model, run, evader_in(sight.observer.model, run))
@@ -56,9 +61,9 @@ def foresee_in_gravity(sight: Record, modulator: Record, view: Record, ahead: Re
 
 
 @inlined
-def is_in_time(ahead: Record) -> bool:
+def is_in_time(time_to_go: float, period: float) -> bool:
     """Whether a fresh command would act for long enough to be worth giving."""
-    return ahead.time_to_go >= 0.5 * ahead.period
+    return time_to_go >= 0.5 * period
 
 
 @subroutine

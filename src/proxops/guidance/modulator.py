@@ -18,8 +18,8 @@ from proxops.compiled import (
     record_type,
     subroutine,
 )
-from proxops.dynamics.algebra import Vector, load, norm, store
-from proxops.guidance.interface import SEAT, clipped
+from proxops.dynamics.algebra import ZERO, load, norm, store
+from proxops.guidance.interface import clipped
 
 LONGEST_DELAY = 30  # control periods
 _QUEUE = LONGEST_DELAY + 2
@@ -37,7 +37,7 @@ MODULATOR = record_type(
     burning=LANE_VECTORS,  # the sign of each thruster whose last pulse filled its period
     saturated=LANE_VALUES,
     # What is due in the present period
-    delivered=SEAT,
+    thrust=LANE_VECTORS,
     effort=LANE_VALUES,
     pulses=LANE_VALUES,
 )
@@ -77,7 +77,7 @@ def modulate(modulator: Record, seat: Record, runs: int, period: float) -> None:
     due, before = order(modulator, whole), order(modulator, whole + 1)
     for run in range(runs):
         thrust = load(due, run) * (1.0 - share) + load(before, run) * share
-        store(modulator.delivered.command, run, thrust)
+        store(modulator.thrust, run, thrust)
         modulator.effort[run] = due[EFFORT, run] * (1.0 - share) + before[EFFORT, run] * share
         modulator.pulses[run] = due[PULSES, run]
 
@@ -120,7 +120,7 @@ def _order_one(modulator: Record, seat: Record, newest: Record, run: int, hold: 
     command, _, saturated = clipped(load(seat.command, run), bound)
     wanted = load(modulator.owed, run) + command * hold
     size = _pulse(modulator, norm(wanted), bound, hold)
-    given = wanted * (size / norm(wanted)) if size != 0.0 else Vector(0.0, 0.0, 0.0)
+    given = wanted * (size / norm(wanted)) if size != 0.0 else ZERO
     store(seat.command, run, command)
     store(modulator.owed, run, wanted - given)
     store(newest, run, given * (1.0 / hold))

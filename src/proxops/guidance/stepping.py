@@ -35,9 +35,15 @@ class SteppedLaw(Resumable):
     def _in_true_gravity(self, briefing: Briefing) -> Briefing:
         raise NotImplementedError
 
-    def _understood(self, view: Record) -> Record:
-        """The view that the law is given, once `view` holds the latest measurement."""
-        return view
+    def _steer(self, view: Record) -> None:
+        """Set the seat's command, within its bound, once `view` holds the latest measurement."""
+        seat = self._seat
+        self._pilot.kernel(view, seat, self._pilot.memory)
+        demand = Vector(*seat["command"][:, 0].tolist())
+        seat["command"][:, 0] = clipped(demand, seat["bound"][0])[0]
+
+    def _note_applied(self, acceleration: Array) -> None:
+        self._seat["command"][:, 0] = acceleration
 
     def reset(self) -> None:
         """Forget the game so far."""
@@ -88,7 +94,7 @@ class SteppedLaw(Resumable):
         if time_to_go <= 0.0:
             return np.zeros(3)
         if applied is not None:
-            seat["command"][:, 0] = arguments.vector("applied", applied)
+            self._note_applied(arguments.vector("applied", applied))
 
         view["serial"] += 1
         view["time"], view["time_to_go"] = time, time_to_go
@@ -97,11 +103,10 @@ class SteppedLaw(Resumable):
         view["located"] = evader is not None
         if evader is not None:
             view["evader_position"][:, 0], view["evader_velocity"][:, 0] = evader[:3], evader[3:]
-        self._pilot.kernel(self._understood(view), seat, self._pilot.memory)
-        command = np.array(clipped(Vector(*seat["command"][:, 0].tolist()), seat["bound"][0])[0])
+        self._steer(view)
+        command: Array = seat["command"][:, 0].copy()
         if not np.isfinite(command).all():
             raise InputError("The command overflows. Is the state in metres and m/s?")
-        seat["command"][:, 0] = command
         return command
 
     def _checked_orbit(self, evader_inertial: npt.ArrayLike) -> Array:

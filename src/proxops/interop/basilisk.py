@@ -114,12 +114,12 @@ class GuidanceModule(sysModel.SysModel):
                 self._check_orbit(evader)
             apart = _state_in(self.pursuerStateInMsg) + evader * -1.0
             position, velocity = relative_state(evader, apart)
-            command = self._controller.command(
+            self._controller.command(
                 max(time, 0.0),
                 np.array([*position, *velocity]),
                 evader_inertial=np.ravel(evader) if self._follow_orbit else None,
             )
-            self._step, self._command = step, Vector(*command.tolist())
+            self._step, self._command = step, Vector(*self._controller.delivered.tolist())
         mass = self.massInMsg().massSC if self.massInMsg.isLinked() else self._mass
         held_for = min(task_period, self._times[-1] - time)
         self._write(_in_inertial_axes(self._command, evader, 0.5 * held_for) * mass, nanoseconds)

@@ -10,7 +10,6 @@ from proxops import arguments
 from proxops.compiled import Array, Memory, as_memory, new_record
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import PURSUER, SEAT, VIEW
-from proxops.guidance.navigation import filter_step
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.guidance.resumable import Resumable
 from proxops.interop.encoding import SIZE, Encoding
@@ -22,8 +21,8 @@ from proxops.simulation.briefing import briefing_for
 from proxops.simulation.controller import role_of
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.flight import Strategy
+from proxops.simulation.instruments import navigator_for
 from proxops.simulation.runs import Runs
-from proxops.simulation.sensors import filter_for
 
 Policy = Callable[[Array], npt.ArrayLike]  # from an observation to an action
 
@@ -123,7 +122,7 @@ class _LawAsPolicy:
 class _LawOnBlock(Resumable):
     """A law's kernel outside the loop, for one block of episodes."""
 
-    _assembled = ("_pilot", "_seat", "_view", "_kalman", "_refiltered")
+    _assembled = ("_pilot", "_seat", "_view", "_kalman", "_filter_step", "_refiltered")
 
     def __init__(self, scenario: Scenario, role: int, law: str, runs: Runs, period: float) -> None:
         stepped = scenario.self_contained().with_overrides(
@@ -141,7 +140,8 @@ class _LawOnBlock(Resumable):
         self._view = new_record(VIEW, runs=self.runs, end_time=briefing.duration)
         # An observation has the filter's state but not its estimate of the evader's acceleration.
         # Differencing states would amplify their noise, so a second filter supplies that alone.
-        self._kalman = filter_for(self._scenario, briefing) if role == PURSUER else None
+        kalman, self._filter_step = navigator_for(self._scenario, briefing)
+        self._kalman = kalman if role == PURSUER else None
         self._refiltered = new_record(VIEW, runs=self.runs)
         self._view["filtered"] = self._kalman is not None
 
@@ -157,7 +157,7 @@ class _LawOnBlock(Resumable):
         view["position"][:, : self.runs] = states[:, :3].T
         view["velocity"][:, : self.runs] = states[:, 3:].T
         if self._kalman is not None:
-            filter_step(self._kalman, view, self._seat, self._refiltered)
+            self._filter_step(self._kalman, view, self._seat, self._refiltered)
             for name in ("evader_acceleration", "located", "evader_position", "evader_velocity"):
                 view[name] = self._refiltered[name]
         self._pilot.kernel(view, self._seat, self._pilot.memory)

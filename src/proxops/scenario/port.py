@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 
+from proxops.compiled import Array
 from proxops.dynamics.algebra import ZERO, Vector
 from proxops.dynamics.attitude import Tumble
 from proxops.errors import InputError
@@ -26,15 +27,17 @@ def check_tumble(tumble: Tumble) -> None:
         )
 
 
-def goal_in_rtn(commanded: Goal, tumble: Tumble) -> Goal:
-    """Where the port is at the end, and the velocity that meets it as `commanded`."""
+def goal_in_rtn(commanded: Goal, tumble: Tumble, time: float) -> Goal:
+    """Where the port is at `time`, and the velocity that meets it as `commanded`."""
     if commanded.speed_to_choose and commanded.aim != ZERO:
         raise InputError(
             "game.direction is missing, and an aim that turns with evader.spin needs it. "
             "Add the way in, in the evader's body axes, like direction = [0, 1, 0]."
         )
+    while tumble.duration < time:  # by doubling, so that a search through times integrates seldom
+        tumble = tumble._replace(duration=2.0 * tumble.duration)
     closing = commanded.fixed_velocity
-    state = tumble.in_rtn([*commanded.aim, *(closing or ZERO)], tumble.duration)[0]
+    state = tumble.in_rtn([*commanded.aim, *(closing or ZERO)], time)[0]
     goal = dataclasses.replace(commanded, aim=Vector(*state[:3].tolist()))
     if closing is None:
         return goal
@@ -43,7 +46,7 @@ def goal_in_rtn(commanded: Goal, tumble: Tumble) -> Goal:
     return dataclasses.replace(goal, speed=speed, direction=direction)
 
 
-def thrust_at_port(commanded: Goal, tumble: Tumble) -> float:
+def thrust_at_port(commanded: Goal, tumble: Tumble) -> Array:
     """The acceleration that turns with the body while closing on the port, at the end."""
     step = 1e-3 / max(tumble.attitude.fastest_rate, 1.0 / tumble.duration)
     closing = np.array(commanded.fixed_velocity or ZERO)
@@ -51,4 +54,4 @@ def thrust_at_port(commanded: Goal, tumble: Tumble) -> float:
         tumble.in_rtn([*(commanded.aim - lead * closing), *closing], tumble.duration - lead)[0]
         for lead in (step, 0.0)
     )
-    return float(np.linalg.norm(late[3:] - early[3:]) / step)
+    return (late[3:] - early[3:]) / step

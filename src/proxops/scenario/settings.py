@@ -55,7 +55,7 @@ class Settings:
         self.goal = self.commanded = _goal(self.game)
         if self.tumble is not None:
             check_tumble(self.tumble)
-            self.goal = goal_in_rtn(self.commanded, self.tumble)
+            self.goal = goal_in_rtn(self.commanded, self.tumble, self.game.duration)
         amplitudes = self.game.ellipse
         self.ellipse = None if amplitudes is None else SafetyEllipse(self.goal.aim, *amplitudes)
         self._rule_tables = read_rule_tables(document, period)

@@ -1,5 +1,6 @@
 """A scenario's whole approach. It is planned once, and kept for every flight that needs it."""
 
+import dataclasses
 import math
 import threading
 from collections.abc import Callable
@@ -11,7 +12,6 @@ from proxops.approach.task import SIGMAS, Task
 from proxops.errors import InputError
 from proxops.notation import metric
 from proxops.scenario.scenario import Scenario
-from proxops.scenario.vehicle_tables import Thrusters
 from proxops.simulation.expectations import (
     differential_drag,
     evader_bound,
@@ -50,6 +50,25 @@ _courses: dict[Task, Course] = {}
 _planning = threading.RLock()  # so that a campaign's threads wait for one plan, and make no more
 
 
+def bare_task(scenario: Scenario) -> Task:
+    """From the start to the goal, with no rules, no limit on thrust and nothing to go wrong."""
+    duration = scenario.game.duration
+    return Task(
+        world=tuple(world_values(scenario).tolist()),
+        evader=tuple(scenario.polar_state.tolist()),
+        start=tuple(scenario.start.tolist()),
+        duration=duration,
+        period=scenario.control_period or min(1.0, 1e-3 * duration),
+        goal=held_goal(scenario),
+        ellipse=scenario.ellipse,
+        rules=(),
+        thrust=math.inf,
+        by_axes=scenario.thrusts_by_axes,
+        delay=scenario.thrusters.delay if scenario.thrusters else 0.0,
+        tumble=scenario.tumble,
+    )
+
+
 def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
     """With `impulsive`, a pursuer with no bound on its thrust plans impulses."""
     duration, basis, evader = scenario.game.duration, plan_basis(scenario), evader_bound(scenario)
@@ -69,30 +88,21 @@ def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
         )
     if scenario.goal.velocity_weight is not None:
         raise InputError("A plan has no weights. Give game.speed, not game.velocity_weight.")
-    factor, thrusters = start_factor(basis), scenario.thrusters or Thrusters()
-    pulse = thrusters.minimum_pulse
+    factor, pulse = start_factor(basis), scenario.thrusters and scenario.thrusters.minimum_pulse
     objective = scenario.pursuer.objective
-    return Task(
-        world=tuple(world_values(scenario).tolist()),
-        evader=tuple(scenario.polar_state.tolist()),
+    return dataclasses.replace(
+        bare_task(scenario),
         start=(*basis.position, *basis.velocity),
-        duration=duration,
-        period=scenario.control_period or min(1.0, 1e-3 * duration),
-        goal=held_goal(scenario),
-        ellipse=scenario.ellipse,
         rules=scenario.rules,
         thrust=max(scenario.pursuer.bound - evader, 0.0),
         objective=objective,
         impulsive=impulsive and math.isinf(scenario.pursuer.bound) and objective == "fuel",
-        by_axes=scenario.thrusts_by_axes,
-        delay=thrusters.delay,
-        tumble=scenario.tumble,
         evader_bound=evader,
         thrust_error=basis.thrust_error,
         least_impulse=pulse * scenario.pursuer.bound if pulse else 0.0,
         drag=differential_drag(scenario),
         density_error=math.expm1(SIGMAS * (basis.density_sigma or 0.0)),
-        sensors=scenario.navigation and sensing_of(scenario, evader),
+        sensors=sensing_of(scenario, evader) if scenario.navigation else None,
         dispersion=tuple(map(tuple, factor.tolist())) if factor.any() else None,
     )
 

@@ -14,9 +14,31 @@ from proxops.scenario.scenario import Scenario
 from proxops.simulation.briefing import EXTERNAL
 from proxops.simulation.expectations import evader_bound
 from proxops.simulation.result import Result
-from proxops.simulation.what_if import arrives, least_thrust
+from proxops.simulation.what_if import arrives, least_bound
 
 _QUICK_STEPS = 200_000  # a longer run is flown again only until one cause is found
+# For each key that can make a run miss: the cause's name, its statement and its cure.
+_HARDWARE = {
+    "thrusters.fails_at": ("the failure", "The thrusters fail on the way.", "if they do not"),
+    "thrusters.propellant": ("an empty tank", "The propellant runs out.", "with enough of it"),
+    "thrusters.minimum_pulse": (
+        "the shortest pulse",
+        "The shortest pulse is too coarse for the tolerance.",
+        "with thrusters that throttle",
+    ),
+    "thrusters.delay": ("the delay", "The thrust comes too late to correct.", "with no delay"),
+    "navigation.outage": ("the outage", "The sensor is out when it is needed.", "with no outage"),
+    "navigation.period": (
+        "the sensor's period",
+        "Measurements come too seldom.",
+        "with one at every step",
+    ),
+    "drag.density_scale": (
+        "the air's density",
+        "The air is not as the law expects.",
+        "with a drag.density_scale of 1",
+    ),
+}
 
 
 class Cause(NamedTuple):
@@ -50,7 +72,7 @@ def explanation(scenario: Scenario, pursuer_law: str, evader_law: str) -> tuple[
     if (
         math.isfinite(bound)
         and scenario.ellipse is None
-        and (least := least_thrust(scenario)) > bound
+        and (least := least_bound(scenario)) > bound
     ):
         return "too little thrust", [_too_little(bound, least)]
     if pursuer_law == EXTERNAL:
@@ -106,6 +128,7 @@ def _suspects(scenario: Scenario, evader_law: str, least: float) -> Iterator[Cau
             f"The pursuer does not get the thrust that it commands: see {' and '.join(keys)}."
         )
         yield Cause("thruster errors", statement, "with perfect thrusters", dict.fromkeys(keys))
+    yield from _hardware_suspects(scenario)
     if scenario.navigation is not None:
         statement = "The navigation noise is too large for the tolerance."
         exact = dict.fromkeys(("navigation", "campaign.noise_scale"))
@@ -133,6 +156,17 @@ def _suspects(scenario: Scenario, evader_law: str, least: float) -> Iterator[Cau
         statement = "The thrust would do for a perfect plan, but not for what this law asks."
         more = {"pursuer.max_acceleration": f"{min(10.0 * pursuer.bound, 1e6)!r} m/s^2"}
         yield Cause("too little thrust in hand", statement, "with ten times the thrust", more)
+
+
+def _hardware_suspects(scenario: Scenario) -> Iterator[Cause]:
+    for key, (name, statement, cure) in _HARDWARE.items():
+        heading, field = key.split(".")
+        table = getattr(scenario, heading)
+        if table is not None and getattr(table, field) != type(table).model_fields[field].default:
+            yield Cause(name, statement, cure, {key: None})
+    if scenario.drag is not None and PURSUER_LAWS[scenario.pursuer.law].plays_game:
+        airless = dict.fromkeys(("drag", "campaign"))
+        yield Cause("drag", "The law does not predict drag.", "with no drag", airless)
 
 
 def _game_suspects(scenario: Scenario, evader_law: str) -> Iterator[Cause]:

@@ -4,15 +4,18 @@ import numpy.typing as npt
 
 from proxops.compiled import Array, Memory, Record, as_memory, new_record
 from proxops.errors import InputError, quoted
-from proxops.guidance.interface import EVADER, PURSUER, VIEW, Briefing, Pilot
-from proxops.guidance.navigation import filter_step
+from proxops.guidance.foresight import is_in_time
+from proxops.guidance.interface import EVADER, PURSUER, Briefing, Pilot
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.guidance.stepping import SteppedLaw
 from proxops.scenario.axes import into
 from proxops.scenario.loading import Source, load
-from proxops.simulation.briefing import briefing_for
+from proxops.simulation.block import BLOCK
+from proxops.simulation.briefing import briefing_for, vehicle_briefing
+from proxops.simulation.engines import fit_engine
+from proxops.simulation.instruments import navigator_for
 from proxops.simulation.runs import Runs
-from proxops.simulation.sensors import filter_for
+from proxops.simulation.thrusters import fit_thrusters
 
 ROLES = {"pursuer": PURSUER, "evader": EVADER}
 
@@ -27,10 +30,11 @@ class Controller(SteppedLaw):
     """The law that `scenario` gives to `player`, to be stepped from another simulator.
 
     With [navigation], the pursuer takes the states that it is given for noisy measurements and
-    filters them. The bound stays at its starting value, whatever propellant is spent.
+    filters them. With [thrusters], `delivered` is what they make of its commands. The bound stays
+    at its starting value, whatever propellant is spent.
     """
 
-    _assembled = (*SteppedLaw._assembled, "_kalman", "_estimate")
+    _assembled = (*SteppedLaw._assembled, "_kalman", "_filter_step", "_block", "_thrusters")
 
     def __init__(self, scenario: Source, player: str = "pursuer") -> None:
         role, self.scenario = role_of(player), load(scenario)
@@ -38,13 +42,36 @@ class Controller(SteppedLaw):
 
     def _assemble(self) -> None:
         super()._assemble()
-        is_pursuer = self._briefing.role == PURSUER
-        self._kalman = filter_for(self.scenario, self._briefing) if is_pursuer else None
-        self._estimate = new_record(VIEW, runs=1, filtered=True)
+        scenario, briefing = self.scenario, self._briefing
+        self._kalman, self._thrusters, self._block = None, None, new_record(BLOCK)
+        self._block["estimate"]["runs"] = 1
+        if briefing.role != PURSUER:
+            return
+        self._kalman, self._filter_step = navigator_for(scenario, briefing)
+        if scenario.thrusters is not None:
+            self._seat = self._block["pursuer"]
+            fit_engine(self._seat, self._block["pursuer_engine"], scenario.pursuer)
+            known, failure = vehicle_briefing(scenario, briefing), Runs.nominal(scenario).fails_at
+            self._thrusters = fit_thrusters(self._block, scenario, known, failure)
 
     def _memories(self) -> list[Memory]:
-        records = [self._estimate] if self._kalman is None else [self._estimate, self._kalman]
-        return [*super()._memories(), *map(as_memory, records)]
+        records = [self._block, self._view] + ([] if self._kalman is None else [self._kalman])
+        if self._thrusters is None:
+            return [self._pilot.memory, *map(as_memory, (*records, self._seat))]
+        return [self._pilot.memory, *map(as_memory, records), self._thrusters[2]]
+
+    @property
+    def delivered(self) -> Array:
+        """The mean acceleration in the period of the last command, after any pulses and delay."""
+        thrust: Array = self._known_thrust["command"][:, 0].copy()
+        return thrust
+
+    @property
+    def _known_thrust(self) -> Record:
+        return self._seat if self._thrusters is None else self._block["delivered"]
+
+    def _note_applied(self, acceleration: Array) -> None:
+        self._known_thrust["command"][:, 0] = acceleration
 
     def _checked_orbit(self, evader_inertial: npt.ArrayLike) -> Array:
         return into(self.scenario.polar_axes, super()._checked_orbit(evader_inertial))
@@ -60,10 +87,19 @@ class Controller(SteppedLaw):
         real = self.scenario.with_overrides({"simulation.dynamics": "two-body"})
         return briefing_for(real, PURSUER, Runs.nominal(real))
 
-    def _understood(self, view: Record) -> Record:
-        if self._kalman is None:
-            return view
-        for name in ("serial", "time", "time_to_go", "end_time", "period"):
-            self._estimate[name] = view[name]
-        filter_step(self._kalman, view, self._seat, self._estimate)
-        return self._estimate
+    def _steer(self, view: Record) -> None:
+        block = self._block
+        if self._kalman is not None:
+            estimate = block["estimate"]
+            for name in ("serial", "time", "time_to_go", "end_time", "period"):
+                estimate[name] = view[name]
+            estimate["filtered"] = True
+            self._filter_step(self._kalman, view, self._known_thrust, estimate)
+        if self._thrusters is None:
+            super()._steer(view if self._kalman is None else block["estimate"])
+            return
+        (foresee, drive, memory), block["truth"] = self._thrusters, view
+        foresee(block, memory)
+        if is_in_time(block["ahead"]["time_to_go"], block["ahead"]["period"]):
+            self._pilot.kernel(block["ahead"], self._seat, self._pilot.memory)
+        drive(block, memory)

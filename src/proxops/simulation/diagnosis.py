@@ -20,6 +20,7 @@ _CONTACT_SHARE, _CONTACT_PERIODS = 0.01, 3.0  # contact is the longer of these, 
 _SPIKE = 20.0  # times the median thrust
 _ABOVE_THE_REST = 1.5  # times any earlier thrust: a last burn like the others is no spike
 _SAME_PLACE = 1.0  # m: as well as an ephemeris is interpolated without a warning
+_RIPPLE = 0.1  # of the miss tolerance
 _COASTING = 0.01
 _NEGLIGIBLE = 1e-6  # m/s²
 
@@ -27,7 +28,7 @@ _NEGLIGIBLE = 1e-6  # m/s²
 def warnings_for(result: Result) -> list[str]:
     scenario, widest = result.scenario, float(lengths(result.state[:, :3]).max())
     warnings = [*_altitude_warnings(result, widest), *_pass_warnings(result), *_spikes(result)]
-    warnings += _departure_from_file(result)
+    warnings += [*_departure_from_file(result), *_thruster_warnings(result)]
     warnings += ignored_keys(scenario, result.summary["pursuer_law"], result.summary["evader_law"])
     for player in (scenario.pursuer, scenario.evader):
         propellant = result.summary.get(f"{player.heading()}_propellant_kg")
@@ -39,6 +40,25 @@ def warnings_for(result: Result) -> list[str]:
 def _contact_begins(scenario: Scenario) -> float:
     duration, period = scenario.game.duration, scenario.control_period or 0.0
     return duration - max(_CONTACT_SHARE * duration, _CONTACT_PERIODS * period)
+
+
+def _thruster_warnings(result: Result) -> list[str]:
+    scenario, thrusters, warnings = result.scenario, result.scenario.thrusters, list[str]()
+    if thrusters is None:
+        return warnings
+    if thrusters.fails_at is not None and thrusters.fails_at < scenario.game.duration:
+        warnings.append(f"The thrusters fail at {seconds(thrusters.fails_at)}.")
+    if (empty := result.summary.get("propellant_out_s")) is not None:
+        warnings.append(f"The propellant runs out at {seconds(empty)}.")
+    if thrusters.minimum_pulse is not None:
+        # A centred pulse of half the period strays farthest from its mean, at its own middle.
+        ripple = scenario.pursuer.bound * (scenario.control_period or 0.0) ** 2 / 32.0
+        if ripple > _RIPPLE * scenario.goal.miss_tolerance:
+            warnings.append(
+                f"Pulses are flown as their means, and between steps the true path may be "
+                f"{metric(ripple, 'm', 2)} from the one judged. Shorten simulation.control_period."
+            )
+    return warnings
 
 
 def _departure_from_file(result: Result) -> list[str]:
@@ -109,6 +129,6 @@ def _altitude_warnings(result: Result, widest: float) -> list[str]:
         elif least < body.atmosphere:
             warnings.append(
                 f"The {name} passes through the atmosphere, down to {metric(least, 'm', 3)} at "
-                f"{when}. Drag is not modelled."
+                f"{when}. {'Entry' if scenario.drag else 'Drag'} is not modelled."
             )
     return warnings

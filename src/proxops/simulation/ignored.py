@@ -27,6 +27,11 @@ def ignored_keys(scenario: Scenario, pursuer: str, evader: str) -> list[str]:
                 warnings.append(f"The {pursuer} law ignores game.{key}. {cure}")
         if not law.keeps_rules and _changed(scenario.pursuer, "objective"):
             warnings.append(f"The {pursuer} law ignores pursuer.objective. Remove it.")
+    for player in (scenario.pursuer, scenario.evader):
+        if player.ballistic_coefficient is not None and scenario.drag is None:
+            warnings.append(
+                f"{player.heading()}.ballistic_coefficient does nothing without [drag]."
+            )
     if evader == scenario.evader.law:
         drawn = {evader, *((scenario.campaign and scenario.campaign.evader_laws) or ())}
         for key, laws in SCRIPT_KEYS.items():

@@ -50,7 +50,7 @@ def _fly(
         set_clock(block.estimate, time, end_time, period)
         if len(thruster_memory):
             foresee(block, thruster_memory)
-            if is_in_time(block.ahead):
+            if is_in_time(block.ahead.time_to_go, block.ahead.period):
                 pursuer(block.ahead, block.pursuer, pursuer_memory)
             drive(block, thruster_memory)
         else:

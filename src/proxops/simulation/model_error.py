@@ -7,6 +7,7 @@ import numpy as np
 from proxops.compiled import Array, kernel
 from proxops.dynamics.algebra import ZERO, State, dense, vector_of
 from proxops.dynamics.curvilinear import error_from
+from proxops.dynamics.drag import drag_on_orbit
 from proxops.dynamics.linear import transition_and_gramian
 from proxops.dynamics.nonlinear import (
     Gravity,
@@ -92,13 +93,28 @@ def _correction(result: Result) -> float:
             *gravity_of(scenario.body),
             min(_STEP_ANGLE / rate, duration / _FEWEST_STEPS),
             scenario.evader_state,
-            *(result.time, result.state, result.pursuer_acceleration, result.evader_acceleration),
+            *(result.time, result.state, *_with_drag(result)),
         )
     ).ravel()
     held = 3 if scenario.goal.speed is None else 6
     gramian = dense(transition_and_gramian(scenario.true_orbit, duration, duration)[1])
     energy = error[:held] @ np.linalg.solve(gramian[:held, :held], error[:held])
     return math.sqrt(duration * energy) if energy >= 0.0 else math.inf
+
+
+def _with_drag(result: Result) -> tuple[Array, Array]:
+    """Each player's thrust, and the drag that it met in the linear model."""
+    scenario, thrusts = result.scenario, (result.pursuer_acceleration, result.evader_acceleration)
+    if scenario.drag is None:
+        return thrusts
+    times = np.linspace(0.0, scenario.orbit_period, _FEWEST_STEPS)
+    net, own = np.swapaxes(
+        [drag_on_orbit(scenario.air, scenario.true_orbit, t) for t in times], 0, 1
+    )
+    drag = np.hstack([net + own, own]) * scenario.drag.density_scale
+    phases = result.time % scenario.orbit_period
+    both = np.hstack(thrusts) + np.column_stack([np.interp(phases, times, each) for each in drag.T])
+    return both[:, :3], both[:, 3:]
 
 
 @kernel

@@ -60,7 +60,7 @@ def _foresee_linearly(block: Record, memory: Memory) -> None:
         memory.view(_MEMORY)[0],
         block.estimate if block.estimate.filtered else block.truth,
     )
-    foresee_linearly(parts.sight, parts.modulator, seen, block.ahead)
+    foresee_linearly(parts.sight, parts.modulator, seen, block.delivered, block.ahead)
 
 
 @kernel
@@ -69,7 +69,7 @@ def _foresee_in_gravity(block: Record, memory: Memory) -> None:
         memory.view(_MEMORY)[0],
         block.estimate if block.estimate.filtered else block.truth,
     )
-    foresee_in_gravity(parts.sight, parts.modulator, seen, block.ahead)
+    foresee_in_gravity(parts.sight, parts.modulator, seen, block.delivered, block.ahead)
 
 
 @kernel
@@ -84,8 +84,7 @@ def _drive(block: Record, memory: Memory) -> None:
         if lasts > 0.0 and pace * lasts > left:
             lasts = max(left, 0.0) / pace
             engine.lost_at[run], engine.empty[run] = time + lasts, True
-        thrust = load(modulator.delivered.command, run) * (lasts / period)
-        store(modulator.delivered.command, run, thrust)
+        thrust = load(modulator.thrust, run) * (lasts / period)
         store(block.delivered.command, run, thrust)
         store(engine.thrust, run, thrust)
         size = norm(thrust) * engine.scale[run]

@@ -1,5 +1,6 @@
 """Questions that are answered by flying or planning a scenario again, with no history kept."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,7 +10,9 @@ from proxops.errors import InputError
 from proxops.game.goal import Goal
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.planning.least_thrust import least_acceleration
+from proxops.scenario.port import goal_in_rtn
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.approaches import bare_task
 from proxops.simulation.flight import Flight
 from proxops.simulation.motion import true_orbit
 from proxops.simulation.outcome import outcome
@@ -23,14 +26,29 @@ def least_thrust(
     cells_per_orbit: int = 256,
 ) -> float:
     """The least bound that reaches a coasting evader in the scenario's own dynamics, in m/s²."""
+    duration, goal = duration or scenario.game.duration, goal or scenario.commanded
+    if scenario.tumble is not None:
+        goal = goal_in_rtn(goal, scenario.tumble, duration)
     return least_acceleration(
         scenario.true_orbit,
-        duration or scenario.game.duration,
+        duration,
         scenario.start,
-        goal or scenario.goal,
+        goal,
         cells_per_orbit,
         None if scenario.simulation.dynamics == "linear" else true_orbit(scenario),
     )
+
+
+def least_bound(scenario: Scenario) -> float:
+    """`least_thrust` for the scenario's own thrusters: with a pair on each axis, that of each."""
+    in_any_direction = least_thrust(scenario)
+    if not scenario.thrusts_by_axes:
+        return in_any_direction
+    from proxops.approach.floor import least_thrust_to_goal
+
+    # The box lies between the ball of its own bound and one √3 times as large.
+    by_axes = least_thrust_to_goal(bare_task(scenario))
+    return min(max(by_axes, in_any_direction / math.sqrt(3.0)), in_any_direction)
 
 
 def outcome_with(scenario: Scenario, overrides: Mapping[str, Any]) -> dict[str, Any] | None:

@@ -12,6 +12,7 @@ from proxops.scenario.scenario import Scenario
 from proxops.simulation.what_if import least_thrust
 
 SEARCH_ORBITS = 30.0
+_SEARCH_TURNS = 100.0  # of an evader that spins
 _SEARCH_RATIO = 1.05
 _PLANNING_LOSS = 0.002  # what the reserve law's longer cells may need over the least thrust
 _COARSE = 48  # cells an orbit, where many durations are tried
@@ -26,7 +27,10 @@ def shortest_duration(scenario: Scenario, assured: float) -> float | None:
         return least_thrust(scenario, duration) * (1.0 + _PLANNING_LOSS) <= assured
 
     given = scenario.game.duration
-    steps = math.log(max(SEARCH_ORBITS * scenario.orbit_period, given) / given, _SEARCH_RATIO)
+    longest = SEARCH_ORBITS * scenario.orbit_period
+    if scenario.tumble is not None and scenario.tumble.fastest_spin:
+        longest = min(longest, _SEARCH_TURNS * math.tau / scenario.tumble.fastest_spin)
+    steps = math.log(max(longest, given) / given, _SEARCH_RATIO)
     too_short = 0.0
     for power in range(-max(int(math.log(given, _SEARCH_RATIO)), 0), int(steps) + 1):
         enough = given * _SEARCH_RATIO**power
@@ -53,11 +57,11 @@ def verdict_map(
     longest = max(
         2.0 * scenario.game.duration, 1.3 * (summary["shortest_guaranteed_duration_s"] or 0.0)
     )
-    fastest = 2.0 * max(scenario.goal.speed or 0.0, summary["free_speed_m_s"], 0.05)
+    fastest = 2.0 * max(scenario.commanded.speed or 0.0, summary["free_speed_m_s"], 0.05)
     durations, speeds = np.linspace(longest / 64, longest, 64), np.linspace(0.0, fastest, 21)
     least = np.empty((len(speeds), len(durations)))
     for row, speed in enumerate(speeds.tolist()):
         progress(row, len(speeds))
-        goal = dataclasses.replace(scenario.goal, speed=speed, velocity_weight=None)
+        goal = dataclasses.replace(scenario.commanded, speed=speed, velocity_weight=None)
         least[row] = [least_thrust(scenario, each, goal, _COARSE) for each in durations.tolist()]
     return VerdictMap(durations, speeds, least)

@@ -21,6 +21,8 @@ from proxops.simulation.approaches import approach_for, task_of
 from proxops.simulation.margins import Track
 from proxops.simulation.result import Result, unforced_states
 from proxops.simulation.shortfalls import what_would_do, why_no_plan
+from proxops.simulation.spin import outspun, slower_spin
+from proxops.simulation.thrusters import tank_delta_v
 
 FORMAT = 1
 _USUAL_PROGRAMS = 100
@@ -90,10 +92,17 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
     }
     if found is None:
         cures = map(what_would_do, remedies(task, proof, nearest, solving))
-        summary["reasons"] = [why_no_plan(task, proof, nearest), *cures]
+        reasons = why_no_plan(task, proof, nearest), *outspun(scenario)
+        summary["reasons"] = [*reasons, *cures, *slower_spin(scenario)]
         return PlanResult(scenario, summary, np.empty(0), np.empty((0, 6)), np.empty((0, 3)))
 
     path, mesh = found.path, found.path.stage.mesh
+    summary["warnings"] += outspun(scenario)
+    if path.delta_v > (tank := tank_delta_v(scenario)):
+        summary["warnings"].append(
+            f"The plan takes {path.delta_v:.3g} m/s, but thrusters.propellant gives only "
+            f"{tank:.3g} m/s. Carry more, or allow more time."
+        )
     thrust = np.vstack([accelerations(path), np.zeros(3)])
     # Of an impulsive plan's pairs of rows, only those with an impulse between them are kept.
     idle = (mesh.lengths == 0.0) & ~np.isin(np.arange(len(mesh.lengths)), thrusting_cells(path))

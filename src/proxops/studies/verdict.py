@@ -18,7 +18,8 @@ from proxops.simulation.expectations import evader_bound, held_goal
 from proxops.simulation.model_error import delta_v_warnings
 from proxops.simulation.shortfalls import why_no_plan
 from proxops.simulation.simulate import flown
-from proxops.simulation.what_if import least_thrust
+from proxops.simulation.spin import TOO_FAST, outspun, slower_spin
+from proxops.simulation.what_if import least_bound, least_thrust
 from proxops.studies.trials import Trials, as_guaranteed, evaders_for, fly_trials
 
 _THIN_MARGIN = 0.01  # of the least acceleration: planning in cells may cost a fifth of this
@@ -27,6 +28,10 @@ _NOISE_SIGMAS = 3.0
 # What may overrule the inequality, besides the cause of a missed trial.
 ONLY_JUST = "the tolerances, or thrust that grows as mass is spent"
 RULES_IGNORED, NO_PLAN = "rules that the law ignores", "the want of a plan"
+_CORNERS = (
+    "The thrust is enough only with several axes at full thrust together, which the reserve law "
+    'does not plan on. pursuer.law = "planned" does.'
+)
 
 
 class DelayErrors(NamedTuple):
@@ -47,19 +52,23 @@ class Verdict(NamedTuple):
 
 
 def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None = None) -> Verdict:
-    least, evader = least_thrust(scenario), evader_bound(scenario)
+    least, evader = least_bound(scenario), evader_bound(scenario)
     assured = assured_acceleration(scenario.pursuer.bound, evader)
-    name = "reachable" if least <= scenario.pursuer.bound else "unreachable"
+    name, corners = "reachable" if least <= scenario.pursuer.bound else "unreachable", list[str]()
     if least <= assured and (assured > 0.0 or evader == 0.0):
         name = "guaranteed"
+    planned = PURSUER_LAWS[scenario.pursuer.law].keeps_rules
+    if name == "guaranteed" and scenario.thrusts_by_axes and not planned:
+        name = "guaranteed" if least_thrust(scenario) <= assured else "reachable"
+        corners = [_CORNERS] * (name == "reachable")
     delay = None
     if scenario.control_period is not None and math.isfinite(evader) and assured > least:
         period = scenario.control_period
+        period += scenario.thrusters.delay if scenario.thrusters else 0.0
         slip = evader * period
         delay = DelayErrors(slip * period * (1.0 + 2.0 * evader / (assured - least)), 2.0 * slip)
 
     tried, cause, warnings = as_guaranteed(scenario), None, list[str]()
-    planned = PURSUER_LAWS[scenario.pursuer.law].keeps_rules
     if planned:
         task = task_of(scenario)
         found, nearest, proof, _ = approach_for(task)
@@ -68,6 +77,9 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
             warnings = [
                 f"{why_no_plan(task, proof, nearest)} `proxops plan` says what would be enough."
             ]
+            if cause and (too_fast := outspun(scenario)):
+                cure = slower_spin(scenario)  # which confirms the cause
+                cause, warnings = TOO_FAST if cure else cause, [*too_fast, *cure, *warnings]
             return Verdict(name, least, assured, None, fly_trials(tried, [], None), cause, warnings)
         name, delay = "guaranteed", None
 
@@ -85,6 +97,7 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
             name, cause = "reachable", RULES_IGNORED
     if name != "unreachable" and (planned or not scenario.rules):
         warnings += _warnings_in_flight(tried)
+    warnings += [*corners, *outspun(scenario)]
     return Verdict(name, least, assured, delay, trials, cause, warnings)
 
 

@@ -1,0 +1,123 @@
+"""Each kind of sensor, and the filter's honesty about its own errors."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from hardware import ERRORS, LIDAR, PASSIVE, PULSED
+from scipy.stats import chi2
+
+import proxops
+from proxops.campaign.dispersion import draw
+from proxops.guidance.interface import EVADER
+from proxops.simulation import approaches, instruments
+from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.flight import Flight
+
+RUNS = 500
+SHORT = ERRORS | {
+    "start.position": "[-10, -60, 5] m",
+    "game.duration": "600 s",
+    "simulation.control_period": "2 s",
+    "evader.max_acceleration": "0.01 mm/s^2",
+    "corridor": None,
+}
+POSITION = {"navigation.position_sigma": "[2, 10, 5] cm"}
+SENSORS = {
+    "position and velocity": POSITION | {"navigation.velocity_sigma": "1 mm/s"},
+    "position": POSITION,
+    "biased position": POSITION | {"navigation.position_bias_sigma": "3 cm"},
+    "lidar": LIDAR | PULSED,
+    "slow lidar, with an outage": LIDAR
+    | {"navigation.period": "10 s", "navigation.outage": "[200, 320] s"},
+    "biased lidar": LIDAR
+    | {"navigation.range_bias_sigma": "2 cm", "navigation.bearing_bias_sigma": "0.1 deg"},
+    "camera": {"navigation.range_sigma": "5 cm", "navigation.range_share": "3 %"}
+    | {"navigation.bearing_sigma": "0.02 deg"},
+    "lidar in J2": LIDAR | {"simulation.dynamics": "j2"},
+}
+
+
+def normalised_errors(scenario, runs, steps):
+    """eᵀP⁻¹e at each of `steps`, against an evader that wanders just as the filter expects."""
+    flight = Flight(scenario, runs, evader_law=EXTERNAL)
+    flight.seats[EVADER]["bound"], count = np.inf, len(runs)
+    covariance = flight._hardware[0].view(instruments._MEMORY)[0]["kalman"]["covariance"]
+    sensing, generator = covariance["sensing"], np.random.default_rng(runs.seed[0])
+    thrust, found = generator.normal(0, sensing["acceleration"], (count, 3)), []
+    while flight.step < steps[-1]:
+        thrust = thrust + generator.normal(0, (2 * sensing["wander"]) ** 0.5, (count, 3))
+        flight.command(EVADER, thrust)
+        flight.advance(1)
+        if flight.step in steps:
+            estimate, truth = flight.views
+            guess = estimate["evader_acceleration"][:, :count].T
+            error = np.c_[flight.states(estimate) - flight.states(truth), guess - thrust]
+            spread = covariance["matrix"][:9, :9, :count].transpose(2, 0, 1)
+            found.append((error * np.linalg.solve(spread, error[..., None])[..., 0]).sum(axis=1))
+    return found
+
+
+def mean_errors(scenario, steps=(1, 30, 155, 290, 300), **changes):
+    blocks = (draw(scenario, first, 100).runs for first in range(0, RUNS, 100))
+    blocks = (dataclasses.replace(runs, **changes) for runs in blocks)
+    return np.hstack([normalised_errors(scenario, runs, steps) for runs in blocks]).mean(axis=1)
+
+
+@pytest.mark.parametrize("kind", SENSORS)
+def test_the_filters_normalised_errors_pass_a_chi_squared_test(kind):
+    # Forty means are tested in all, so each gets a wide band: 8.3 to 9.7.
+    low, high = chi2.ppf([1e-4, 1 - 1e-4], 9 * RUNS) / RUNS
+    means = mean_errors(proxops.load("docking", SHORT | SENSORS[kind]))
+    assert low < means.min() <= means.max() < high
+
+
+def test_that_test_notices_noise_a_fifth_over_what_is_stated():
+    means = mean_errors(proxops.load("docking", SHORT | LIDAR), [30], noise_scale=np.full(100, 1.2))
+    assert means[0] > chi2.ppf(1 - 1e-4, 9 * RUNS) / RUNS
+
+
+def test_the_filter_starts_as_stated_and_learns_only_when_it_measures():
+    stated = {"navigation.start_position_sigma": "[1, 2, 3] m"}
+    stated |= {"navigation.start_velocity_sigma": "5 mm/s"}
+    result = proxops.simulate(
+        proxops.load("docking", SHORT | SENSORS["slow lidar, with an outage"] | stated)
+    )
+    sigmas = result.estimate_sigma
+    assert sigmas[0, :6] == pytest.approx([1, 2, 3, 5e-3, 5e-3, 5e-3])
+    sharpened = result.time[1:][np.diff(np.linalg.norm(sigmas[:, :3], axis=1)) < 0]
+    assert sharpened.tolist() == [t for t in range(10, 601, 10) if not 200 <= t < 320]
+
+
+def test_a_lidars_noise_grows_with_range():
+    scenario = proxops.load("docking", LIDAR | {"pursuer.law": "coast", "game.duration": "10 s"})
+    flight = Flight(scenario, draw(scenario, 0, 120).runs)
+    measured, errors = flight._hardware[0].view(instruments._MEMORY)[0]["measured"], []
+    for _ in range(10):
+        flight.advance(1)
+        errors += [(flight.states(measured) - flight.states(flight.views[EVADER]))[:, :3]]
+    errors, distance = np.vstack(errors), np.linalg.norm(scenario.start[:3])
+    along = errors @ scenario.start[:3] / distance
+    across = np.sqrt(((errors**2).sum(axis=1) - along**2).mean() / 2)
+    assert along.std() == pytest.approx(0.01 + 1e-3 * distance, rel=0.06)
+    assert across == pytest.approx(np.radians(0.05) * distance, rel=0.06)
+
+
+@pytest.mark.parametrize("kind", ["lidar", "slow lidar, with an outage", "biased lidar"])
+def test_the_plans_margins_are_those_that_flights_need(kind):
+    scenario = proxops.load("docking", SHORT | SENSORS[kind] | PASSIVE)
+    path = approaches.approach_for(approaches.task_of(scenario)).plan.path
+    flight, shares = Flight(scenario, draw(scenario, 0, 120).runs), []
+    for cell, time in enumerate(path.stage.mesh.times[1:]):
+        flight.advance(round((time - flight.time) / 2))
+        errors = (flight.states(flight.views[EVADER]) - path.states[cell + 1])[:, :3]
+        shares.append(3.5 * np.linalg.norm(errors, 2) / 120**0.5 / path.errors.position[cell])
+    assert max(shares) < 1.25
+    assert np.median(shares) > 0.5
+
+
+def test_an_outage_at_the_end_is_warned_of_and_named():
+    scenario = proxops.load("docking", LIDAR | {"navigation.outage": "[35, 40] min"})
+    summary = proxops.simulate(scenario).summary
+    assert any("from the plan at the end" in warning for warning in summary["warnings"])
+    assert any("It arrives with no outage" in reason for reason in summary["reasons"])
