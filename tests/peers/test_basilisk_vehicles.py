@@ -13,6 +13,7 @@ import proxops
 
 pytest.importorskip("Basilisk")
 
+from Basilisk.architecture import messaging
 from Basilisk.simulation import dragDynamicEffector, exponentialAtmosphere, zeroWindModel
 from Basilisk.utilities import SimulationBaseClass, macros
 
@@ -47,6 +48,10 @@ def test_differential_drag_in_a_turning_atmosphere_agrees_to_a_thousandth():
     # Its density is given at this radius, and stops rising below it, so that is put well down.
     air.planetRadius = np.linalg.norm(start[:3]) - 2 * air.scaleHeight
     air.baseDensity *= np.exp(2)
+    origin = messaging.SpicePlanetStateMsgPayload()
+    origin.J20002Pfix = np.eye(3)
+    planet = messaging.SpicePlanetStateMsg().write(origin)
+    wind.planetPosInMsg.subscribeTo(planet)
     wind.setUseSpiceOmegaFlag(False)
     wind.setPlanetOmega_N([0, 0, 7.292115e-5])
     effectors = [dragDynamicEffector.DragDynamicEffector() for _ in crafts]

@@ -31,6 +31,8 @@ class Stage:
         states = [np.array(task.start), *(_largest(each) for each in self.anchors)]
         size = max(np.abs(np.array(states) * np.repeat([1.0, time], 3)).max(), 1e-3)
         self.length, self.speed = 0.3 * size, 0.3 * size / time
+        # Room beside a turning body is dearer, since the path must be moved in less time.
+        self.haste = max(time * task.tumble.attitude.fastest_rate, 1.0) if task.tumble else 1.0
 
     @cached_property
     def to_body(self) -> Array:

@@ -134,7 +134,7 @@ def solved(path: Path, problem: Subproblem) -> Path | None:
     if (coasting := _on_ellipses(stage)).size:
         program.minimise(sizes[coasting] * (_RELUCTANCE * unit / stage.speed))
 
-    unknowns = Unknowns(states, impulses, _PRICE * unit)
+    unknowns = Unknowns(states, impulses, _PRICE * unit * stage.haste)
     slacks += [guard.impose(program, unknowns) for guard in problem.guards if guard.needed]
     for anchor, choice in zip(stage.anchors, choices, strict=True):
         if anchor.waypoint is not None:

@@ -14,8 +14,7 @@ import numpy.typing as npt
 from proxops.compiled import Array, inlined, subroutine
 from proxops.dynamics.algebra import Rows, State, Vector, components, cross
 from proxops.dynamics.bodies import Body
-from proxops.dynamics.kepler import eccentric_anomaly
-from proxops.dynamics.linear import LinearOrbit
+from proxops.dynamics.linear import LinearOrbit, true_anomaly
 from proxops.dynamics.nonlinear import coast, perigee_rate
 
 _KNOT_ANGLE = 0.05  # the spline then errs by about 1e-8 rad
@@ -136,9 +135,8 @@ def _free_rotation(tumble: Tumble, times: Array) -> Array:
 def _frames(tumble: Tumble, times: Array) -> Array:
     """The coasting evader's RTN axes, as the columns of a matrix, in those of the start."""
     if tumble.perturbed is None:
-        n, e, start = tumble.orbit
-        _, sine, cosine = np.array([eccentric_anomaly(start + n * t, e) for t in times.tolist()]).T
-        radial = np.column_stack([cosine - e, math.sqrt(1.0 - e * e) * sine, 0.0 * times])
+        angles = np.array([true_anomaly(tumble.orbit, time) for time in times.tolist()])
+        radial = np.column_stack([np.cos(angles), np.sin(angles), 0.0 * angles])
         normal = np.tile([0.0, 0.0, 1.0], (len(times), 1))
     else:
         states = coast(np.array(tumble.perturbed[1]), times, tumble.perturbed[0])

@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from proxops.compiled import Array, inlined, subroutine
 from proxops.dynamics.algebra import State, Vector, components, norm
-from proxops.dynamics.kepler import eccentric_anomaly
-from proxops.dynamics.linear import LinearOrbit
+from proxops.dynamics.linear import LinearOrbit, place, true_anomaly
 from proxops.dynamics.nonlinear import rtn_axes
 
 _DENSEST = 10.0  # kg/m³: a path that falls into the body must still have finite drag
@@ -71,12 +70,10 @@ def drag_in_gravity(air: Air, evader: State, separation: State) -> tuple[Vector,
 @subroutine
 def drag_on_orbit(air: Air, orbit: LinearOrbit, time: float) -> tuple[Vector, Vector]:
     """For the linear model, in which both meet the air of the evader's unforced orbit."""
-    (n, e, start), axis = orbit, air.semi_major_axis
-    _, sine, cosine = eccentric_anomaly(start + n * time, e)
-    height, root = 1.0 - e * cosine, math.sqrt(1.0 - e * e)
-    latitude = air.argument_of_perigee + math.atan2(root * sine, cosine - e)
+    (n, e, _), axis, (height, climb) = orbit, air.semi_major_axis, place(orbit, time)
+    latitude = air.argument_of_perigee + true_anomaly(orbit, time)
     wind, tilt = air.spin * axis * height, air.inclination
-    through = Vector(e * sine, root, 0.0) * (n * axis / height)
+    through = Vector(climb, n * math.sqrt(1.0 - e * e) / height, 0.0) * axis
     through = through + Vector(0.0, -math.cos(tilt), math.sin(tilt) * math.cos(latitude)) * wind
     pressure = _pressure(air, axis * height, through)
     return pressure * (air.pursuer - air.evader), pressure * air.evader

@@ -3,6 +3,7 @@
 Spans are given by their end and their length, so that a short one loses no digits to subtraction.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -120,6 +121,13 @@ def place(orbit: LinearOrbit, time: float) -> tuple[float, float]:
     _, sine, cosine = eccentric_anomaly(start + n * time, e)
     radius = 1.0 - e * cosine
     return radius, n * e * sine / radius
+
+
+@subroutine
+def true_anomaly(orbit: LinearOrbit, time: float) -> float:
+    n, e, start = orbit
+    _, sine, cosine = eccentric_anomaly(start + n * time, e)
+    return math.atan2(math.sqrt(1.0 - e * e) * sine, cosine - e)
 
 
 @inlined

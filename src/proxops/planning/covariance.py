@@ -18,7 +18,7 @@ from proxops.compiled import (
     record_type,
     subroutine,
 )
-from proxops.dynamics.algebra import State, Vector, cross, dot, load, store
+from proxops.dynamics.algebra import State, Vector, components, cross, dot, load, store
 from proxops.dynamics.linear import Step, after
 from proxops.planning.sensing import SENSING, Sensing, sight_axes, start_sigmas
 
@@ -42,7 +42,9 @@ COVARIANCE = record_type(
     variance=LANE_VALUES,
     residual=LANE_VALUES,
     gain=_COLUMN,
-    doubt=LANE_VALUES,  # the predicted position's total variance
+    # For a lidar: the range's mean square, and the share of its noise that may lie on another axis
+    square=LANE_VALUES,
+    astray=LANE_VALUES,
 )
 
 
@@ -113,9 +115,15 @@ def propagate(p: Record, step: Step, period: float) -> None:
 @subroutine
 def measure(p: Record, dilution: float) -> None:
     """Take in a measurement of position, with its variance multiplied by `dilution`."""
-    sensing, runs = p.sensing, np.uint64(p.runs)
-    for run in range(runs):
-        p.doubt[run] = p.matrix[0, 0, run] + p.matrix[1, 1, run] + p.matrix[2, 2, run]
+    sensing, m = p.sensing, p.matrix
+    for run in range(np.uint64(p.runs)):
+        position = load(p.position, run)
+        rows, sight = (load(m[0], run), load(m[1], run), load(m[2], run)), sight_axes(position)[0]
+        doubt = rows[0].x + rows[1].y + rows[2].z
+        p.square[run] = dot(position, position) + doubt
+        sideways = 0.5 * (doubt - dot(sight, components(rows, sight))) / p.square[run]
+        # Within its own error of the centre the line could lie any way, so the filter is cautious.
+        p.astray[run] = max(sideways, (doubt / p.square[run]) ** 2)
     for axis in range(3):
         if sensing.bearing > 0.0:
             _aim_lidar(p, axis)
@@ -148,14 +156,13 @@ def _aim_lidar(p: Record, axis: int) -> None:
     """
     sensing = p.sensing
     for run in range(np.uint64(p.runs)):
-        position, doubt = load(p.position, run), p.doubt[run]
+        position, square, astray = load(p.position, run), p.square[run], p.astray[run]
         sight, first, second = sight_axes(position)
         line = sight if axis == 0 else first if axis == 1 else second
-        square = dot(position, position) + doubt
         along = (sensing.range + sensing.range_share * math.sqrt(square)) ** 2
         across = (square + along) * sensing.bearing**2
-        astray = doubt / square  # the squared angle between the true line and the predicted
-        p.variance[run] = along + astray * across if axis == 0 else across + astray * along
+        stray = astray * (along + across + sensing.bias[3] ** 2)
+        p.variance[run] = stray + (along if axis == 0 else across)
         p.residual[run] = dot(line, load(p.surprise, run))
         store(p.slope, run, line)
         _put_triple(p.slope, BIAS, run, cross(position, line))

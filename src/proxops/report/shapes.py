@@ -25,6 +25,7 @@ class Shape(NamedTuple):
     colour: str
     lines: list[Array]  # each of shape (N, 3), in RTN metres. A point is one line of one row
     solid: bool = False  # a convex region, of which the lines are a wire frame
+    turns: bool = False  # with the evader's body
 
     @property
     def is_point(self) -> bool:
@@ -32,6 +33,25 @@ class Shape(NamedTuple):
 
 
 def shapes_of(scenario: Scenario) -> list[Shape]:
+    """In RTN. Those that turn are where the game's end finds them."""
+    shapes = shapes_as_given(scenario)
+    if scenario.tumble is None:
+        return shapes
+    axes = scenario.tumble.to_body(scenario.game.duration)[0, :3, :3]
+    return [
+        shape._replace(
+            name=shape.name if shape.is_point else f"{shape.name}, at the end",
+            lines=[line @ axes for line in shape.lines],
+        )
+        if shape.turns
+        else shape
+        for shape in shapes
+    ]
+
+
+def shapes_as_given(scenario: Scenario) -> list[Shape]:
+    """Those that turn are in the body's axes, and the rest in RTN."""
+    spins = scenario.tumble is not None
     shapes, colours = [], itertools.cycle(_ZONE_COLOURS)
     for rule in scenario.rules:
         if isinstance(rule, KeepOut):
@@ -39,14 +59,14 @@ def shapes_of(scenario: Scenario) -> list[Shape]:
             name = f"{rule.name}, until {seconds(rule.until)}" if lapses else rule.name
             shapes.append(Shape(name, next(colours), _ellipsoid(rule), solid=True))
         elif isinstance(rule, Corridor):
-            shapes.append(Shape(rule.name, style.CORRIDOR, _cone(rule), solid=True))
+            shapes.append(Shape(rule.name, style.CORRIDOR, _cone(rule), solid=True, turns=spins))
         elif isinstance(rule, Waypoint):
             lines = _both_senses(rule.ellipse) if rule.ellipse else [np.array([rule.position])]
             shapes.append(Shape(rule.name, style.MUTED, lines))
     if scenario.ellipse is not None:
         shapes.append(Shape("Final ellipse", style.INK, _both_senses(scenario.ellipse)))
     elif any(scenario.goal.aim):
-        shapes.append(Shape("Aim", style.INK, [np.array([scenario.goal.aim])]))
+        shapes.append(Shape("Aim", style.INK, [np.array([scenario.commanded.aim])], turns=spins))
     return shapes
 
 

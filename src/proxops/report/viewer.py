@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from proxops.compiled import Array
-from proxops.dynamics.linear import place
+from proxops.dynamics.linear import place, true_anomaly
 from proxops.dynamics.nonlinear import gravity_of
 from proxops.report import style
 from proxops.report.breaches import judged
-from proxops.report.shapes import shapes_of
+from proxops.report.shapes import points_of, shapes_as_given
 from proxops.report.style import Unit, unit_for
 from proxops.report.thinning import lengths, path_rows
 from proxops.rules.rule import drift_time_of
@@ -18,6 +18,7 @@ from proxops.simulation.motion import true_body
 from proxops.simulation.result import Result
 
 _COLOURS = {"pursuer": style.PURSUER, "evader": style.EVADER, "full": style.SATURATED}
+_SHOWN_TURN, _MOST_TURNS = 0.04, 1000  # radians between rows, and the most rows that this adds
 
 
 def _short(values: Array, digits: int = 5) -> list[Any]:
@@ -30,6 +31,9 @@ def flight_of(result: Result) -> dict[str, Any]:
     position, saturated = result.state[:, :3], result.saturated
     distance, thrust = lengths(position), lengths(result.pursuer_acceleration)
     rows = path_rows(position, distance, thrust)
+    if (tumble := result.scenario.tumble) is not None:  # rows enough to see it turn
+        count = min(int(tumble.attitude.fastest_rate * result.time[-1] / _SHOWN_TURN), _MOST_TURNS)
+        rows = np.union1d(rows, result.time.searchsorted(np.linspace(0.0, result.time[-1], count)))
     unit = unit_for(distance, "m")
     moves = result.evader_acceleration.any()
     return {
@@ -46,10 +50,21 @@ def flight_of(result: Result) -> dict[str, Any]:
         "saturated": saturated[rows].astype(int).tolist(),
         "shapes": [
             shape._asdict() | {"lines": [_short(line / unit.size) for line in shape.lines]}
-            for shape in shapes_of(result.scenario)
+            for shape in shapes_as_given(result.scenario)
         ],
+        "body": _body(result, rows, unit),
         "drift": _drift(result, rows),
     } | _breaches(result, unit)
+
+
+def _body(result: Result, rows: np.ndarray, unit: Unit) -> dict[str, Any] | None:
+    """The axes of an evader that turns, at each row, and how far its port and corridor sweep."""
+    if (tumble := result.scenario.tumble) is None:
+        return None
+    turning = [shape for shape in shapes_as_given(result.scenario) if shape.turns]
+    sweep = lengths(points_of(turning)).max(initial=0.0) or 0.1 * lengths(result.state[:, :3]).max()
+    axes = tumble.to_body(result.time[rows])[:, :3, :3].round(4)
+    return {"axes": axes.tolist(), "sweep": float(sweep) / unit.size}
 
 
 def _breaches(result: Result, unit: Unit) -> dict[str, Any]:
@@ -72,9 +87,19 @@ def _drift(result: Result, rows: np.ndarray) -> dict[str, Any]:
         "step": 0.04 * (1.0 - e) ** 1.5 / n,
         "relative": _short(result.state[rows], 7),
     }
+    if scenario.drag is not None:
+        air = scenario.air._replace(density=scenario.air.density * scenario.drag.density_scale)
+        drift["air"] = air._asdict() | {"latitude": _short(_latitudes(result, rows))}
     if scenario.simulation.dynamics != "linear":
         gravity = {"mu": mu, "oblateness": gravity_of(true_body(scenario)).oblateness}
         evader = into(scenario.polar_axes, result.evader_inertial[rows])
         return drift | gravity | {"evader": _short(evader, 9)}
     places = [place(scenario.true_orbit, time) for time in result.time[rows].tolist()] if e else []
     return drift | {"rate": n, "eccentricity": e, "places": _short(np.array(places), 9)}
+
+
+def _latitudes(result: Result, rows: np.ndarray) -> Array:
+    """The unforced orbit's argument of latitude."""
+    scenario = result.scenario
+    perigee = scenario.elements.argument_of_perigee
+    return np.array([perigee + true_anomaly(scenario.true_orbit, t) for t in result.time[rows]])

@@ -51,7 +51,9 @@ def thrust_at_port(commanded: Goal, tumble: Tumble) -> Array:
     step = 1e-3 / max(tumble.attitude.fastest_rate, 1.0 / tumble.duration)
     closing = np.array(commanded.fixed_velocity or ZERO)
     early, late = (
-        tumble.in_rtn([*(commanded.aim - lead * closing), *closing], tumble.duration - lead)[0]
+        tumble.in_rtn(
+            [*(np.array(commanded.aim) - lead * closing), *closing], tumble.duration - lead
+        )[0]
         for lead in (step, 0.0)
     )
     return (late[3:] - early[3:]) / step

@@ -9,12 +9,15 @@ let pursuer, evader, playing = 0;
 function choosePaths() {
   evader = centring.value === "orbit" ? flight.evader : flight.position.map(() => [0, 0, 0]);
   pursuer = flight.position.map((point, row) => point.map((part, k) => part + evader[row][k]));
-  const rules = centring.value === "orbit" ? [] : flight.shapes.flatMap((shape) => shape.lines.flat());
+  const swept = flight.body ? [-1, 1].map((side) => Array(3).fill(side * flight.body.sweep)) : [];
+  const still = flight.shapes.filter((shape) => !shape.turns).flatMap((shape) => shape.lines.flat());
+  const rules = centring.value === "orbit" ? [] : [...still, ...swept];
   scene.enclose(centring.value === "near" ? [[0, 0, 0], ...rules] : pursuer.concat(evader, rules));
   draw();
 }
 
 function metric(value, unit) {
+  if (unit === "m" && value > 0 && value < 1e-3) return `${value.toExponential(2)} m`;
   const prefixes = [[1e3, "k"], [1, ""], [1e-3, "m"], [1e-6, "µ"], [1e-9, "n"]];
   const [size, prefix] = prefixes.find(([least]) => value >= least) ?? [1, ""];
   return `${+(value / size).toPrecision(4)} ${prefix}${unit}`;
@@ -22,14 +25,23 @@ function metric(value, unit) {
 
 // The rules move with the evader, so about its coasting orbit they are drawn where it is now.
 function drawRules(now) {
-  const moved = (line) => line.map((point) => sum(point, evader[now]));
-  for (const { name, colour, lines, solid } of flight.shapes) {
+  const turned = (point) => flight.body.axes[now].reduce((total, axis, k) => sum(total, axis, point[k]), [0, 0, 0]);
+  for (const { name, colour, lines, solid, turns } of flight.shapes) {
+    const moved = (line) => line.map((point) => sum(turns ? turned(point) : point, evader[now]));
     const named = centring.value === "near" && name !== "Aim" ? name : "";
     if (lines[0].length === 1) scene.sign(moved(lines[0])[0], name === "Aim" ? "+" : "◆", colour, named);
     else {
       for (const line of lines) scene.lineWithin(moved(line), `${colour}b0`, 1, solid ? [] : [4, 3]);
       scene.sign(moved(lines.flat()).reduce((a, b) => (b[0] < a[0] ? b : a)), "", colour, named);
     }
+  }
+}
+
+function drawBodyAxes(now) {
+  const colour = flight.colours.evader, length = 0.6 * flight.body.sweep;
+  for (const [k, axis] of flight.body.axes[now].entries()) {
+    scene.lineWithin([evader[now], sum(evader[now], axis, length)], colour, 2);
+    if (length * scene.scale > 30) scene.sign(sum(evader[now], axis, 1.1 * length), "xyz"[k], colour);
   }
 }
 
@@ -49,6 +61,7 @@ function draw() {
   scene.begin();
   for (const path of [evader, pursuer]) scene.lineWithin(path.map((point) => scene.shadow(point)), "#c3cad1");
   drawRules(now);
+  if (flight.body) drawBodyAxes(now);
   for (let first = saturated.indexOf(1); first >= 0 && first < now; ) {
     const free = saturated.indexOf(0, first), last = free < 0 ? now : Math.min(free, now);
     scene.lineWithin(pursuer.slice(first, last + 1), `${colours.full}90`, 8);
