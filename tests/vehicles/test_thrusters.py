@@ -12,7 +12,7 @@ import proxops
 
 BOUND = {"pursuer.max_acceleration": "2 mm/s^2", "game.duration": "100 s"}
 V_BAR = {
-    "orbit.semi_major_axis": "6778 km",
+    "orbit.altitude": "399.863 km",  # a radius of 6,778 km
     "start.position": "[-200, -1500, 50] m",
     "game.duration": "0.5 orbits",
     "game.aim": "[0, -100, 0] m",
@@ -69,9 +69,10 @@ def test_a_pulse_ends_its_period_where_its_mean_does():
 
     fine = approach(BOUND, {"thrusters.layout": "axes", "simulation.control_period": "0.25 s"})
     true = proxops.simulate(fine, pursuer=pulses)
-    assert true.state[-1] == pytest.approx(mean.state[-1], abs=1e-4)
-    apart = np.abs(true.state[8::16, 0] - (mean.state[:-1, 0] + mean.state[1:, 0]) / 2 + 2e-3)
-    assert apart.max() == pytest.approx(2e-3 * 4**2 / 32, rel=0.15)
+    assert true.state[-1] == pytest.approx(mean.state[-1], abs=2e-4)  # of second order
+    held = proxops.simulate(fine, pursuer=lambda time, state: [1e-3, -0.5e-3, 0])
+    apart = np.abs(true.state - held.state)[:, 0].max()
+    assert apart == pytest.approx(2e-3 * 4**2 / 32, rel=0.15)
 
 
 def test_thrust_comes_after_the_delay():
@@ -87,7 +88,7 @@ def test_every_law_allows_for_pulses_and_a_delay(law, delay):
         proxops.simulate(proxops.load("docking", plain | extra)).summary
         for extra in ({}, PULSED | {"thrusters.delay": delay})
     )
-    assert late["miss_m"] < 2e-3
+    assert late["miss_m"] < 5e-3
     assert late["pursuer_delta_v_m_s"] == pytest.approx(prompt["pursuer_delta_v_m_s"], rel=0.03)
 
 

@@ -10,6 +10,9 @@ from proxops.compiled import Array
 from proxops.dynamics.algebra import Blocks, dense
 from proxops.dynamics.linear import circular_step
 
+_CARRY, _PUSH = np.array([[1.0, 1.0], [0.0, 1.0]]), np.array([[0.5], [1.0]])  # of a free mass
+_SAMPLES = 256  # of a response, in each doubling of its age
+
 
 class Sensors(NamedTuple):
     """The noise in one control period's measurements, and the filter's allowance for the evader."""
@@ -30,6 +33,11 @@ def _gain(carry: Array, push: Array, bandwidth: float) -> Array:
 
 
 @functools.lru_cache(maxsize=256)
+def _free_mass_gain(radians_a_period: float) -> Array:
+    return _gain(_CARRY, _PUSH, radians_a_period)[0]
+
+
+@functools.lru_cache(maxsize=256)
 def feedback_gain(bandwidth: float, period: float, mean_motion: float) -> Array:
     """The 3×6 matrix from an error in the state to the acceleration that is taken off."""
     step = circular_step(mean_motion, period)
@@ -44,8 +52,8 @@ def loop_responses(bandwidth: float, period: float, sensors: Sensors | None) -> 
     The loop's state is the true error, and then the estimate of it and of the evader's thrust.
     Time is in control periods.
     """
-    carry, push = np.array([[1.0, 1.0], [0.0, 1.0]]), np.array([[0.5], [1.0]])
-    feedback = np.r_[0.0, 0.0, -_gain(carry, push, bandwidth * period)[0], 0.0]
+    carry, push = _CARRY, _PUSH
+    feedback = np.r_[0.0, 0.0, -_free_mass_gain(bandwidth * period), 0.0]
     model = np.block([[carry, -push], [np.zeros((1, 2)), np.ones((1, 1))]])
     update, noise = np.array([[1.0, 0.0], [0.0, 1.0], [0.0, -1.0]]), np.zeros(2)
     if sensors is not None:
@@ -55,13 +63,18 @@ def loop_responses(bandwidth: float, period: float, sensors: Sensors | None) -> 
     expected = np.c_[np.zeros((3, 2)), model] + np.r_[push, [[0.0]]] * (feedback + np.eye(5)[4])
     loop = np.r_[truth, expected + update @ (truth - expected[:2])]
     responses = np.c_[-np.r_[push, update @ push], np.r_[np.zeros((2, 2)), update * noise]][None]
-    while np.abs(loop).max() > 1e-4 and len(responses) < 2**17:
-        responses, loop = np.concatenate([responses, loop @ responses]), loop @ loop
-    seen = np.array([np.eye(5)[0], np.eye(5)[1], feedback]) @ responses
-    worst, spread = (
-        np.abs(seen[:, :, 0]).sum(axis=0),
-        np.sqrt((seen[:, :, 1:] ** 2).sum(axis=(0, 2))),
-    )
+    outputs = np.array([np.eye(5)[0], np.eye(5)[1], feedback])
+    ages, weights = [outputs @ responses], [np.ones(1)]
+    for doubling in range(17):
+        if np.abs(loop).max() <= 1e-4:
+            break
+        later, loop = loop @ responses, loop @ loop
+        ages.append(outputs @ later)
+        weights.append(np.full(len(later), 2.0**doubling / len(later)))
+        responses = np.concatenate([responses, later])[:: 2 if len(later) == _SAMPLES else 1]
+    seen, weight = np.concatenate(ages), np.concatenate(weights)[:, None]
+    worst = (weight * np.abs(seen[:, :, 0])).sum(axis=0)
+    spread = np.sqrt((weight * (seen[:, :, 1:] ** 2).sum(axis=2)).sum(axis=0))
     return np.array([worst * period**2, spread]) / period ** np.arange(3)
 
 

@@ -16,7 +16,7 @@ from proxops.simulation.expectations import evader_bound
 from proxops.simulation.result import Result
 from proxops.simulation.what_if import arrives, least_bound
 
-_QUICK_STEPS = 200_000  # a longer run is flown again only until one cause is found
+_QUICK_STEPS = 200_000  # a longer run, or a planned one, is flown again only to find one cause
 # For each key that can make a run miss: the cause's name, its statement and its cure.
 _HARDWARE = {
     "thrusters.fails_at": ("the failure", "The thrusters fail on the way.", "if they do not"),
@@ -86,7 +86,7 @@ def explanation(scenario: Scenario, pursuer_law: str, evader_law: str) -> tuple[
     for suspect in suspects:
         if arrives(scenario, suspect.overrides):
             confirmed.append(suspect)
-            if steps > _QUICK_STEPS:
+            if steps > _QUICK_STEPS or PURSUER_LAWS[pursuer_law].keeps_rules:
                 break
     if confirmed:
         cures = ", or ".join(cause.cure for cause in confirmed)
