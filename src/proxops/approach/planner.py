@@ -52,6 +52,16 @@ def plan(task: Task, solving: Solving = lambda: None, programs: int = MOST_PROGR
     return Outcome(None, nearest)
 
 
+def plan_without_sensors(task: Task, solving: Solving) -> Judged | None:
+    """A plan with the margins of an exact state, for a tracker that still has its sensors."""
+    if task.sensors is None or not (
+        found := plan(dataclasses.replace(task, sensors=None), solving)[0]
+    ):
+        return None
+    stage = Stage(task, found.path.stage.mesh, found.path.stage.sense)
+    return found._replace(path=dataclasses.replace(found.path, stage=stage))
+
+
 def _attempts(task: Task, solving: Solving) -> Iterator[Judged | None]:
     """A quick search comes first, and only if that fails a wide one."""
     senses = senses_of(task)

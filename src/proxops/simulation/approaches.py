@@ -29,6 +29,11 @@ if TYPE_CHECKING:
 MOST_ORBITS = 100.0
 _MOST_KEPT = 16
 _STRAINED = 1e-3  # a shortfall in margin, in a plan's own units, that is worth a warning
+_UNGUARDED = (
+    "No plan was found with the margins that these sensors need. This one leaves them out, so a "
+    "flight may well break a rule. It takes better sensors, a lower bound on the evader's thrust, "
+    "or more room."
+)
 
 
 class Approach(NamedTuple):
@@ -38,6 +43,7 @@ class Approach(NamedTuple):
     nearest: "Judged | None"
     proof: "Proof | None"
     warnings: tuple[str, ...]
+    unguarded: bool = False  # the plan leaves no margin for the sensors' errors
 
 
 class Course(NamedTuple):
@@ -108,17 +114,24 @@ def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
 
 
 def approach_for(task: Task, solving: Callable[[], None] = lambda: None) -> Approach:
-    from proxops.approach.obstacles import proof_against, thrust_proof
-    from proxops.approach.planner import plan
-
     with _planning:
         if task not in _approaches:
-            found = nearest = None
-            if (proof := proof_against(task)) is None:
-                found, nearest = plan(task, solving)
-                proof = None if found else thrust_proof(task)
-            _keep(_approaches, task, Approach(found, nearest, proof, _warnings(found)))
+            _keep(_approaches, task, _new_approach(task, solving))
         return _approaches[task]
+
+
+def _new_approach(task: Task, solving: Callable[[], None]) -> Approach:
+    from proxops.approach.obstacles import proof_against, thrust_proof
+    from proxops.approach.planner import plan, plan_without_sensors
+
+    if (proof := proof_against(task)) is not None:
+        return Approach(None, None, proof, ())
+    found, nearest = plan(task, solving)
+    if found is not None:
+        return Approach(found, None, None, _warnings(found))
+    if (proof := thrust_proof(task)) is None and (found := plan_without_sensors(task, solving)):
+        return Approach(found, None, None, (_UNGUARDED, *_warnings(found)), unguarded=True)
+    return Approach(None, nearest, proof, ())
 
 
 def course_for(scenario: Scenario) -> Course:
@@ -129,7 +142,7 @@ def course_for(scenario: Scenario) -> Course:
             from proxops.approach.course import course_of
             from proxops.simulation.shortfalls import why_no_plan
 
-            found, nearest, proof, warnings = approach_for(task)
+            found, nearest, proof, warnings, _ = approach_for(task)
             if found is None:
                 raise InputError(
                     f"{why_no_plan(task, proof, nearest)} `proxops plan` says what would be enough."

@@ -67,7 +67,7 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
             done = next(solved)
             progress(done, _USUAL_PROGRAMS * (done // _USUAL_PROGRAMS + 1))
 
-    found, nearest, proof, warnings = approach_for(task, solving)
+    found, nearest, proof, warnings, _ = approach_for(task, solving)
     summary: dict[str, Any] = {
         "format": FORMAT,
         "name": scenario.name,

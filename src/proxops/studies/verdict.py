@@ -28,6 +28,7 @@ _NOISE_SIGMAS = 3.0
 # What may overrule the inequality, besides the cause of a missed trial.
 ONLY_JUST = "the tolerances, or thrust that grows as mass is spent"
 RULES_IGNORED, NO_PLAN = "rules that the law ignores", "the want of a plan"
+NO_MARGIN = "the want of a margin for the sensors"
 _CORNERS = (
     "The thrust is enough only with several axes at full thrust together, which the reserve law "
     'does not plan on. pursuer.law = "planned" does.'
@@ -71,7 +72,7 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
     tried, cause, warnings = as_guaranteed(scenario), None, list[str]()
     if planned:
         task = task_of(scenario)
-        found, nearest, proof, _ = approach_for(task)
+        found, nearest, proof, _, unguarded = approach_for(task)
         if found is None:
             name, cause = ("reachable", NO_PLAN) if name != "unreachable" else (name, None)
             warnings = [
@@ -82,6 +83,8 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
                 cause, warnings = TOO_FAST if cure else cause, [*too_fast, *cure, *warnings]
             return Verdict(name, least, assured, None, fly_trials(tried, [], None), cause, warnings)
         name, delay = "guaranteed", None
+        if unguarded:
+            name, cause = "reachable", NO_MARGIN
 
     trials = fly_trials(tried, evaders_for(tried, name == "guaranteed"), progress)
     if name == "unreachable":
