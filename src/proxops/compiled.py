@@ -12,12 +12,15 @@ import re
 import shutil
 from collections.abc import Callable
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 import numpy.typing as npt
 from numba.core import event
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.core.targetconfig import TargetConfig
 from numba.core.typing.templates import builtin_registry
 from numba.extending import register_jitable
@@ -33,10 +36,11 @@ LANES = 120
 LANE_VALUES = (np.float64, (LANES,))
 LANE_VECTORS = (np.float64, (3, LANES))
 
+_LINE = 64  # bytes in a cache line
 _PACKAGE = Path(__file__).parent
 _KERNEL_PACKAGES = ("dynamics", "game", "rules", "planning", "guidance", "simulation")
 _COMPILED = re.compile(rb"@kernel|@inlined|@subroutine|record_type")
-_OPTIONS = {"error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy"}
 
 
 class _ForAnyCaller(dict):
@@ -53,6 +57,41 @@ class _ForAnyCaller(dict):
         return tuple(part for part in key if not isinstance(part, TargetConfig))
 
 
+class _Unassembled(JITCodeLibrary):
+    """The code of a function that only kernels call.
+
+    Numba would optimise and assemble it with all its callees, and then again within each caller
+    up the chain. Here that is left to the kernel at the top.
+    """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager(opt=1)
+                passes.run(function, builder)
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda *_: None)  # there is no machine code to bind
+
+
+class _CalleeCompiler(Compiler):
+    def define_pipelines(self) -> list[Any]:
+        state = self.state
+        state.library = _Unassembled(state.targetctx.codegen(), state.func_id.func_qualname)
+        return super().define_pipelines()
+
+
+CALLEE_OPTIONS = _OPTIONS | {"pipeline_class": _CalleeCompiler, "no_cfunc_wrapper": True}
+
+
 def compile_once() -> None:
     """Share the overload just registered between its callers, which saves a quarter of the wait."""
     builtin_registry.functions[-1]._impl_cache = _ForAnyCaller()
@@ -60,14 +99,14 @@ def compile_once() -> None:
 
 def inlined(function: _Function) -> _Function:
     """Plain Python when Python calls it; compiled into any kernel that calls it."""
-    register_jitable(forceinline=True, **_OPTIONS)(function)
+    register_jitable(forceinline=True, **CALLEE_OPTIONS)(function)
     compile_once()
     return function
 
 
 def subroutine(function: _Function) -> _Function:
     """Like `inlined`, for a body too large to copy into each caller."""
-    register_jitable(forceinline=False, **_OPTIONS)(function)
+    register_jitable(forceinline=False, **CALLEE_OPTIONS)(function)
     compile_once()
     return function
 
@@ -86,14 +125,27 @@ def kernel(function: _Function) -> _Function:
 
 
 def record_type(**fields: Any) -> np.dtype:
-    dtype = np.dtype(list(fields.items()), align=True)
+    """Any field of a cache line or more begins on one, so that no vector load straddles two."""
+    formats, offsets, size = [np.dtype(kind) for kind in fields.values()], [], 0
+    for kind in formats:
+        size += -size % (_LINE if kind.itemsize >= _LINE else kind.alignment)
+        offsets.append(size)
+        size += kind.itemsize
+    layout: Any = {"names": list(fields), "formats": formats, "offsets": offsets}
+    dtype = np.dtype(layout | {"itemsize": size + -size % _LINE}, align=True)
     # Run as Python, a kernel needs NumPy's slower kind of record to reach fields as attributes.
     return np.dtype((np.record, dtype)) if numba.config.DISABLE_JIT else dtype
 
 
+def new_memory(size: int) -> Memory:
+    """Zeroed bytes that begin on a cache line."""
+    roomy = np.zeros(size + _LINE, np.uint8)
+    return roomy[-roomy.ctypes.data % _LINE :][:size]
+
+
 def new_record(dtype: np.dtype, **values: Any) -> Record:
     """A zeroed record with the given fields set."""
-    record = np.zeros(1, dtype)[0]
+    record = new_memory(dtype.itemsize).view(dtype)[0]
     for name, value in values.items():
         record[name] = value
     return record

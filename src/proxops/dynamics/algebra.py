@@ -14,7 +14,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numba.extending import overload
 
-from proxops.compiled import Array, compile_once, inlined
+from proxops.compiled import CALLEE_OPTIONS, Array, compile_once, inlined
+from proxops.dynamics.packs import spread
 
 _Operand = TypeVar("_Operand")
 
@@ -132,7 +133,7 @@ _RULES: dict[tuple[Any, type, type], Callable[[Any, Any], Any]] = {
 
 
 def _teach_numba(operation: Callable[[Any, Any], Any]) -> None:
-    @overload(operation, strict=False, jit_options={"forceinline": True})
+    @overload(operation, strict=False, jit_options=CALLEE_OPTIONS | {"forceinline": True})
     def rule(a: Any, b: Any) -> Callable[[Any, Any], Any] | None:
         left, right = (_kind(getattr(operand, "instance_class", None)) for operand in (a, b))
         return _RULES.get((operation, left, right))
@@ -197,19 +198,36 @@ def vector_of(values: Array) -> Vector:
 
 
 @inlined
+def spread_vector(a: Vector) -> Vector:
+    """`a` in every element of a pack."""
+    return Vector(spread(a.x), spread(a.y), spread(a.z))
+
+
+@inlined
 def matrix_of(values: Array) -> Matrix:
     return Matrix(values[0], values[1], values[2], values[3], values[4])
 
 
 @inlined
 def load(vectors: Array, run: int) -> Vector:
-    """One run's vector from a (3, runs) array."""
+    """One run's vector, or a pack's, from a (3, runs) array."""
     return Vector(vectors[0, run], vectors[1, run], vectors[2, run])
 
 
 @inlined
 def store(vectors: Array, run: int, value: Vector) -> None:
     vectors[0, run], vectors[1, run], vectors[2, run] = value
+
+
+@inlined
+def load_row(rows: Array, row: int, run: int) -> Vector:
+    """The same from a (rows, 3, runs) array."""
+    return Vector(rows[row, 0, run], rows[row, 1, run], rows[row, 2, run])
+
+
+@inlined
+def store_row(rows: Array, row: int, run: int, value: Vector) -> None:
+    rows[row, 0, run], rows[row, 1, run], rows[row, 2, run] = value
 
 
 def dense(blocks: Blocks) -> Array:
