@@ -50,6 +50,11 @@ class Goal:
         return (self.velocity_weight or ZERO) * gamma_of(self.eta)
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it asks for none of the paper's own ways of solving."""
+        return self.solver == "newton" and self.position_weight != "paper"
+
+    @property
     def fixed_b(self) -> float:
         """b, where it is not solved for. Unequal weights have none, which is marked NaN."""
         if self.fixed_velocity is not None:

@@ -3,13 +3,13 @@
 These revise the solution one run at a time, so they stay out of the vectorised solver.
 """
 
-from proxops.compiled import Record, inlined, subroutine
-from proxops.dynamics.algebra import Blocks, State, Vector, load, norm, store, vector_of
+from proxops.compiled import Record, subroutine
+from proxops.dynamics.algebra import Blocks, State, load, norm, store, vector_of
 from proxops.dynamics.linear import orbit_of, transition_and_gramian
 from proxops.game import terminal_speed as secular
 from proxops.game.goal import SOLVERS
 from proxops.game.saddle_point import drift_of, outlook_of, paper_compliance, weighted_response
-from proxops.game.solver import ARRIVED, BY_SPEED, BY_WEIGHTS, finish, solve
+from proxops.game.solver import ARRIVED, BY_SPEED, BY_WEIGHTS, finish, settle, solve
 
 _NEWTON, _POLYNOMIAL = SOLVERS.index("newton"), SOLVERS.index("polynomial")
 # How far, as a fraction of the speed, an inexact b may carry the arrival before b is solved for.
@@ -31,14 +31,6 @@ def solve_any(game: Record, view: Record, hold_b: bool) -> None:
             _soften(game, run, state, phi, gramian, hold_b)
 
 
-@inlined
-def _settle(
-    game: Record, run: int, spectrum: secular.Spectrum, loads: Vector, shift: float
-) -> None:
-    store(game.terminal_velocity, run, secular.velocity_at(spectrum, loads, shift))
-    game.b[run] = secular.b_at(spectrum, shift)
-
-
 @subroutine
 def _choose_b(game: Record, run: int, state: State, phi: Blocks, gramian: Blocks) -> None:
     outlook = outlook_of(phi, gramian, vector_of(game.compliance))
@@ -50,7 +42,7 @@ def _choose_b(game: Record, run: int, state: State, phi: Blocks, gramian: Blocks
     # Newton's b stands where these fail: the sextic next to the hard case, whose roots crowd
     # together, and the formula at lower speeds, where flying it would miss by kilometres.
     if abs(norm(secular.velocity_at(spectrum, loads, shift)) - game.speed) <= slack * game.speed:
-        _settle(game, run, spectrum, loads, shift)
+        settle(game, run, spectrum, loads, shift)
         finish(game, run, outlook, drift_of(outlook, state, vector_of(game.aim)))
 
 
@@ -75,5 +67,5 @@ def _soften(
         velocity = secular.velocity_at(spectrum, loads, secular.shift_at(spectrum, game.b[run]))
         store(game.terminal_velocity, run, velocity)
         if not hold_b and abs(norm(velocity) - intended) > _SPEED_SLACK * game.speed:
-            _settle(game, run, spectrum, loads, secular.newton_shift(spectrum.gaps, loads))
+            settle(game, run, spectrum, loads, secular.newton_shift(spectrum.gaps, loads))
     finish(game, run, outlook, drift)

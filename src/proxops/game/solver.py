@@ -11,7 +11,7 @@ from proxops.compiled import (
     record_type,
     subroutine,
 )
-from proxops.dynamics.algebra import ZERO, Blocks, State, load, store, vector_of
+from proxops.dynamics.algebra import ZERO, Blocks, State, Vector, load, store, vector_of
 from proxops.dynamics.linear import ORBIT, LinearOrbit
 from proxops.game import terminal_speed as secular
 from proxops.game.goal import SOLVERS, Goal
@@ -96,6 +96,23 @@ def solve(game: Record, view: Record, phi: Blocks, gramian: Blocks, hold_b: bool
 
     for run in range(view.runs):
         finish(game, run, outlook, Drift(load(game.miss, run), load(game.free_velocity, run)))
+
+
+@inlined
+def solve_alone(game: Record, state: State, phi: Blocks, gramian: Blocks) -> None:
+    """What `solve` gives one run with a commanded speed, without the cost of its loops."""
+    outlook = outlook_of(phi, gramian, vector_of(game.compliance))
+    drift = drift_of(outlook, state, vector_of(game.aim))
+    spectrum = secular.spectrum_of(outlook.schur, game.speed)
+    loads = secular.loads_of(spectrum, drift.free_velocity)
+    settle(game, 0, spectrum, loads, secular.newton_shift(spectrum.gaps, loads))
+    finish(game, 0, outlook, drift)
+
+
+@inlined
+def settle(game: Record, run: int, spectrum: secular.Spectrum, loads: Vector, shift: float) -> None:
+    store(game.terminal_velocity, run, secular.velocity_at(spectrum, loads, shift))
+    game.b[run] = secular.b_at(spectrum, shift)
 
 
 @inlined

@@ -69,8 +69,7 @@ def _pilot(briefing: Briefing, goal: Goal, gain: float) -> Pilot:
         return np.array([hold_from])
 
     # The usual case has its own kernel, so that a first run compiles no more than it needs.
-    usual = goal.solver == "newton" and goal.position_weight != "paper"
-    steer = _steer_circular if usual and briefing.orbit.eccentricity == 0.0 else _steer_any
+    steer = _steer_circular if goal.is_plain and briefing.orbit.eccentricity == 0.0 else _steer_any
     return Pilot(steer, as_memory(memory), switch_times)
 
 

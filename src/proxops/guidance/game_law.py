@@ -8,15 +8,22 @@ import numpy.typing as npt
 from proxops import arguments
 from proxops.compiled import LANES, Array, Memory, as_memory, kernel, new_record, record_type
 from proxops.dynamics.kepler import mean_anomaly
+from proxops.dynamics.linear import circular_transition_and_gramian
 from proxops.dynamics.matrices import linear_orbit
 from proxops.errors import InputError
 from proxops.game.goal import checked_goal
 from proxops.game.paper_variants import solve_any
-from proxops.game.solver import GAME, new_game
+from proxops.game.solver import ARRIVED, BY_SPEED, GAME, new_game, solve_alone
 from proxops.guidance.game import gains
-from proxops.guidance.interface import VIEW
+from proxops.guidance.interface import VIEW, state_in
 
-_WORKSPACE = record_type(gains=(np.float64, (2,)), idle_b=np.float64, seen=VIEW, game=GAME)
+_WORKSPACE = record_type(
+    gains=(np.float64, (2,)),
+    idle_b=np.float64,
+    plain=np.bool_,  # a circular orbit, and none of the paper's variants
+    seen=VIEW,
+    game=GAME,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +46,7 @@ class _Law:
             _WORKSPACE,
             gains=gains(self._goal.eta),
             idle_b=self._goal.fixed_b,
+            plain=self._goal.is_plain and self._orbit.eccentricity == 0.0,
             game=new_game(self._orbit, self._goal),
         )
         self._blank = as_memory(workspace)
@@ -143,6 +151,7 @@ def _commands(memory: Memory, states: Array, instants: Array, out: Array) -> boo
     workspace = memory.view(_WORKSPACE)[0]
     view, game = workspace.seen, workspace.game
     shared_instant, finite = len(instants) == 1, True
+    plain = workspace.plain and game.arrival == BY_SPEED
     for first in range(0, len(states), LANES if shared_instant else 1):
         view.runs = min(LANES, len(states) - first) if shared_instant else 1
         instant = 0 if shared_instant else first
@@ -153,7 +162,11 @@ def _commands(memory: Memory, states: Array, instants: Array, out: Array) -> boo
             for axis in range(3):
                 view.position[axis, run] = states[first + run, axis]
                 view.velocity[axis, run] = states[first + run, 3 + axis]
-        solve_any(game, view, False)
+        if plain and view.runs == 1 and view.time_to_go >= ARRIVED:
+            phi, gramian = circular_transition_and_gramian(game.orbit[0], view.time_to_go)
+            solve_alone(game, state_in(view, 0), phi, gramian)
+        else:
+            solve_any(game, view, False)
         for run in range(view.runs):
             for axis in range(3):
                 net = game.net_acceleration[axis, run]
