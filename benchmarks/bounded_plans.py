@@ -11,10 +11,10 @@ from timing import best_times
 
 import proxops
 from proxops.compiled import as_memory, new_record
-from proxops.dynamics.algebra import ZERO, State, dot, vector_of
+from proxops.dynamics.algebra import ZERO, State, dot, load, vector_of
 from proxops.dynamics.linear import LinearOrbit, transition_over
 from proxops.planning.arrival import Plan, refine
-from proxops.planning.bounded_plan import PLANNER, thrust_in
+from proxops.planning.bounded_plan import PLANNER, set_thrust
 from proxops.planning.grid import even_cells, lay_out, set_linear_influence
 
 CELLS_PER_ORBIT = 48  # as the reserve law plans
@@ -28,16 +28,16 @@ def _cells(n, duration):
 def _our_cost(memory, n, duration, state, velocity, bound, turns):
     planner = memory.view(PLANNER)[0]
     orbit = LinearOrbit(n, 0.0, 0.0)
-    for cell in range(planner.grid.cells):
-        set_linear_influence(planner.grid, cell, orbit, duration)
+    set_linear_influence(planner.grid, 0, orbit, duration)
     planner.limit[: planner.grid.cells] = bound
     coasting = transition_over(orbit, duration, duration) @ State(
         vector_of(state), vector_of(state[3:])
     )
     plan = refine(planner, coasting, Plan(State(ZERO, ZERO), vector_of(velocity), 0.0), turns)
+    set_thrust(planner, plan.costate)
     cost = 0.0
     for cell in range(planner.grid.cells):
-        thrust = thrust_in(planner, cell, plan.costate)
+        thrust = load(planner.thrust, cell)
         cost += 0.5 * dot(thrust, thrust) * planner.grid.length[cell]
     return cost
 
@@ -45,7 +45,7 @@ def _our_cost(memory, n, duration, state, velocity, bound, turns):
 def our_solver(n, duration, state, velocity, bound, any_direction=False) -> Callable[[], float]:
     """A function that plans from nothing and returns ½∫‖u‖²dt."""
     arrays = np.array(state, float), np.array(velocity, float)
-    planner = new_record(PLANNER, softness=1e-3)
+    planner = new_record(PLANNER, softness=1e-3, precision=1e-6)
     lay_out(planner["grid"], _cells(n, duration))
     memory = as_memory(planner)
     return lambda: _our_cost(memory, n, duration, *arrays, bound, 10 if any_direction else 0)

@@ -5,6 +5,8 @@ import subprocess
 import sys
 import tempfile
 
+FIRST_RUNS = ("run", "run noisy", "run docking", "check eccentric")
+
 # A process inherits its parent's peak memory, so a small go-between starts the one measured.
 _GO_BETWEEN = """
 import resource, subprocess, sys, time
@@ -25,6 +27,11 @@ def timed_command(*arguments: str, **environment: str) -> tuple[float, float]:
     return timed_python("-m", "proxops", *arguments, **environment)
 
 
+def _first_time(words: str) -> tuple[float, float]:
+    with tempfile.TemporaryDirectory() as cache:
+        return timed_command(*words.split(), NUMBA_CACHE_DIR=cache)
+
+
 def _saving_costs() -> tuple[str, str]:
     long = ("run", "--set", "simulation.control_period=0.01 s")
     with tempfile.TemporaryDirectory() as folder:
@@ -33,17 +40,12 @@ def _saving_costs() -> tuple[str, str]:
 
 
 def measure() -> list[tuple[str, str]]:
-    with tempfile.TemporaryDirectory() as cache:
-        first = timed_command("run", NUMBA_CACHE_DIR=cache)
-    with tempfile.TemporaryDirectory() as cache:
-        first_reserve = timed_command("run", "docking", NUMBA_CACHE_DIR=cache)
     floor = min(timed_python("-c", "import numba") for _ in range(5))
     with tempfile.TemporaryDirectory() as out:
         figures = {
             "python -c 'import numba'": floor,
             "proxops --help": min(timed_command("--help") for _ in range(5)),
-            "proxops run, the first time": first,
-            "proxops run docking, the first time": first_reserve,
+            **{f"proxops {words}, the first time": _first_time(words) for words in FIRST_RUNS},
             "proxops run": min(timed_command("run") for _ in range(5)),
             "proxops run --out": min(timed_command("run", "--out", f"{out}/r") for _ in range(2)),
             "proxops paper --out": min(

@@ -6,7 +6,7 @@ import sys
 
 NAMES = (
     *("single_run", "processes", "orbit_files", "bounded_plans"),
-    *("campaigns", "environments", "basilisk_run", "approaches"),
+    *("campaigns", "against_release", "environments", "basilisk_run", "approaches"),
 )
 SWEEPS = ("guarantees", "random_approaches")  # these take many minutes, so only run when named
 

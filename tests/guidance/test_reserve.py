@@ -6,6 +6,7 @@ from oracles import ORBIT, PAPER_START, B, N, system
 from scipy.linalg import expm
 
 import proxops
+from proxops.simulation.what_if import least_thrust
 
 
 def fly(overrides, **players):
@@ -87,7 +88,7 @@ def test_a_guaranteed_scenario_is_won_against_any_bounded_evader(seed, e, evader
             "simulation.seed": seed,
         },
     )
-    least = proxops.check(scenario).summary["least_acceleration_m_s2"]
+    least = least_thrust(scenario)
     assume((margin - 1) * least > 0.02 * scenario.evader.bound)  # room for the control period
     bound = scenario.evader.bound + margin * least
     result = proxops.simulate(
@@ -101,7 +102,7 @@ def test_a_guaranteed_scenario_is_won_against_any_bounded_evader(seed, e, evader
 def test_a_thin_margin_is_not_spent_on_saving_energy(evader):
     game = {"game.speed": "10 m/s", "game.direction": [-1, -1, -1], "game.duration": "1 orbit"}
     game |= {"evader.law": evader, "evader.max_acceleration": "0.01 mm/s2"}
-    least = proxops.check(proxops.load("paper", game)).summary["least_acceleration_m_s2"]
+    least = least_thrust(proxops.load("paper", game))
     bound = {"pursuer.max_acceleration": f"{1.01 * least + 1e-5} m/s2"}
     assert fly(game | bound).summary["success"]
 

@@ -71,11 +71,14 @@ def test_one_way_an_arrival_is_lost(tune, change, scenario):
         ({"taper_share": 0.4}, 0.01, 0.03),
         ({"cells_per_orbit": 8.0}, 0.004, 0.01),
         ({"cell_share": 0.5}, 0.0005, 0.002),
+        ({"precision": 0.1}, 0.01, 0.05),
         # These only cost time, and gain under a thousandth.
         ({"cells_per_orbit": 192.0}, -0.001, 0.0),
         ({"cell_share": 1 / 64}, -0.001, 0.0),
         ({"replan_share": 0.01}, -0.001, 0.001),
         ({"softness": 1e-9}, -0.001, 0.001),
+        ({"precision": 1e-9}, -0.001, 0.001),
+        ({"leeway": 0.0}, -0.001, 0.001),
     ],
     ids=str,
 )
@@ -86,11 +89,13 @@ def test_the_other_way_fuel_is_spent_or_little_is_gained(tune, change, least, mo
     assert least < tuned / usual - 1 < most
 
 
-@pytest.mark.parametrize("change", [{"final_softness": 2e-5}, {"give": 0.001}], ids=str)
+@pytest.mark.parametrize(
+    "change", [{"final_softness": 2e-5}, {"give": 0.001}, {"leeway": 1.0}], ids=str
+)
 def test_a_stiffer_ending_chases_sensor_noise(tune, change):
     def speed_error():
         noisy = proxops.load("noisy", {"simulation.control_period": "2 s"})
-        return np.linalg.norm(fly(noisy, draw(noisy, 0, 60))["speed_error_m_s"])
+        return np.linalg.norm(fly(noisy, {}, draw(noisy, 0, 60))["speed_error_m_s"])
 
     usual = speed_error()
     tune(**change)

@@ -4,26 +4,37 @@ from numba import njit
 from oracles import J2, gravity, integrate
 
 import proxops
-from proxops.compiled import new_record
-from proxops.dynamics.algebra import State, Vector
+from proxops.compiled import inlined, new_record
+from proxops.dynamics.algebra import State, Vector, norm, spread_vector
 from proxops.dynamics.curvilinear import straightened
 from proxops.dynamics.nonlinear import relative_state
-from proxops.planning.forecast import FORECAST, final_error, linearise, set_up
+from proxops.dynamics.packs import WIDTH, pack_from
+from proxops.planning.forecast import FORECAST, adopt_influence, final_error, linearise, set_up
 from proxops.planning.grid import GRID, lay_out
 from proxops.simulation.motion import true_orbit
 
 ORBIT = {"semi_major_axis": "12000 km", "eccentricity": 0.4, "inclination": "55 deg"}
+LANE = WIDTH // 2  # the others coast
 
 
 def as_state(values):
     return State(Vector(*values[:3]), Vector(*values[3:]))
 
 
+@inlined
+def in_every_lane(state):
+    return State(spread_vector(state.position), spread_vector(state.velocity))
+
+
 @njit
 def shot(forecast, grid, evader, apart, thrust, goal):
-    error = final_error(forecast, grid, evader, apart, thrust, goal)
-    linearise(forecast, grid, thrust)
-    return error
+    evader, apart, goal = in_every_lane(evader), in_every_lane(apart), in_every_lane(goal)
+    error = final_error(forecast, grid, evader, apart, thrust, pack_from(0), goal)
+    linearise(forecast, grid, thrust, pack_from(0))
+    adopt_influence(grid, forecast, LANE)
+    misses = np.empty(WIDTH)
+    misses[pack_from(0)] = norm(error.position)
+    return misses[LANE]
 
 
 def flown(state, thrust, length):
@@ -51,10 +62,10 @@ def test_the_forecast_and_its_influences_match_differences_of_another_integrator
     forecast, grid = new_record(FORECAST), new_record(GRID)
     set_up(forecast, true_orbit(scenario), 1.0)
     lay_out(grid, length * np.arange(1, cells + 1))
-    error = shot(
-        forecast, grid, as_state(evader), as_state(pursuer - evader), thrust, as_state(goal)
-    )
-    assert np.linalg.norm(error.position) < 1e-3 * np.linalg.norm(goal[:3])
+    lanes = np.zeros((cells, 3, WIDTH))
+    lanes[..., LANE] = thrust
+    miss = shot(forecast, grid, as_state(evader), as_state(pursuer - evader), lanes, as_state(goal))
+    assert miss < 1e-3 * np.linalg.norm(goal[:3])
 
     for cell, axis in [(0, 0), (30, 1), (59, 0), (59, 2)]:
         nudged = thrust.copy()

@@ -6,12 +6,15 @@ from typing import Any
 
 from proxops.campaign.dispersion import settings_of
 from proxops.errors import InputError
+from proxops.guidance.randomness import NOISE_REVISION
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.storage import TRUE_POLE
 
 _BEFORE_RECORDS = "0.1.0"  # the release that wrote format 1, when every law was at revision 1
 _ABOUT_Z = "J2 acted about the z axis of GCRF, and not about the true pole"
+_NOISE = "noise_revision"
+_OTHER_NOISE = "sensor noise was computed in another way"
 
 
 def _revisions(scenario: Scenario) -> dict[str, dict[str, int]]:
@@ -27,7 +30,9 @@ def provenance_of(scenario: Scenario) -> dict[str, Any]:
         release = version("proxops")
     except PackageNotFoundError:  # run from a source tree
         release = "unknown"
-    record = {"proxops_version": release, "law_revisions": _revisions(scenario)}
+    record: dict[str, Any] = {"proxops_version": release, "law_revisions": _revisions(scenario)}
+    if scenario.navigation is not None:
+        record[_NOISE] = NOISE_REVISION
     return record if scenario.polar_axes is None else record | {TRUE_POLE: True}
 
 
@@ -47,6 +52,8 @@ def change_since(path: Path, saved: dict[str, Any], scenario: Scenario) -> str |
                 changes.append(
                     f"the {player}'s {law} law was at revision {then} and is now at {now}"
                 )
+    if scenario.navigation is not None and saved.get(_NOISE) != NOISE_REVISION:
+        changes.append(_OTHER_NOISE)
     if not changes:
         return None
     release = str(saved.get("proxops_version", _BEFORE_RECORDS))[:40]

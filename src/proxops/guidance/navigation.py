@@ -34,13 +34,13 @@ from proxops.dynamics.algebra import (
     vector_of,
 )
 from proxops.dynamics.linear import Step
+from proxops.dynamics.packs import WIDTH, pack_from, where
 from proxops.guidance.interface import Briefing, put_state, state_in
 from proxops.guidance.predictor import (
     PREDICTOR,
     advance,
     catch_up,
     evader_in,
-    follows_orbit,
     locate,
     new_predictor,
     period_ending,
@@ -106,59 +106,89 @@ def new_filter(
     )
 
 
-@subroutine
+@inlined
 def assimilate(kalman: Record, measured: Record, seat: Record, estimate: Record) -> None:
     """Bring `estimate` up to the time of `measured`, given the command last held in `seat`."""
-    position_noise = diagonal(vector_of(kalman.position_variance))
-    velocity_noise = diagonal(vector_of(kalman.velocity_variance))
     period, kalman.time = measured.time - kalman.time, measured.time
     if period < 0.0:
-        none, doubt = IDENTITY * 0.0, IDENTITY * kalman.acceleration_variance
-        for run in range(measured.runs):
-            put_state(estimate, run, state_in(measured, run))
-            store(estimate.evader_acceleration, run, ZERO)
-            _keep(kalman, run, _Covariance(position_noise, none, none, velocity_noise, none, doubt))
-        if follows_orbit(kalman.model):
-            catch_up(kalman.model, measured)
-            _locate(kalman.model, measured, estimate, False)
+        _begin(kalman, measured, estimate)
         return
-
     step, strength = period_ending(kalman.model, measured.time, period)
-    tilt = kalman.tilt * period
-    if follows_orbit(kalman.model):
-        advance(kalman.model, estimate, seat, measured.runs, period)
-    else:
-        for run in range(measured.runs):
-            net = load(seat.command, run) - load(estimate.evader_acceleration, run)
-            put_state(
-                estimate, run, predicted(step, strength, period, state_in(estimate, run), net)
-            )
     for run in range(measured.runs):
-        (r, v), a = state_in(estimate, run), load(estimate.evader_acceleration, run)
-        command = load(seat.command, run)
-        wander = max(kalman.wander, kalman.thrust_wander * dot(command, command)) * period
-        p = _propagated(_kept(kalman, run), step, wander, tilt * dot(r, r))
-        r, v, a, p = _updated(r, v, a, p, load(measured.position, run), position_noise)
-        v, r, a, p = _updated(v, r, a, _swapped(p), load(measured.velocity, run), velocity_noise)
-        put_state(estimate, run, State(r, v))
-        store(estimate.evader_acceleration, run, a)
-        _keep(kalman, run, _swapped(p))
-    if follows_orbit(kalman.model):
-        _locate(kalman.model, measured, estimate, True)
+        net = load(seat.command, run) - load(estimate.evader_acceleration, run)
+        put_state(estimate, run, predicted(step, strength, period, state_in(estimate, run), net))
+    _correct(kalman, measured, seat, estimate, step, period)
 
 
 @inlined
-def _locate(model: Record, measured: Record, estimate: Record, advanced: bool) -> None:
-    locate(model, measured, estimate, advanced)
+def assimilate_in_gravity(kalman: Record, measured: Record, seat: Record, estimate: Record) -> None:
+    """The same for a filter that follows the evader's true orbit."""
+    model, period, kalman.time = kalman.model, measured.time - kalman.time, measured.time
+    if period < 0.0:
+        _begin(kalman, measured, estimate)
+        catch_up(model, measured)
+    else:
+        step = period_ending(model, measured.time, period)[0]
+        advance(model, estimate, seat, measured.runs, period)
+        _correct(kalman, measured, seat, estimate, step, period)
+    locate(model, measured, estimate, period >= 0.0)
     estimate.located = True
     for run in range(measured.runs):
         put_evader(estimate, run, evader_in(model, run))
 
 
-@kernel
 def filter_step(kalman: Record, measured: Record, seat: Record, estimate: Record) -> None:
-    """`assimilate`, for callers in Python."""
+    """Whichever of the two suits `kalman`, for callers in Python."""
+    step = _step_in_gravity if kalman["model"]["gravity"][0] > 0.0 else _step
+    step(kalman, measured, seat, estimate)
+
+
+@kernel
+def _step(kalman: Record, measured: Record, seat: Record, estimate: Record) -> None:
     assimilate(kalman, measured, seat, estimate)
+
+
+@kernel
+def _step_in_gravity(kalman: Record, measured: Record, seat: Record, estimate: Record) -> None:
+    assimilate_in_gravity(kalman, measured, seat, estimate)
+
+
+@inlined
+def _noise(kalman: Record) -> tuple[Matrix, Matrix]:
+    position, velocity = vector_of(kalman.position_variance), vector_of(kalman.velocity_variance)
+    return diagonal(position), diagonal(velocity)
+
+
+@subroutine
+def _begin(kalman: Record, measured: Record, estimate: Record) -> None:
+    (rr, vv), none = _noise(kalman), IDENTITY * 0.0
+    covariance = rr, none, none, vv, none, IDENTITY * kalman.acceleration_variance
+    for first in range(0, measured.runs, WIDTH):
+        runs = pack_from(first)
+        put_state(estimate, runs, state_in(measured, runs))
+        store(estimate.evader_acceleration, runs, ZERO)
+        for block in range(6):
+            _put_block(kalman, runs, block, covariance[block])
+
+
+@subroutine
+def _correct(
+    kalman: Record, measured: Record, seat: Record, estimate: Record, step: Step, period: float
+) -> None:
+    """Carry the covariance through `step`, and weigh `measured` against the prediction."""
+    (position_noise, velocity_noise), tilt = _noise(kalman), kalman.tilt * period
+    for first in range(0, measured.runs, WIDTH):
+        runs = pack_from(first)
+        (r, v), a = state_in(estimate, runs), load(estimate.evader_acceleration, runs)
+        command = load(seat.command, runs)
+        wander = kalman.thrust_wander * dot(command, command)
+        wander = where(wander > kalman.wander, wander, kalman.wander) * period
+        p = _propagated(_kept(kalman, runs), step, wander, tilt * dot(r, r))
+        r, v, a, p = _updated(r, v, a, p, load(measured.position, runs), position_noise)
+        v, r, a, p = _updated(v, r, a, _swapped(p), load(measured.velocity, runs), velocity_noise)
+        put_state(estimate, runs, State(r, v))
+        store(estimate.evader_acceleration, runs, a)
+        _keep(kalman, runs, _swapped(p))
 
 
 @inlined

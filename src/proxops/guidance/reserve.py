@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from proxops.compiled import (
-    LANE_VALUES,
     LANE_VECTORS,
     LANES,
     Array,
@@ -13,29 +12,29 @@ from proxops.compiled import (
     Record,
     inlined,
     kernel,
+    new_memory,
     record_type,
     subroutine,
 )
-from proxops.dynamics.algebra import ZERO, State, load, store, vector_of
+from proxops.dynamics.algebra import ZERO, State, load, load_row, store, vector_of
 from proxops.dynamics.linear import orbit_of, transition_over
 from proxops.dynamics.nonlinear import in_evader_axes, inertial_offset
+from proxops.dynamics.packs import WIDTH, pack_from
 from proxops.errors import InputError
 from proxops.guidance.interface import Briefing, Pilot, state_in
 from proxops.guidance.observer import OBSERVER, new_observer, observe, observe_in_gravity
 from proxops.guidance.predictor import evader_in
-from proxops.planning.arrival import Plan
 from proxops.planning.bounded_plan import FREE, PLANNER
 from proxops.planning.budget import (
     ASSURED,
     BUDGET,
     Budget,
-    Rationed,
     assured_acceleration,
     first_plan,
     replan,
     set_preferred,
 )
-from proxops.planning.forecast import FORECAST, set_up
+from proxops.planning.forecast import set_up
 from proxops.planning.grid import (
     begin_at,
     cell_at,
@@ -44,7 +43,8 @@ from proxops.planning.grid import (
     set_linear_influence,
     stepped_cells,
 )
-from proxops.planning.shooting import Errand, first_shot, shoot, write_thrust
+from proxops.planning.plans import PLANS, keep, plan_of, write_thrust
+from proxops.planning.shooting import SHOTS, Errand, first_lanes, first_shot, shoot
 from proxops.planning.tuning import Tuning
 
 UNASSURED = "Arrival is not guaranteed"
@@ -52,7 +52,7 @@ _NO_BOUND = 1e30
 _ROUNDS = 3
 _SETTLED = 0.03  # squared, this is the tenth of a percent that planning may cost
 
-# The law's memory is this record, and then the thrust in each cell of each run's plan.
+# The law's memory is this record, then SHOTS in true gravity, and then the plans' thrust.
 _MEMORY = record_type(
     budget=BUDGET,
     softness=(np.float64, (2,)),  # early and late
@@ -63,16 +63,13 @@ _MEMORY = record_type(
     replan_at=np.float64,  # a time-to-go
     cell=np.int64,  # in force; negative before the first plan
     first_level=np.float64,  # of the first run
-    position_costate=LANE_VECTORS,
-    velocity_costate=LANE_VECTORS,
-    terminal_velocity=LANE_VECTORS,
-    level=LANE_VALUES,
+    plans=PLANS,
     planned=LANE_VECTORS,  # the thrust in force
     observer=OBSERVER,
     planner=PLANNER,
-    forecast=FORECAST,
 )
 _HEAD = _MEMORY.itemsize
+_HEAD_IN_GRAVITY = _HEAD + SHOTS.itemsize
 _TUNING = Tuning()
 
 
@@ -82,16 +79,18 @@ def reserve(briefing: Briefing, tuning: Tuning = _TUNING) -> Pilot:
         raise InputError("The reserve law has no weights. Give game.speed, not velocity_weight.")
     longest = longest_cell(briefing.orbit, duration, tuning.cells_per_orbit)
     opens = stepped_cells(duration, period, longest, tuning.cell_share)
-    memory = np.zeros(_HEAD + LANES * len(opens) * 3 * 8, np.uint8)
+    head = _HEAD if briefing.true_orbit is None else _HEAD_IN_GRAVITY
+    memory = new_memory(head + len(opens) * 3 * LANES * 8)
     law, budget = memory[:_HEAD].view(_MEMORY)[0], _budget(briefing, tuning)
     law["budget"], law["softness"] = budget, (tuning.softness, tuning.final_softness)
     law["replan_share"], law["replan_at"], law["cell"] = tuning.replan_share, math.inf, -1
+    law["planner"]["precision"], law["planner"]["leeway"] = tuning.precision, tuning.leeway
     law["aim"], law["speed"] = goal.aim, goal.speed_to_choose
     law["target"], law["observer"] = goal.fixed_velocity or ZERO, new_observer(briefing)
     lay_out(law["planner"]["grid"], opens)
     law["planner"]["widest_slack"], law["planner"]["give"] = _slack(briefing, tuning)
     if briefing.true_orbit is not None:
-        set_up(law["forecast"], briefing.true_orbit, period)
+        set_up(memory[_HEAD:head].view(SHOTS)[0]["forecast"], briefing.true_orbit, period)
 
     def warnings() -> list[str]:
         if briefing.evader_bound == math.inf:
@@ -131,11 +130,11 @@ def _slack(briefing: Briefing, tuning: Tuning) -> tuple[tuple[float, float], tup
 
 @kernel
 def _steer_linear(view: Record, seat: Record, memory: Memory) -> None:
-    law = memory[:_HEAD].view(_MEMORY)[0]
+    law, thrust = memory[:_HEAD].view(_MEMORY)[0], _thrust_in(memory[_HEAD:])
     observe(law.observer, view, seat)
     if view.time_to_go <= law.replan_at:
-        _plan_linear(law, view, _thrust_in(memory))
-    _take_up_cell(law, view, memory)
+        _plan_linear(law, view, thrust)
+    _take_up_cell(law, view, thrust)
     for run in range(view.runs):
         evader = load(law.observer.evader_acceleration, run)
         store(seat.command, run, load(law.planned, run) + evader)
@@ -143,11 +142,11 @@ def _steer_linear(view: Record, seat: Record, memory: Memory) -> None:
 
 @kernel
 def _steer_in_gravity(view: Record, seat: Record, memory: Memory) -> None:
-    law = memory[:_HEAD].view(_MEMORY)[0]
+    law, thrust = memory[:_HEAD].view(_MEMORY)[0], _thrust_in(memory[_HEAD_IN_GRAVITY:])
     observe_in_gravity(law.observer, view, seat)
     if view.time_to_go <= law.replan_at:
-        _plan_in_gravity(law, view, _thrust_in(memory))
-    _take_up_cell(law, view, memory)
+        _plan_in_gravity(law, memory[_HEAD:_HEAD_IN_GRAVITY].view(SHOTS)[0], view, thrust)
+    _take_up_cell(law, view, thrust)
     for run in range(view.runs):
         # Far along the orbit, to keep pace is to do in one's own axes what the evader does in its.
         own = load(law.planned, run) + load(law.observer.evader_acceleration, run)
@@ -158,16 +157,16 @@ def _steer_in_gravity(view: Record, seat: Record, memory: Memory) -> None:
 
 @inlined
 def _thrust_in(memory: Memory) -> Array:
-    return memory[_HEAD:].view(np.float64).reshape((LANES, -1, 3))
+    return memory.view(np.float64).reshape((-1, 3, LANES))
 
 
 @inlined
-def _take_up_cell(law: Record, view: Record, memory: Memory) -> None:
+def _take_up_cell(law: Record, view: Record, thrust: Array) -> None:
     grid, middle = law.planner.grid, view.time_to_go - 0.5 * view.period
     if law.cell >= grid.cells or (law.cell > 0 and middle <= grid.opens[law.cell - 1]):
-        law.cell, thrust = cell_at(grid, middle), _thrust_in(memory)
+        law.cell = cell_at(grid, middle)
         for run in range(view.runs):
-            store(law.planned, run, vector_of(thrust[run, law.cell]))
+            store(law.planned, run, load_row(thrust, law.cell, run))
 
 
 @inlined
@@ -184,28 +183,11 @@ def _begin_plans(law: Record, view: Record) -> tuple[Budget, bool]:
     return budget, first
 
 
-@inlined
-def _last_plan(law: Record, run: int) -> Rationed:
-    costate = State(load(law.position_costate, run), load(law.velocity_costate, run))
-    return Rationed(Plan(costate, load(law.terminal_velocity, run), 0.0), law.level[run])
-
-
-@inlined
-def _keep(law: Record, run: int, found: Rationed, first: bool) -> None:
-    store(law.position_costate, run, found.plan.costate.position)
-    store(law.velocity_costate, run, found.plan.costate.velocity)
-    store(law.terminal_velocity, run, found.plan.terminal_velocity)
-    law.level[run] = found.level
-    if first and run == 0:
-        law.first_level = found.level
-
-
 @subroutine
 def _plan_linear(law: Record, view: Record, thrust: Array) -> None:
     budget, first = _begin_plans(law, view)
     planner, orbit = law.planner, orbit_of(law.observer.model.orbit)
-    for cell in range(0 if first else planner.grid.cells - 1, planner.grid.cells):
-        set_linear_influence(planner.grid, cell, orbit, view.end_time)
+    set_linear_influence(planner.grid, 0 if first else planner.grid.cells - 1, orbit, view.end_time)
     phi = transition_over(orbit, view.end_time, view.time_to_go)
     last_flown = cell_at(planner.grid, law.replan_at - view.period)
     for run in range(view.runs):
@@ -215,22 +197,25 @@ def _plan_linear(law: Record, view: Record, thrust: Array) -> None:
             found = first_plan(planner, budget, coasting, law.speed, vector_of(law.target))
         else:
             turns = 2 if law.speed > 0.0 else 0
-            found = replan(planner, budget, coasting, _last_plan(law, run), turns, _ROUNDS)
-        write_thrust(planner, found.plan.costate, thrust[run], last_flown)
-        _keep(law, run, found, first)
+            found = replan(planner, budget, coasting, plan_of(law.plans, run), turns, _ROUNDS)
+        write_thrust(planner, found.plan.costate, thrust, run, last_flown)
+        keep(law.plans, run, found)
+    if first:
+        law.first_level = law.plans.level[0]
 
 
 @subroutine
-def _plan_in_gravity(law: Record, view: Record, thrust: Array) -> None:
+def _plan_in_gravity(law: Record, shots: Record, view: Record, thrust: Array) -> None:
     budget, first = _begin_plans(law, view)
-    planner, forecast = law.planner, law.forecast
-    for run in range(view.runs):
-        evader, found = evader_in(law.observer.model, run), _last_plan(law, run)
-        apart = inertial_offset(evader, state_in(view, run))
-        errand = Errand(evader, apart, vector_of(law.aim), law.speed, vector_of(law.target))
+    planner, plans, aim = law.planner, law.plans, vector_of(law.aim)
+    for run in range(0, view.runs, WIDTH):
+        evader, lanes = evader_in(law.observer.model, pack_from(run)), first_lanes(view.runs - run)
+        apart = inertial_offset(evader, state_in(view, pack_from(run)))
+        errand = Errand(run, evader, apart, aim, law.speed, vector_of(law.target))
         if first:
-            found = first_shot(planner, forecast, budget, errand, thrust[run])
-        found, converged = shoot(planner, forecast, budget, errand, found, thrust[run], _SETTLED)
-        if not converged:
-            found = first_shot(planner, forecast, budget, errand, thrust[run])
-        _keep(law, run, found, first)
+            first_shot(planner, shots, budget, errand, plans, thrust, lanes)
+        lost = shoot(planner, shots, budget, errand, plans, thrust, lanes, _SETTLED)
+        if lost:
+            first_shot(planner, shots, budget, errand, plans, thrust, lost)
+    if first:
+        law.first_level = plans.level[0]

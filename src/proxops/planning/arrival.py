@@ -29,7 +29,7 @@ def refine(planner: Record, coasting: State, guess: Plan, turns: int) -> Plan:
     costate, cost = optimise(planner, needed_change(coasting, velocity), guess.costate)
     for _ in range(turns):
         turn = _newton_turn(planner, costate.velocity, velocity)
-        if not -dot(turn, costate.velocity) > 1e-6 * cost:
+        if not -dot(turn, costate.velocity) > planner.precision * cost:
             break
         shift = sensitivity(planner, State(ZERO, turn))
         for _ in range(_MAX_HALVINGS):

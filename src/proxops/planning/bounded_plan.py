@@ -11,27 +11,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Record, inlined, record_type, subroutine
-from proxops.dynamics.algebra import ZERO, Rows, State, Vector, components, dot, norm
-from proxops.planning.grid import GRID, MAX_CELLS, influence_in, primer_in
+from proxops.compiled import Array, Record, inlined, record_type, subroutine
+from proxops.dynamics.algebra import ZERO, State, Vector, dot, norm, store
+from proxops.dynamics.packs import WIDTH, multiply_add, pack_from, spread, total, where
+from proxops.planning.grid import GRID, MAX_CELLS, primer_in, row_of
 
 FREE = 1e30  # a velocity slack so large that the final velocity is not held at all
 _MAX_ITERATIONS = 60
 _MAX_BACKTRACKS = 25
-_CONVERGED = 1e-9  # of the cost: what one more Newton step may still promise
-_ERROR, _DUAL = 6, 7  # the rows of the terms that follow the Hessian's six
+_REACHED = 6  # the column of the sums that follows the Hessian's six
 
 PLANNER = record_type(
     softness=np.float64,  # the slope of thrust against ‖g‖ past the limit
+    precision=np.float64,  # the share of the cost that is not worth another solution
+    leeway=np.float64,  # likewise of the way from a plan's level up to the assured one
     slack=(np.float64, (2,)),  # the diagonal of E, for position and for velocity
     widest_slack=(np.float64, (2,)),
     give=(np.float64, (2,)),  # the most by which the final state should give way, in m and m/s
-    factor=(np.float64, (6, 6)),  # the dual's Hessian, then its Cholesky factor, below the diagonal
+    # Below the diagonal, the dual's Hessian and then its Cholesky factor. That keeps the
+    # reciprocals of its diagonal, since a division takes several times as long as a product.
+    factor=(np.float64, (6, 6)),
     column=(np.float64, (6,)),
-    terms=(np.float64, (8, 6, MAX_CELLS)),  # each cell's part of the Hessian, gradient and dual
+    sums=(np.float64, (6, 7, WIDTH)),  # over the cells, a pack at a time
     limit=(np.float64, (MAX_CELLS,)),
     preferred=(np.float64, (MAX_CELLS,)),  # the limit that the plan would like to keep
-    lever=(np.float64, (MAX_CELLS,)),
+    thrust=(np.float64, (3, MAX_CELLS)),
     grid=GRID,
 )
 
@@ -49,13 +53,17 @@ def inner(a: State, b: State) -> float:
 @inlined
 def _allowed_share(size: float, limit: float, softness: float) -> float:
     """The thrust as a fraction of a primer of this `size`."""
-    return softness + (1.0 - softness) * limit / size if size > limit else 1.0
+    return where(size > limit, softness + (1.0 - softness) * limit / size, 1.0)
 
 
-@inlined
-def thrust_in(planner: Record, cell: int, costate: State) -> Vector:
-    primer = primer_in(planner.grid, cell, costate)
-    return primer * _allowed_share(norm(primer), planner.limit[cell], planner.softness)
+@subroutine
+def set_thrust(planner: Record, costate: State) -> None:
+    """Fill in `planner.thrust` with what `costate` asks of each cell, within its limit."""
+    for first in range(0, planner.grid.cells, WIDTH):
+        cells = pack_from(first)
+        primer = primer_in(planner.grid, cells, costate)
+        share = _allowed_share(norm(primer), planner.limit[cells], planner.softness)
+        store(planner.thrust, cells, primer * share)
 
 
 @inlined
@@ -66,61 +74,61 @@ def given_way(planner: Record, costate: State) -> State:
 @subroutine
 def _evaluate(planner: Record, needed: State, costate: State) -> tuple[float, State]:
     """The dual, and its gradient, which is the plan's error at the end. Also its Hessian."""
-    grid, softness = planner.grid, planner.softness
-    for cell in range(grid.cells):  # apart from the sums, so that it vectorises
-        length, limit = grid.length[cell], planner.limit[cell]
-        primer, (r, v) = primer_in(grid, cell, costate), influence_in(grid, cell)
+    grid, softness, sums, each = planner.grid, planner.softness, planner.sums, pack_from(0)
+    for row in range(6):
+        for column in range(7):
+            sums[row, column, each] = 0.0
+    huber = spread(0.0)
+    for first in range(0, grid.cells, WIDTH):
+        cells = pack_from(first)
+        length, limit = grid.length[cells], planner.limit[cells]
+        primer = primer_in(grid, cells, costate)
         size = norm(primer)
-        within, share = min(size, limit), _allowed_share(size, limit, softness)
+        within, share = where(size > limit, limit, size), _allowed_share(size, limit, softness)
         beyond, weight = size - within, length * share
+        huber += length * (within * (size + beyond) + softness * beyond * beyond)
         # At its limit thrust can turn but hardly grow, so the lengthwise part is taken out.
-        loss = length * (share - softness) / (size * size) if size > limit else 0.0
-        on_r, on_v = components(r, primer), components(v, primer)
-        planner.terms[_DUAL, 0, cell] = length * (within * (size + beyond) + softness * beyond**2)
-        _put(planner, _ERROR, cell, on_r * weight, on_v * weight)
-        _put_row(planner, 0, cell, r[0] * weight - primer * (loss * on_r.x), r, v)
-        _put_row(planner, 1, cell, r[1] * weight - primer * (loss * on_r.y), r, v)
-        _put_row(planner, 2, cell, r[2] * weight - primer * (loss * on_r.z), r, v)
-        _put_row(planner, 3, cell, v[0] * weight - primer * (loss * on_v.x), r, v)
-        _put_row(planner, 4, cell, v[1] * weight - primer * (loss * on_v.y), r, v)
-        _put_row(planner, 5, cell, v[2] * weight - primer * (loss * on_v.z), r, v)
+        loss = where(size > limit, length * (share - softness) / (size * size), 0.0)
+        reach = _reach(grid, cells, 0, primer), _reach(grid, cells, 3, primer)
+        for row in range(6):
+            own = reach[row // 3][row % 3]
+            _add(sums, row, _REACHED, own, weight)
+            for column in range(6):  # a fixed count, so that LLVM unrolls it
+                if column <= row:
+                    _add(sums, row, column, grid.gramian[row, column, cells], weight)
+                    _add(sums, row, column, reach[column // 3][column % 3], -loss * own)
 
     for row in range(6):
-        for left in range(0, row + 1, 3):
-            entries = planner.factor
-            entries[row, left], entries[row, left + 1], entries[row, left + 2] = _summed(
-                planner, row, left
-            )
+        for column in range(row + 1):
+            planner.factor[row, column] = total(sums[row, column, each])
         planner.factor[row, row] += planner.slack[row // 3]
+        planner.column[row] = total(sums[row, _REACHED, each])
     slack = given_way(planner, costate)
-    dual = 0.5 * (_summed(planner, _DUAL, 0).x + inner(costate, slack)) - inner(costate, needed)
-    reached = State(_summed(planner, _ERROR, 0), _summed(planner, _ERROR, 3))
-    return dual, reached + slack + needed * -1.0
+    dual = 0.5 * (total(huber) + inner(costate, slack)) - inner(costate, needed)
+    return dual, _column(planner) + slack + needed * -1.0
 
 
 @inlined
-def _put(planner: Record, row: int, cell: int, left: Vector, right: Vector) -> None:
-    """Of the Hessian's rows, only the lower triangle is wanted."""
-    for column in range(3):
-        if column <= row:
-            planner.terms[row, column, cell] = left[column]
-        if 3 + column <= row:
-            planner.terms[row, 3 + column, cell] = right[column]
+def _add(sums: Array, row: int, column: int, a: float, b: float) -> None:
+    sums[row, column, pack_from(0)] = multiply_add(a, b, sums[row, column, pack_from(0)])
 
 
 @inlined
-def _put_row(planner: Record, row: int, cell: int, answer: Vector, r: Rows, v: Rows) -> None:
-    _put(planner, row, cell, components(r, answer), components(v, answer))
+def _reach(grid: Record, cells: int, top: int, impulse: Vector) -> Vector:
+    """What `impulse` does to the final position, or with a `top` of 3, to the velocity."""
+    x, y, z = row_of(grid, cells, top), row_of(grid, cells, top + 1), row_of(grid, cells, top + 2)
+    return Vector(_fused_dot(x, impulse), _fused_dot(y, impulse), _fused_dot(z, impulse))
 
 
 @inlined
-def _summed(planner: Record, row: int, left: int) -> Vector:
-    terms, total = planner.terms, ZERO
-    for cell in range(planner.grid.cells):
-        total = total + Vector(
-            terms[row, left, cell], terms[row, left + 1, cell], terms[row, left + 2, cell]
-        )
-    return total
+def _fused_dot(a: Vector, b: Vector) -> float:
+    return multiply_add(a.x, b.x, multiply_add(a.y, b.y, a.z * b.z))
+
+
+@inlined
+def _column(planner: Record) -> State:
+    x = planner.column
+    return State(Vector(x[0], x[1], x[2]), Vector(x[3], x[4], x[5]))
 
 
 @inlined
@@ -130,12 +138,13 @@ def _cholesky(planner: Record) -> None:
     for row in range(6):
         floor = 1e-14 * abs(factor[row, row])
         for column in range(row + 1):
-            total = factor[row, column]
+            rest = factor[row, column]
             for k in range(column):
-                total -= factor[row, k] * factor[column, k]
-            on_diagonal = column == row
+                rest -= factor[row, k] * factor[column, k]
             factor[row, column] = (
-                math.sqrt(max(total, floor)) if on_diagonal else total / factor[column, column]
+                1.0 / math.sqrt(max(rest, floor))
+                if column == row
+                else rest * factor[column, column]
             )
 
 
@@ -148,18 +157,19 @@ def sensitivity(planner: Record, change: State) -> State:
     for row in range(6):
         for k in range(row):
             x[row] -= factor[row, k] * x[k]
-        x[row] /= factor[row, row]
+        x[row] *= factor[row, row]
     for row in range(5, -1, -1):
         for k in range(row + 1, 6):
             x[row] -= factor[k, row] * x[k]
-        x[row] /= factor[row, row]
-    return State(Vector(x[0], x[1], x[2]), Vector(x[3], x[4], x[5]))
+        x[row] *= factor[row, row]
+    return _column(planner)
 
 
 @subroutine
 def optimise(planner: Record, needed: State, guess: State) -> Optimum:
     """The plan that changes the final state by `needed`, by damped Newton steps from `guess`."""
-    costate = guess
+    # Tighter than `precision`, so that the costs of two plans can be compared to that.
+    costate, converged = guess, planner.precision * math.sqrt(planner.precision)
     dual, error = _evaluate(planner, needed, costate)
     if not dual <= 0.0:
         costate = State(ZERO, ZERO)
@@ -168,7 +178,7 @@ def optimise(planner: Record, needed: State, guess: State) -> Optimum:
     for _ in range(_MAX_ITERATIONS):
         step = sensitivity(planner, error) * -1.0
         promise = -inner(error, step)
-        if not promise > _CONVERGED * -dual:
+        if not promise > converged * -dual:
             return Optimum(costate + step, 0.5 * promise - dual)
         stride, accepted = 1.0, False
         for _ in range(_MAX_BACKTRACKS):

@@ -13,6 +13,7 @@ import numpy as np
 
 from proxops.compiled import Record, inlined, subroutine
 from proxops.dynamics.algebra import ZERO, Matrix, State, Vector, dot, inverse, norm, transpose
+from proxops.dynamics.packs import WIDTH, pack_from, spread, total
 from proxops.game import terminal_speed as secular
 from proxops.game.saddle_point import eigensystem
 from proxops.planning.arrival import Plan, needed_change, refine
@@ -72,12 +73,13 @@ def _lowest_level(planner: Record, budget: Budget, coasting: State, plan: Plan) 
     grid, costate = planner.grid, plan.costate
     work = inner(costate, needed_change(coasting, plan.terminal_velocity))
     work -= inner(costate, given_way(planner, costate))
-    for cell in range(grid.cells):  # apart from the sums, so that it vectorises
-        planner.lever[cell] = grid.length[cell] * norm(primer_in(grid, cell, costate))
-    leverage = preferred = 0.0
-    for cell in range(grid.cells):
-        leverage += planner.lever[cell]
-        preferred += planner.lever[cell] * planner.preferred[cell]
+    levers = preferred_levers = spread(0.0)
+    for first in range(0, grid.cells, WIDTH):
+        cells = pack_from(first)
+        lever = grid.length[cells] * norm(primer_in(grid, cells, costate))
+        levers += lever
+        preferred_levers += lever * planner.preferred[cells]
+    leverage, preferred = total(levers), total(preferred_levers)
     assured, most = budget.assured * leverage, budget.most * leverage
     if not work > preferred:
         return 0.0
@@ -119,6 +121,7 @@ def replan(
         wanted = _lowest_level(planner, budget, coasting, plan)
         final = _limit_at(budget, level, planner.preferred[0])
         steady = abs(_limit_at(budget, wanted, planner.preferred[0]) - final) <= _SETTLED * final
+        steady |= abs(wanted - level) < planner.leeway * (ASSURED - max(wanted, level))
         if _fit_slack(planner, plan.costate) & steady:
             break
         level = wanted

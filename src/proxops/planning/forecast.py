@@ -3,6 +3,9 @@
 Both spacecraft are flown to the end, the evader coasting. The adjoint equations are then run back
 along the pursuer's path. Thrust is in the pursuer's own RTN axes, in which the problem stays nearly
 linear however far along the orbit the two are apart.
+
+A pack of runs is flown at once, so every state here is a pack. Each run takes its own steps, and
+one that has finished a cell takes steps of no length until the others have.
 """
 
 import math
@@ -20,8 +23,10 @@ from proxops.dynamics.algebra import (
     components,
     cross,
     dot,
+    load_row,
     norm,
-    vector_of,
+    spread_vector,
+    store_row,
 )
 from proxops.dynamics.curvilinear import error_from
 from proxops.dynamics.nonlinear import (
@@ -32,9 +37,10 @@ from proxops.dynamics.nonlinear import (
     rtn_axes,
     runge_kutta,
 )
+from proxops.dynamics.packs import WIDTH, anywhere, pack_from, spread, where
 from proxops.dynamics.tide import Tide, stretch, tide_at
 from proxops.planning.bounded_plan import inner
-from proxops.planning.grid import MAX_CELLS, effect_of, put_row, row_of
+from proxops.planning.grid import MAX_CELLS, set_gramians
 
 # The arc of one Runge-Kutta step. It errs by about a millionth of the relative motion an orbit.
 _STEP_ANGLE = 0.07
@@ -43,8 +49,10 @@ FORECAST = record_type(
     gravity=(np.float64, (2,)),
     period=np.float64,  # for which each command is held
     shortest_step=np.float64,  # a forecast that falls into the body must still end
-    adjoint=(np.float64, (6, 6)),  # each final component's gradient in the pursuer's inertial state
-    path=(np.float64, (MAX_CELLS, 6)),  # the pursuer's inertial state as each cell closes
+    # Each final component's gradient in the pursuer's inertial state.
+    adjoint=(np.float64, (6, 6, WIDTH)),
+    path=(np.float64, (MAX_CELLS, 6, WIDTH)),  # the pursuer's inertial state as each cell closes
+    influence=(np.float64, (MAX_CELLS, 6, 3, WIDTH)),  # as in the grid
 )
 
 
@@ -70,72 +78,101 @@ def _gravity(forecast: Record) -> Gravity:
 
 @inlined
 def _state(rows: Array, row: int) -> State:
-    position = Vector(rows[row, 0], rows[row, 1], rows[row, 2])
-    return State(position, Vector(rows[row, 3], rows[row, 4], rows[row, 5]))
+    each = pack_from(0)
+    position = Vector(rows[row, 0, each], rows[row, 1, each], rows[row, 2, each])
+    return State(position, Vector(rows[row, 3, each], rows[row, 4, each], rows[row, 5, each]))
 
 
 @inlined
 def _put(rows: Array, row: int, state: State) -> None:
-    rows[row, 0], rows[row, 1], rows[row, 2] = state.position
-    rows[row, 3], rows[row, 4], rows[row, 5] = state.velocity
+    each = pack_from(0)
+    rows[row, 0, each], rows[row, 1, each], rows[row, 2, each] = state.position
+    rows[row, 3, each], rows[row, 4, each], rows[row, 5, each] = state.velocity
 
 
 @inlined
 def _next_step(forecast: Record, state: State, left: float) -> float:
-    distance = norm(state.position)
-    speed = max(norm(state.velocity), math.sqrt(forecast.gravity[0] / distance))
-    longest = _STEP_ANGLE * distance / speed
-    longest = longest if longest > forecast.shortest_step else forecast.shortest_step
-    return left / math.ceil(left / longest) if left > longest else left
+    distance, speed = norm(state.position), norm(state.velocity)
+    circling = math.sqrt(forecast.gravity[0] / distance)
+    longest = _STEP_ANGLE * distance / where(speed > circling, speed, circling)
+    longest = where(longest > forecast.shortest_step, longest, forecast.shortest_step)
+    return where(left > longest, left / math.ceil(left / longest), left)
 
 
 @subroutine
 def final_error(
-    forecast: Record, grid: Record, evader: State, apart: State, thrust: Array, goal: State
+    forecast: Record,
+    grid: Record,
+    evader: State,
+    apart: State,
+    thrust: Array,
+    runs: int,
+    goal: State,
 ) -> State:
-    """How far from the relative state `goal` the `thrust` in each cell leaves the pursuer."""
+    """How far from the relative state `goal` the `thrust` of a pack of `runs` leaves each."""
     gravity = _gravity(forecast)
     for cell in range(grid.cells - 1, -1, -1):
-        own, left = vector_of(thrust[cell]), grid.length[cell]
-        one_command, net = left < 1.5 * forecast.period, in_evader_axes(evader, apart, own)
-        while left > 0.0:
+        own, left = load_row(thrust, cell, runs), spread(grid.length[cell])
+        one_command = grid.length[cell] < 1.5 * forecast.period
+        net = in_evader_axes(evader, apart, own)
+        while anywhere(left > 0.0):
             step = _next_step(forecast, evader, left)
             evader, apart = runge_kutta(gravity, evader, apart, ZERO, net, step)
             left -= step
-            if left > 0.0 and not one_command:
+            if anywhere(left > 0.0) and not one_command:
                 net = in_evader_axes(evader, apart, own)
         _put(forecast.path, cell, evader + apart)
     return error_from(gravity.mu, evader, apart, goal)
 
 
 @subroutine
-def linearise(forecast: Record, grid: Record, thrust: Array) -> State:
-    """Set `grid`'s influences along the path last flown, and return what `thrust` adds by them."""
-    gravity, final = _gravity(forecast), _state(forecast.path, 0)
+def linearise(forecast: Record, grid: Record, thrust: Array, runs: int) -> State:
+    """Find the influences along the paths last flown, and return what `thrust` adds by them."""
+    gravity, final, none = _gravity(forecast), _state(forecast.path, 0), spread_vector(ZERO)
     axes = rtn_axes(final)
     spin = axes[2] * (dot(final.velocity, axes[1]) / norm(final.position))
     for axis in range(3):
-        _put(forecast.adjoint, axis, State(axes[axis], ZERO))
+        _put(forecast.adjoint, axis, State(axes[axis], none))
         _put(forecast.adjoint, 3 + axis, State(cross(spin, axes[axis]), axes[axis]))
 
-    added = State(ZERO, ZERO)
+    added, each = State(none, none), pack_from(0)
     for cell in range(grid.cells):
-        own, left, late = vector_of(thrust[cell]), grid.length[cell], _state(forecast.path, cell)
+        own, late = load_row(thrust, cell, runs), _state(forecast.path, cell)
+        length, rows = spread(grid.length[cell]), forecast.influence[cell]
         for row in range(6):
-            put_row(grid, cell, row, ZERO)
-        while left > 0.0:
+            store_row(rows, row, each, none)
+        left = length
+        while anywhere(left > 0.0):
             step = _next_step(forecast, late, left)
             middle = coast_step(gravity, late, -0.5 * step)
             early = coast_step(gravity, middle, -0.5 * step)
             stations = _station(gravity, late), _station(gravity, middle), _station(gravity, early)
+            share = step / length
             for row in range(6):
                 adjoint, mean = _step_back(stations, own, _state(forecast.adjoint, row), step)
                 _put(forecast.adjoint, row, adjoint)
-                so_far = row_of(grid, cell, row)
-                put_row(grid, cell, row, so_far + mean * (step / grid.length[cell]))
+                store_row(rows, row, each, load_row(rows, row, each) + mean * share)
             late, left = early, left - step
-        added = added + effect_of(grid, cell, own * grid.length[cell])
+        impulse = own * length
+        added = added + State(_effect(rows, 0, impulse), _effect(rows, 3, impulse))
     return added
+
+
+@inlined
+def _effect(rows: Array, top: int, impulse: Vector) -> Vector:
+    each = pack_from(0)
+    x, y = load_row(rows, top, each), load_row(rows, top + 1, each)
+    return components((x, y, load_row(rows, top + 2, each)), impulse)
+
+
+@subroutine
+def adopt_influence(grid: Record, forecast: Record, lane: int) -> None:
+    """Give `grid` the influences of one run of the pack last linearised."""
+    for cell in range(grid.cells):
+        for row in range(6):
+            for axis in range(3):
+                grid.influence[row, axis, cell] = forecast.influence[cell, row, axis, lane]
+    set_gramians(grid)
 
 
 @subroutine
@@ -164,7 +201,7 @@ def _slope(at: _Station, thrust: Vector, adjoint: State) -> tuple[State, Vector]
     """The adjoint's rate with time running back, and its velocity part in the pursuer's axes."""
     lever = components(at.axes, adjoint.velocity)
     twist = cross(thrust, lever)  # the thrust turns with the pursuer's axes
-    turned = Vector(0.0, twist.z, -twist.y - twist.x * at.climb) * at.curl
+    turned = Vector(spread(0.0), twist.z, -twist.y - twist.x * at.climb) * at.curl
     on_position = stretch(at.tide, adjoint.velocity) + combined(at.axes, turned)
     return State(on_position, adjoint.position + at.axes[2] * (twist.x * at.pliancy)), lever
 

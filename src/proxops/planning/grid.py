@@ -10,8 +10,9 @@ import math
 import numpy as np
 
 from proxops.compiled import Array, Record, inlined, record_type, subroutine
-from proxops.dynamics.algebra import Matrix, Rows, State, Vector, combined, components
+from proxops.dynamics.algebra import ZERO, Matrix, State, Vector, dot, load_row, store_row
 from proxops.dynamics.linear import LinearOrbit, step_over, transition_over
+from proxops.dynamics.packs import WIDTH, multiply_add, pack_from, spread
 
 MAX_CELLS = 4104  # an odd number of cache lines, as with LANES
 _MOST_EVEN_CELLS = 3500  # the rest are for the cells that shorten toward the end
@@ -21,6 +22,8 @@ GRID = record_type(
     opens=(np.float64, (MAX_CELLS,)),  # the time-to-go at which each begins
     length=(np.float64, (MAX_CELLS,)),
     influence=(np.float64, (6, 3, MAX_CELLS)),  # the mean of ΦB: final state for a unit impulse
+    # The influence times its transpose, in the lower triangle: the Gramian of one second.
+    gramian=(np.float64, (6, 6, MAX_CELLS)),
 )
 
 
@@ -67,17 +70,36 @@ def cell_at(grid: Record, time_to_go: float) -> int:
 @inlined
 def begin_at(grid: Record, cell: int, time_to_go: float) -> None:
     """Drop the time that has passed, so that `cell` opens now."""
+    for passed in range(cell + 1, grid.cells):  # a pack may reach them, and must find nothing
+        grid.length[passed] = 0.0
+        for row in range(6):
+            put_row(grid, passed, row, ZERO)
     grid.cells, grid.opens[cell] = cell + 1, time_to_go
     grid.length[cell] = time_to_go - closes(grid, cell)
 
 
 @subroutine
-def set_linear_influence(grid: Record, cell: int, orbit: LinearOrbit, end_time: float) -> None:
-    left, length = closes(grid, cell), grid.length[cell]
-    step, phi = step_over(orbit, end_time - left, length), transition_over(orbit, end_time, left)
-    position, velocity = step.position_response, step.velocity_response
-    _put(grid, cell, 0, (phi.rr @ position + phi.rv @ velocity) * (1.0 / length))
-    _put(grid, cell, 3, (phi.vr @ position + phi.vv @ velocity) * (1.0 / length))
+def set_linear_influence(grid: Record, first: int, orbit: LinearOrbit, end_time: float) -> None:
+    """For the cells from `first` up to the present."""
+    for cell in range(first, grid.cells):
+        left, length = closes(grid, cell), grid.length[cell]
+        step = step_over(orbit, end_time - left, length)
+        phi = transition_over(orbit, end_time, left)
+        position, velocity = step.position_response, step.velocity_response
+        _put(grid, cell, 0, (phi.rr @ position + phi.rv @ velocity) * (1.0 / length))
+        _put(grid, cell, 3, (phi.vr @ position + phi.vv @ velocity) * (1.0 / length))
+    set_gramians(grid)
+
+
+@subroutine
+def set_gramians(grid: Record) -> None:
+    """Follow a change in the influences."""
+    for first in range(0, grid.cells, WIDTH):
+        cells = pack_from(first)
+        for row in range(6):
+            for column in range(row + 1):
+                product = dot(row_of(grid, cells, row), row_of(grid, cells, column))
+                grid.gramian[row, column, cells] = product
 
 
 @inlined
@@ -89,31 +111,20 @@ def _put(grid: Record, cell: int, top: int, block: Matrix) -> None:
 
 @inlined
 def put_row(grid: Record, cell: int, row: int, value: Vector) -> None:
-    rows = grid.influence
-    rows[row, 0, cell], rows[row, 1, cell], rows[row, 2, cell] = value
+    store_row(grid.influence, row, cell, value)
 
 
 @inlined
 def row_of(grid: Record, cell: int, row: int) -> Vector:
-    rows = grid.influence
-    return Vector(rows[row, 0, cell], rows[row, 1, cell], rows[row, 2, cell])
+    return load_row(grid.influence, row, cell)
 
 
 @inlined
-def influence_in(grid: Record, cell: int) -> tuple[Rows, Rows]:
-    """What a unit impulse, spread over `cell`, does to the final position and velocity."""
-    position = row_of(grid, cell, 0), row_of(grid, cell, 1), row_of(grid, cell, 2)
-    return position, (row_of(grid, cell, 3), row_of(grid, cell, 4), row_of(grid, cell, 5))
-
-
-@inlined
-def primer_in(grid: Record, cell: int, costate: State) -> Vector:
-    """The primer vector (ΦB)ᵀp: the thrust that `costate` asks for, before any limit."""
-    on_position, on_velocity = influence_in(grid, cell)
-    return combined(on_position, costate.position) + combined(on_velocity, costate.velocity)
-
-
-@inlined
-def effect_of(grid: Record, cell: int, impulse: Vector) -> State:
-    on_position, on_velocity = influence_in(grid, cell)
-    return State(components(on_position, impulse), components(on_velocity, impulse))
+def primer_in(grid: Record, cells: int, costate: State) -> Vector:
+    """The primer vector (ΦB)ᵀp in a pack of `cells`: the thrust asked for, before any limit."""
+    x = y = z = spread(0.0)
+    for row in range(6):
+        along, weight = row_of(grid, cells, row), costate[row // 3][row % 3]
+        x, y = multiply_add(along.x, weight, x), multiply_add(along.y, weight, y)
+        z = multiply_add(along.z, weight, z)
+    return Vector(x, y, z)

@@ -2,21 +2,34 @@
 
 import numpy as np
 
-from proxops.compiled import Array, Memory, Record, as_memory, inlined, kernel, new_record
-from proxops.dynamics.algebra import ZERO, State, norm, vector_of
+from proxops.compiled import (
+    Array,
+    Memory,
+    Record,
+    as_memory,
+    inlined,
+    kernel,
+    new_record,
+    record_type,
+)
+from proxops.dynamics.algebra import ZERO, State, norm, spread_vector, vector_of
 from proxops.dynamics.linear import LinearOrbit, orbit_of, transition_over
 from proxops.dynamics.nonlinear import TrueOrbit, inertial_offset
+from proxops.dynamics.packs import WIDTH
 from proxops.game.goal import Goal
 from proxops.planning.bounded_plan import FREE, PLANNER
 from proxops.planning.budget import Budget, first_plan, replan
-from proxops.planning.forecast import FORECAST, set_up
+from proxops.planning.forecast import set_up
 from proxops.planning.grid import even_cells, lay_out, longest_cell, set_linear_influence
-from proxops.planning.shooting import Errand, first_shot, shoot, write_thrust
+from proxops.planning.plans import PLANS, write_thrust
+from proxops.planning.shooting import SHOTS, Errand, first_lanes, first_shot, shoot
 
 # Newton's method finds the plan under a soft limit, and a hard one then flattens its peak.
 _SOFT, _HARD = 1e-3, 1e-5
 _FEWEST_CELLS = 32
 _SETTLED = 1e-3
+_PRECISION = 1e-6  # a_min is shown to four digits
+_IN_GRAVITY = record_type(plans=PLANS, shots=SHOTS)
 
 
 def least_acceleration(
@@ -32,19 +45,19 @@ def least_acceleration(
     It is the peak of a real plan, so it errs on the safe side.
     """
     slack = (0.0, FREE if goal.speed is None else 0.0)
-    planner = new_record(PLANNER, widest_slack=slack, give=np.inf)
+    planner = new_record(PLANNER, precision=_PRECISION, widest_slack=slack, give=np.inf)
     opens = even_cells(duration, longest_cell(orbit, duration, cells_per_orbit), _FEWEST_CELLS)
     lay_out(planner["grid"], opens)
-    thrust = np.empty((len(opens), 3))
+    thrust = np.zeros((len(opens), 3, WIDTH))
     ends = np.array([state[:3], state[3:], goal.aim, goal.fixed_velocity or ZERO])
     problem = (as_memory(planner), duration, ends, goal.speed_to_choose, thrust)
     if true_orbit is None:
         _on_linear_model(*problem, np.array(orbit))
     else:
-        forecast = new_record(FORECAST)
-        set_up(forecast, true_orbit, 0.0)
-        _in_true_gravity(*problem, as_memory(forecast), np.array(true_orbit.evader))
-    return float(np.linalg.norm(thrust, axis=1).max())
+        shooting = new_record(_IN_GRAVITY)
+        set_up(shooting["shots"]["forecast"], true_orbit, 0.0)
+        _in_true_gravity(*problem, as_memory(shooting), np.array(true_orbit.evader))
+    return float(np.linalg.norm(thrust[..., 0], axis=1).max())
 
 
 @inlined
@@ -65,8 +78,7 @@ def _on_linear_model(
     memory: Memory, duration: float, ends: Array, speed: float, thrust: Array, orbit: Array
 ) -> None:
     planner: Record = memory.view(PLANNER)[0]
-    for cell in range(planner.grid.cells):
-        set_linear_influence(planner.grid, cell, orbit_of(orbit), duration)
+    set_linear_influence(planner.grid, 0, orbit_of(orbit), duration)
     end = transition_over(orbit_of(orbit), duration, duration) @ _start(ends)
     coasting = State(end.position - vector_of(ends[2]), end.velocity)
     budget = _unassured(duration, ends, speed, norm(end.position) / duration + norm(end.velocity))
@@ -74,7 +86,7 @@ def _on_linear_model(
     found = first_plan(planner, budget, coasting, speed, vector_of(ends[3]))
     planner.softness = _HARD
     found = replan(planner, budget, coasting, found, 6 if speed > 0.0 else 0, 6)
-    write_thrust(planner, found.plan.costate, thrust, 0)
+    write_thrust(planner, found.plan.costate, thrust, 0, 0)
 
 
 @kernel
@@ -84,16 +96,19 @@ def _in_true_gravity(
     ends: Array,
     speed: float,
     thrust: Array,
-    forecast_memory: Memory,
+    shooting_memory: Memory,
     inertial: Array,
 ) -> None:
-    planner, forecast = memory.view(PLANNER)[0], forecast_memory.view(FORECAST)[0]
-    evader = State(vector_of(inertial), vector_of(inertial[3:]))
-    apart = inertial_offset(evader, _start(ends))
-    errand = Errand(evader, apart, vector_of(ends[2]), speed, vector_of(ends[3]))
-    budget = _unassured(duration, ends, speed, norm(evader.velocity))
+    planner, shooting = memory.view(PLANNER)[0], shooting_memory.view(_IN_GRAVITY)[0]
+    position, velocity, start = vector_of(inertial), vector_of(inertial[3:]), _start(ends)
+    evader = State(spread_vector(position), spread_vector(velocity))
+    relative = State(spread_vector(start.position), spread_vector(start.velocity))
+    apart = inertial_offset(evader, relative)
+    errand = Errand(0, evader, apart, vector_of(ends[2]), speed, vector_of(ends[3]))
+    budget = _unassured(duration, ends, speed, norm(velocity))
+    shots, plans, alone = shooting.shots, shooting.plans, first_lanes(1)
     planner.softness = _SOFT
-    found = first_shot(planner, forecast, budget, errand, thrust)
+    first_shot(planner, shots, budget, errand, plans, thrust, alone)
     planner.softness = _HARD
-    if not shoot(planner, forecast, budget, errand, found, thrust, _SETTLED)[1]:
-        first_shot(planner, forecast, budget, errand, thrust)  # the best estimate that is left
+    if shoot(planner, shots, budget, errand, plans, thrust, alone, _SETTLED):
+        first_shot(planner, shots, budget, errand, plans, thrust, alone)  # the best estimate left

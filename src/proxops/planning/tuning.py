@@ -16,6 +16,13 @@ class Tuning(NamedTuple):
     # The share of the time-to-go that passes between plans. With more, errors grow for longer
     # before they are answered, and the miss grows. Less only costs time.
     replan_share: float = 0.04
+    # The share of its cost that a plan may leave unsaved, which the next mending can still
+    # save. With more, the arrival turns late and spends more Δv. Less only costs time.
+    precision: float = 1e-4
+    # A plan keeps its level if it needs one that differs by less than this share of the way up to
+    # the assured level. So a thin margin gets none. With more, the limit falls behind what the
+    # plan needs, and sensor noise causes a larger speed error. Less only costs time.
+    leeway: float = 0.03
     # The share of the assured acceleration that a plan would like to keep within. With more, it
     # has nothing left for errors in thrust. With less, it spends more Δv.
     cruise: float = 0.92

@@ -14,9 +14,17 @@ from proxops.compiled import (
     kernel,
     new_record,
     record_type,
+    subroutine,
 )
+from proxops.dynamics.packs import WIDTH, pack_from
 from proxops.guidance.interface import VIEW, Briefing
-from proxops.guidance.navigation import FILTER, assimilate, new_filter, report_sigmas
+from proxops.guidance.navigation import (
+    FILTER,
+    assimilate,
+    assimilate_in_gravity,
+    new_filter,
+    report_sigmas,
+)
 from proxops.guidance.predictor import evader_in, put_evader
 from proxops.guidance.randomness import SENSOR_NOISE, normal_pair, stream_keys
 from proxops.scenario.scenario import Scenario
@@ -29,6 +37,7 @@ _MEMORY = record_type(
     velocity_sigma=(np.float64, (3,)),
     noise_scale=LANE_VALUES,
     key=(np.uint64, (LANES,)),
+    normals=(np.float64, (2, LANES)),
     measured=VIEW,
     kalman=FILTER,
 )
@@ -44,7 +53,7 @@ def fit_sensors(
     memory = new_record(_MEMORY, position_sigma=position, velocity_sigma=velocity, kalman=kalman)
     memory["noise_scale"][: len(seeds)] = noise_scale
     memory["key"][: len(seeds)] = stream_keys(seeds, SENSOR_NOISE)
-    return _noisy, as_memory(memory)
+    return _noisy if briefing.true_orbit is None else _noisy_in_gravity, as_memory(memory)
 
 
 def filter_for(scenario: Scenario, briefing: Briefing) -> Record | None:
@@ -72,21 +81,36 @@ def _exact(block: Record, memory: Memory) -> None:
 
 @kernel
 def _noisy(block: Record, memory: Memory) -> None:
+    sensor = memory.view(_MEMORY)[0]
+    _measure(sensor, block.truth)
+    assimilate(sensor.kalman, sensor.measured, block.pursuer, block.estimate)
+    report_sigmas(sensor.kalman, block.sigmas)
+
+
+@kernel
+def _noisy_in_gravity(block: Record, memory: Memory) -> None:
     sensor, truth = memory.view(_MEMORY)[0], block.truth
+    _measure(sensor, truth)
+    sensor.measured.located = truth.located
+    for run in range(truth.runs):
+        put_evader(sensor.measured, run, evader_in(truth, run))
+    assimilate_in_gravity(sensor.kalman, sensor.measured, block.pursuer, block.estimate)
+    report_sigmas(sensor.kalman, block.sigmas)
+
+
+@subroutine
+def _measure(sensor: Record, truth: Record) -> None:
     measured = sensor.measured
     measured.runs, measured.time = truth.runs, truth.time
     for axis in range(3):
-        for run in range(truth.runs):
-            first, second = normal_pair(sensor.key[run], 3 * sensor.taken + axis)
-            scale = sensor.noise_scale[run]
-            position_error = first * scale * sensor.position_sigma[axis]
-            velocity_error = second * scale * sensor.velocity_sigma[axis]
-            measured.position[axis, run] = truth.position[axis, run] + position_error
-            measured.velocity[axis, run] = truth.velocity[axis, run] + velocity_error
-    measured.located = truth.located
-    if truth.located:
-        for run in range(truth.runs):
-            put_evader(measured, run, evader_in(truth, run))
+        count = 3 * sensor.taken + axis
+        for run in range(truth.runs):  # apart from the rest, so that it vectorises
+            sensor.normals[0, run], sensor.normals[1, run] = normal_pair(sensor.key[run], count)
+        for first in range(0, truth.runs, WIDTH):
+            runs = pack_from(first)
+            scale = sensor.noise_scale[runs]
+            position_error = sensor.normals[0, runs] * scale * sensor.position_sigma[axis]
+            velocity_error = sensor.normals[1, runs] * scale * sensor.velocity_sigma[axis]
+            measured.position[axis, runs] = truth.position[axis, runs] + position_error
+            measured.velocity[axis, runs] = truth.velocity[axis, runs] + velocity_error
     sensor.taken += 1
-    assimilate(sensor.kalman, measured, block.pursuer, block.estimate)
-    report_sigmas(sensor.kalman, block.sigmas)
