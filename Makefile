@@ -2,23 +2,30 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+# These wait on other processes: a first run, a cluster, a browser, and a campaign that is killed.
+SLOW := tests/cli/test_first_run.py tests/campaign/test_dask.py tests/report/test_browser.py \
+	tests/campaign/test_store.py::test_a_stopped_campaign_resumes_with_equal_rows_and_loses_no_part
 
-.PHONY: run test test-floors test-peers test-docs lint bench
+.PHONY: run test test-slow test-floors test-peers test-docs lint bench
 
 run: .venv/with-core
 	$(BIN)/proxops run
 
 test: .venv/with-test
-	$(BIN)/pytest
+	$(PYTEST) $(addprefix --deselect ,$(SLOW))
+
+test-slow: .venv/with-test
+	$(PYTEST) $(SLOW)
 
 test-floors: | $(BIN)/python
 	PYTHON=$(BIN)/python bash .ci/try-floors
 
 test-peers: .venv/with-test .venv/with-peers
-	$(BIN)/pytest tests/peers
+	$(PYTEST) tests/peers
 
 test-docs: .venv/with-test .venv/with-peers
-	$(BIN)/pytest tests/docs
+	$(PYTEST) tests/docs
 
 lint: .venv/with-test .venv/with-lint
 	$(BIN)/ruff check .
