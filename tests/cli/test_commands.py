@@ -91,7 +91,8 @@ def test_check_saves_its_verdict_and_a_map(proxops_command, tmp_path):
 
 def test_gauntlet_sets_laws_side_by_side(proxops_command):
     lines = proxops_command("gauntlet", "paper", "--law", "game,reserve").stdout.splitlines()
-    assert "reserve reaches 30 of 30" in lines[-1]
+    assert "reserve reaches 30 of 30" in lines[-2]
+    assert "reaches the escape evader" in lines[-1]
     assert any(line.split()[:5] == ["burn", "-y", "MISSED", "19.3", "km"] for line in lines)
 
 

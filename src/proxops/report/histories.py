@@ -29,6 +29,8 @@ def span_time(axes: Sequence[Axes], duration: float) -> None:
     """Give a column of panels one time axis, with a margin so that the last instant shows."""
     for ax in axes:
         ax.set_xlim(widened(ax, "x", 0.0, 1.01 * duration / clock_on(ax, duration).size))
+        if is_narrow(ax):
+            ax.locator_params(axis="x", nbins=5)
     axes[-1].set_xlabel(clock_on(axes[-1], duration).label("Time"), color=style.INK)
 
 
