@@ -85,6 +85,12 @@ def test_a_saved_campaign_goes_on_only_with_the_function_that_flew_it(tmp_path):
             fly()
 
 
+def test_a_saved_run_flies_as_it_did_whichever_law_was_replaced(tmp_path):
+    result = proxops.simulate(small({"pursuer.law": "planned"}), spring(1e-4))
+    result.save(tmp_path)
+    assert proxops.simulate(tmp_path / "scenario.toml", spring(1e-4)).summary == result.summary
+
+
 def test_a_run_that_diverges_is_a_row_but_a_nan_from_the_law_is_an_error():
     scenario = small({"pursuer.max_acceleration": None, "campaign.evader_laws": ["coast"]})
 

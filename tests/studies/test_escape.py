@@ -9,9 +9,12 @@ import proxops
 from proxops.simulation.what_if import least_thrust
 from proxops.studies import escape
 from proxops.studies.escape import escape_in
+from proxops.studies.worst_case import worst_case
 
 AT_REST = {"game.speed": "0 m/s"}
 ELLIPSE = {"orbit.eccentricity": 0.5, "orbit.semi_major_axis": "15000 km"}
+AIR = {"drag.density": "1e-13 kg/m^3", "pursuer.ballistic_coefficient": "50 kg/m^2"}
+AIR["evader.ballistic_coefficient"] = "100 kg/m^2"
 GOALS = {
     "rendezvous": AT_REST,
     "free": {"game.speed": "free"},
@@ -79,6 +82,9 @@ def test_a_stronger_evader_escapes_even_from_the_goal_itself():
         ({}, escape.COMMANDED_SPEED),
         (AT_REST | {"simulation.dynamics": "two-body"}, escape.NONLINEAR),
         (AT_REST | ELLIPSE | {"game.model": "circular"}, escape.CIRCULAR_MODEL),
+        (AT_REST | {"evader.spin": "[0, 0, 0.1] deg/s"}, escape.SPIN),
+        (AT_REST | AIR, escape.DRAG),
+        (AT_REST | {"thrusters.layout": "axes"}, escape.EXTRA_THRUST),
     ],
 )
 def test_what_the_proof_does_not_cover_is_left_open(overrides, cause):
@@ -123,6 +129,14 @@ def test_each_run_of_a_campaign_has_its_own_costate():
 def test_the_time_optimal_game_matches_the_reachable_sets():
     example = runpy.run_path(Path(__file__).parents[2] / "examples" / "time_optimal_game.py")
     assert example["capture_time"]() == pytest.approx(2509.8, abs=0.05)
+
+
+def test_the_worst_case_pays_for_each_axis():
+    script = {"evader.law": "weave", "evader.direction": [1, 1, 1], "evader.period": "400 s"}
+    near = {"start.position": "[0, -100, 0] m", "start.velocity": "[0, 0, 0] m/s"}
+    scenario = with_left_over(100.0, AT_REST | script | near | {"thrusters.layout": "axes"})
+    spent, worst = proxops.simulate(scenario).summary["pursuer_delta_v_m_s"], worst_case(scenario)
+    assert 0.97 * worst.delta_v < spent <= worst.delta_v
 
 
 def test_the_worst_case_covers_the_gauntlet_and_the_escape_evader_nearly_attains_it():

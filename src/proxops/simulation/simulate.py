@@ -10,14 +10,14 @@ from proxops.scenario.scenario import Scenario
 from proxops.simulation.briefing import EXTERNAL
 from proxops.simulation.causes import reasons_for
 from proxops.simulation.diagnosis import warnings_for
-from proxops.simulation.expectations import follows_file
+from proxops.simulation.expectations import follows_file, needs_full_filter
 from proxops.simulation.flight import Flight
 from proxops.simulation.history import TIME, TRACK
 from proxops.simulation.model_error import delta_v_warnings, model_warnings
 from proxops.simulation.outcome import lengths
 from proxops.simulation.own_flight import fly_functions, for_one_run
 from proxops.simulation.own_law import Function, OwnLaws, own_laws
-from proxops.simulation.replaced import refuse_missing_functions
+from proxops.simulation.replaced import refuse_missing_functions, with_replaced
 from proxops.simulation.result import Result
 from proxops.simulation.runs import Runs
 from proxops.simulation.summary import summary_of
@@ -51,7 +51,11 @@ def flown(scenario: Scenario, functions: OwnLaws) -> Result:
         EXTERNAL if role in functions else player.law
         for role, player in enumerate((scenario.pursuer, scenario.evader))
     ]
-    flight = Flight(scenario, Runs.nominal(scenario), laws[PURSUER], laws[EVADER], logged=True)
+    flying = scenario
+    if PURSUER in functions and needs_full_filter(scenario):
+        # The filter goes by the law, so it must be chosen as it will be for the saved scenario.
+        flying = with_replaced(scenario.self_contained(), [PURSUER])
+    flight = Flight(flying, Runs.nominal(scenario), laws[PURSUER], laws[EVADER], logged=True)
     earlier, warnings = None, list[str]()
     if scenario.control_period is None:
         from proxops.simulation.continuous import fly_continuously

@@ -27,6 +27,8 @@ from proxops.simulation.runs import Runs
 NO_BOUND = "an evader with no bound"
 NONLINEAR = "nonlinear dynamics"
 CIRCULAR_MODEL = "the circular model"
+DRAG = "drag"
+SPIN = "the evader's spin"
 ELLIPSE = "a goal on an ellipse"
 COMMANDED_SPEED = "the commanded speed"
 EXTRA_THRUST = "thrust beyond the pursuer's bound"
@@ -42,23 +44,26 @@ class Escape(NamedTuple):
 
 
 def outside_the_proof(scenario: Scenario) -> str | None:
-    """Anything that makes the motion other than ẋ = Ax + B(u − w), as the evader knows it."""
+    """Anything that makes the motion other than ẋ = Ax + B(u − w), or that turns the goal."""
     if scenario.simulation.dynamics != "linear":
         return NONLINEAR
     if scenario.model_orbit.eccentricity != scenario.true_orbit.eccentricity:
         return CIRCULAR_MODEL
-    return None
+    if scenario.drag is not None:
+        return DRAG
+    return None if scenario.tumble is None else SPIN
 
 
 def strongest_thrust(scenario: Scenario, times: Array) -> Array:
     """The longest acceleration that any pursuer can deliver at each of `times`."""
     pursuer = scenario.pursuer
     first = pursuer.bound * max(pursuer.thrust_scale, 1.0)
-    return first * _growth(pursuer, first, times)
+    engines = 3.0 if scenario.thrusts_by_axes else 1.0  # which may all fire at once
+    return math.sqrt(engines) * first * _growth(pursuer, engines * first, times)
 
 
 def _growth(player: Player, first: float, times: Array) -> Array:
-    """The most by which an acceleration of `first` can have grown, as the mass falls."""
+    """The most by which the bound can have grown, if Δv is spent at `first` to begin with."""
     if player.thrust is None or player.exhaust_speed is None:
         return np.ones(times.shape)
     mass_left = 1.0 - first * times / player.exhaust_speed  # at full thrust from the start

@@ -29,7 +29,8 @@ def worst_case(scenario: Scenario) -> WorstCase | None:
     flight = Flight(tried, Runs.nominal(tried), evader_law="coast")
     flight.finish()
     planned = float(outcome(flight)["pursuer_delta_v_m_s"][0])
-    delta_v = planned + _cost_of_matching(scenario) * (1.0 + _CORRECTIONS)
+    corners = math.sqrt(3.0) if scenario.thrusts_by_axes else 1.0  # each axis is then paid for
+    delta_v = planned + corners * _cost_of_matching(scenario) * (1.0 + _CORRECTIONS)
     if not math.isfinite(delta_v):
         return None
     if pursuer.mass is None or pursuer.exhaust_speed is None:
