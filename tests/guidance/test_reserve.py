@@ -140,3 +140,15 @@ def test_it_can_be_stepped_from_another_simulator():
     assert np.linalg.norm(state[:3]) < 0.01
     assert np.linalg.norm(state[3:]) == pytest.approx(15.0, abs=0.002)
     assert law.warnings == []
+
+
+def test_runs_that_take_other_steps_or_are_lost_leave_their_neighbours_alone():
+    orbit = {"semi_major_axis": "12000 km", "eccentricity": 0.4, "inclination": "55 deg"}
+    wild = {"orbit": orbit, "simulation.dynamics": "j2", "simulation.control_period": "60 s"}
+    wild |= {"pursuer.max_acceleration": "0.5 m/s2", "evader.max_acceleration": "0.05 m/s2"}
+    wild |= {"campaign.runs": 11, "campaign.position_sigma": "500 km", "navigation": None}
+    scenario = proxops.load("noisy", wild)
+    together, alone = (proxops.run_campaign(scenario, block_size=size).table for size in (11, 1))
+    assert together.equals(alone)
+    misses = together["miss_m"].to_numpy()
+    assert np.median(misses) < 10.0 < 1e6 < misses.max()
