@@ -6,6 +6,10 @@ PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 # These wait on other processes: a first run, a cluster, a browser, and a campaign that is killed.
 SLOW := tests/cli/test_first_run.py tests/campaign/test_dask.py tests/report/test_browser.py \
 	tests/campaign/test_store.py::test_a_stopped_campaign_resumes_with_equal_rows_and_loses_no_part
+# These are slices of the two sweeps, and the whole of the paper.
+SLOW += tests/approach/test_plans.py::test_random_approaches_get_a_plan_that_holds_in_flight \
+	tests/studies/test_guarantee.py::test_no_clean_guarantee_is_broken_in_a_slice_of_the_sweep \
+	tests/cli/test_paper.py
 
 .PHONY: run test test-slow test-floors test-peers test-docs lint bench
 
