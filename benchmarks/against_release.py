@@ -32,12 +32,13 @@ scenario = proxops.load("noisy", json.loads(sys.argv[1]))
 proxops.run_campaign(scenario.with_overrides({"campaign.runs": 1}), workers=1)
 began = time.process_time()
 table = proxops.run_campaign(scenario, workers=1).table
-print(json.dumps([time.process_time() - began, sum(table["success"].to_pylist()), len(table)]))
+each = (time.process_time() - began) / len(table) / scenario.game.duration * scenario.control_period
+print(json.dumps([each, sum(table["success"].to_pylist()), len(table)]))
 """
 
 
 def _fly(source: Path, overrides: dict) -> tuple[float, int, int]:
-    """Processor seconds, arrivals and runs, with the package that is in `source`."""
+    """Processor seconds a run-step, arrivals and runs, with the package that is in `source`."""
     command = [sys.executable, "-c", _FLY, json.dumps(overrides | {"simulation.seed": SEED})]
     environment = os.environ | {"PYTHONPATH": str(source)}
     return tuple(json.loads(subprocess.check_output(command, env=environment)))
@@ -52,6 +53,6 @@ def measure() -> list[tuple[str, str]]:
         for name, overrides in CAMPAIGNS.items():
             turns = [[_fly(source, overrides) for source in sources] for _ in range(ROUNDS)]
             (then, arrived_then, runs), (now, arrived, _) = map(min, zip(*turns, strict=True))
-            speed = f"{now:.1f} s, {then / now:.2f}× the speed of {RELEASE}"
+            speed = f"{now * 1e9:,.0f} ns a run-step, {then / now:.2f}× the speed of {RELEASE}"
             rows.append((name, f"{speed}; {arrived} of {runs} arrive, against {arrived_then}"))
     return rows

@@ -66,12 +66,10 @@ def _rule_costs() -> list[tuple[str, str]]:
 
 
 def measure() -> list[tuple[str, str]]:
-    base, one, two, j2, noisy, noisy_two, tenfold = against_baseline(
+    base, one, two, j2, tenfold = against_baseline(
         _job("paper", 2400, 1, {}),
         _job("paper", 2400, 2, {}),
         _job("paper", 1200, 1, {"simulation.dynamics": "j2"}),
-        _job("noisy", 240, 1, {}),
-        _job("noisy", 1000, 2, {}),
         _job("paper", 24_000, 2, {}),
         rounds=3,
     )
@@ -86,8 +84,6 @@ def measure() -> list[tuple[str, str]]:
         ("One worker, the paper's scenario", run_step(one, 2400)),
         ("Two workers", f"{one / two:.2f}× one worker's speed"),
         ("One worker, J2", run_step(j2, 1200)),
-        ("One worker, reserve with navigation", run_step(noisy, 240)),
-        ("1,000 noisy reserve runs, two workers", f"{noisy_two:.1f} s"),
         ("24,000 runs against 2,400", f"{tenfold / two:.1f}× as long"),
         *_rule_costs(),
         *(

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 
-FIRST_RUNS = ("run", "run noisy", "run docking", "check eccentric")
+FIRST_RUNS = ("run", "run noisy", "check eccentric")
 
 # A process inherits its parent's peak memory, so a small go-between starts the one measured.
 _GO_BETWEEN = """

@@ -6,7 +6,8 @@ import sys
 
 NAMES = (
     *("single_run", "processes", "orbit_files", "bounded_plans"),
-    *("campaigns", "against_release", "environments", "basilisk_run", "approaches"),
+    *("campaigns", "against_release", "own_laws"),
+    *("environments", "basilisk_run", "approaches"),
 )
 SWEEPS = ("guarantees", "random_approaches")  # these take many minutes, so only run when named
 
