@@ -20,7 +20,7 @@ ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?", re.M | re.S)
 NUMBER = re.compile(r"-?\d[\d,]*(?:\.\d+)?(?:e[-+]?\d+)?")
-ROUNDING_NOISE = re.compile(r"[\d.]+ [nµ]m|0\.000000\d+")  # differs from machine to machine
+ROUNDING_NOISE = re.compile(r"\d\.\d+e-\d+ m(?!²)|0\.000000\d+")  # differs from machine to machine
 PLACEHOLDER = "\0"
 SEPARATOR = "--- next block ---"
 

@@ -6,11 +6,12 @@ from itertools import chain
 import numpy as np
 import pyarrow as pa
 
-from proxops.campaign.dispersion import Batch
+from proxops.campaign.dispersion import Batch, settings_of
 from proxops.compiled import LANES
 from proxops.guidance.interface import PURSUER
 from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
+from proxops.scenario.vehicle_tables import Thrusters
 from proxops.simulation.briefing import EXTERNAL
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import has_diverged, outcome
@@ -30,6 +31,8 @@ INPUTS = {
     "evader_period": ["evader_period_s"],
     "evader_lead_time": ["evader_lead_time_s"],
 }
+# Under each key of [campaign], a field and a column that is there only when that key is given.
+DRAWN_INPUTS = {"fails_at": ("fails_at", "fails_at_s"), "density_sigma": ("density_scale",) * 2}
 _SCALAR_OUTPUTS = (
     *("miss_m", "terminal_speed_m_s", "speed_error_m_s", "saturated_fraction"),
     *("pursuer_cost_m2_s3", "total_cost_m2_s3", "pursuer_peak_acceleration_m_s2"),
@@ -41,17 +44,30 @@ _VECTOR_OUTPUTS = {
 }
 
 
+def _drawn_inputs(scenario: Scenario) -> list[tuple[str, ...]]:
+    return [each for key, each in DRAWN_INPUTS.items() if getattr(settings_of(scenario), key)]
+
+
+def input_columns(table: pa.Table) -> list[str]:
+    drawn = (name for _, name in DRAWN_INPUTS.values() if name in table.column_names)
+    return [*chain(*INPUTS.values()), *drawn]
+
+
 def column_types(scenario: Scenario) -> dict[str, pa.DataType]:
     """The columns of `table_of`, known without flying."""
     numbers = [*_SCALAR_OUTPUTS, *chain(*INPUTS.values(), *_VECTOR_OUTPUTS.values())]
-    if scenario.goal.direction is not None:
+    numbers += [name for _, name in _drawn_inputs(scenario)]
+    thrusters, whole = scenario.thrusters or Thrusters(), ["index", "seed"]
+    numbers += [] if thrusters.propellant is None else ["propellant_out_s"]
+    whole += [] if thrusters.minimum_pulse is None else ["pulses"]
+    if scenario.commanded.direction is not None:
         numbers += ["closing_rate_m_s", "lateral_rate_m_s"]
     for player in (scenario.pursuer, scenario.evader):
         numbers += [] if player.isp is None else [f"{player.heading()}_propellant_kg"]
     for rule in scenario.rules:
         numbers += margin_columns(rule.name, rule.unit)
     return (
-        dict.fromkeys(("index", "seed"), pa.int64())
+        dict.fromkeys(whole, pa.int64())
         | dict.fromkeys(("status", "evader_law"), pa.string())
         | dict.fromkeys(("success", "arrived"), pa.bool_())
         | dict.fromkeys(numbers, pa.float64())
@@ -89,7 +105,7 @@ def fly(
     return outputs
 
 
-def table_of(batch: Batch, outputs: Columns) -> pa.Table:
+def table_of(scenario: Scenario, batch: Batch, outputs: Columns) -> pa.Table:
     """A run that diverged is a failure, with nulls for its outputs."""
     count, diverged = len(batch.runs), has_diverged(outputs)
     success, arrived = outputs["success"] & ~diverged, outputs["arrived"] & ~diverged
@@ -103,6 +119,7 @@ def table_of(batch: Batch, outputs: Columns) -> pa.Table:
     }
     for field, names in INPUTS.items():
         columns |= zip(names, getattr(batch.runs, field).reshape(count, -1).T, strict=True)
+    columns |= {name: getattr(batch.runs, field) for field, name in _drawn_inputs(scenario)}
     for name, values in outputs.items():
         if name not in columns:
             parts = values.reshape(count, -1).T

@@ -17,7 +17,7 @@ from proxops.campaign.estimate import expected_seconds
 from proxops.campaign.executors import dask_cluster, flown, local_threads
 from proxops.campaign.functions import record_of, trial_summary
 from proxops.campaign.result import CampaignResult, gathered
-from proxops.campaign.rows import INPUTS, block_width, table_of
+from proxops.campaign.rows import block_width, input_columns, table_of
 from proxops.compiled import LANES
 from proxops.errors import InputError, quoted
 from proxops.folders import SUMMARY
@@ -94,7 +94,7 @@ def run_campaign(
             _LOG.info(_forecast(scenario, functions, runs - done, pool.threads()))
         report(done, runs)
         for batch, outputs in flown(pool, (_drawn(scenario, *gap) for gap in gaps)):
-            parts.append(table_of(batch, outputs))
+            parts.append(table_of(scenario, batch, outputs))
             if folder is not None:
                 store.write_part(folder, parts[-1])
             done += len(batch.runs)
@@ -166,7 +166,7 @@ def _closing_warnings(result: CampaignResult) -> list[str]:
     warnings, table = [], result.table
     if diverged := result.summary["diverged"]:
         warnings.append(f"{diverged:,} runs diverged. They count as failures, with no outputs.")
-    varied = ("miss_m", *(name for names in INPUTS.values() for name in names))
+    varied = ("miss_m", *input_columns(table))
     if len(table) > 1 and all(len(table[name][:1000].unique()) == 1 for name in varied):
         warnings.append(
             "Every run is the same, so the interval means nothing. Add a dispersion under "

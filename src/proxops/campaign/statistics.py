@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 from scipy.special import betaincinv, chdtrc
 
-from proxops.campaign.rows import INPUTS
+from proxops.campaign.rows import input_columns
 from proxops.rules.rule import Rule, margin_columns
 
 CONFIDENCE = 0.95
@@ -93,7 +93,7 @@ def drivers(table: pa.Table, bad: np.ndarray, bins: int = 8) -> list[Driver]:
 
     Binning finds an input whose two extremes are both harmful, which a correlation would not.
     """
-    names = ["evader_law", *(name for names in INPUTS.values() for name in names)]
+    names = ["evader_law", *input_columns(table)]
     found = []
     for name in names:
         values = table[name].to_numpy()

@@ -29,6 +29,8 @@ INPUTS = {
     "noise_scale": ("Noise scale", "", 1.0),
     "evader_period_s": ("Evader's period", "s", 1.0),
     "evader_lead_time_s": ("Evader's lead time", "s", 1.0),
+    "fails_at_s": ("Time of failure", "s", 1.0),
+    "density_scale": ("Density scale", "", 1.0),
 }
 for _axis, _name in _AXES.items():
     INPUTS[f"start_{_axis}_m"] = (f"Start, {_name}", "m", 1.0)

@@ -81,8 +81,8 @@ def verdict_figure(result: CheckResult, verdicts: VerdictMap, sheet: style.Sheet
 
     handles = [Patch(facecolor=s, edgecolor=style.MUTED, label=n) for n, s in _SHADES.items()]
     marks = [Line2D([], [], color=style.MUTED, linewidth=0.7, label="Least acceleration")]
-    if scenario.goal.speed is not None:
-        here = scenario.game.duration / unit.size, scenario.goal.speed
+    if scenario.commanded.speed is not None:
+        here = scenario.game.duration / unit.size, scenario.commanded.speed
         marks += ax.plot(
             *here, "*", color=style.INK, markersize=13, clip_on=False, label="This scenario"
         )

@@ -45,7 +45,8 @@ def draw_histories(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> 
     unit = unit_on(speed_ax, [speed.max(), commanded or 0.0], "m/s")
     _trace(speed_ax, result, speed / unit.size, **look.line(label=""))
     if commanded is not None:
-        label = f"Commanded at the end: {commanded:g} m/s"
+        label = f"Commanded at the end: {commanded:.4g} m/s"
+        label += ", with the port's own motion" if result.scenario.tumble else ""
         speed_ax.axhline(commanded / unit.size, color=style.MUTED, linestyle=":", label=label)
     dress(speed_ax, ylabel=unit.label("Speed" if is_narrow(speed_ax) else "Relative speed"))
 

@@ -19,8 +19,11 @@ BREACH_MARK: dict[str, Any] = {"color": style.BREACH, "markeredgecolor": "white"
 
 
 def draw_shapes(ax: Axes, result: Result, unit: Unit, axes: list[int]) -> None:
-    """`axes` are the two or three of RTN that `ax` shows. In two, a region is its silhouette."""
-    shapes = shapes_of(result.scenario)
+    draw_these(ax, shapes_of(result.scenario), unit, axes)
+
+
+def draw_these(ax: Axes, shapes: list[Shape], unit: Unit, axes: list[int]) -> None:
+    """`axes` are the two or three that `ax` shows. In two, a region is its silhouette."""
     for at, shape in enumerate(shapes):
         lines, label = [line[:, axes] / unit.size for line in shape.lines], _label(shapes, at)
         if shape.is_point:

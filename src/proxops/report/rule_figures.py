@@ -16,17 +16,21 @@ from proxops.report.overlays import (
     draw_breaches,
     draw_closest_drifts,
     draw_shapes,
+    draw_these,
 )
 from proxops.report.paths import mark_evader
-from proxops.report.shapes import points_of, shapes_of
+from proxops.report.shapes import points_of, shapes_as_given, shapes_of
 from proxops.report.shared_axes import ALONE, Look, clock_on, unit_on, widened
 from proxops.report.style import AXIS_NAMES, dress, legend_above, literal, unit_for
 from proxops.report.thinning import lengths
+from proxops.rules.corridor import Corridor
 from proxops.rules.rule import drift_time_of
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.margins import Track
 from proxops.simulation.result import Result
 
+_BODY_SAMPLES = 1500
 _LINEAR_WITHIN = 30.0  # least margins: a history that stays within this needs no logarithm
 
 
@@ -46,6 +50,34 @@ def draw_close_up(axes: Sequence[Axes], result: Result) -> None:
         for draw in (draw_shapes, draw_breaches, draw_closest_drifts):
             draw(ax, result, unit, shown)
         dress(ax, *(unit.label(AXIS_NAMES[axis]) for axis in shown))
+        across, up = (middle[shown, None] + [-reach, reach]) / unit.size
+        ax.set(xlim=across, ylim=up, aspect="equal")
+
+
+def draw_from_body(axes: Sequence[Axes], result: Result) -> None:
+    """The end of the path in a turning evader's own axes, where its port and corridor are still."""
+    scenario = result.scenario
+    assert scenario.tumble is not None
+    shapes = [shape for shape in shapes_as_given(scenario) if shape.turns]
+    points = np.vstack([points_of(shapes), np.zeros(3)])
+    middle = 0.5 * (points.max(axis=0) + points.min(axis=0))
+    reach = 0.8 * max(np.ptp(points, axis=0).max(), 10.0 * scenario.goal.miss_tolerance)
+    far = lengths(result.state[:, :3]) > 2.0 * reach + np.linalg.norm(middle)
+    first = min(np.flatnonzero(far).max(initial=0), len(far) - 2)
+    times = np.linspace(result.time[first], result.time[-1], _BODY_SAMPLES)
+    near = Track.flown(scenario, result._table).at(times)
+    position = (scenario.tumble.to_body(times) @ near.state[..., None])[:, :3, 0]
+    breaking = near.margins().get(Corridor.name, np.zeros(len(times))) < 0.0
+    unit = unit_for(np.abs(middle) + reach, "m")
+    for ax, shown in zip(axes, ([1, 0], [1, 2]), strict=True):
+        path = position[:, shown] / unit.size
+        ax.plot(*path.T, color=style.PURSUER, label="Pursuer", zorder=3)
+        if breaking.any():
+            outside = np.where(breaking[:, None], path, np.nan)
+            ax.plot(*outside.T, label="Outside the corridor", **BREACH_LINE)
+        mark_evader(ax)
+        draw_these(ax, shapes, unit, shown)
+        dress(ax, *(unit.label(f"Body {'xyz'[axis]}") for axis in shown))
         across, up = (middle[shown, None] + [-reach, reach]) / unit.size
         ax.set(xlim=across, ylim=up, aspect="equal")
 

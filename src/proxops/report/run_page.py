@@ -1,5 +1,6 @@
 """The report of one run."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -53,14 +54,17 @@ def rule_drawings(result: Result) -> dict[str, Drawing]:
         rule_figures.draw_speed_by_range(figure.subplots(), result)
         return figure
 
-    def close_up(sheet: Sheet) -> Figure:
+    def two_sides(draw: Callable[..., None], sheet: Sheet) -> Figure:
         figure, panels = sheet.grid(2, 2, 5.1)
-        rule_figures.draw_close_up(panels, result)
+        draw(panels, result)
         legend_over_all(figure)
         return figure
 
     drawings: dict[str, Drawing] = {"margins": margins, "speed": speed}
-    drawings |= {"close_up": close_up} if shapes_of(result.scenario) else {}
+    if shapes := shapes_of(result.scenario):
+        drawings["close_up"] = partial(two_sides, rule_figures.draw_close_up)
+    if any(shape.turns for shape in shapes):
+        drawings["from_body"] = partial(two_sides, rule_figures.draw_from_body)
     return drawings if result.scenario.rules else {}
 
 

@@ -89,7 +89,8 @@ def start_factor(spread: Basis | Campaign) -> Array:
 
 def needs_full_filter(scenario: Scenario) -> bool:
     """False with no sensors, and where the faster filter of `guidance/navigation.py` will do."""
-    navigation, planned = scenario.navigation, PURSUER_LAWS[scenario.pursuer.law].keeps_rules
+    navigation, law = scenario.navigation, PURSUER_LAWS[scenario.pursuer.law]
+    planned = law.plans and law.keeps_rules
     if navigation is None:
         return False
     return (

@@ -18,7 +18,8 @@ from proxops.simulation.expectations import follows_file
 from proxops.simulation.history import column_names
 from proxops.simulation.instruments import fit_instruments
 from proxops.simulation.judging import Judge, judge_step
-from proxops.simulation.loop import LAW, MOTION, SENSOR, compiled_loop, linked
+from proxops.simulation.linking import LAW, MOTION, SENSOR, linked
+from proxops.simulation.loop import fly
 from proxops.simulation.motion import set_in_motion
 from proxops.simulation.runs import Runs
 from proxops.simulation.thrusters import fit_thrusters
@@ -93,10 +94,13 @@ class Flight(Resumable):
         self.judge = Judge(scenario, block) if scenario.rules and scenario.control_period else None
         judging = (judge_step, self.judge.memory) if self.judge else (sense, _NOTHING)
         self._stages = (
-            *(part for pilot in self.pilots for part in (linked(pilot.kernel, LAW), pilot.memory)),
-            *(linked(foresee, SENSOR), linked(drive, SENSOR), thruster_memory),
-            *(linked(move, MOTION), linked(sense, SENSOR), sensor_memory),
-            *(linked(judging[0], SENSOR), judging[1]),
+            linked(
+                *((pilot.kernel, LAW) for pilot in self.pilots),
+                (move, MOTION),
+                *((stage, SENSOR) for stage in (foresee, drive, sense, judging[0])),
+            ),
+            *(pilot.memory for pilot in self.pilots),
+            *(thruster_memory, sensor_memory, judging[1]),
         )
         self._hardware = [sensor_memory, thruster_memory]
         if navigated:
@@ -123,7 +127,7 @@ class Flight(Resumable):
         last, judge = min(self.step + steps, len(self.times) - 1), self.judge
         while self.step < last:
             first, self.step = self.step, judge.next_stop(self.step, last) if judge else last
-            compiled_loop()(self.memory, self.times, first, self.step, *self._stages, self.history)
+            fly(self.memory, self.times, first, self.step, *self._stages, self.history)
             if judge:
                 judge.catch_up(self.times, self.step)
 

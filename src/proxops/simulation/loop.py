@@ -1,46 +1,37 @@
 """The held-command loop. It knows no law or model by name: each arrives as a compiled function."""
 
-import functools
-from collections.abc import Callable
-from typing import Any
-
-import numba
-from numba import types
+import numpy as np
 
 from proxops.compiled import Array, Memory, kernel
 from proxops.guidance.foresight import is_in_time
-from proxops.guidance.interface import SEAT, VIEW, LawKernel, set_clock
-from proxops.simulation.block import BLOCK, MotionKernel, SensorKernel
+from proxops.guidance.interface import set_clock
+from proxops.simulation.block import BLOCK
 from proxops.simulation.engines import fire, lighten
 from proxops.simulation.history import log
-
-_MEMORY, _BLOCK = types.uint8[::1], numba.from_dtype(BLOCK)
-LAW = types.void(numba.from_dtype(VIEW), numba.from_dtype(SEAT), _MEMORY)
-MOTION = types.void(_BLOCK)
-SENSOR = types.void(_BLOCK, _MEMORY)
+from proxops.simulation.linking import law_at, motion_at, sensor_at
 
 
 @kernel
-def _fly(
+def fly(
     memory: Memory,
     times: Array,
     first: int,
     last: int,
-    pursuer: LawKernel,
+    stages: np.ndarray,
     pursuer_memory: Memory,
-    evader: LawKernel,
     evader_memory: Memory,
-    foresee: SensorKernel,
-    drive: SensorKernel,
     thruster_memory: Memory,
-    move: MotionKernel,
-    sense: SensorKernel,
     sensor_memory: Memory,
-    judge: SensorKernel,
     judge_memory: Memory,
     history: Array,
 ) -> None:
-    """Fly from `times[first]` to `times[last]`, logging to `history` unless it is empty."""
+    """Fly from `times[first]` to `times[last]`, logging to `history` unless it is empty.
+
+    The thrusters' two stages and the judge are skipped if they have no memory.
+    """
+    pursuer, evader, move = law_at(stages[0]), law_at(stages[1]), motion_at(stages[2])
+    foresee, drive = sensor_at(stages[3]), sensor_at(stages[4])
+    sense, judge = sensor_at(stages[5]), sensor_at(stages[6])
     block = memory.view(BLOCK)[0]  # bytes cross from Python far faster than a record does
     truth, runs, end_time = block.truth, block.truth.runs, times[-1]
     seen = block.estimate if block.estimate.filtered else truth
@@ -69,31 +60,3 @@ def _fly(
             judge(block, judge_memory)
     if len(history):
         log(block, history, last)
-
-
-@functools.cache
-def compiled_loop() -> Callable[..., None]:
-    """The loop under one explicit signature, which is what lets Numba cache it for every law.
-
-    It takes kernels through `linked`. Its arguments' types are not checked, since that would cost
-    a caller who flies one step at a time a hundred times as much as the step.
-    """
-    if numba.config.DISABLE_JIT:
-        return _fly
-    law, watcher, integer = types.FunctionType(LAW), types.FunctionType(SENSOR), types.int64
-    signature = types.void(
-        *(_MEMORY, types.float64[::1], integer, integer, law, _MEMORY, law, _MEMORY),
-        *(watcher, watcher, _MEMORY),
-        *(types.FunctionType(MOTION), watcher, _MEMORY, watcher, _MEMORY, types.float64[:, ::1]),
-    )
-    loop: Any = _fly
-    return loop.compile(signature)
-
-
-@functools.cache
-def linked(stage: Any, signature: Any) -> Any:
-    """A kernel, compiled for LAW, MOTION or SENSOR, in the form that the loop takes."""
-    if numba.config.DISABLE_JIT:
-        return stage
-    stage.compile(signature)
-    return types.CompileResultWAP(stage.overloads[signature.args])

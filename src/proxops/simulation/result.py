@@ -1,5 +1,6 @@
 """The result of one run."""
 
+import math
 import os
 from dataclasses import dataclass
 from functools import cached_property
@@ -80,7 +81,9 @@ class Result:
     def saturated(self) -> np.ndarray:
         """Whether the pursuer's command is at its bound."""
         full = self.pursuer_bound * (self.scenario.pursuer.thrust_scale * (1.0 - 1e-12) or 1.0)
-        return np.linalg.norm(self.pursuer_acceleration, axis=1) >= full
+        order = np.inf if self.scenario.thrusts_by_axes else 2
+        turned = math.hypot(*self.scenario.pursuer.pointing_error) * self.scenario.thrusts_by_axes
+        return np.linalg.norm(self.pursuer_acceleration, order, axis=1) >= full * (1.0 - 2 * turned)
 
     @property
     def b(self) -> Array | None:

@@ -39,8 +39,10 @@ def summary_of(flight: Flight, laws: list[str], functions: OwnLaws, table: Array
         **{f"{PLAYERS[role]}_function": law.__name__ for role, law in functions.items()},
         "duration_s": scenario.game.duration,
     } | {name: values[0].tolist() for name, values in measures.items()}
-    if not math.isfinite(measures["total_cost_m2_s3"][0]):  # an evader that thrusts, at η = ∞
-        summary["total_cost_m2_s3"] = None
+    # An evader that thrusts at η = ∞ has no finite cost, and a tank that lasts has no time.
+    for name in ("total_cost_m2_s3", "propellant_out_s"):
+        if name in measures and not math.isfinite(measures[name][0]):
+            summary[name] = None
     if scenario.polar_axes is not None:
         summary[TRUE_POLE] = True
     summary["rules"] = rules = verdicts(scenario.rules, margins[:, 0], times[:, 0])

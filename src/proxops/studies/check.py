@@ -16,7 +16,7 @@ from proxops.studies.durations import shortest_duration
 from proxops.studies.escape import escape_in
 from proxops.studies.prediction import predict
 from proxops.studies.verdict import DelayErrors, verdict_on
-from proxops.studies.worst_case import worst_case
+from proxops.studies.worst_case import within_tank, worst_case
 
 FORMAT = 1
 
@@ -54,6 +54,7 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
     worst_miss = float(trials.miss.max()) if trials.flown else math.nan
     escape = escape_in(scenario, verdict.least)
     worst = worst_case(scenario) if verdict.name == "guaranteed" else None
+    verdict = within_tank(scenario, verdict, worst)
     warnings = [*scenario.warnings, *verdict.warnings]
     if PURSUER_LAWS[scenario.pursuer.law].plays_game and scenario.simulation.dynamics != "linear":
         warnings += model_warnings(scenario, game.widest_separation)
@@ -95,6 +96,8 @@ def _assumptions(scenario: Scenario, delay: DelayErrors | None) -> list[str]:
     if evader_bound(scenario) == 0.0:
         return [world, "The evader is passive: it never thrusts."]
     lag = "The evader's thrust is cancelled one control period late"
+    if scenario.thrusters is not None and scenario.thrusters.delay:
+        lag += ", and later still by the thrusters' delay"
     if delay:
         lag += (
             f", which leaves up to about {metric(delay.speed, 'm/s', 2)} of velocity error and "

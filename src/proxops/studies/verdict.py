@@ -29,6 +29,7 @@ _NOISE_SIGMAS = 3.0
 ONLY_JUST = "the tolerances, or thrust that grows as mass is spent"
 RULES_IGNORED, NO_PLAN = "rules that the law ignores", "the want of a plan"
 NO_MARGIN = "the want of a margin for the sensors"
+SMALL_TANK = "too little propellant for the worst case"
 _CORNERS = (
     "The thrust is enough only with several axes at full thrust together, which the reserve law "
     'does not plan on. pursuer.law = "planned" does.'

@@ -12,7 +12,9 @@ from proxops.simulation.expectations import evader_bound
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
 from proxops.simulation.runs import Runs
+from proxops.simulation.thrusters import tank_delta_v
 from proxops.studies.trials import as_guaranteed
+from proxops.studies.verdict import SMALL_TANK, Verdict
 
 # Of the evader's Δv, for cancelling it late, through noise, or on the orbit that it has moved to.
 _CORRECTIONS = 0.01
@@ -36,6 +38,18 @@ def worst_case(scenario: Scenario) -> WorstCase | None:
     if pursuer.mass is None or pursuer.exhaust_speed is None:
         return WorstCase(delta_v, None)
     return WorstCase(delta_v, -pursuer.mass * math.expm1(-delta_v / pursuer.exhaust_speed))
+
+
+def within_tank(scenario: Scenario, verdict: Verdict, worst: WorstCase | None) -> Verdict:
+    """No guarantee stands if some evader could empty the tank, though none of the trials did."""
+    if worst is None or worst.delta_v <= (tank := tank_delta_v(scenario)):
+        return verdict
+    warning = (
+        f"The worst evader costs {worst.delta_v:.3g} m/s, but thrusters.propellant gives only "
+        f"{tank:.3g} m/s. Carry more."
+    )
+    warnings = [warning, *verdict.warnings]
+    return verdict._replace(name="reachable", overruled_by=SMALL_TANK, warnings=warnings)
 
 
 def _cost_of_matching(scenario: Scenario) -> float:

@@ -6,10 +6,11 @@ from proxops.report.words.cards import Rows, Summary, html_card
 from proxops.report.words.run import span
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.expectations import evader_bound
+from proxops.simulation.spin import TOO_FAST
 from proxops.studies.check import CheckResult
 from proxops.studies.durations import SEARCH_ORBITS
 from proxops.studies.escape import COMMANDED_SPEED, NO_BOUND
-from proxops.studies.verdict import NO_PLAN, ONLY_JUST, RULES_IGNORED
+from proxops.studies.verdict import NO_MARGIN, NO_PLAN, ONLY_JUST, RULES_IGNORED, SMALL_TANK
 
 _HEADLINES = {
     "guaranteed": "Guaranteed: the reserve law reaches any evader within its bound",
@@ -34,6 +35,8 @@ def headline(summary: Summary, scenario: Scenario | None) -> str:
         return f'Not guaranteed: the {law} law ignores the rules. Set pursuer.law = "planned"'
     if cause == NO_PLAN:
         return "Not guaranteed: no plan was found that keeps the rules with the thrust left over"
+    if cause in (TOO_FAST, NO_MARGIN, SMALL_TANK) and summary["trials_arrived"] == flown:
+        return f"Not guaranteed, owing to {cause}"
     if cause == ONLY_JUST:
         return f"Reachable, but only just: a trial reached a coasting evader, thanks to {cause}"
     missed = flown - summary["trials_arrived"]

@@ -39,11 +39,13 @@ def setting(scenario: Scenario, summary: Summary | None = None) -> str:
 
 
 def summary_rows(scenario: Scenario, summary: Summary) -> Rows:
-    goal = scenario.goal
+    goal = scenario.commanded
     asked = "free" if goal.speed is None else f"commanded {goal.speed:g} m/s"
     origin = (
         f" from the aim, [{', '.join(f'{part:g}' for part in goal.aim)}] m" if any(goal.aim) else ""
     )
+    if scenario.tumble is not None and any(goal.aim):
+        asked, origin = f"{asked}, against the moving aim", f"{origin} in the body"
     if scenario.ellipse is not None:
         asked, origin = "on the ellipse", " from the ellipse"
     miss = f"{metric(summary['miss_m'], 'm', 3)}{origin}"
@@ -67,8 +69,10 @@ def summary_rows(scenario: Scenario, summary: Summary) -> Rows:
         propellant = summary.get(f"{name}_propellant_kg")
         burnt = "" if propellant is None else f" ({propellant:.4g} kg of propellant)"
         rows.append((f"{name.title()} Δv", f"{summary[f'{name}_delta_v_m_s']:.4g} m/s{burnt}"))
+    if "pulses" in summary:
+        rows.append(("Pulses", f"{summary['pulses']:,}"))
     peak = metric(summary["pursuer_peak_acceleration_m_s2"], "m/s²", 3)
-    bound = metric(scenario.pursuer.bound, "m/s²", 3)
+    bound = metric(scenario.pursuer.bound, "m/s²", 3) + " on each axis" * scenario.thrusts_by_axes
     return [
         *rows,
         ("Peak thrust", f"{peak} (bound {bound})"),
