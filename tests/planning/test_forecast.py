@@ -60,7 +60,7 @@ def test_the_forecast_and_its_influences_match_differences_of_another_integrator
     goal = proxops.inertial_to_rtn(flown(evader, 0 * thrust, length), end)
 
     forecast, grid = new_record(FORECAST), new_record(GRID)
-    set_up(forecast, true_orbit(scenario), 1.0)
+    set_up(forecast, true_orbit(scenario), scenario.air, 1.0)
     lay_out(grid, length * np.arange(1, cells + 1))
     lanes = np.zeros((cells, 3, WIDTH))
     lanes[..., LANE] = thrust

@@ -107,7 +107,7 @@ def test_with_no_bound_the_file_says_what_to_keep_in_hand(tmp_path):
     steady = from_text(tmp_path, OPM + manoeuvre(100, 500, "RTN", [0, 1, 0]))
     assert steady.evader.bound == pytest.approx(2e-3)
     assert case("burn", UNBOUNDED).evader.bound == pytest.approx((1 + 2**0.5) * 2 / 3000)
-    for name, trials in (("burn", 21), ("coast", 1)):
+    for name, trials in (("burn", 22), ("coast", 1)):
         summary = proxops.check(case(name, UNBOUNDED)).summary
         assert (summary["verdict"], summary["trials_arrived"]) == ("guaranteed", trials)
     assert "passive" in case("burn", FOLLOWS | {"evader.max_acceleration": "0 m/s^2"}).warnings[0]

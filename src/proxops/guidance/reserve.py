@@ -17,11 +17,12 @@ from proxops.compiled import (
     subroutine,
 )
 from proxops.dynamics.algebra import ZERO, State, load, load_row, store, vector_of
+from proxops.dynamics.drag import air_of
 from proxops.dynamics.linear import orbit_of, transition_over
 from proxops.dynamics.nonlinear import in_evader_axes, inertial_offset
 from proxops.dynamics.packs import WIDTH, pack_from
 from proxops.errors import InputError
-from proxops.guidance.interface import Briefing, Pilot, state_in
+from proxops.guidance.interface import Briefing, Pilot, command_for, state_in
 from proxops.guidance.observer import OBSERVER, new_observer, observe, observe_in_gravity
 from proxops.guidance.predictor import evader_in
 from proxops.planning.bounded_plan import FREE, PLANNER
@@ -38,6 +39,7 @@ from proxops.planning.forecast import set_up
 from proxops.planning.grid import (
     begin_at,
     cell_at,
+    drag_effect,
     lay_out,
     longest_cell,
     set_linear_influence,
@@ -90,7 +92,9 @@ def reserve(briefing: Briefing, tuning: Tuning = _TUNING) -> Pilot:
     lay_out(law["planner"]["grid"], opens)
     law["planner"]["widest_slack"], law["planner"]["give"] = _slack(briefing, tuning)
     if briefing.true_orbit is not None:
-        set_up(memory[_HEAD:head].view(SHOTS)[0]["forecast"], briefing.true_orbit, period)
+        set_up(
+            memory[_HEAD:head].view(SHOTS)[0]["forecast"], briefing.true_orbit, briefing.air, period
+        )
 
     def warnings() -> list[str]:
         if briefing.evader_bound == math.inf:
@@ -137,7 +141,7 @@ def _steer_linear(view: Record, seat: Record, memory: Memory) -> None:
     _take_up_cell(law, view, thrust)
     for run in range(view.runs):
         evader = load(law.observer.evader_acceleration, run)
-        store(seat.command, run, load(law.planned, run) + evader)
+        store(seat.command, run, command_for(view, run, load(law.planned, run) + evader))
 
 
 @kernel
@@ -152,7 +156,7 @@ def _steer_in_gravity(view: Record, seat: Record, memory: Memory) -> None:
         own = load(law.planned, run) + load(law.observer.evader_acceleration, run)
         evader = evader_in(law.observer.model, run)
         apart = inertial_offset(evader, state_in(view, run))
-        store(seat.command, run, in_evader_axes(evader, apart, own))
+        store(seat.command, run, command_for(view, run, in_evader_axes(evader, apart, own)))
 
 
 @inlined
@@ -190,8 +194,9 @@ def _plan_linear(law: Record, view: Record, thrust: Array) -> None:
     set_linear_influence(planner.grid, 0 if first else planner.grid.cells - 1, orbit, view.end_time)
     phi = transition_over(orbit, view.end_time, view.time_to_go)
     last_flown = cell_at(planner.grid, law.replan_at - view.period)
+    drag = drag_effect(planner.grid, air_of(law.observer.model.air, 1.0), orbit, view.end_time)
     for run in range(view.runs):
-        end = phi @ state_in(view, run)
+        end = phi @ state_in(view, run) + drag
         coasting = State(end.position - vector_of(law.aim), end.velocity)
         if first:
             found = first_plan(planner, budget, coasting, law.speed, vector_of(law.target))

@@ -23,12 +23,15 @@ from proxops.dynamics.algebra import (
     components,
     cross,
     dot,
+    load,
     load_row,
     norm,
     spread_vector,
+    store,
     store_row,
 )
 from proxops.dynamics.curvilinear import error_from
+from proxops.dynamics.drag import AIR_VALUES, Air, air_of, drag_in_gravity
 from proxops.dynamics.nonlinear import (
     Gravity,
     TrueOrbit,
@@ -47,12 +50,14 @@ _STEP_ANGLE = 0.07
 
 FORECAST = record_type(
     gravity=(np.float64, (2,)),
+    air=(np.float64, (AIR_VALUES,)),
     period=np.float64,  # for which each command is held
     shortest_step=np.float64,  # a forecast that falls into the body must still end
     # Each final component's gradient in the pursuer's inertial state.
     adjoint=(np.float64, (6, 6, WIDTH)),
     path=(np.float64, (MAX_CELLS, 6, WIDTH)),  # the pursuer's inertial state as each cell closes
     influence=(np.float64, (MAX_CELLS, 6, 3, WIDTH)),  # as in the grid
+    in_air=(np.float64, (3, 6, WIDTH)),  # the evader, the separation, and the drag on each
 )
 
 
@@ -66,8 +71,8 @@ class _Station(NamedTuple):
     pliancy: float  # 1 over along-track speed
 
 
-def set_up(forecast: Record, orbit: TrueOrbit, period: float) -> None:
-    forecast["gravity"], forecast["period"] = orbit.gravity, period
+def set_up(forecast: Record, orbit: TrueOrbit, air: Air, period: float) -> None:
+    forecast["gravity"], forecast["air"], forecast["period"] = orbit.gravity, air, period
     forecast["shortest_step"] = 0.2 * _STEP_ANGLE / orbit.fastest_rate
 
 
@@ -100,6 +105,21 @@ def _next_step(forecast: Record, state: State, left: float) -> float:
 
 
 @subroutine
+def _drag(forecast: Record, evader: State, apart: State) -> State:
+    """The two drags of `drag_in_gravity`. It takes an exponential, so each run goes alone."""
+    rows, air = forecast.in_air, air_of(forecast.air, 1.0)
+    _put(rows, 0, evader)
+    _put(rows, 1, apart)
+    for lane in range(WIDTH):
+        own = State(load(rows[0], lane), load(rows[0, 3:], lane))
+        offset = State(load(rows[1], lane), load(rows[1, 3:], lane))
+        on_pursuer, on_evader = drag_in_gravity(air, own, offset)
+        store(rows[2], lane, on_pursuer)
+        store(rows[2, 3:], lane, on_evader)
+    return _state(rows, 2)
+
+
+@subroutine
 def final_error(
     forecast: Record,
     grid: Record,
@@ -110,14 +130,16 @@ def final_error(
     goal: State,
 ) -> State:
     """How far from the relative state `goal` the `thrust` of a pack of `runs` leaves each."""
-    gravity = _gravity(forecast)
+    gravity, net_drag, own_drag = _gravity(forecast), spread_vector(ZERO), spread_vector(ZERO)
     for cell in range(grid.cells - 1, -1, -1):
         own, left = load_row(thrust, cell, runs), spread(grid.length[cell])
         one_command = grid.length[cell] < 1.5 * forecast.period
         net = in_evader_axes(evader, apart, own)
         while anywhere(left > 0.0):
             step = _next_step(forecast, evader, left)
-            evader, apart = runge_kutta(gravity, evader, apart, ZERO, net, step)
+            if forecast.air[0] > 0.0:
+                net_drag, own_drag = _drag(forecast, evader, apart)
+            evader, apart = runge_kutta(gravity, evader, apart, own_drag, net + net_drag, step)
             left -= step
             if anywhere(left > 0.0) and not one_command:
                 net = in_evader_axes(evader, apart, own)

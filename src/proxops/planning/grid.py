@@ -10,7 +10,17 @@ import math
 import numpy as np
 
 from proxops.compiled import Array, Record, inlined, record_type, subroutine
-from proxops.dynamics.algebra import ZERO, Matrix, State, Vector, dot, load_row, store_row
+from proxops.dynamics.algebra import (
+    ZERO,
+    Matrix,
+    State,
+    Vector,
+    components,
+    dot,
+    load_row,
+    store_row,
+)
+from proxops.dynamics.drag import Air, drag_on_orbit
 from proxops.dynamics.linear import LinearOrbit, step_over, transition_over
 from proxops.dynamics.packs import WIDTH, multiply_add, pack_from, spread
 
@@ -89,6 +99,23 @@ def set_linear_influence(grid: Record, first: int, orbit: LinearOrbit, end_time:
         _put(grid, cell, 0, (phi.rr @ position + phi.rv @ velocity) * (1.0 / length))
         _put(grid, cell, 3, (phi.vr @ position + phi.vv @ velocity) * (1.0 / length))
     set_gramians(grid)
+
+
+@subroutine
+def drag_effect(grid: Record, air: Air, orbit: LinearOrbit, end_time: float) -> State:
+    """What drag in the time that remains adds to the final state, by the linear influences."""
+    added = State(ZERO, ZERO)
+    for cell in range(grid.cells if air.density > 0.0 else 0):
+        middle = end_time - grid.opens[cell] + 0.5 * grid.length[cell]
+        impulse = drag_on_orbit(air, orbit, middle)[0] * grid.length[cell]
+        added = added + State(_effect(grid, cell, 0, impulse), _effect(grid, cell, 3, impulse))
+    return added
+
+
+@inlined
+def _effect(grid: Record, cell: int, top: int, impulse: Vector) -> Vector:
+    rows = row_of(grid, cell, top), row_of(grid, cell, top + 1), row_of(grid, cell, top + 2)
+    return components(rows, impulse)
 
 
 @subroutine

@@ -13,6 +13,7 @@ from proxops.compiled import (
     record_type,
 )
 from proxops.dynamics.algebra import ZERO, State, norm, spread_vector, vector_of
+from proxops.dynamics.drag import VACUUM, Air, air_of
 from proxops.dynamics.linear import LinearOrbit, orbit_of, transition_over
 from proxops.dynamics.nonlinear import TrueOrbit, inertial_offset
 from proxops.dynamics.packs import WIDTH
@@ -20,7 +21,13 @@ from proxops.game.goal import Goal
 from proxops.planning.bounded_plan import FREE, PLANNER
 from proxops.planning.budget import Budget, first_plan, replan
 from proxops.planning.forecast import set_up
-from proxops.planning.grid import even_cells, lay_out, longest_cell, set_linear_influence
+from proxops.planning.grid import (
+    drag_effect,
+    even_cells,
+    lay_out,
+    longest_cell,
+    set_linear_influence,
+)
 from proxops.planning.plans import PLANS, write_thrust
 from proxops.planning.shooting import SHOTS, Errand, first_lanes, first_shot, shoot
 
@@ -39,6 +46,7 @@ def least_acceleration(
     goal: Goal,
     cells_per_orbit: int = 256,
     true_orbit: TrueOrbit | None = None,
+    air: Air = VACUUM,
 ) -> float:
     """In m/s², on the linear model or in the gravity of `true_orbit`.
 
@@ -52,10 +60,10 @@ def least_acceleration(
     ends = np.array([state[:3], state[3:], goal.aim, goal.fixed_velocity or ZERO])
     problem = (as_memory(planner), duration, ends, goal.speed_to_choose, thrust)
     if true_orbit is None:
-        _on_linear_model(*problem, np.array(orbit))
+        _on_linear_model(*problem, np.array(orbit), np.array(air))
     else:
         shooting = new_record(_IN_GRAVITY)
-        set_up(shooting["shots"]["forecast"], true_orbit, 0.0)
+        set_up(shooting["shots"]["forecast"], true_orbit, air, 0.0)
         _in_true_gravity(*problem, as_memory(shooting), np.array(true_orbit.evader))
     return float(np.linalg.norm(thrust[..., 0], axis=1).max())
 
@@ -75,11 +83,18 @@ def _start(ends: Array) -> State:
 
 @kernel
 def _on_linear_model(
-    memory: Memory, duration: float, ends: Array, speed: float, thrust: Array, orbit: Array
+    memory: Memory,
+    duration: float,
+    ends: Array,
+    speed: float,
+    thrust: Array,
+    orbit: Array,
+    air: Array,
 ) -> None:
     planner: Record = memory.view(PLANNER)[0]
     set_linear_influence(planner.grid, 0, orbit_of(orbit), duration)
     end = transition_over(orbit_of(orbit), duration, duration) @ _start(ends)
+    end = end + drag_effect(planner.grid, air_of(air, 1.0), orbit_of(orbit), duration)
     coasting = State(end.position - vector_of(ends[2]), end.velocity)
     budget = _unassured(duration, ends, speed, norm(end.position) / duration + norm(end.velocity))
     planner.softness = _SOFT

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -93,7 +94,7 @@ class Flight(Resumable):
         # Under continuous control the loop flies only the end, so the history is judged instead.
         self.judge = Judge(scenario, block) if scenario.rules and scenario.control_period else None
         judging = (judge_step, self.judge.memory) if self.judge else (sense, _NOTHING)
-        self._stages = (
+        self._stages: tuple[Any, ...] = (
             linked(
                 *((pilot.kernel, LAW) for pilot in self.pilots),
                 (move, MOTION),

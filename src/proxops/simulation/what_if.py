@@ -36,6 +36,7 @@ def least_thrust(
         goal,
         cells_per_orbit,
         None if scenario.simulation.dynamics == "linear" else true_orbit(scenario),
+        scenario.air,
     )
 
 

@@ -82,6 +82,7 @@ def evaders_for(scenario: Scenario, manoeuvring: bool) -> list[Trial]:
         period = scenario.control_period or duration
         trials += [own] if own.law != "coast" else []
         trials += [steady._replace(name="one that flees", law="flee")] if own.law != "flee" else []
+        trials += [steady._replace(name="one that escapes", law="escape")] * (own.law != "escape")
         for axis, unit in _AXES.items():
             # Steady burns change the orbit most. A reversal is cancelled a period late.
             for mark, sign in (("+", 1.0), ("-", -1.0)):
