@@ -114,7 +114,7 @@ def subroutine(function: _Function) -> _Function:
 def kernel(function: _Function) -> _Function:
     """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    folder = _cache_folder()
+    folder = cache_folder()
     if folder is not None and not numba.config.DISABLE_JIT:
         setting, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
@@ -157,7 +157,7 @@ def as_memory(record: Record) -> Memory:
 
 
 @functools.cache
-def _cache_folder() -> Path | None:
+def cache_folder() -> Path | None:
     """The first writable place for the cache, in a folder named for the kernels' source.
 
     Numba notices an edit to a kernel's own file but not to its callees' files. A name that depends
@@ -196,7 +196,7 @@ class _CompileNotice(event.Listener):
     def on_start(self, compilation: Any) -> None:
         if not self.given and compilation.data["dispatcher"].__module__.startswith("proxops"):
             self.given = True
-            kept = "Later runs reuse it." if _cache_folder() else "Set NUMBA_CACHE_DIR to keep it."
+            kept = "Later runs reuse it." if cache_folder() else "Set NUMBA_CACHE_DIR to keep it."
             logging.getLogger("proxops").info("Compiling to machine code. %s", kept)
 
     def on_end(self, compilation: Any) -> None:

@@ -128,7 +128,7 @@ class Flight(Resumable):
         last, judge = min(self.step + steps, len(self.times) - 1), self.judge
         while self.step < last:
             first, self.step = self.step, judge.next_stop(self.step, last) if judge else last
-            fly(self.memory, self.times, first, self.step, *self._stages, self.history)
+            fly(self.memory, self.times, first, self.step, self.history, *self._stages)
             if judge:
                 judge.catch_up(self.times, self.step)
 

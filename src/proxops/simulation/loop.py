@@ -17,13 +17,13 @@ def fly(
     times: Array,
     first: int,
     last: int,
+    history: Array,
     stages: np.ndarray,
     pursuer_memory: Memory,
     evader_memory: Memory,
     thruster_memory: Memory,
     sensor_memory: Memory,
     judge_memory: Memory,
-    history: Array,
 ) -> None:
     """Fly from `times[first]` to `times[last]`, logging to `history` unless it is empty.
 
