@@ -14,7 +14,7 @@ SLOW += tests/approach/test_plans.py::test_random_approaches_get_a_plan_that_hol
 .PHONY: run test test-slow test-floors test-peers test-docs lint bench
 
 run: .venv/with-core
-	$(BIN)/proxops run
+	$(BIN)/proxops run docking
 
 test: .venv/with-test
 	$(PYTEST) $(addprefix --deselect ,$(SLOW))

@@ -7,9 +7,9 @@ import sys
 NAMES = (
     *("single_run", "processes", "orbit_files", "bounded_plans"),
     *("campaigns", "against_release", "own_laws"),
-    *("environments", "basilisk_run", "approaches"),
+    *("environments", "basilisk_run", "approaches", "own_laws"),
 )
-SWEEPS = ("guarantees", "random_approaches")  # these take many minutes, so only run when named
+SWEEPS = ("guarantees", "random_approaches", "real_vehicles")  # slow, so only run when named
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow the small baseline

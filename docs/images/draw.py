@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 import proxops
 from proxops.report import plots
 from proxops.report.plan_page import draw_burns
-from proxops.report.rule_figures import draw_close_up
+from proxops.report.rule_figures import draw_close_up, draw_from_body
 from proxops.report.style import legend_over_all
 from proxops.studies.plan import as_run
 
@@ -70,6 +70,22 @@ def draw_inspection() -> None:
     figure.savefig(HERE / "inspection.png", dpi=110)
 
 
+def draw_docking() -> None:
+    figure = Figure(figsize=(9.0, 3.9), layout="constrained")
+    plots.plane(proxops.simulate("docking"), figure.subplots())
+    figure.savefig(HERE / "docking.png", dpi=120)
+
+
+def draw_tumbling() -> None:
+    result, figure = proxops.simulate("tumbling"), Figure(figsize=(9.0, 5.1), layout="constrained")
+    in_rtn, from_body = figure.subplots(1, 2)
+    spare = Figure().subplots()  # for the views from the other side
+    draw_close_up([in_rtn, spare], result)
+    draw_from_body([from_body, spare], result)
+    legend_over_all(figure)
+    figure.savefig(HERE / "tumbling.png", dpi=110)
+
+
 def copy_paper_figures() -> None:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([sys.executable, "-m", "proxops", "paper", "--out", folder], check=True)
@@ -78,6 +94,8 @@ def copy_paper_figures() -> None:
 
 
 if __name__ == "__main__":
+    draw_docking()
+    draw_tumbling()
     draw_overview()
     draw_rules()
     draw_station()

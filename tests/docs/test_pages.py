@@ -92,7 +92,7 @@ def test_examples_run_and_print_what_is_shown(page, tmp_path):
 def test_the_readme_shows_what_make_run_prints(proxops_command):
     [(_, shown)] = blocks(ROOT / "README.md", "console")
     assert shown
-    assert_shown(shown, proxops_command("run").stdout)
+    assert_shown(shown, proxops_command("run", "docking").stdout)
 
 
 def test_scenario_samples_load(tmp_path):

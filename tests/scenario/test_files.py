@@ -81,7 +81,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, data):
         ({"simulation.control_period": "1 ms"}, "over the limit of 5,000,000"),
         ({"game.duration": "1e9 s", "simulation.control_period": "1 d"}, "limit of 1,000"),
         ({"simulation.control_period": "continuous", "pursuer.law": "reserve"}, "works in steps"),
-        ({"navigation.position_sigma": "1 m"}, "navigation.velocity_sigma is missing"),
+        ({"navigation.velocity_sigma": "1 m/s"}, "navigation.position_sigma is missing"),
         ({"campaign.covariance": (np.ones((6, 6)) - np.eye(6) * 0.5)}, "positive semi-definite"),
         ({"campaign.runs": 0}, "campaign.runs"),
         ({"format": 2}, "Upgrade proxops"),

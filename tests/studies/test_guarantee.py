@@ -45,14 +45,14 @@ def test_two_held_commands_are_enough(periods, dynamics):
 def test_one_held_command_is_not_and_the_headline_says_why():
     result = proxops.check(case("few-periods", {"simulation.control_period": "120 s"}))
     assert result.summary["verdict"] == "reachable"
-    assert headline(result).startswith("Not guaranteed")
-    assert "the control period" in headline(result)
+    assert headline(result.summary, result.scenario).startswith("Not guaranteed")
+    assert "the control period" in headline(result.summary, result.scenario)
 
 
 def test_coarse_sensors_withhold_the_guarantee():
     result = proxops.check(case("coarse-sensors"))
     assert result.summary["verdict"] == "reachable"
-    assert "navigation noise" in headline(result)
+    assert "navigation noise" in headline(result.summary, result.scenario)
     assert "noise is too large for the tolerance" in result.summary["warnings"][0]
 
 

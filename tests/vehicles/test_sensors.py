@@ -123,3 +123,11 @@ def test_an_outage_at_the_end_is_warned_of_and_named():
     summary = proxops.simulate(scenario).summary
     assert any("from the plan at the end" in warning for warning in summary["warnings"])
     assert any("It arrives with no outage" in reason for reason in summary["reasons"])
+
+
+def test_where_no_plan_has_the_margin_that_drifts_need_it_says_so():
+    wide = {"keep_out.near.size": "480 m", "keep_out.near.until": "100 s", "campaign": None}
+    wide |= {"simulation.control_period": "5 s", "thrusters": None, "drag": None}
+    summary = proxops.check(proxops.load("cubesat", wide)).summary
+    assert summary["verdict"] == "reachable"
+    assert any("margins that these sensors need" in warning for warning in summary["warnings"])

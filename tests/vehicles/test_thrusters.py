@@ -167,3 +167,18 @@ def test_a_controller_drives_them_as_the_loop_does():
         controller = pickle.loads(pickle.dumps(controller)) if row == 100 else controller
         controller.command(result.time[row], result.state[row])
         assert controller.delivered == pytest.approx(result.pursuer_acceleration[row], abs=1e-15)
+
+
+def test_no_guarantee_stands_if_the_worst_evader_could_empty_the_tank():
+    """Every trial spends less, since none thrusts along a diagonal and with the plan."""
+    engine = {"pursuer.thrust": "2 N", "pursuer.mass": "1000 kg", "pursuer.isp": "200 s"}
+    scenario = proxops.load("docking", engine | {"thrusters.layout": "axes"})
+    needed = proxops.check(scenario).summary["worst_case_propellant_kg"]
+    ample, scant = (
+        proxops.check(
+            scenario.with_overrides({"thrusters.propellant": f"{share * needed} kg"})
+        ).summary
+        for share in (1.01, 0.99)
+    )
+    assert ample["verdict"] == "guaranteed"
+    assert scant["overruled_by"] == "too little propellant for the worst case"

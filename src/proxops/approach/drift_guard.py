@@ -24,6 +24,9 @@ from proxops.rules.keep_out import KeepOut
 from proxops.rules.world import in_vacuum
 
 _MOST_PATCHES = 250_000
+# Of the price of a shortfall. A metre of height moves a drift by a hundred, and even so no other
+# rule must be broken to buy margin.
+_WAIVER_PRICE = 3e-3
 
 
 class _Sheet(NamedTuple):
@@ -87,7 +90,8 @@ class DriftsClear(Guard):
             if shelter is None
             else shelter.planes(patches, self.sheet.angles, zone.terms.size)
         )
-        self.least = zone.terms.size + pad + self._tracking_pads(errors)
+        self.pads = self._tracking_pads(errors)
+        self.least = zone.terms.size + pad + self.pads
         self.clearance = self._clearance(patches)
         self.watched = _lowest(self.clearance, (1.0 if shelter is None else 10.0) * zone.terms.size)
         if watched is not None:
@@ -156,6 +160,11 @@ class DriftsClear(Guard):
     def impose(self, program: Program, unknowns: Unknowns) -> Affine:
         sheet = self.sheet
         slack = program.slack(len(sheet.cells), self.stage.length, unknowns.price)
+        waived = None  # the share of each cell's pads
+        if self.stage.task.best_effort:
+            price = _WAIVER_PRICE * unknowns.price * self.zone.terms.size / self.stage.length
+            waived = program.slack(len(sheet.cells), 1.0, price)
+            program.positive(waived * -1.0 + 1.0)
         for origin, (states, nodes) in enumerate(self._origins(unknowns.states, unknowns.impulses)):
             cell, patch, late = np.nonzero(self.watched[:, :, origin::3])
             normals = self.normals[cell, patch]
@@ -165,7 +174,10 @@ class DriftsClear(Guard):
             least = self.least[cell, patch] - (
                 normals * self.offset[cell, patch + late, origin]
             ).sum(axis=1)
-            program.positive(states[cell].dot(slopes) - least + slack[cell])
+            room = states[cell].dot(slopes) - least + slack[cell]
+            program.positive(
+                room if waived is None else room + waived[cell] * self.pads[cell, patch]
+            )
         return slack * (1.0 / self.stage.length)
 
     def extend(self, path: Path) -> bool:

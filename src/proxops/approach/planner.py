@@ -18,6 +18,7 @@ from proxops.approach.mesh import COARSE, FINE, Mesh, mesh_for, with_impulses
 from proxops.approach.search import Candidate, candidates, guarded, on_finer_mesh
 from proxops.approach.stage import Path, Stage
 from proxops.approach.task import Task
+from proxops.rules.rule import drift_time_of
 
 MOST_PROGRAMS = 600
 _MOST_JUDGEMENTS = 5
@@ -52,11 +53,19 @@ def plan(task: Task, solving: Solving = lambda: None, programs: int = MOST_PROGR
     return Outcome(None, nearest)
 
 
-def plan_without_sensors(task: Task, solving: Solving) -> Judged | None:
-    """A plan with the margins of an exact state, for a tracker that still has its sensors."""
-    if task.sensors is None or not (
-        found := plan(dataclasses.replace(task, sensors=None), solving)[0]
-    ):
+def can_ease(task: Task) -> bool:
+    return task.sensors is not None and any(map(drift_time_of, task.rules))
+
+
+def plan_with_less_margin(task: Task, solving: Solving) -> Judged | None:
+    """For a tracker whose sensors need more margin than can be had."""
+    if task.sensors is None:
+        return None
+    eased = [dataclasses.replace(task, best_effort=True)] if can_ease(task) else []
+    attempts = (
+        plan(each, solving).plan for each in (*eased, dataclasses.replace(task, sensors=None))
+    )
+    if (found := next(filter(None, attempts), None)) is None:
         return None
     stage = Stage(task, found.path.stage.mesh, found.path.stage.sense)
     return found._replace(path=dataclasses.replace(found.path, stage=stage))

@@ -43,6 +43,7 @@ class Task:
     drag: float = 0.0  # the most differential drag that is expected
     density_error: float = 0.0  # as a share of the density
     sensors: Sensing | None = None
+    best_effort: bool = False  # free drifts keep only as much of their margin as they can
     dispersion: tuple[tuple[float, ...], ...] | None = (
         None  # F, where F Fᵀ is the start's covariance
     )

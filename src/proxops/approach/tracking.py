@@ -32,6 +32,7 @@ _FASTEST = 0.3  # radians in a control period
 _NEAR = 0.05  # rad/s. With nothing to fear, the gain still rises to this to meet the unforeseen
 _SETTLING = 6.0  # time constants, by which a gain is raised before it is needed
 _STRIDE = 0.15  # radians of the tracker or of the filter, in one step of the covariance
+_MOST_STRIDES = 10_000  # longer ones are quicker, and overstate the errors
 
 
 class Errors(NamedTuple):
@@ -149,7 +150,8 @@ def _spreads(
     lengths, ranges = mesh.lengths, np.linalg.norm(states[:, :3], axis=1).tolist()
     noise = np.array([sensing.position_noise(each) for each in ranges])
     sharpness = sensing.wander / (np.minimum(noise[:-1], noise[1:]) ** 2 * sensing.period)
-    strides = np.maximum(_STRIDE / np.maximum(bandwidths, sharpness ** (1.0 / 6.0)), task.period)
+    shortest = max(task.period, task.duration / _MOST_STRIDES)
+    strides = np.maximum(_STRIDE / np.maximum(bandwidths, sharpness ** (1.0 / 6.0)), shortest)
     # Over a long stride, the gain for a held command of that length has the same effect.
     holds = task.period * 2.0 ** np.floor(np.log2(strides / task.period))
     pairs = zip(bandwidths.tolist(), holds.tolist(), strict=True)

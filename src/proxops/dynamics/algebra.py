@@ -204,6 +204,11 @@ def spread_vector(a: Vector) -> Vector:
 
 
 @inlined
+def state_of(values: Array) -> State:
+    return State(vector_of(values), Vector(values[3], values[4], values[5]))
+
+
+@inlined
 def matrix_of(values: Array) -> Matrix:
     return Matrix(values[0], values[1], values[2], values[3], values[4])
 

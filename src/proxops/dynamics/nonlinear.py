@@ -15,7 +15,7 @@ from proxops.dynamics.algebra import (
     cross,
     dot,
     norm,
-    vector_of,
+    state_of,
 )
 from proxops.dynamics.bodies import Body
 
@@ -144,7 +144,7 @@ def _coast(
     mu: float, oblateness: float, radius: float, start: Array, times: Array, states: Array
 ) -> None:
     gravity, time = Gravity(mu, oblateness), 0.0
-    state = State(vector_of(start), vector_of(start[3:]))
+    state = state_of(start)
     shortest = 0.1 * STEP_ANGLE * math.sqrt(radius**3 / mu)  # a fall into the body must still end
     for row, target in enumerate(times):
         while abs(target - time) > 0.0:

@@ -21,7 +21,7 @@ from proxops.compiled import (
     record_type,
     subroutine,
 )
-from proxops.dynamics.algebra import ZERO, State, load, norm, store, vector_of
+from proxops.dynamics.algebra import ZERO, State, load, norm, state_of, store, vector_of
 from proxops.dynamics.linear import ORBIT, orbit_of, transition_over
 from proxops.game.saddle_point import control_of
 from proxops.guidance.hardest_costate import (
@@ -91,7 +91,7 @@ def winning_costate(briefing: Briefing, start: Array) -> Array | None:
 @kernel
 def write_primers(orbit: Array, end_time: float, costate: Array, times: Array, out: Array) -> None:
     """g = (ΦB)ᵀp at each of `times`, into `out` of shape (3, times)."""
-    held = State(vector_of(costate), vector_of(costate[3:]))
+    held = state_of(costate)
     for at in range(len(times)):
         phi = transition_over(orbit_of(orbit), end_time, end_time - times[at])
         store(out, at, control_of(phi.rv, phi.vv, held))

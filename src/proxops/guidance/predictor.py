@@ -16,6 +16,7 @@ from proxops.dynamics.nonlinear import (
     relative_state,
     runge_kutta,
 )
+from proxops.dynamics.packs import WIDTH, pack_from
 from proxops.guidance.interface import Briefing, put_state, state_in
 
 _STEP_ANGLE = 0.02  # at perigee. A step then errs by a part in 10⁹ of the relative motion
@@ -65,11 +66,6 @@ def predicted(step: Step, strength: float, period: float, state: State, net: Vec
 
 
 @inlined
-def follows_orbit(model: Record) -> bool:
-    return model.gravity[0] > 0.0
-
-
-@inlined
 def evader_in(record: Record, run: int) -> State:
     """The evader's inertial state, from a view or a predictor."""
     return State(load(record.evader_position, run), load(record.evader_velocity, run))
@@ -112,7 +108,8 @@ def advance(model: Record, belief: Record, seat: Record, runs: int, period: floa
             net, own = drag_in_gravity(air, evader_in(model, run), state_in(model, run))
             store(model.net_drag, run, net)
             store(model.own_drag, run, own)
-        for run in range(runs):
+        for first in range(0, runs, WIDTH):
+            run = pack_from(first)
             own = load(belief.evader_acceleration, run)
             evader, apart = runge_kutta(
                 gravity,

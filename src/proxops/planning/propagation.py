@@ -3,13 +3,8 @@
 import numpy as np
 
 from proxops.compiled import Array, inlined, kernel
-from proxops.dynamics.algebra import ZERO, State, vector_of
+from proxops.dynamics.algebra import ZERO, State, state_of, vector_of
 from proxops.rules.world import Moment, Thrusts, drifted, thrusted, world_of
-
-
-@inlined
-def _state(values: Array) -> State:
-    return State(vector_of(values), vector_of(values[3:]))
 
 
 @inlined
@@ -30,7 +25,7 @@ def cross_cells(
     for cell in range(len(times) - 1):
         for each in range(inputs.shape[1]):
             given = inputs[cell, each]
-            start = Moment(times[cell], _state(given), _state(evaders[cell]))
+            start = Moment(times[cell], state_of(given), state_of(evaders[cell]))
             thrusts = Thrusts(vector_of(given[6:]), ZERO)
             end = thrusted(world, start, thrusts, times[cell + 1] - times[cell])
             _write(ends[cell, each], end.relative)
@@ -50,7 +45,7 @@ def drift_truly(
     """Write where each node's state drifts to, at those `samples` that are in its window."""
     world = world_of(world_values)
     for node in range(len(times)):
-        moment = Moment(times[node], _state(states[node]), _state(evaders[node]))
+        moment = Moment(times[node], state_of(states[node]), state_of(evaders[node]))
         for at in range(windows[node, 0], windows[node, 1]):
             moment = drifted(world, moment, samples[at] - moment.time)
             place = moment.relative.position

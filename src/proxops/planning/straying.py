@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from proxops.compiled import Array, Memory, inlined, kernel
-from proxops.dynamics.algebra import State, Vector, store, vector_of
+from proxops.dynamics.algebra import Vector, state_of, store, vector_of
 from proxops.dynamics.linear import Step, after, orbit_of, step_over
 from proxops.planning.covariance import COVARIANCE, begin, measure, measure_velocity, propagate
 
@@ -82,7 +82,7 @@ def _regulate(spread: Array, step: Step, gain: Array) -> float:
                 z -= gain[2, column] * entry
             if side == 0:
                 variance -= gain[0, row] * x + gain[1, row] * y + gain[2, row] * z
-            state = State(vector_of(spread[row]), vector_of(spread[row, 3:]))
+            state = state_of(spread[row])
             position, velocity = after(step, state, Vector(x, y, z))
             for axis in range(3):
                 spread[row, axis], spread[row, 3 + axis] = position[axis], velocity[axis]

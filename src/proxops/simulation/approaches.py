@@ -28,9 +28,10 @@ if TYPE_CHECKING:
 
 MOST_ORBITS = 100.0
 _MOST_KEPT = 16
+_BEFORE_EASING = 150  # programs: a search that can give up margin bit by bit takes over from there
 _STRAINED = 1e-3  # a shortfall in margin, in a plan's own units, that is worth a warning
 _UNGUARDED = (
-    "No plan was found with the margins that these sensors need. This one leaves them out, so a "
+    "No plan was found with the margins that these sensors need. This one has less, so a "
     "flight may well break a rule. It takes better sensors, a lower bound on the evader's thrust, "
     "or more room."
 )
@@ -43,7 +44,7 @@ class Approach(NamedTuple):
     nearest: "Judged | None"
     proof: "Proof | None"
     warnings: tuple[str, ...]
-    unguarded: bool = False  # the plan leaves no margin for the sensors' errors
+    unguarded: bool = False  # the plan leaves too little margin for the sensors' errors
 
 
 class Course(NamedTuple):
@@ -122,14 +123,14 @@ def approach_for(task: Task, solving: Callable[[], None] = lambda: None) -> Appr
 
 def _new_approach(task: Task, solving: Callable[[], None]) -> Approach:
     from proxops.approach.obstacles import proof_against, thrust_proof
-    from proxops.approach.planner import plan, plan_without_sensors
+    from proxops.approach.planner import MOST_PROGRAMS, can_ease, plan, plan_with_less_margin
 
     if (proof := proof_against(task)) is not None:
         return Approach(None, None, proof, ())
-    found, nearest = plan(task, solving)
+    found, nearest = plan(task, solving, _BEFORE_EASING if can_ease(task) else MOST_PROGRAMS)
     if found is not None:
         return Approach(found, None, None, _warnings(found))
-    if (proof := thrust_proof(task)) is None and (found := plan_without_sensors(task, solving)):
+    if (proof := thrust_proof(task)) is None and (found := plan_with_less_margin(task, solving)):
         return Approach(found, None, None, (_UNGUARDED, *_warnings(found)), unguarded=True)
     return Approach(None, nearest, proof, ())
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from proxops.compiled import Array, kernel
-from proxops.dynamics.algebra import ZERO, State, dense, vector_of
+from proxops.dynamics.algebra import ZERO, State, dense, state_of, vector_of
 from proxops.dynamics.curvilinear import error_from
 from proxops.dynamics.drag import drag_on_orbit
 from proxops.dynamics.linear import transition_and_gramian
@@ -129,8 +129,8 @@ def _replayed_error(
     evader_thrust: Array,
 ) -> State:
     """How far from its end the run's thrust leads in true gravity, in steps of up to `longest`."""
-    gravity, evader = Gravity(mu, oblateness), State(vector_of(inertial), vector_of(inertial[3:]))
-    apart = inertial_offset(evader, State(vector_of(state[0]), vector_of(state[0, 3:])))
+    gravity, evader = Gravity(mu, oblateness), state_of(inertial)
+    apart = inertial_offset(evader, state_of(state[0]))
     own, net, since = ZERO, ZERO, 0.0
     for row in range(len(time) - 1):
         held, push = time[row + 1] - time[row], vector_of(evader_thrust[row])
@@ -145,4 +145,4 @@ def _replayed_error(
             for _ in range(pieces):
                 evader, apart = runge_kutta(gravity, evader, apart, own, net, length / pieces)
             own, net, since = ZERO, ZERO, time[row + 1]
-    return error_from(mu, evader, apart, State(vector_of(state[-1]), vector_of(state[-1, 3:])))
+    return error_from(mu, evader, apart, state_of(state[-1]))

@@ -17,6 +17,7 @@ from proxops.dynamics.nonlinear import (
     relative_state,
     runge_kutta,
 )
+from proxops.dynamics.packs import WIDTH, pack_from
 from proxops.guidance.interface import put_state, state_in
 from proxops.guidance.predictor import put_evader
 from proxops.scenario.scenario import Scenario
@@ -133,8 +134,9 @@ def _nonlinear(block: Record) -> None:
     pieces = math.ceil(block.truth.period / block.world.longest_step)
     step = block.truth.period / pieces
     for _ in range(pieces):
-        for run in range(block.truth.runs):
-            _step_in_gravity(block.world, run, step, *_thrusts(block, run))
+        for first in range(0, block.truth.runs, WIDTH):
+            runs = pack_from(first)
+            _step_in_gravity(block.world, runs, step, *_thrusts(block, runs))
     _show_truth(block)
 
 
@@ -143,12 +145,13 @@ def _nonlinear_in_air(block: Record) -> None:
     world, pieces = block.world, math.ceil(block.truth.period / block.world.longest_step)
     step = block.truth.period / pieces
     for _ in range(pieces):
-        # Drag has a loop of its own, since its exponential would stop the other from vectorising.
+        # Drag has a loop of its own, since an exponential takes one run at a time.
         for run in range(block.truth.runs):
             air, (net, own) = air_of(world.air, world.density_scale[run]), _thrusts(block, run)
             drag = drag_in_gravity(air, state_in(world, run), _separation(world, run))
             store(world.net, run, net + drag[0])
             store(world.own, run, own + drag[1])
-        for run in range(block.truth.runs):
-            _step_in_gravity(world, run, step, load(world.net, run), load(world.own, run))
+        for first in range(0, block.truth.runs, WIDTH):
+            runs = pack_from(first)
+            _step_in_gravity(world, runs, step, load(world.net, runs), load(world.own, runs))
     _show_truth(block)
