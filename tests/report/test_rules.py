@@ -6,6 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
+from hardware import AIR
 from matplotlib.figure import Figure
 from playwright.sync_api import sync_playwright
 from ruled import CORRIDOR, KEPT, approach
@@ -65,7 +66,8 @@ def test_the_sliders_free_drift_is_the_judges(tmp_path):
     ellipse = {"orbit.altitude": "4000 km", "orbit.eccentricity": 0.3}
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page(offline=True)
-        for world in (ellipse, {"simulation.dynamics": "j2"}):
+        j2, air = {"simulation.dynamics": "j2"}, AIR | {"drag.density_scale": 0.2}
+        for world in (ellipse, air | {"orbit.eccentricity": 0.005}, j2, j2 | air):
             result = proxops.simulate(approach(COARSE, world))
             (tmp_path / "report.html").write_text(run_page(result), encoding="utf-8")
             page.goto((tmp_path / "report.html").as_uri())

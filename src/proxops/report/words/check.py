@@ -57,7 +57,7 @@ def check_rows(summary: Summary, scenario: Scenario | None) -> Rows:
         rows.append(("Pursuer's bound", metric(scenario.pursuer.bound, "m/s²")))
         rows.append(("Evader's bound", metric(evader_bound(scenario), "m/s²")))
     rows.append(("Left over", "unlimited" if assured is None else metric(assured, "m/s²")))
-    if "trials" in summary:
+    if summary.get("trials"):
         worst = metric(summary["trials_worst_miss_m"], "m", 3)
         arrived = f"{summary['trials_arrived']} of {summary['trials']} arrived"
         rows.append(("Trials", f"{arrived}; worst miss {worst}"))
