@@ -21,6 +21,7 @@ from proxops.notation import metric
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.briefing import EXTERNAL
 from proxops.simulation.result import Result
+from proxops.simulation.runs import Runs
 from proxops.simulation.what_if import outcome_with
 
 _LINEAR_RANGE = 0.01  # of the perigee radius: there the neglected gravity is 1% of what is kept
@@ -59,6 +60,8 @@ def delta_v_warnings(result: Result) -> list[str]:
     scenario, summary = result.scenario, result.summary
     if scenario.simulation.dynamics != "linear" or summary["pursuer_law"] == "coast":
         return []
+    if summary.get("propellant_out_s") or Runs.nominal(scenario).fails_at[0] < result.time[-1]:
+        return []  # a run that lost its thrust has no Δv worth comparing
     spent, dynamics = summary["pursuer_delta_v_m_s"], "j2" if scenario.body.j2 else "two-body"
     notable, correction = max(_NOTABLE * spent, _NEGLIGIBLE), _correction(result)
     cure = f'Set simulation.dynamics = "{dynamics}".'
