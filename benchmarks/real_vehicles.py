@@ -27,6 +27,7 @@ CASES = {
     "station, passive": PASSIVE,
     "station, passive, failing": PASSIVE | {"campaign.fails_at": "[0, 180] min"},
     "station, 0.003 mm/s²": {"evader.max_acceleration": "0.003 mm/s^2"},
+    "station, 0.01 mm/s²": {"evader.max_acceleration": "0.01 mm/s^2"},
     "station": {},
 }
 

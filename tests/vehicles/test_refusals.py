@@ -9,7 +9,7 @@ import proxops
     ("example", "overrides", "words"),
     [
         ("cubesat", {"thrusters.minimum_pulse": "2 s"}, "longer than the control period"),
-        ("cubesat", {"thrusters.delay": "40 s"}, "control_period to 1.33 s"),
+        ("cubesat", {"thrusters.delay": "40 s"}, "control_period to 1.34 s"),
         ("cubesat", {"thrusters.propellant": "12 kg"}, "must be less"),
         ("cubesat", {"pursuer.isp": None}, "needs pursuer.mass and pursuer.isp"),
         ("cubesat", {"thrusters.layout": "ring"}, "single"),
@@ -22,6 +22,7 @@ import proxops
         ("cubesat", {"drag.density": "3e-12"}, "no unit"),
         ("cubesat", {"drag.density": "3e-12 kg/m^2"}, "not the unit of a density"),
         ("cubesat", {"drag.density": "3e-6 kg/m^3"}, "re-entry"),
+        ("cubesat", {"drag.density": "3e-10 kg/m^3", "drag.density_scale": 1000}, "re-entry"),
         ("cubesat", {"drag": None}, r"density_sigma needs a \[drag\]"),
         ("cubesat", {"orbit.body": "mars"}, "drag.scale_height"),
         ("cubesat", {"orbit.eccentricity": 0.03, "orbit.true_anomaly": "3 rad"}, "drag.altitude"),

@@ -105,9 +105,13 @@ def test_a_lidars_noise_grows_with_range():
     assert across == pytest.approx(np.radians(0.05) * distance, rel=0.06)
 
 
-@pytest.mark.parametrize("kind", ["lidar", "slow lidar, with an outage", "biased lidar"])
-def test_the_plans_margins_are_those_that_flights_need(kind):
-    scenario = proxops.load("docking", SHORT | SENSORS[kind] | PASSIVE)
+@pytest.mark.parametrize(
+    "sensor",
+    [SENSORS[kind] for kind in ("lidar", "slow lidar, with an outage", "biased lidar")]
+    + [LIDAR | {"navigation.period": "140 s"}],
+)
+def test_the_plans_margins_are_those_that_flights_need(sensor):
+    scenario = proxops.load("docking", SHORT | sensor | PASSIVE)
     path = approaches.approach_for(approaches.task_of(scenario)).plan.path
     flight, shares = Flight(scenario, draw(scenario, 0, 120).runs), []
     for cell, time in enumerate(path.stage.mesh.times[1:]):

@@ -106,3 +106,25 @@ def test_a_campaign_keeps_the_turning_corridor_and_replays():
     row, replayed = campaign.table.to_pylist()[77], proxops.simulate(campaign.run(77)).summary
     assert replayed["rules"][1]["margin"] == row["corridor_margin_m"]
     assert (replayed["miss_m"], replayed["pulses"]) == (row["miss_m"], row["pulses"])
+
+
+def test_a_slender_body_that_turns_end_over_end_is_no_faster_than_it_seems():
+    slender = {"evader.inertia": [1, 0.01, 1], "evader.spin": "[0, 0, 0.2] rad/s"}
+    assert proxops.load(
+        "tumbling", EXACT | slender | {"speed_limit": None}
+    ).tumble.fastest_spin == pytest.approx(0.2)
+
+
+def test_the_verdict_map_of_a_port_with_no_direction_closes_inward():
+    from proxops.studies.durations import verdict_map
+
+    at_rest = {"game.speed": "0 m/s", "corridor": None, "game.duration": "200 s"}
+    given, free = (
+        verdict_map(
+            proxops.load("tumbling", EXACT | at_rest | extra),
+            {"shortest_guaranteed_duration_s": None, "free_speed_m_s": 0.1},
+            lambda done, total: None,
+        )
+        for extra in ({}, {"game.direction": None})
+    )
+    assert free.least_acceleration == pytest.approx(given.least_acceleration)

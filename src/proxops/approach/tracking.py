@@ -146,7 +146,7 @@ def _levels(
 def _spreads(
     task: Task, sensing: Sensing, mesh: Mesh, states: Array, impulses: Array, bandwidths: Array
 ) -> tuple[Array, Array]:
-    """Each cell's covariances at its start, middle and end, and its feedback's variance."""
+    """Each cell's covariances at its start, its worst and its end, and its feedback's variance."""
     lengths, ranges = mesh.lengths, np.linalg.norm(states[:, :3], axis=1).tolist()
     noise = np.array([sensing.position_noise(each) for each in ranges])
     sharpness = sensing.wander / (np.minimum(noise[:-1], noise[1:]) ** 2 * sensing.period)

@@ -44,9 +44,10 @@ class Tumble(NamedTuple):
 
     @property
     def fastest_spin(self) -> float:
-        """A bound on the inertial rate, from the energy."""
-        energy = sum(each * rate * rate for each, rate in zip(self.inertia, self.spin, strict=True))
-        return math.sqrt(energy / min(self.inertia))
+        """A bound on the inertial rate, from the energy and the angular momentum."""
+        least, most = min(self.inertia), max(self.inertia)
+        pairs = zip(self.inertia, self.spin, strict=True)
+        return math.sqrt(sum(i * (least + most - i) * w * w for i, w in pairs) / (least * most))
 
     def to_body(self, times: npt.ArrayLike) -> Array:
         """For each time, the 6×6 matrix from an RTN state to that seen from the turning body."""

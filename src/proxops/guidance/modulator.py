@@ -85,7 +85,10 @@ def modulate(modulator: Record, seat: Record, runs: int, period: float) -> None:
 @inlined
 def _pulse(modulator: Record, wanted: float, bound: float, hold: float) -> float:
     """The Δv of the pulse that is fired for a `wanted` one."""
-    if modulator.shortest_pulse > 0.0 and wanted < bound * modulator.shortest_pulse:
+    if (
+        modulator.shortest_pulse > 0.0
+        and min(wanted, bound * hold) < bound * modulator.shortest_pulse
+    ):
         return 0.0
     return min(wanted, bound * hold)
 

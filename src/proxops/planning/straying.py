@@ -8,10 +8,11 @@ import math
 
 import numpy as np
 
-from proxops.compiled import Array, Memory, inlined, kernel
+from proxops.compiled import Array, Memory, kernel, subroutine
 from proxops.dynamics.algebra import Vector, state_of, store, vector_of
 from proxops.dynamics.linear import Step, after, orbit_of, step_over
 from proxops.planning.covariance import COVARIANCE, begin, measure, measure_velocity, propagate
+from proxops.planning.sensing import is_due
 
 
 @kernel
@@ -28,48 +29,55 @@ def forecast_spread(
 ) -> None:
     """Fill each cell's `spreads`, which are 6×6 covariances, and its largest `feedback` variance.
 
-    A cell is crossed in about its `strides`, and its spreads are at even steps from start to end.
+    A cell is crossed in about its `strides`. Its spreads are those at its start, where the position
+    is least sure, and at its end.
     """
-    p, estimate, parts = memory.view(COVARIANCE)[0], np.zeros((6, 6)), spreads.shape[1] - 1
-    sensing = p.sensing
+    p, estimate = memory.view(COVARIANCE)[0], np.zeros((6, 6))
     store(p.position, 0, vector_of(states[0]))
     begin(p, 1)
     for cell in range(len(times) - 1):
-        length, gain = times[cell + 1] - times[cell], gains[cell]
-        steps = parts * math.ceil(length / (parts * strides[cell]))
+        length, widest = times[cell + 1] - times[cell], 0.0
+        first, last = vector_of(states[cell]), vector_of(states[cell + 1])
+        steps = math.ceil(length / strides[cell])
         store(p.thrust, 0, vector_of(thrusts[cell]))
-        for done in range(steps + 1):
-            for part in range(parts + 1):
-                if done * parts == part * steps:
-                    for entry in range(36):
-                        row, column = divmod(entry, 6)
-                        total = estimate[row, column] + p.matrix[row, column, 0]
-                        spreads[cell, part, row, column] = total
-            if done == steps:
-                break
-            stride, share = length / steps, (done + 1.0) / steps
-            time = times[cell] + share * length
+        _total(spreads[cell, 0], estimate, p.matrix)
+        for done in range(1, steps + 1):
+            stride, time = length / steps, times[cell] + length * done / steps
             step = step_over(orbit_of(orbit), time, stride)
             propagate(p, step, stride)
-            feedback[cell] = max(feedback[cell], _regulate(estimate, step, gain))
-            if not sensing.outage[0] <= time < sensing.outage[1]:
-                first, last = vector_of(states[cell]), vector_of(states[cell + 1])
-                store(p.position, 0, first + (last - first) * share)
+            feedback[cell] = max(feedback[cell], _regulate(estimate, step, gains[cell]))
+            width = 0.0
+            for axis in range(3):
+                width += estimate[axis, axis] + p.matrix[axis, axis, 0]
+            if width > widest:
+                widest = width
+                _total(spreads[cell, 1], estimate, p.matrix)
+            if is_due(p.sensing, time - stride, time):
+                dilution = min(p.sensing.period / stride, 1.0)  # a stride may hold several
+                store(p.position, 0, first + (last - first) * (done / steps))
                 _add(estimate, p.matrix, 1.0)
-                measure(p, sensing.period / stride)
-                if sensing.velocity[0] > 0.0:
-                    measure_velocity(p, sensing.period / stride)
+                measure(p, dilution)
+                if p.sensing.velocity[0] > 0.0:
+                    measure_velocity(p, dilution)
                 _add(estimate, p.matrix, -1.0)
+        _total(spreads[cell, 2], estimate, p.matrix)
 
 
-@inlined
+@subroutine
+def _total(spread: Array, estimate: Array, matrix: Array) -> None:
+    for row in range(6):
+        for column in range(6):
+            spread[row, column] = estimate[row, column] + matrix[row, column, 0]
+
+
+@subroutine
 def _add(estimate: Array, matrix: Array, sign: float) -> None:
     for row in range(6):
         for column in range(6):
             estimate[row, column] += sign * matrix[row, column, 0]
 
 
-@inlined
+@subroutine
 def _regulate(spread: Array, step: Step, gain: Array) -> float:
     """Carry `spread` through one step of feedback. Returns that feedback's total variance."""
     variance = 0.0

@@ -41,7 +41,7 @@ def _check_thrusters(scenario: Settings, thrusters: Thrusters) -> None:
     if thrusters.delay > LONGEST_DELAY * period:
         raise InputError(
             f"thrusters.delay is over {LONGEST_DELAY} control periods. Shorten it, or raise "
-            f"simulation.control_period to {thrusters.delay / LONGEST_DELAY:.3g} s or more."
+            f"simulation.control_period to {1.005 * thrusters.delay / LONGEST_DELAY:.3g} s or more."
         )
     if thrusters.delay and thrusters.delay + 2.0 * period > scenario.game.duration:
         raise InputError("thrusters.delay leaves no time to thrust. Lengthen game.duration.")
@@ -83,6 +83,8 @@ def _check_decay(scenario: Settings) -> None:
     # Drag acts round all of a circle, and on an ellipse only near perigee.
     share = 1.0 / math.sqrt(1.0 + math.tau * air.semi_major_axis * orbit[1] / air.scale_height)
     drag = peak_pressure(air, orbit) * max(air.pursuer, air.evader)
+    if scenario.drag is not None and not scenario.dispersed:
+        drag *= max(scenario.drag.density_scale, 1.0)
     if (fall := 2.0 * share * drag * scenario.game.duration / orbit[0]) > air.scale_height:
         raise InputError(
             f"Drag would lower an orbit by {metric(fall, 'm', 2)} in the game, which is re-entry. "

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.compiled import Array
+from proxops.dynamics.algebra import norm
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.what_if import least_thrust
 
@@ -59,9 +60,15 @@ def verdict_map(
     )
     fastest = 2.0 * max(scenario.commanded.speed or 0.0, summary["free_speed_m_s"], 0.05)
     durations, speeds = np.linspace(longest / 64, longest, 64), np.linspace(0.0, fastest, 21)
+    commanded = scenario.commanded
+    if scenario.tumble is not None and commanded.direction is None and any(commanded.aim):
+        # A port that turns is met in one direction, and the natural one is inward.
+        commanded = dataclasses.replace(
+            commanded, direction=commanded.aim * (-1 / norm(commanded.aim))
+        )
     least = np.empty((len(speeds), len(durations)))
     for row, speed in enumerate(speeds.tolist()):
         progress(row, len(speeds))
-        goal = dataclasses.replace(scenario.commanded, speed=speed, velocity_weight=None)
+        goal = dataclasses.replace(commanded, speed=speed, velocity_weight=None)
         least[row] = [least_thrust(scenario, each, goal, _COARSE) for each in durations.tolist()]
     return VerdictMap(durations, speeds, least)
