@@ -10,6 +10,10 @@ SLOW := tests/cli/test_first_run.py tests/campaign/test_dask.py tests/report/tes
 SLOW += tests/approach/test_plans.py::test_random_approaches_get_a_plan_that_holds_in_flight \
 	tests/studies/test_guarantee.py::test_no_clean_guarantee_is_broken_in_a_slice_of_the_sweep \
 	tests/cli/test_paper.py
+# These search until they give up, or fly hundreds of runs for a statistic.
+SLOW += tests/approach/test_plans.py::test_with_no_plan_it_says_what_is_in_the_way_and_how_sure_that_is \
+	tests/vehicles/test_tumble.py::test_check_says_when_the_spin_is_too_fast \
+	tests/vehicles/test_sensors.py::test_the_filters_normalised_errors_pass_a_chi_squared_test
 
 .PHONY: run test test-slow test-floors test-peers test-docs lint bench
 

@@ -197,12 +197,12 @@ def draw_countdown(ax: Axes, result: Result) -> None:
     rows = rows[(to_go[rows] > 0.0) & (distance[rows] > 0.0)]
     tolerance = result.scenario.goal.miss_tolerance
     last = min(to_go[to_go > 0.0].min(), 0.1 * to_go[0])
+    floor = 0.3 * distance[rows].min(initial=tolerance)
     ax.set(xscale="log", yscale="log", xlim=(1.5 * to_go[0], 0.5 * last))
+    ax.set_ylim(floor, 3.0 * distance.max(initial=tolerance))  # first, as there may be no data
     marker = "." if len(rows) < 50 else ""
     ax.plot(to_go[rows], distance[rows], color=style.PURSUER, marker=marker, label="Range")
     ax.axhline(tolerance, color=style.MUTED, linestyle=":", label="Miss tolerance")
-    floor = 0.3 * distance[rows].min(initial=tolerance)
-    ax.set_ylim(floor, 3.0 * distance.max(initial=tolerance))
     # The end itself has no place on a logarithmic axis, so it is marked at the edge.
     end = np.array([ax.get_xlim()[1], max(distance[-1], floor)])
     _mark(ax, end, "v" if distance[-1] < floor else ".", style.INK, "End", clip_on=False)

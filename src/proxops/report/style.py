@@ -24,7 +24,7 @@ AXIS_NAMES = ("Radial", "Along track", "Cross track")
 PAGE_WIDTH = 10.0  # inches: at this width a figure's text is about the size of the page's
 PHONE_WIDTH = 3.8  # the same, on a screen of 390 px
 _NARROW = 4.5  # a figure under this is for a phone, or for a journal's column
-_AXIS_LABELS = 0.85  # inches
+_AXIS_LABELS = 1.05  # inches, for the numbers and a name of two lines
 _LETTER = 0.56  # the mean width of a letter, as a share of the font's size
 
 
