@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 
-FIRST_RUNS = ("run", "run noisy", "check eccentric")
+FIRST_RUNS = ("run", "run station", "run noisy", "run cubesat", "run tumbling", "check eccentric")
 
 # A process inherits its parent's peak memory, so a small go-between starts the one measured.
 _GO_BETWEEN = """
