@@ -8,5 +8,5 @@ settings = tomllib.loads((Path(__file__).parents[1] / "pyproject.toml").read_tex
 project = settings["project"]
 for group in (project["dependencies"], *project["optional-dependencies"].values()):
     for requirement in group:
-        if floor := re.fullmatch(r"([\w-]+)(?:\[.*\])?>=([\w.]+)", requirement):
+        if floor := re.fullmatch(r"([\w-]+)(?:\[.*\])?>=([\w.]+)(?:,<[\w.]+)?", requirement):
             print(f"{floor[1]}=={floor[2]}")

@@ -1,5 +1,8 @@
 import os
 import shutil
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -28,8 +31,15 @@ def test_only_the_first_run_compiles_until_a_callee_is_edited(
     assert second.stderr == ""
     assert second.stdout == first.stdout
 
-    with (tmp_path / "site/proxops/dynamics/algebra.py").open("a") as callee:
-        callee.write("# edited\n")
+    for at, file in enumerate(each for each in (tmp_path / "cache").rglob("*") if each.is_file()):
+        file.write_bytes(file.read_bytes()[: 100 * (at % 2)])  # empty, or cut short
+    again = proxops_command("run", env=environment)
+    assert (again.stdout, again.stderr) == (first.stdout, first.stderr)
+
+    callee = tmp_path / "site/proxops/dynamics/circular.py"
+    callee.write_text(callee.read_text("utf-8").replace("Clohessy-", "Hill-Clohessy-"), "utf-8")
+    assert proxops_command("run", env=environment).stderr == ""
+    callee.write_text(callee.read_text("utf-8").replace("_BELOW = 0.5", "_BELOW = 0.4"), "utf-8")
     assert proxops_command("run", env=environment).stderr == first.stderr
 
 
@@ -38,3 +48,24 @@ def test_it_runs_with_nowhere_to_cache(proxops_command, sealed_install, tmp_path
     done = proxops_command("run", env=sealed_install | {"XDG_CACHE_HOME": str(tmp_path / "file")})
     assert done.stdout.startswith("Arrived")
     assert "Set NUMBA_CACHE_DIR to keep it" in done.stderr
+
+
+def running_in(group):
+    """How many processes of the group have not ended."""
+    states = subprocess.check_output(["ps", "-A", "-o", "pgid=,stat="], text=True).splitlines()
+    return sum(int(pgid) == group and state[0] != "Z" for pgid, state in map(str.split, states))
+
+
+@pytest.mark.skipif(not shutil.which("ps"), reason="it lists processes")
+@pytest.mark.parametrize("command", ["run docking"])
+def test_sigterm_leaves_nothing_compiling(command, tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    words = [sys.executable, "-m", "proxops", *command.split()]
+    with subprocess.Popen(words, env=environment, start_new_session=True) as process:
+        while process.poll() is None and not any(each.is_file() for each in tmp_path.rglob("*")):
+            time.sleep(0.1)
+        process.terminate()
+    assert process.returncode != 0
+    for _ in range(30):
+        time.sleep(0.1 * running_in(process.pid))
+    assert not running_in(process.pid)

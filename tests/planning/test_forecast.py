@@ -5,10 +5,10 @@ from oracles import J2, gravity, integrate
 
 import proxops
 from proxops.compiled import inlined, new_record
+from proxops.compiled.packs import WIDTH, pack_from
 from proxops.dynamics.algebra import State, Vector, norm, spread_vector
 from proxops.dynamics.curvilinear import straightened
 from proxops.dynamics.nonlinear import relative_state
-from proxops.dynamics.packs import WIDTH, pack_from
 from proxops.planning.forecast import FORECAST, adopt_influence, final_error, linearise, set_up
 from proxops.planning.grid import GRID, lay_out
 from proxops.simulation.motion import true_orbit

@@ -37,8 +37,6 @@ def run(
 def fly_and_show(
     scenario: "Scenario", functions: "OwnLaws", out: Path | None, as_json: bool
 ) -> None:
-    from proxops.cli.warming import plan_while_compiling
-    from proxops.guidance.interface import PURSUER
     from proxops.report.words import run as words
     from proxops.report.words.cards import notes_of
     from proxops.simulation import storage
@@ -48,8 +46,6 @@ def fly_and_show(
 
     if out is not None:
         storage.refuse_foreign_folder(out)
-    if PURSUER not in functions:
-        plan_while_compiling(scenario)
     with printing_aside():
         result = flown_with_remarks(scenario, functions)
     summary = result.summary

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numba.extending import overload
 
-from proxops.compiled import CALLEE_OPTIONS, Array, compile_once, inlined
-from proxops.dynamics.packs import spread
+from proxops.compiled import Array, hooks, inlined
+from proxops.compiled.packs import spread
 
 _Operand = TypeVar("_Operand")
 
@@ -133,12 +133,12 @@ _RULES: dict[tuple[Any, type, type], Callable[[Any, Any], Any]] = {
 
 
 def _teach_numba(operation: Callable[[Any, Any], Any]) -> None:
-    @overload(operation, strict=False, jit_options=CALLEE_OPTIONS | {"forceinline": True})
+    @overload(operation, strict=False, jit_options=hooks.CALLEE_OPTIONS | {"forceinline": True})
     def rule(a: Any, b: Any) -> Callable[[Any, Any], Any] | None:
         left, right = (_kind(getattr(operand, "instance_class", None)) for operand in (a, b))
         return _RULES.get((operation, left, right))
 
-    compile_once()
+    hooks.share_between_callers()
 
 
 for _operation in (operator.add, operator.sub, operator.mul, operator.matmul):

@@ -7,7 +7,7 @@ period as `kernel(view, seat, memory)`, and writes `seat.command` for each run i
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from proxops.compiled import (
     Memory,
     Record,
     inlined,
+    interface,
     record_type,
 )
 from proxops.dynamics.algebra import State, Vector, cross, load, norm, store
@@ -145,3 +146,10 @@ def clipped(demand: Vector, bound: float) -> tuple[Vector, float, bool]:
     inside = bound * (1.0 - 1e-15)  # so that rounding never carries it over
     over = size > inside
     return demand * (inside / size if over else 1.0), inside if over else size, over
+
+
+@interface
+def call_law(
+    number: int, view: Annotated[Record, VIEW], seat: Annotated[Record, SEAT], memory: Memory
+) -> None:
+    """Write `seat.command` for each run in the block."""

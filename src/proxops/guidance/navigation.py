@@ -19,6 +19,7 @@ from proxops.compiled import (
     record_type,
     subroutine,
 )
+from proxops.compiled.packs import WIDTH, pack_from, where
 from proxops.dynamics.algebra import (
     IDENTITY,
     ZERO,
@@ -34,7 +35,6 @@ from proxops.dynamics.algebra import (
     vector_of,
 )
 from proxops.dynamics.linear import Step
-from proxops.dynamics.packs import WIDTH, pack_from, where
 from proxops.guidance.interface import Briefing, put_state, state_in
 from proxops.guidance.predictor import (
     PREDICTOR,

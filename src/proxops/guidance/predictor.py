@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from proxops.compiled import LANE_VECTORS, Record, inlined, new_record, record_type, subroutine
+from proxops.compiled.packs import WIDTH, pack_from
 from proxops.dynamics.algebra import ZERO, State, Vector, load, store
 from proxops.dynamics.drag import AIR_VALUES, air_of, drag_in_gravity, drag_on_orbit
 from proxops.dynamics.linear import ORBIT, Step, after, orbit_of, place, step_over
@@ -16,7 +17,6 @@ from proxops.dynamics.nonlinear import (
     relative_state,
     runge_kutta,
 )
-from proxops.dynamics.packs import WIDTH, pack_from
 from proxops.guidance.interface import Briefing, put_state, state_in
 
 _STEP_ANGLE = 0.02  # at perigee. A step then errs by a part in 10⁹ of the relative motion

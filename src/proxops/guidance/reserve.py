@@ -16,11 +16,11 @@ from proxops.compiled import (
     record_type,
     subroutine,
 )
+from proxops.compiled.packs import WIDTH, pack_from
 from proxops.dynamics.algebra import ZERO, State, load, load_row, store, vector_of
 from proxops.dynamics.drag import air_of
 from proxops.dynamics.linear import orbit_of, transition_over
 from proxops.dynamics.nonlinear import in_evader_axes, inertial_offset
-from proxops.dynamics.packs import WIDTH, pack_from
 from proxops.errors import InputError
 from proxops.guidance.interface import Briefing, Pilot, command_for, state_in
 from proxops.guidance.observer import OBSERVER, new_observer, observe, observe_in_gravity

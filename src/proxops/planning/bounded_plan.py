@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.compiled import Array, Record, inlined, record_type, subroutine
+from proxops.compiled.packs import WIDTH, multiply_add, pack_from, spread, total, where
 from proxops.dynamics.algebra import ZERO, State, Vector, dot, norm, store
-from proxops.dynamics.packs import WIDTH, multiply_add, pack_from, spread, total, where
 from proxops.planning.grid import GRID, MAX_CELLS, primer_in, row_of
 
 FREE = 1e30  # a velocity slack so large that the final velocity is not held at all

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.compiled import Record, inlined, subroutine
+from proxops.compiled.packs import WIDTH, pack_from, spread, total
 from proxops.dynamics.algebra import ZERO, Matrix, State, Vector, dot, inverse, norm, transpose
-from proxops.dynamics.packs import WIDTH, pack_from, spread, total
 from proxops.game import terminal_speed as secular
 from proxops.game.saddle_point import eigensystem
 from proxops.planning.arrival import Plan, needed_change, refine

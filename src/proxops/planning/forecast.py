@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.compiled import Array, Record, inlined, record_type, subroutine
+from proxops.compiled.packs import WIDTH, anywhere, pack_from, spread, where
 from proxops.dynamics.algebra import (
     ZERO,
     Rows,
@@ -40,7 +41,6 @@ from proxops.dynamics.nonlinear import (
     rtn_axes,
     runge_kutta,
 )
-from proxops.dynamics.packs import WIDTH, anywhere, pack_from, spread, where
 from proxops.dynamics.tide import Tide, stretch, tide_at
 from proxops.planning.bounded_plan import inner
 from proxops.planning.grid import MAX_CELLS, set_gramians

@@ -10,6 +10,7 @@ import math
 import numpy as np
 
 from proxops.compiled import Array, Record, inlined, record_type, subroutine
+from proxops.compiled.packs import WIDTH, multiply_add, pack_from, spread
 from proxops.dynamics.algebra import (
     ZERO,
     Matrix,
@@ -22,7 +23,6 @@ from proxops.dynamics.algebra import (
 )
 from proxops.dynamics.drag import Air, drag_on_orbit
 from proxops.dynamics.linear import LinearOrbit, step_over, transition_over
-from proxops.dynamics.packs import WIDTH, multiply_add, pack_from, spread
 
 MAX_CELLS = 4104  # an odd number of cache lines, as with LANES
 _MOST_EVEN_CELLS = 3500  # the rest are for the cells that shorten toward the end

@@ -12,11 +12,11 @@ from proxops.compiled import (
     new_record,
     record_type,
 )
+from proxops.compiled.packs import WIDTH
 from proxops.dynamics.algebra import ZERO, State, norm, spread_vector, vector_of
 from proxops.dynamics.drag import VACUUM, Air, air_of
 from proxops.dynamics.linear import LinearOrbit, orbit_of, transition_over
 from proxops.dynamics.nonlinear import TrueOrbit, inertial_offset
-from proxops.dynamics.packs import WIDTH
 from proxops.game.goal import Goal
 from proxops.planning.bounded_plan import FREE, PLANNER
 from proxops.planning.budget import Budget, first_plan, replan

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.compiled import Array, Record, inlined, record_type, subroutine
+from proxops.compiled.packs import WIDTH, pack_from
 from proxops.dynamics.algebra import (
     ZERO,
     State,
@@ -20,7 +21,6 @@ from proxops.dynamics.algebra import (
     store_row,
 )
 from proxops.dynamics.curvilinear import straightened
-from proxops.dynamics.packs import WIDTH, pack_from
 from proxops.planning.bounded_plan import inner, set_thrust
 from proxops.planning.budget import Budget, first_plan, replan
 from proxops.planning.forecast import FORECAST, adopt_influence, carried, final_error, linearise

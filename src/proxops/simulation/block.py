@@ -1,10 +1,19 @@
 """Everything that changes while a block of runs flies, as one record."""
 
 from collections.abc import Callable
+from typing import Annotated
 
 import numpy as np
 
-from proxops.compiled import LANE_VALUES, LANE_VECTORS, LANES, Memory, Record, record_type
+from proxops.compiled import (
+    LANE_VALUES,
+    LANE_VECTORS,
+    LANES,
+    Memory,
+    Record,
+    interface,
+    record_type,
+)
 from proxops.dynamics.drag import AIR_VALUES
 from proxops.dynamics.linear import ORBIT
 from proxops.guidance.interface import SEAT, VIEW
@@ -57,3 +66,11 @@ BLOCK = record_type(
 
 MotionKernel = Callable[[Record], None]  # advances a BLOCK by `truth.period`
 SensorKernel = Callable[[Record, Memory], None]  # brings a BLOCK's estimate up to its truth
+
+
+@interface
+def call_motion(number: int, block: Annotated[Record, BLOCK]) -> None: ...
+
+
+@interface
+def call_part(number: int, block: Annotated[Record, BLOCK], memory: Memory) -> None: ...

@@ -8,18 +8,17 @@ import numpy as np
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import Array, Memory, Record, as_memory, new_record
-from proxops.guidance.interface import EVADER, PURSUER
+from proxops.compiled import Array, Memory, Record, as_memory, new_record, number_of
+from proxops.guidance.interface import EVADER, PURSUER, call_law
 from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.block import BLOCK
+from proxops.simulation.block import BLOCK, call_motion, call_part
 from proxops.simulation.briefing import brief_both, vehicle_briefing
 from proxops.simulation.engines import distort, fit_engine
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.history import column_names
 from proxops.simulation.instruments import fit_instruments
 from proxops.simulation.judging import Judge, judge_step
-from proxops.simulation.linking import LAW, MOTION, SENSOR, linked
 from proxops.simulation.loop import fly
 from proxops.simulation.motion import set_in_motion
 from proxops.simulation.runs import Runs
@@ -95,10 +94,12 @@ class Flight(Resumable):
         self.judge = Judge(scenario, block) if scenario.rules and scenario.control_period else None
         judging = (judge_step, self.judge.memory) if self.judge else (sense, _NOTHING)
         self._stages: tuple[Any, ...] = (
-            linked(
-                *((pilot.kernel, LAW) for pilot in self.pilots),
-                (move, MOTION),
-                *((stage, SENSOR) for stage in (foresee, drive, sense, judging[0])),
+            np.array(
+                [
+                    *(number_of(pilot.kernel, call_law) for pilot in self.pilots),
+                    number_of(move, call_motion),
+                    *(number_of(each, call_part) for each in (foresee, drive, sense, judging[0])),
+                ]
             ),
             *(pilot.memory for pilot in self.pilots),
             *(thruster_memory, sensor_memory, judging[1]),

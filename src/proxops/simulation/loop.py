@@ -4,11 +4,10 @@ import numpy as np
 
 from proxops.compiled import Array, Memory, kernel
 from proxops.guidance.foresight import is_in_time
-from proxops.guidance.interface import set_clock
-from proxops.simulation.block import BLOCK
+from proxops.guidance.interface import call_law, set_clock
+from proxops.simulation.block import BLOCK, call_motion, call_part
 from proxops.simulation.engines import fire, lighten
 from proxops.simulation.history import log
-from proxops.simulation.linking import law_at, motion_at, sensor_at
 
 
 @kernel
@@ -29,9 +28,7 @@ def fly(
 
     The thrusters' two stages and the judge are skipped if they have no memory.
     """
-    pursuer, evader, move = law_at(stages[0]), law_at(stages[1]), motion_at(stages[2])
-    foresee, drive = sensor_at(stages[3]), sensor_at(stages[4])
-    sense, judge = sensor_at(stages[5]), sensor_at(stages[6])
+    pursuer, evader, move, foresee, drive, sense, judge = stages
     block = memory.view(BLOCK)[0]  # bytes cross from Python far faster than a record does
     truth, runs, end_time = block.truth, block.truth.runs, times[-1]
     seen = block.estimate if block.estimate.filtered else truth
@@ -40,23 +37,23 @@ def fly(
         set_clock(truth, time, end_time, period)
         set_clock(block.estimate, time, end_time, period)
         if len(thruster_memory):
-            foresee(block, thruster_memory)
+            call_part(foresee, block, thruster_memory)
             if is_in_time(block.ahead.time_to_go, block.ahead.period):
-                pursuer(block.ahead, block.pursuer, pursuer_memory)
-            drive(block, thruster_memory)
+                call_law(pursuer, block.ahead, block.pursuer, pursuer_memory)
+            call_part(drive, block, thruster_memory)
         else:
-            pursuer(seen, block.pursuer, pursuer_memory)
+            call_law(pursuer, seen, block.pursuer, pursuer_memory)
             fire(block.pursuer, block.pursuer_engine, runs, period)
-        evader(truth, block.evader, evader_memory)
+        call_law(evader, truth, block.evader, evader_memory)
         fire(block.evader, block.evader_engine, runs, period)
         if len(history):
             log(block, history, step)
-        move(block)
+        call_motion(move, block)
         lighten(block.pursuer, block.pursuer_engine, runs)
         lighten(block.evader, block.evader_engine, runs)
         truth.time = times[step + 1]
-        sense(block, sensor_memory)
+        call_part(sense, block, sensor_memory)
         if len(judge_memory):
-            judge(block, judge_memory)
+            call_part(judge, block, judge_memory)
     if len(history):
         log(block, history, last)

@@ -3,6 +3,7 @@
 import math
 
 from proxops.compiled import Array, Record, inlined, kernel
+from proxops.compiled.packs import WIDTH, pack_from
 from proxops.dynamics.algebra import State, Vector, load, store
 from proxops.dynamics.bodies import Body
 from proxops.dynamics.drag import air_of, drag_in_gravity, drag_on_orbit
@@ -17,7 +18,6 @@ from proxops.dynamics.nonlinear import (
     relative_state,
     runge_kutta,
 )
-from proxops.dynamics.packs import WIDTH, pack_from
 from proxops.guidance.interface import put_state, state_in
 from proxops.guidance.predictor import put_evader
 from proxops.scenario.scenario import Scenario

@@ -16,7 +16,7 @@ from proxops.compiled import (
     record_type,
     subroutine,
 )
-from proxops.dynamics.packs import WIDTH, pack_from
+from proxops.compiled.packs import WIDTH, pack_from
 from proxops.guidance.interface import VIEW, Briefing
 from proxops.guidance.navigation import (
     FILTER,

@@ -16,8 +16,9 @@ import numba
 from llvmlite import ir  # type: ignore[import-untyped]
 from numba import types
 from numba.core import cgutils
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin, lower_cast, models, register_model
+from numba.extending import lower_cast, models, register_model
+
+from proxops.compiled.hooks import teach
 
 # Arrays that are read in packs must have a last axis that is a multiple of this long.
 WIDTH = 1 if numba.config.DISABLE_JIT else 8
@@ -71,20 +72,6 @@ _MACHINE_TYPES = {
 }
 
 
-def _teach(function: Any, typer: Callable[..., Any], emit: Callable[..., Any]) -> None:
-    """Where `typer` gives a signature for a call of `function`, `emit` writes its instructions."""
-
-    @infer_global(function)
-    class Template(AbstractTemplate):
-        def generic(self, arguments: tuple, keywords: dict) -> Any:
-            return typer(*arguments)
-
-        def get_impl_key(self, signature: Any) -> Any:
-            return emit
-
-    lower_builtin(emit, types.VarArg(types.Any))(emit)
-
-
 def _teach_fixed(function: Any, signature: Any, emit: Callable[..., Any]) -> None:
     """The same for one `signature`, in which a number may stand for a pack of floats."""
 
@@ -97,7 +84,7 @@ def _teach_fixed(function: Any, signature: Any, emit: Callable[..., Any]) -> Non
         )
         return signature if ours and fits else None
 
-    _teach(function, typer, lambda context, builder, _, values: emit(builder, *values))
+    teach(function, typer, lambda context, builder, _, values: emit(builder, *values))
 
 
 def _shuffled(builder: Any, pack: Any, order: list[int]) -> Any:
@@ -135,7 +122,7 @@ def _is_pack_of(array: Any, index: Any) -> bool:
     return (
         isinstance(array, types.Array)
         and (array.dtype, array.layout, array.ndim) == (types.float64, "C", len(parts))
-        and parts[-1] == _INDEX
+        and parts[-1:] == (_INDEX,)
     )
 
 
@@ -181,12 +168,12 @@ for _row in (
 ):
     _teach_fixed(*_row)
 
-_teach(
+teach(
     operator.getitem,
     lambda array, index: _FLOATS(array, index) if _is_pack_of(array, index) else None,
     _read,
 )
-_teach(
+teach(
     operator.setitem,
     lambda array, index, _: (
         types.void(array, index, _FLOATS) if _is_pack_of(array, index) else None

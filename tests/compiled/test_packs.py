@@ -4,8 +4,8 @@ import numpy as np
 from numba import njit
 
 from proxops.compiled import inlined
+from proxops.compiled.packs import WIDTH, anywhere, pack_from, spread, total, where
 from proxops.dynamics.algebra import Vector, cross, load, norm, store
-from proxops.dynamics.packs import WIDTH, anywhere, pack_from, spread, total, where
 
 VECTORS = np.random.default_rng(0).normal(size=(3, 40))
 VECTORS[:, 3], VECTORS[0, 12], VECTORS[1, 21] = 0.0, np.nan, np.inf

@@ -1,0 +1,52 @@
+"""How proxops uses Numba: four decorators, and records that hold a block of runs.
+
+Kernels use plain IEEE arithmetic, never `fastmath`, so that a run gives the same bits in a
+vector lane as it does alone.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba.extending import register_jitable
+
+from proxops.compiled import hooks
+from proxops.compiled.linking import dispatcher_for, interface, number_of, stage
+from proxops.compiled.records import (
+    LANE_VALUES,
+    LANE_VECTORS,
+    LANES,
+    Array,
+    Array1D,
+    Array2D,
+    Array3D,
+    Array4D,
+    Memory,
+    Record,
+    array_in,
+    as_memory,
+    new_memory,
+    new_record,
+    record_in,
+    record_type,
+)
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compiled when Python first calls it, and kept on disk. It releases the GIL."""
+    return cast(_Function, dispatcher_for(function))
+
+
+def inlined(function: _Function) -> _Function:
+    """Plain Python when Python calls it, and copied into any compiled code that does."""
+    register_jitable(forceinline=True, **hooks.CALLEE_OPTIONS)(function)
+    hooks.share_between_callers()
+    return function
+
+
+def subroutine(function: _Function) -> _Function:
+    """Like `inlined`, for a body too large to copy to each place that calls it."""
+    register_jitable(forceinline=False, **hooks.CALLEE_OPTIONS)(function)
+    hooks.share_between_callers()
+    return function
