@@ -94,5 +94,5 @@ def test_extending_a_format_1_campaign_records_what_flew_it(tmp_path):
         assert table[name].to_numpy() == pytest.approx(fresh[name].to_numpy(), abs=1e-9)
     assert table["arrived"].equals(table["success"])
     saved = json.loads((folder / "campaign.json").read_text())
-    assert (saved["format"], saved["law_revisions"]["pursuer"]) == (2, {"game": 1})
+    assert (saved["format"], saved["law_revisions"]["pursuer"]) == (3, {"game": 1})
     assert saved["proxops_version"]

@@ -15,9 +15,8 @@ from proxops.campaign.fingerprint import fingerprint
 from proxops.campaign.rows import Columns, fly
 from proxops.campaign.shipping import packed, unpacked
 from proxops.errors import InputError, quoted
-from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.approaches import Course, adopt_course, course_for
+from proxops.simulation.approaches import Course, course_for, tracks_plan, with_plan
 from proxops.simulation.blame import law_failure
 from proxops.simulation.own_law import OwnLaws
 
@@ -30,10 +29,9 @@ _log = logging.getLogger("proxops")
 class Cluster:
     def __init__(self, client: Any, scenario: Scenario, functions: OwnLaws) -> None:
         self._client = client
-        law = PURSUER_LAWS[scenario.pursuer.law]
-        course = course_for(scenario) if law.plans and law.keeps_rules else None
+        plan = course_for(scenario) if tracks_plan(scenario) else None
         self._task = functools.partial(
-            _fly_remotely, fingerprint(), scenario.resolved(), course, packed(functions)
+            _fly_remotely, fingerprint(), scenario.resolved(), plan, packed(functions)
         )
         self._remote: dict[Future[Columns], Any] = {}
         self._checked: set[str] = set()
@@ -157,14 +155,14 @@ def _differs(worker: str) -> InputError:
 
 
 def _fly_remotely(
-    expected: str, document: dict[str, Any], course: Course | None, functions: bytes, batch: Batch
+    expected: str, document: dict[str, Any], plan: Course | None, functions: bytes, batch: Batch
 ) -> Columns:
     """The resolved scenario and any plan travel with the batch, so workers need no files."""
     if fingerprint() != expected:  # it joined, and was given a task, before it could be checked
         raise _differs("A Dask worker that has just joined")
     scenario = Scenario(document, Path(), "")
-    if course is not None:
-        adopt_course(scenario, course)
+    if plan is not None:
+        scenario = with_plan(scenario, plan)
     try:
         return fly(scenario, unpacked(functions), batch)
     except Exception as error:

@@ -21,6 +21,10 @@ KEY = "functions"  # of the record, in campaign.json
 _ROUNDING = 1e-6  # of the result: another machine's linear algebra may differ by this much
 _NOTHING = 1e-10
 _ENDING = ("pursuer_cost_m2_s3", "pursuer_delta_v_m_s", "evader_delta_v_m_s")
+OTHER_TRIAL = (
+    "The function no longer flies the undispersed run as it did: its settings or something "
+    "that it calls have changed, or it draws random numbers with no seed."
+)
 
 Record = dict[str, Any]
 
@@ -60,10 +64,7 @@ def difference(saved: Any, record: Record) -> str | None:
             return None
     except (KeyError, TypeError):
         return "The folder does not say which function flew it."
-    return (
-        "The function no longer flies the undispersed run as it did: its settings or something "
-        "that it calls have changed, or it draws random numbers with no seed."
-    )
+    return OTHER_TRIAL
 
 
 def names_in(saved: Any) -> dict[str, str]:

@@ -36,6 +36,14 @@ def provenance_of(scenario: Scenario) -> dict[str, Any]:
     return record if scenario.polar_axes is None else record | {TRUE_POLE: True}
 
 
+def has_same_tracker(saved: dict[str, Any], scenario: Scenario) -> bool:
+    """A plan means something only to the revision of the law that it was made for."""
+    revisions = saved.get("law_revisions")
+    return (
+        isinstance(revisions, dict) and revisions.get("pursuer") == _revisions(scenario)["pursuer"]
+    )
+
+
 def change_since(path: Path, saved: dict[str, Any], scenario: Scenario) -> str | None:
     """A sentence on any law or model that has changed since `saved` was written to `path`."""
     changes = [_ABOUT_Z] if scenario.polar_axes is not None and TRUE_POLE not in saved else []

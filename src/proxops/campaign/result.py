@@ -1,12 +1,13 @@
 """The result of a campaign, and reading one back."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 from warnings import warn
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from proxops.campaign import store
 from proxops.campaign.dispersion import scenario_of_run, settings_of
@@ -15,6 +16,7 @@ from proxops.campaign.statistics import statistics_of
 from proxops.errors import InputError
 from proxops.folders import SUMMARY
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.approaches import course_for, with_plan
 from proxops.textfiles import read_json
 
 
@@ -26,6 +28,7 @@ class CampaignResult:
     summary: dict[str, Any]
     table: pa.Table
     _changed_laws: str | None = None  # since a saved campaign was flown
+    _plan_fault: str | None = None  # which stops a replay, and nothing else
 
     def __repr__(self) -> str:
         from proxops.report.words.campaign import headline
@@ -42,8 +45,13 @@ class CampaignResult:
 
         Where a function flew, `simulate` needs that function too, and refuses to fly without it.
         If a law has changed since the campaign was saved, this warns, and so does that run.
+        The run flies the campaign's own plan, and its summary warns if it does not match its row.
         """
+        if self._plan_fault:
+            raise InputError(self._plan_fault)
         scenario = checked_run(self.scenario, index, self._changed_laws)
+        rows = self.table.filter(pc.field("index") == int(index)).to_pylist()
+        scenario.campaign_row = rows[0] if rows else None
         if self._changed_laws:
             warn(scenario.warnings[0], stacklevel=2)
         return scenario
@@ -54,6 +62,8 @@ def checked_run(scenario: Scenario, index: int, changed_laws: str | None) -> Sce
     if isinstance(index, bool) or not hasattr(index, "__index__") or not 0 <= index < runs:
         raise InputError(f"There is no run {index!r}. Give an index from 0 to {runs - 1}.")
     run = scenario_of_run(scenario, int(index))
+    if scenario.campaign_plan is not None:
+        run = with_plan(run, course_for(scenario))
     if changed_laws:
         warning = f"This run has the inputs of row {index}, but will not match it. {changed_laws}"
         run.warnings = (warning, *run.warnings)
@@ -89,4 +99,10 @@ def load_campaign(folder: str | os.PathLike[str]) -> CampaignResult:
     warnings = [str(note) for note in notes] if isinstance(notes, list) else []
     if (found := sum(map(len, parts))) < runs:
         warnings.append(f"Only {found:,} of {runs:,} runs are saved whole. {resume}")
-    return gathered(scenario, parts, warnings, store.saved_functions(folder), changed_laws)
+    fault = None
+    try:
+        scenario = store.with_saved_plan(folder, scenario)
+    except InputError as error:
+        warnings.append(fault := str(error))
+    result = gathered(scenario, parts, warnings, store.saved_functions(folder), changed_laws)
+    return replace(result, _plan_fault=fault)

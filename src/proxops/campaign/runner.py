@@ -25,6 +25,7 @@ from proxops.guidance.registry import REPLACED
 from proxops.notation import seconds
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.approaches import course_for, tracks_plan, with_plan
 from proxops.simulation.briefing import EXTERNAL
 from proxops.simulation.own_law import Function, OwnLaws, own_laws
 from proxops.simulation.replaced import refuse_missing_functions, with_replaced
@@ -64,6 +65,12 @@ def run_campaign(
     refuse_missing_functions(scenario, functions)
     _check_arguments(scenario, workers, scheduler, block_size)
     runs, folder = settings_of(scenario).runs, None if out is None else Path(out)
+    unplanned = 0
+    if folder is not None:
+        scenario = store.as_begun(folder, scenario)
+        unplanned = store.runs_without_plan(folder, scenario)
+    if tracks_plan(scenario):
+        scenario = with_plan(scenario, course_for(scenario))
     # Before the folder is touched, since the trial is how a function is known.
     trial = trial_summary(scenario, functions) if functions else None
     record = record_of(functions, trial) if functions else None
@@ -87,6 +94,11 @@ def run_campaign(
             warnings.append(
                 f"Only the first {runs:,} runs are counted. The folder keeps the rest: "
                 f"set campaign.runs = {saved} to count them again."
+            )
+        if unplanned:
+            warnings.append(
+                f"The folder held no plan, so one was made here. If another kind of processor flew "
+                f"the first {unplanned:,} runs, theirs was slightly different."
             )
         gaps = _gaps(parts, runs, block_size or _part_size(scenario, functions))
         done, report = sum(map(len, parts)), progress or (lambda done, total: None)

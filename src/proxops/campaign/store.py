@@ -1,4 +1,4 @@
-"""A campaign's folder: its scenario, and its rows in Parquet parts, each written whole."""
+"""A campaign's folder: its scenario, any plan, and its rows in parts, each written whole."""
 
 import re
 from collections.abc import Iterator
@@ -7,21 +7,25 @@ from pathlib import Path
 from typing import Any
 
 import filelock
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from proxops.campaign import functions
+from proxops.campaign import functions, plan_file
 from proxops.campaign.dispersion import settings_of
-from proxops.campaign.provenance import change_since, provenance_of
+from proxops.campaign.identity import differs, identity
+from proxops.campaign.provenance import change_since, has_same_tracker, provenance_of
 from proxops.campaign.rows import column_types
 from proxops.errors import InputError, quoted
 from proxops.folders import CAMPAIGN, SCENARIO, SUMMARY, refuse_other_results
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
-from proxops.textfiles import json_text, read_json, replacing, write_texts
+from proxops.simulation.approaches import Course, course_for, tracks_plan, with_plan
+from proxops.textfiles import json_text, read_json, replacing
 
-FORMAT = 2
-PARTS = "parts"
+FORMAT = 3
+PARTS, PLAN = "parts", "plan.parquet"
+_PLAN_DIGEST = "plan_sha256"
 _FORMAT_KEY = b"proxops_format"
 _PART = re.compile(r"part-(\d{8})-(\d{8})\.parquet")
 
@@ -45,6 +49,38 @@ def saved_functions(folder: Path) -> Any:
     return read_json(folder / CAMPAIGN, FORMAT).get(functions.KEY)
 
 
+def _saved_plan(folder: Path, scenario: Scenario) -> Course | None:
+    """None if the folder has no plan for today's law. One for another revision is not even read."""
+    saved = read_json(folder / CAMPAIGN, FORMAT)
+    if _PLAN_DIGEST in saved and has_same_tracker(saved, scenario) and (folder / PLAN).exists():
+        return plan_file.read_plan(folder / PLAN, saved[_PLAN_DIGEST])
+    return None
+
+
+def with_saved_plan(folder: Path, scenario: Scenario) -> Scenario:
+    plan = _saved_plan(folder, scenario)
+    return scenario if plan is None else with_plan(scenario, plan)
+
+
+def runs_without_plan(folder: Path, scenario: Scenario) -> int:
+    """How many of the saved runs flew a plan that the folder does not hold."""
+    runs = runs_saved(folder)
+    return runs if runs and tracks_plan(scenario) and not _saved_plan(folder, scenario) else 0
+
+
+def as_begun(folder: Path, scenario: Scenario) -> Scenario:
+    """`scenario` as any rows in `folder` flew it: with their plan, and their last digits."""
+    _refuse_another(folder, scenario)
+    if not runs_saved(folder):
+        return scenario
+    saved = saved_scenario(folder)
+    if identity(saved) != identity(scenario):
+        own = {"name": scenario.name, "campaign.runs": settings_of(scenario).runs}
+        warnings, scenario = scenario.warnings, saved.with_overrides(own)
+        scenario.warnings = warnings
+    return with_saved_plan(folder, scenario)
+
+
 @contextmanager
 def claimed(
     folder: Path, scenario: Scenario, record: functions.Record | None = None
@@ -64,20 +100,40 @@ def claimed(
         _refuse_another(folder, scenario, record)
         for draft in (*folder.glob(".*.draft"), *folder.glob(f"{PARTS}/.*.draft")):
             draft.unlink()
-        marker = {"format": FORMAT, "kind": "campaign"} | provenance_of(scenario)
-        marker |= {functions.KEY: record} if record else {}
-        write_texts({folder / CAMPAIGN: json_text(marker), folder / SCENARIO: scenario.to_toml()})
+        _write_description(folder, scenario, record)
         yield
     finally:
         lock.release()
 
 
-def _refuse_another(folder: Path, scenario: Scenario, record: functions.Record | None) -> None:
-    refuse_other_results(folder, CAMPAIGN, (SCENARIO, SUMMARY, PARTS))
+def _write_description(folder: Path, scenario: Scenario, record: functions.Record | None) -> None:
+    marker = {"format": FORMAT, "kind": "campaign"} | provenance_of(scenario)
+    marker |= {functions.KEY: record} if record else {}
+    files = {}
+    if tracks_plan(scenario):
+        plan = course_for(scenario)
+        saved = _saved_plan(folder, scenario) if runs_saved(folder) else None
+        if saved is None:
+            files[PLAN] = plan_file.encoded(plan)
+            marker[_PLAN_DIGEST] = plan_file.digest(files[PLAN])
+        elif np.array_equal(saved.pieces, plan.pieces):
+            marker[_PLAN_DIGEST] = read_json(folder / CAMPAIGN, FORMAT)[_PLAN_DIGEST]
+        else:
+            raise InputError(f"Another campaign began in {folder} meanwhile. Run this one again.")
+    files |= {CAMPAIGN: json_text(marker).encode(), SCENARIO: scenario.to_toml().encode()}
+    with replacing(*(folder / name for name in files)) as drafts:
+        for draft, content in zip(drafts, files.values(), strict=True):
+            draft.write_bytes(content)
+
+
+def _refuse_another(
+    folder: Path, scenario: Scenario, record: functions.Record | None = None
+) -> None:
+    refuse_other_results(folder, CAMPAIGN, (SCENARIO, SUMMARY, PARTS, PLAN))
     if (folder / SCENARIO).exists() or (folder / PARTS).exists():
-        ours, theirs = _identity(scenario), _identity(saved_scenario(folder))
+        ours, theirs = identity(scenario), identity(saved_scenario(folder))
         for key in sorted(ours.keys() | theirs.keys()):
-            if ours.get(key) != theirs.get(key):
+            if differs(key, ours.get(key), theirs.get(key)):
                 raise InputError(
                     f"{folder} holds a different campaign: {key} is {quoted(theirs.get(key))} "
                     f"there and {quoted(ours.get(key))} here. Choose another folder."
@@ -86,7 +142,7 @@ def _refuse_another(folder: Path, scenario: Scenario, record: functions.Record |
             return
         change = changed_laws(folder, scenario)
         if record and not change:
-            change = functions.difference(saved_functions(folder), record)
+            change = changed_functions(folder, scenario, record)
         if change:
             raise InputError(
                 f"{folder} cannot be resumed or extended. {change} New rows would not match the "
@@ -94,17 +150,11 @@ def _refuse_another(folder: Path, scenario: Scenario, record: functions.Record |
             )
 
 
-def _identity(scenario: Scenario) -> dict[str, Any]:
-    """Every setting that decides a run."""
-    if scenario.campaign is None:
-        scenario = scenario.with_overrides({"campaign.runs": 1})
-    return {
-        f"{name}.{key}": value
-        for name, table in scenario.resolved().items()
-        if isinstance(table, dict)
-        for key, value in table.items()
-        if (name, key) != ("campaign", "runs")
-    }
+def changed_functions(folder: Path, scenario: Scenario, record: functions.Record) -> str | None:
+    change = functions.difference(saved_functions(folder), record)
+    if change == functions.OTHER_TRIAL and runs_without_plan(folder, scenario):
+        return f"{change} Or the plan has: the folder holds none, and it varies with the processor."
+    return change
 
 
 def write_part(folder: Path, table: pa.Table) -> None:
@@ -140,6 +190,13 @@ def read_parts(folder: Path, scenario: Scenario) -> tuple[list[pa.Table], list[P
             tables.append(table[max(covered - indices.start, 0) : below - indices.start])
             covered = indices.stop
     return tables, damaged
+
+
+def saved_row(folder: Path, scenario: Scenario, index: int) -> dict[str, Any] | None:
+    for path, indices in _parts_in(folder):
+        if index in indices and (table := _read_part(path, indices, column_types(scenario))):
+            return table.take([index - indices.start]).to_pylist()[0]
+    return None
 
 
 def _read_part(path: Path, indices: range, columns: dict[str, pa.DataType]) -> pa.Table | None:

@@ -28,17 +28,17 @@ def replay(
     A campaign that a function flew needs that function again.
     """
     load_numba()
-    from proxops.campaign.functions import difference, names_in, record_of, trial_summary
+    from proxops.campaign import store
+    from proxops.campaign.functions import names_in, record_of, trial_summary
     from proxops.campaign.result import checked_run
-    from proxops.campaign.store import changed_laws, saved_functions, saved_scenario
     from proxops.guidance.registry import REPLACED
     from proxops.simulation.own_law import own_laws
 
-    scenario = saved_scenario(folder)
+    scenario = store.with_saved_plan(folder, store.saved_scenario(folder))
     given = ((scenario.pursuer, pursuer), (scenario.evader, evader))
     for name, law, text in ((player.heading(), player.law, text) for player, text in given):
         if text is None and law == REPLACED:
-            function = names_in(saved_functions(folder)).get(f"{name}_function")
+            function = names_in(store.saved_functions(folder)).get(f"{name}_function")
             raise InputError(
                 f"The function {quoted(function)} flew the {name}, and a folder never runs code. "
                 f"Give it again, as --{name} module:function."
@@ -50,10 +50,11 @@ def replay(
                 "scenario.toml to `proxops run`."
             )
     functions = own_laws(law_from(pursuer), law_from(evader))
-    change = changed_laws(folder, scenario)
+    change = store.changed_laws(folder, scenario)
     if functions and not change:
         with printing_aside():
             record = record_of(functions, trial_summary(scenario, functions))
-        change = difference(saved_functions(folder), record)
+        change = store.changed_functions(folder, scenario, record)
     run = checked_run(scenario, index, change)
+    run.campaign_row = store.saved_row(folder, scenario, index)
     fly_and_show(run, functions, out or folder / f"run-{index}", as_json)

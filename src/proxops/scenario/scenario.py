@@ -35,6 +35,10 @@ class Scenario(Settings):
     Treat a scenario as read-only, and use `with_overrides` to vary it.
     """
 
+    # A campaign's plan, with the task that it solves. A variation with that task flies it too.
+    campaign_plan: tuple[Any, Any] | None = None
+    campaign_row: Mapping[str, Any] | None = None  # how this very run ended in its campaign
+
     def __init__(
         self, document: Document, folder: Path, default_name: str, doubts: tuple[str, ...] = ()
     ) -> None:
@@ -66,9 +70,11 @@ class Scenario(Settings):
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
         """The same file with some keys changed, as in `{"game.speed": "5 m/s"}`."""
-        return Scenario(
+        copy = Scenario(
             overridden(self._document, overrides), self._folder, self._default_name, self._doubts
         )
+        copy.campaign_plan = self.campaign_plan
+        return copy
 
     def resolved(self) -> Document:
         """Every key with its value in SI, and the states from any orbit files written in."""
@@ -112,7 +118,7 @@ class Scenario(Settings):
     def self_contained(self) -> "Scenario":
         """The same scenario from `resolved`, so that varying it reads no file again."""
         copy = Scenario(self.resolved(), self._folder, self.name)
-        copy.warnings = self.warnings
+        copy.warnings, copy.campaign_plan = self.warnings, self.campaign_plan
         return copy
 
     def to_toml(self) -> str:

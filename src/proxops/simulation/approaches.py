@@ -1,5 +1,6 @@
 """A scenario's whole approach. It is planned once, and kept for every flight that needs it."""
 
+import copy
 import dataclasses
 import math
 import threading
@@ -10,6 +11,7 @@ import numpy as np
 
 from proxops.approach.task import SIGMAS, Task
 from proxops.errors import InputError
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.expectations import (
@@ -138,6 +140,8 @@ def _new_approach(task: Task, solving: Callable[[], None]) -> Approach:
 def course_for(scenario: Scenario) -> Course:
     """What the `planned` law tracks."""
     task = task_of(scenario)
+    if scenario.campaign_plan is not None and scenario.campaign_plan[0] == task:
+        return scenario.campaign_plan[1]
     with _planning:
         if task not in _courses:
             from proxops.approach.course import course_of
@@ -152,10 +156,16 @@ def course_for(scenario: Scenario) -> Course:
         return _courses[task]
 
 
-def adopt_course(scenario: Scenario, course: Course) -> None:
-    """Use a course that another process planned for this scenario."""
-    with _planning:
-        _keep(_courses, task_of(scenario), course)
+def tracks_plan(scenario: Scenario) -> bool:
+    law = PURSUER_LAWS[scenario.pursuer.law]
+    return law.plans and law.keeps_rules
+
+
+def with_plan(scenario: Scenario, plan: Course) -> Scenario:
+    """A copy that flies `plan`, wherever that was made. Other scenarios make their own."""
+    pinned = copy.copy(scenario)
+    pinned.campaign_plan = task_of(scenario), plan
+    return pinned
 
 
 def _keep(kept: dict, task: Task, value: object) -> None:

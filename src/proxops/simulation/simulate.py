@@ -18,6 +18,7 @@ from proxops.simulation.outcome import lengths
 from proxops.simulation.own_flight import fly_functions, for_one_run
 from proxops.simulation.own_law import Function, OwnLaws, own_laws
 from proxops.simulation.replaced import refuse_missing_functions, with_replaced
+from proxops.simulation.replays import row_warnings
 from proxops.simulation.result import Result
 from proxops.simulation.runs import Runs
 from proxops.simulation.summary import summary_of
@@ -40,7 +41,7 @@ def flown_with_remarks(scenario: Scenario, functions: OwnLaws) -> Result:
         scenario = scenario.with_overrides({"evader.law": "coast"})  # the file sets it no bound
     result = flown(scenario, functions)
     result.summary["reasons"] += reasons_for(result)
-    result.summary["warnings"] += delta_v_warnings(result)
+    result.summary["warnings"] += row_warnings(scenario, result.summary) + delta_v_warnings(result)
     return result
 
 
