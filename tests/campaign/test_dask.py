@@ -152,6 +152,52 @@ def test_a_worker_that_joins_unchecked_flies_nothing(bare_cluster, launch, tmp_p
         proxops.run_campaign(dispersed(), scheduler=bare_cluster.scheduler_address)
 
 
+def test_a_worker_on_another_python_is_refused_whenever_it_joins(
+    bare_cluster, launch, tmp_path, monkeypatch
+):
+    (tmp_path / "elsewhere.py").write_text(
+        "import platform\nplatform.python_version_tuple = lambda: ('3', '99', '0')\n"
+    )
+    address, options = bare_cluster.scheduler_address, ("--no-nanny", "--nthreads", "1")
+    launch(PACKAGE.parent, "worker", address, *options, "--preload", tmp_path / "elsewhere.py")
+    bare_cluster.wait_for_workers(1, timeout=120)
+    scenario = dispersed({"campaign.runs": 2})
+    with pytest.raises(proxops.InputError, match=r"worker at .* runs CPython 3\.99, and this"):
+        proxops.run_campaign(scenario, scheduler=address)
+    monkeypatch.setattr("proxops.campaign.cluster.Cluster._check_workers", lambda *_: None)
+    with pytest.raises(proxops.InputError, match=r"just joined runs CPython 3\.99"):
+        proxops.run_campaign(scenario, scheduler=address)
+
+
+@pytest.mark.parametrize(
+    ("later_workers", "words"),
+    [([{}] * 3, "Every Dask worker has gone"), ([{f"w{n}": 1} for n in range(9)], "keep dying")],
+    ids=["not replaced", "replaced"],
+)
+def test_workers_that_die_are_not_awaited_for_ever(bare_cluster, monkeypatch, later_workers, words):
+    """The scheduler has no real worker, so no task ends. Only its list of them is made up."""
+    monkeypatch.setattr("proxops.campaign.cluster._DESERTED_SECONDS", 0.0, raising=False)
+    monkeypatch.setattr("proxops.campaign.cluster.Cluster._check_workers", lambda *_: None)
+    monkeypatch.setattr("proxops.campaign.executors.wait", lambda *_, **__: None)
+    lists = iter([{"first": 1}, *later_workers])
+    with distributed.Client(bare_cluster, set_as_default=False) as client:
+        monkeypatch.setattr(client, "nthreads", lambda: next(lists))
+        with pytest.raises(proxops.InputError, match=words):
+            proxops.run_campaign(dispersed({"campaign.runs": 2}), scheduler=client)
+
+
+def test_a_function_that_kills_its_worker_ends_the_campaign(bare_cluster, launch):
+    bare_cluster.scheduler.allowed_failures, home = 0, os.getpid()
+    address = bare_cluster.scheduler_address
+    launch(PACKAGE.parent, "worker", address, "--no-nanny", "--nthreads", "1")
+
+    def crash(time, state):
+        return [0.0, 0.0, 0.0] if os.getpid() == home else os._exit(1)
+
+    with pytest.raises(proxops.InputError, match="workers keep dying"):
+        proxops.run_campaign(dispersed({"campaign.runs": 1}), pursuer=crash, scheduler=address)
+
+
 def test_a_scheduler_without_proxops_is_told_to_get_it(launch, tmp_path):
     hollow_proxops(tmp_path)
     _, address = scheduler_process(launch, tmp_path, tmp_path)

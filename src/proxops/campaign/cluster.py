@@ -3,7 +3,9 @@
 import asyncio
 import functools
 import logging
+import platform
 import threading
+import time
 from collections.abc import Iterator
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
@@ -21,6 +23,11 @@ from proxops.simulation.blame import law_failure
 from proxops.simulation.own_law import OwnLaws
 
 _STALL_SECONDS = 120.0  # longer than a worker takes to compile the kernels
+_DESERTED_SECONDS = 300.0  # in which a lost worker may be replaced
+_MOST_REPLACEMENTS = 3  # of all the workers, with no result in between
+_DYING = (
+    "Their logs say why: look for a lack of memory, or a function that crashes or ends its process."
+)
 _SAME_EVERYWHERE = "Install this machine's proxops on the scheduler and on every worker"
 _RESUME = "With --out, the same command resumes the campaign."
 _log = logging.getLogger("proxops")
@@ -31,11 +38,13 @@ class Cluster:
         self._client = client
         plan = course_for(scenario) if tracks_plan(scenario) else None
         self._task = functools.partial(
-            _fly_remotely, fingerprint(), scenario.resolved(), plan, packed(functions)
+            _fly_remotely, _installation(), scenario.resolved(), plan, packed(functions)
         )
         self._remote: dict[Future[Columns], Any] = {}
         self._checked: set[str] = set()
-        self._idle = False
+        self._seen: set[str] = set()  # the workers since the last result
+        self._most_workers = 0
+        self._idle_since: float | None = None
         self._alarm: threading.Timer | None = None
 
     def check(self) -> None:
@@ -55,10 +64,7 @@ class Cluster:
         with self._failures():
             workers = self._client.nthreads()
             self._check_workers(sorted(workers.keys() - self._checked))
-        if not workers and not self._idle:
-            left = "No Dask worker is left. " if self._checked else ""
-            _log.warning("%sWaiting for a worker. Start one: dask worker", left)
-        self._idle = not workers
+        self._watch(set(workers))
         return max(sum(workers.values()), 1)
 
     def submit(self, batch: Batch) -> "Future[Columns]":
@@ -73,6 +79,7 @@ class Cluster:
     def result(self, signal: "Future[Columns]") -> Columns:
         with self._failures():
             columns = self._remote.pop(signal).result()
+        self._seen.clear()
         self._await_progress()
         return columns
 
@@ -83,18 +90,37 @@ class Cluster:
             with suppress(OSError):
                 self._client.cancel(list(self._remote.values()))
 
+    def _watch(self, workers: set[str]) -> None:
+        """Give up on workers that keep dying, and on the last one's never being replaced."""
+        self._seen |= workers
+        self._most_workers = max(self._most_workers, len(workers))
+        if len(self._seen - workers) > _MOST_REPLACEMENTS * self._most_workers:
+            raise _keep_dying()
+        if workers:
+            self._idle_since = None
+        elif self._idle_since is None:
+            self._idle_since = time.monotonic()
+            left = "No Dask worker is left. " if self._most_workers else ""
+            _log.warning("%sWaiting for a worker. Start one: dask worker", left)
+        elif self._most_workers and time.monotonic() - self._idle_since > _DESERTED_SECONDS:
+            raise InputError(
+                f"Every Dask worker has gone, and none has joined in {_DESERTED_SECONDS:.0f} s. "
+                f"{_DYING} {_RESUME}"
+            )
+
     def _check_workers(self, addresses: list[str]) -> None:
         if not addresses:  # Dask would take that to mean all
             return
         try:
-            answers = self._client.run(fingerprint, workers=addresses, on_error="return")
+            answers = self._client.run(_installation, workers=addresses, on_error="return")
         except (ImportError, AttributeError):
             answers = {"one of " + ", ".join(addresses): None}
         for address, answer in answers.items():
-            if answer == fingerprint():
+            if not isinstance(answer, OSError):  # one that has just left is no concern
+                _refuse_unlike(
+                    f"The Dask worker at {quoted(address, 200)}", answer, _installation()
+                )
                 self._checked.add(address)
-            elif not isinstance(answer, OSError):  # one that has just left is no concern
-                raise _differs(f"The Dask worker at {quoted(address, 200)}")
 
     def _await_progress(self) -> None:
         """On a thread of its own, since a call to a frozen scheduler never returns."""
@@ -110,6 +136,7 @@ class Cluster:
 
     @contextmanager
     def _failures(self) -> Iterator[None]:
+        from distributed import KilledWorker
         from distributed.comm import CommClosedError
 
         try:
@@ -118,6 +145,8 @@ class Cluster:
             yield
         except InputError:
             raise
+        except KilledWorker:
+            raise _keep_dying() from None
         except Exception as error:  # Dask passes on whatever a worker or a socket raised
             if self._client.status != "running" or isinstance(error, CommClosedError):
                 raise InputError(
@@ -147,19 +176,40 @@ def quiet_disconnection() -> Iterator[None]:
             logger.removeFilter(is_news)
 
 
-def _differs(worker: str) -> InputError:
-    return InputError(
-        f"{worker} has no proxops, or one that differs from this machine's and might give other "
-        f"rows. {_SAME_EVERYWHERE}, and restart them. {_RESUME}"
-    )
+def _installation() -> dict[str, str]:
+    major, minor, _ = platform.python_version_tuple()
+    python = f"{platform.python_implementation()} {major}.{minor}"
+    return {"proxops": fingerprint(), "python": python}
+
+
+def _refuse_unlike(worker: str, found: Any, expected: dict[str, str]) -> None:
+    if not isinstance(found, dict) or found.get("proxops") != expected["proxops"]:
+        raise InputError(
+            f"{worker} has no proxops, or one that differs from this machine's and might give "
+            f"other rows. {_SAME_EVERYWHERE}, and restart them. {_RESUME}"
+        )
+    if found["python"] != expected["python"]:
+        raise InputError(
+            f"{worker} runs {found['python']}, and this machine {expected['python']}. Functions "
+            "travel as bytecode, which crashes another Python. Start every worker with "
+            f"{expected['python']}. {_RESUME}"
+        )
+
+
+def _keep_dying() -> InputError:
+    return InputError(f"The Dask workers keep dying before they finish a task. {_DYING} {_RESUME}")
 
 
 def _fly_remotely(
-    expected: str, document: dict[str, Any], plan: Course | None, functions: bytes, batch: Batch
+    expected: dict[str, str],
+    document: dict[str, Any],
+    plan: Course | None,
+    functions: bytes,
+    batch: Batch,
 ) -> Columns:
     """The resolved scenario and any plan travel with the batch, so workers need no files."""
-    if fingerprint() != expected:  # it joined, and was given a task, before it could be checked
-        raise _differs("A Dask worker that has just joined")
+    # It may have joined, and been given a task, before it could be checked.
+    _refuse_unlike("A Dask worker that has just joined", _installation(), expected)
     scenario = Scenario(document, Path(), "")
     if plan is not None:
         scenario = with_plan(scenario, plan)

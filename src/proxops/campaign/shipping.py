@@ -35,8 +35,8 @@ def unpacked(functions: bytes) -> OwnLaws:
         return pickle.loads(functions)
     except Exception as error:
         raise InputError(
-            f"A Dask worker cannot load the function: {quoted(error, 200)}. Install this "
-            "machine's Python, and the packages that the function imports, on every worker."
+            f"A Dask worker cannot load the function: {quoted(error, 200)}. Install the "
+            "packages that the function imports on every worker."
         ) from None
 
 
