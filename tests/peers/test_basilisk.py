@@ -20,6 +20,7 @@ EXAMPLE = Path(__file__).parents[2] / "examples" / "fly_in_basilisk.py"
 fly = runpy.run_path(str(EXAMPLE))["fly"]
 J2 = {"simulation.dynamics": "j2"}
 SECOND = 10**9
+FROZEN_STATES = pytest.mark.filterwarnings("ignore:.*both spacecraft's states are of")
 
 
 def assert_flies_as_ours(scenario, **settings):
@@ -107,6 +108,7 @@ def force_at(module, seconds):
     return np.array(module.forceOutMsg.read().forceRequestInertial)
 
 
+@FROZEN_STATES
 def test_the_force_is_mass_times_the_command_and_only_during_the_game():
     module = GuidanceModule(mass=200.0, start_time=50.0)
     _messages = linked(module)
@@ -142,6 +144,7 @@ def test_states_of_two_times_are_refused():
         module.UpdateState(SECOND)
 
 
+@FROZEN_STATES
 def test_a_pickled_module_carries_on_once_it_is_subscribed_again():
     scenario = proxops.load("paper", {"pursuer.law": "reserve"})
     module = GuidanceModule(scenario, mass=200.0, start_time=50.0)

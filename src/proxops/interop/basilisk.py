@@ -10,25 +10,30 @@ require_extra("Basilisk", "basilisk")
 
 import math
 from typing import Any
+from warnings import warn
 
 import numpy as np
 from Basilisk.architecture import messaging, sysModel
 
 from proxops import arguments
 from proxops.dynamics.algebra import ZERO, State, Vector, cross, norm
-from proxops.dynamics.nonlinear import relative_state
+from proxops.dynamics.nonlinear import STEP_ANGLE, relative_state, runge_kutta
 from proxops.scenario.loading import Source
 from proxops.simulation.controller import Controller
 from proxops.simulation.flight import control_times
+from proxops.simulation.motion import true_orbit
 
 __all__ = ["GuidanceModule"]
 
 _NANOSECOND = 1e-9
 _CLOCK_SLACK = 1e-3  # of a control period: a task's period is rounded to whole nanoseconds
+# Of a control period. A spacecraft that lags the module may fly a new force from the time of its
+# message, and not from now. From half a period on, carrying its state makes the loop unstable.
+_OLDEST_CARRIED = 0.35
 _RADIUS_MISMATCH = 0.1
 _PICKLED = (
     *("_controller", "_follow_orbit", "_start_time", "_mass"),
-    *("_step", "_command", "_last_time"),
+    *("_step", "_command", "_last_time", "_warned"),
 )
 
 
@@ -40,7 +45,8 @@ class GuidanceModule(sysModel.SysModel):
     `massInMsg` if that is subscribed, or else from `mass` (kg), or else from the scenario.
 
     The game begins at the simulation's `start_time` (s), and the force is zero outside it. Run the
-    module after the spacecraft, once in each control period or a whole number of times.
+    module after the spacecraft, once in each control period or a whole number of times. States
+    up to a third of a period old are carried forward to the present, and older ones get a warning.
 
     With `follow_orbit`, the law is also given the evader's inertial state, so that `reserve` plans
     on the orbit that Basilisk flies. Basilisk's axes must then be the scenario's.
@@ -48,6 +54,7 @@ class GuidanceModule(sysModel.SysModel):
 
     _step: int  # the control period that `_command` is for
     _last_time: float
+    _warned: bool
 
     def __init__(
         self,
@@ -67,7 +74,7 @@ class GuidanceModule(sysModel.SysModel):
                 'Give a period, like "1 s".'
             )
         self._player, self._follow_orbit = player, follow_orbit
-        self._period = scenario.control_period
+        self._period, self._orbit = scenario.control_period, true_orbit(scenario)
         self._times = control_times(scenario.game.duration, self._period)
         self._start_time = arguments.number("start_time (s)", start_time, least=0.0)
         self._mass = getattr(scenario, player).mass
@@ -108,11 +115,13 @@ class GuidanceModule(sysModel.SysModel):
             return
 
         evader = _state_in(self.evaderStateInMsg)
+        apart = _state_in(self.pursuerStateInMsg) + evader * -1.0
         if step != self._step:
             self._check_times()
             if self._step < 0:
                 self._check_orbit(evader)
-            apart = _state_in(self.pursuerStateInMsg) + evader * -1.0
+        evader, apart = self._at_present(evader, apart, nanoseconds, step != self._step)
+        if step != self._step:
             position, velocity = relative_state(evader, apart)
             self._controller.command(
                 max(time, 0.0),
@@ -127,6 +136,30 @@ class GuidanceModule(sysModel.SysModel):
     def _forget(self) -> None:
         self._controller.reset()
         self._step, self._command, self._last_time = -1, ZERO, -math.inf
+        self._warned = False
+
+    def _at_present(
+        self, evader: State, apart: State, nanoseconds: int, for_law: bool
+    ) -> tuple[State, State]:
+        """The states carried from their messages' time, under gravity and this player's thrust."""
+        age = (nanoseconds - self.evaderStateInMsg.timeWritten()) * _NANOSECOND
+        if not 0.0 <= age <= _OLDEST_CARRIED * self._period:
+            if for_law and not self._warned:
+                self._warned, now = True, nanoseconds * _NANOSECOND
+                warn(
+                    f"At {now:.12g} s both spacecraft's states are of {now - age:.12g} s. That is "
+                    "too far from the present to correct, so the law takes them as they are, and "
+                    "may miss by the distance closed in that time. Run this module after both "
+                    "spacecraft and no more often, and write each message with its time.",
+                    stacklevel=2,
+                )
+            return evader, apart
+        orbit, thrust = self._orbit, self._command
+        own, net = (ZERO, thrust) if self._player == "pursuer" else (thrust, thrust * -1.0)
+        steps = math.ceil(age * orbit.fastest_rate / STEP_ANGLE)
+        for _ in range(steps):
+            evader, apart = runge_kutta(orbit.gravity, evader, apart, own, net, age / steps)
+        return evader, apart
 
     def _check_times(self) -> None:
         """In low orbit, a tenth of a second between the two states is 750 m of false separation."""
