@@ -9,7 +9,7 @@ from scipy import sparse
 from timing import against_baseline, best_times
 
 import proxops
-from proxops.approach import program
+from proxops.rules.convex import program
 from proxops.simulation import approaches
 
 

@@ -13,9 +13,9 @@ import proxops
 from proxops.compiled import as_memory, new_record
 from proxops.dynamics.algebra import ZERO, State, dot, load, vector_of
 from proxops.dynamics.linear import LinearOrbit, transition_over
-from proxops.planning.arrival import Plan, refine
-from proxops.planning.bounded_plan import PLANNER, set_thrust
-from proxops.planning.grid import even_cells, lay_out, set_linear_influence
+from proxops.guidance.reserve.arrival import Plan, refine
+from proxops.guidance.reserve.bounded_plan import PLANNER, set_thrust
+from proxops.guidance.reserve.grid import even_cells, lay_out, set_linear_influence
 
 CELLS_PER_ORBIT = 48  # as the reserve law plans
 

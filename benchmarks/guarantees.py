@@ -14,7 +14,7 @@ import numpy as np
 
 import proxops
 from proxops.dynamics.bodies import BODIES
-from proxops.simulation.what_if import arrives, least_thrust
+from proxops.runs.what_if import arrives, least_thrust
 from proxops.studies.verdict import verdict_on
 
 FIRST, COUNT = 200_000, 3_000

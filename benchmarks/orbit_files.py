@@ -7,7 +7,7 @@ import numpy as np
 from timing import best_times
 
 import proxops
-from proxops.dynamics.nonlinear import coast
+from proxops.dynamics.gravity import coast
 from proxops.formats.oem_writer import oem_pieces
 
 

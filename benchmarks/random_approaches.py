@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 import proxops
-from proxops.approach.obstacles import proof_against
+from proxops.approach.infeasibility import proof_against
 from proxops.simulation.approaches import task_of
 
 FIRST, COUNT = 100_000, 300

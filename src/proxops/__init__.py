@@ -19,12 +19,12 @@ if TYPE_CHECKING:
     from proxops.guidance.game_law import Command, EllipticGameLaw, GameLaw
     from proxops.guidance.stepping import ReserveLaw
     from proxops.report import plots
+    from proxops.runs.result import Result, load_result
+    from proxops.runs.simulate import simulate
     from proxops.scenario.loading import load
     from proxops.scenario.scenario import Scenario
     from proxops.simulation.controller import Controller
     from proxops.simulation.own_law import batched
-    from proxops.simulation.result import Result, load_result
-    from proxops.simulation.simulate import simulate
     from proxops.studies.check import CheckResult, check
     from proxops.studies.compare import compare
     from proxops.studies.gauntlet import gauntlet
@@ -44,8 +44,8 @@ _MODULES = {
     "scenario.scenario": ("Scenario",),
     "simulation.controller": ("Controller",),
     "simulation.own_law": ("batched",),
-    "simulation.result": ("Result", "load_result"),
-    "simulation.simulate": ("simulate",),
+    "runs.result": ("Result", "load_result"),
+    "runs.simulate": ("simulate",),
     "studies.check": ("CheckResult", "check"),
     "studies.compare": ("compare",),
     "studies.gauntlet": ("gauntlet",),

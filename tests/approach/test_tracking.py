@@ -26,7 +26,7 @@ def test_the_expected_errors_cover_a_flight_and_are_not_lavish(overrides):
     scenario = proxops.load("docking", overrides | weave)
     path = approaches.approach_for(approaches.task_of(scenario)).plan.path
     result = proxops.simulate(scenario)
-    errors = result.state[np.searchsorted(result.time, path.stage.mesh.times)] - path.states
+    errors = result.state[np.searchsorted(result.time, path.problem.mesh.times)] - path.states
     position, velocity = (
         np.linalg.norm(errors[1:, part], axis=1) for part in (slice(3), slice(3, 6))
     )
@@ -56,7 +56,7 @@ def test_a_campaign_plans_once_absorbs_its_dispersions_and_replays(monkeypatch):
     assert campaign.summary["successes"] == 130
     replayed = proxops.simulate(campaign.run(125)).summary
     assert plans == [1]
-    approaches._approaches.clear(), approaches._courses.clear()
+    approaches._approaches.clear(), approaches._references.clear()
     afresh = proxops.simulate(campaign.run(125)).summary
     for name in ("miss_m", "pursuer_delta_v_m_s"):
         assert replayed[name] == afresh[name] == campaign.table[name][125].as_py()

@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import proxops
-from proxops.approach import course
+from proxops.approach import reference as course
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.simulation import approaches
 
@@ -34,7 +34,7 @@ def planned(runs, overrides=None):
 @pytest.fixture
 def change_processor(monkeypatch):
     """From the call on, planning gives a plan that is a thousandth away."""
-    exact = course.course_of
+    exact = course.reference_of
 
     def nearly(path):
         pieces = exact(path)
@@ -42,8 +42,8 @@ def change_processor(monkeypatch):
         return pieces
 
     def change():
-        monkeypatch.setattr(approaches, "_courses", {})
-        monkeypatch.setattr(course, "course_of", nearly)
+        monkeypatch.setattr(approaches, "_references", {})
+        monkeypatch.setattr(course, "reference_of", nearly)
 
     return change
 

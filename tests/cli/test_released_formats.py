@@ -87,7 +87,7 @@ def test_a_campaign_opens_reports_and_extends(folder, tmp_path):
 
 
 def test_a_saved_plan_flies_its_rows_with_no_planning(monkeypatch):
-    monkeypatch.setattr("proxops.simulation.approaches._courses", None)
+    monkeypatch.setattr("proxops.simulation.approaches._references", None)
     campaign = proxops.load_campaign(CAMPAIGNS["format 3"])
     replayed, row = proxops.simulate(campaign.run(2)).summary, campaign.table.to_pylist()[2]
     for key in ("miss_m", "pursuer_delta_v_m_s"):

@@ -6,7 +6,7 @@ from oracles import ORBIT, PAPER_START, B, N, system
 from scipy.linalg import expm
 
 import proxops
-from proxops.simulation.what_if import least_thrust
+from proxops.runs.what_if import least_thrust
 
 
 def fly(overrides, **players):

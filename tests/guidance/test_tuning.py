@@ -10,9 +10,9 @@ import proxops
 from proxops.campaign.dispersion import draw
 from proxops.campaign.rows import fly
 from proxops.guidance.registry import PURSUER_LAWS
-from proxops.guidance.reserve import reserve
-from proxops.planning.tuning import Tuning
-from proxops.simulation.what_if import least_thrust, outcome_with
+from proxops.guidance.reserve.law import reserve
+from proxops.guidance.reserve.tuning import Tuning
+from proxops.runs.what_if import least_thrust, outcome_with
 
 
 def paper(overrides):

@@ -13,7 +13,7 @@ from ruled import CORRIDOR, KEPT, approach
 
 import proxops
 from proxops.report.run_page import run_page
-from proxops.simulation.margins import Track
+from proxops.simulation.track import Track
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::UserWarning")
 

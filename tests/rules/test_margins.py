@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from ruled import CORRIDOR, LIMIT, approach, let_coast_take_waypoints, margins_of
 
 import proxops
-from proxops.simulation.margins import Track
+from proxops.simulation.track import Track
 
 WORLDS = {
     "circular": {},

@@ -6,9 +6,9 @@ import pytest
 from oracles import PAPER_START, B, N, integrate, system_in_time
 
 import proxops
+from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight, control_times
 from proxops.simulation.outcome import outcome
-from proxops.simulation.runs import Runs
 
 SHORT = {"game.duration": "600 s", "start.position": "[10, -40, 5] m", "game.speed": "0.1 m/s"}
 SHORT["start.velocity"] = "[0, 0, 0] m/s"

@@ -8,9 +8,9 @@ import pytest
 from ruled import CORRIDOR, KEPT, approach, margins_of
 
 import proxops
-from proxops.report.words.run import verdict
+from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
-from proxops.simulation.runs import Runs
+from proxops.words.run import verdict
 
 DATA = Path(__file__).parents[1] / "data"
 

@@ -68,7 +68,7 @@ def test_a_failed_write_leaves_the_earlier_result_as_it_was(tmp_path, monkeypatc
         yield "time_s,x_m"
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("proxops.simulation.storage._history_pieces", fill_the_disk)
+    monkeypatch.setattr("proxops.runs.storage._history_pieces", fill_the_disk)
     with pytest.raises(proxops.InputError, match="No space"):
         saved(tmp_path, "noisy")
     assert contents(tmp_path) == before

@@ -4,7 +4,7 @@ from oracles import PAPER_START
 
 import proxops
 from proxops.game.goal import checked_goal
-from proxops.planning.least_thrust import least_acceleration
+from proxops.guidance.reserve.least_thrust import least_acceleration
 
 
 def check(overrides):

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import proxops
-from proxops.report.words.compare import failures_of, saved_csv
 from proxops.studies.compare import compare
+from proxops.words.compare import failures_of, saved_csv
 
 
 def test_every_combination_is_the_run_that_its_overrides_give():

@@ -6,7 +6,7 @@ import pytest
 from scipy.optimize import brentq
 
 import proxops
-from proxops.simulation.what_if import least_thrust
+from proxops.runs.what_if import least_thrust
 from proxops.studies import escape
 from proxops.studies.escape import escape_in
 from proxops.studies.worst_case import worst_case

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import proxops
-from proxops.report.words.check import headline
+from proxops.words.check import headline
 
 TESTS = Path(__file__).parents[1]
 ONLY_FLEE_ESCAPES = (101_042, 101_828, 102_665)  # seeds at which no scripted evader does

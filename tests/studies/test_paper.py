@@ -1,7 +1,7 @@
 import pytest
 
-from proxops.report.words import paper as words
 from proxops.studies.paper import reproduce
+from proxops.words import paper as words
 
 # The pursuer's cost in 1e-3 m²/s³, from a calculation that shares no code with proxops.
 COLUMNS = [(law, target) for target in ("evading", "coasting") for law in ("game", "one-sided")]

@@ -4,8 +4,8 @@ import io
 from ruled import KEPT, approach
 
 import proxops
-from proxops.report.words import compare as words
-from proxops.report.words.rules import least_margin_lines
+from proxops.words import compare as words
+from proxops.words.rules import least_margin_lines
 
 
 def test_compare_counts_a_broken_rule_as_a_failure():

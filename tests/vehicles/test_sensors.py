@@ -11,7 +11,7 @@ import proxops
 from proxops.campaign.dispersion import draw
 from proxops.guidance.interface import EVADER
 from proxops.simulation import approaches, instruments
-from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.flight import Flight
 
 RUNS = 500
@@ -41,7 +41,7 @@ SENSORS = {
 def normalised_errors(scenario, runs, steps):
     """eᵀP⁻¹e at each of `steps`, against an evader that wanders just as the filter expects."""
     flight = Flight(scenario, runs, evader_law=EXTERNAL)
-    flight.seats[EVADER]["bound"], count = np.inf, len(runs)
+    flight.actuations[EVADER]["bound"], count = np.inf, len(runs)
     covariance = flight._hardware[0].view(instruments._MEMORY)[0]["kalman"]["covariance"]
     sensing, generator = covariance["sensing"], np.random.default_rng(runs.seed[0])
     thrust, found = generator.normal(0, sensing["acceleration"], (count, 3)), []
@@ -114,7 +114,7 @@ def test_the_plans_margins_are_those_that_flights_need(sensor):
     scenario = proxops.load("docking", SHORT | sensor | PASSIVE)
     path = approaches.approach_for(approaches.task_of(scenario)).plan.path
     flight, shares = Flight(scenario, draw(scenario, 0, 120).runs), []
-    for cell, time in enumerate(path.stage.mesh.times[1:]):
+    for cell, time in enumerate(path.problem.mesh.times[1:]):
         flight.advance(round((time - flight.time) / 2))
         errors = (flight.states(flight.views[EVADER]) - path.states[cell + 1])[:, :3]
         shares.append(3.5 * np.linalg.norm(errors, 2) / 120**0.5 / path.errors.position[cell])

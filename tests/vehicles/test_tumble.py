@@ -6,7 +6,7 @@ from brute_force import fine_flight, path_margins, relative
 from scipy.spatial.transform import Rotation
 
 import proxops
-from proxops.simulation.margins import Track
+from proxops.simulation.track import Track
 
 EXACT = {"navigation": None, "thrusters": None, "campaign": None}
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.stage import Path
+from proxops.approach.problem import Path
 from proxops.compiled import Array
 
 _NOTHING = 1e-5  # of the plan's Δv: a cell with less holds only the solver's rounding
@@ -23,12 +23,12 @@ class Burn(NamedTuple):
 
 def thrusting_cells(path: Path) -> np.ndarray:
     sizes = np.linalg.norm(path.impulses, axis=1)
-    return np.flatnonzero(sizes > max(_NOTHING * sizes.sum(), 1e-7 * path.stage.speed))
+    return np.flatnonzero(sizes > max(_NOTHING * sizes.sum(), 1e-7 * path.problem.speed))
 
 
 def burns_of(path: Path) -> list[Burn]:
-    times, lengths = path.stage.mesh.times.tolist(), path.stage.mesh.lengths.tolist()
-    sizes = path.stage.task.by_thruster(path.impulses).sum(axis=1).tolist()
+    times, lengths = path.problem.mesh.times.tolist(), path.problem.mesh.lengths.tolist()
+    sizes = path.problem.task.by_thruster(path.impulses).sum(axis=1).tolist()
     cells = [
         Burn(times[at], lengths[at], path.impulses[at], sizes[at])
         for at in thrusting_cells(path).tolist()

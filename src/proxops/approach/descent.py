@@ -1,4 +1,4 @@
-"""Sequential convex programming: solve within the guards of a path, move there, and repeat."""
+"""Sequential convex programming: solve within the constraints of a path, move there, and repeat."""
 
 import dataclasses
 import math
@@ -7,17 +7,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.drift_guard import DriftsClear
-from proxops.approach.guards import Guard, Outside, Route, UnderLimit, corridor_guards
+from proxops.approach.constraints import (
+    Constraint,
+    Outside,
+    Route,
+    UnderLimit,
+    corridor_constraints,
+)
+from proxops.approach.drift_constraint import DriftsClear
 from proxops.approach.model import bent_step, model_about
-from proxops.approach.stage import Path
+from proxops.approach.problem import Path
 from proxops.approach.subproblem import Subproblem, solved
 from proxops.rules.corridor import Corridor
 from proxops.rules.keep_out import KeepOut
 from proxops.rules.rule import Rule
 from proxops.rules.speed_limit import SpeedLimit
 
-FAR_SHORT = 0.03  # a shortfall that more exact guards will not make up
+FAR_SHORT = 0.03  # a shortfall that more exact constraints will not make up
 _MOST_EXTENSIONS, _MOST_SETTLING = 5, 12
 _STRAIGHT = 1e-4  # m: gravity is linear across a step that the orbit's curve bends by less
 _LEEWAY = 1.5  # by which later steps may bring a cost down
@@ -33,8 +39,8 @@ class Descent(NamedTuple):
     route: Route
     steps: int
     gain: float  # stop once a step saves under this share of the cost
-    pads: Mapping[str, float] = {}  # by rule, where the judge found the guard too lax
-    exact: bool = False  # go on until the path obeys the true dynamics and meets its anchors
+    back_offs: Mapping[str, float] = {}  # by rule, where the judge found the constraint too lax
+    exact: bool = False  # go on until the path obeys the true dynamics and meets its conditions
     cutoff: float = math.inf  # give up on a path that will not get its cost under this
 
 
@@ -65,44 +71,46 @@ class _Walk:
     def __init__(self, path: Path, descent: Descent, solving: Solving) -> None:
         self.path, self.route, self._descent, self._solving = path, descent.route, descent, solving
         self._about, self._turn, self._watched = path, _FIRST_TURN, dict[str, np.ndarray]()
-        self.complete = False  # it breaks no constraint that the guards left out
+        self.complete = False  # it breaks no constraint that the constraints left out
         self.convex = False  # so another step would find the same
         self.exact = False  # it obeys the true dynamics, and its choices are unit vectors
 
     def step(self, settling: int = 0) -> bool:
         """False if there is no path to move to. `settling` holds the step back ever harder."""
-        path, about, stage = self.path, self._about, self.path.stage
-        linear, model = stage.task.linear, stage.model
+        path, about, problem = self.path, self._about, self.path.problem
+        linear, model = problem.task.linear, problem.model
         if not linear:
-            model = model_about(stage.task, stage.mesh.times, about.states, about.impulses)
-        guards = _guards(path, self._descent, self.route, self._watched)
+            model = model_about(problem.task, problem.mesh.times, about.states, about.impulses)
+        constraints = _constraints(path, self._descent, self.route, self._watched)
         turn = 0.0 if settling > 1 else self._turn
-        if (found := self._solved(Subproblem(model, guards, turn, settling, about))) is None:
+        if (found := self._solved(Subproblem(model, constraints, turn, settling, about))) is None:
             return False
 
         turned, moved = _turned(path, found), np.abs(found.states - about.states)[:, :3].max()
         if turned < 0.9 * turn or found.cost > path.cost:
             self._turn *= 0.4
         fixed = not any(len(each) for each in path.choices)
-        self.convex = linear and fixed and all(each.convex or not each.needed for each in guards)
-        straight = linear or moved**2 < _STRAIGHT * stage.radius.min()
+        self.convex = (
+            linear and fixed and all(each.convex or not each.needed for each in constraints)
+        )
+        straight = linear or moved**2 < _STRAIGHT * problem.radius.min()
         self.exact = self.complete and straight and turned < 1e-5
-        self._watched = {g.zone.name: g.watched for g in guards if isinstance(g, DriftsClear)}
+        self._watched = {g.zone.name: g.watched for g in constraints if isinstance(g, DriftsClear)}
         self.path, self._about, self.route = found, found, self.route._replace(side=None)
         if not linear:
-            bent = bent_step(about.states, found.states, stage.radius)
+            bent = bent_step(about.states, found.states, problem.radius)
             self._about = dataclasses.replace(found, states=bent)
         return True
 
-    def _solved(self, problem: Subproblem) -> Path | None:
+    def _solved(self, subproblem: Subproblem) -> Path | None:
         for attempt in range(_MOST_EXTENSIONS + 1):
             self._solving()
-            found = solved(self.path, problem)
+            found = solved(self.path, subproblem)
             if found is None or found.cost - found.penalty > _LEEWAY * self._descent.cutoff:
                 return None
-            extended = [guard.extend(found) for guard in problem.guards]
+            extended = [constraint.extend(found) for constraint in subproblem.constraints]
             self.complete = not any(extended)
-            # A path far from keeping the rules needs new guards more than it needs exact ones.
+            # A path far from keeping the rules needs new constraints more than it needs exact ones.
             if self.complete or (attempt > 1 and found.shortfall > FAR_SHORT):
                 break
         return found
@@ -113,29 +121,29 @@ def _turned(before: Path, after: Path) -> float:
     return max((math.dist(old, new) for old, new in pairs if len(old)), default=0.0)
 
 
-def _guards(
+def _constraints(
     path: Path, descent: Descent, route: Route, watched: Mapping[str, np.ndarray]
-) -> list[Guard]:
-    stage, guards = path.stage, list[Guard]()
+) -> list[Constraint]:
+    problem, constraints = path.problem, list[Constraint]()
     if not descent.rules:
-        return guards
+        return constraints
     tracked = path.errors
-    errors, times = stage.with_scatter(tracked), stage.mesh.times
+    errors, times = problem.with_scatter(tracked), problem.mesh.times
     # The solver's own error, and that of taking each cell for a cubic.
-    rounding = 1e-6 * stage.length + 1e-4
+    rounding = 1e-6 * problem.length + 1e-4
     for rule in descent.rules:
-        extra = descent.pads.get(rule.name, 0.0)
-        pads = errors.position + extra + rounding
+        extra = descent.back_offs.get(rule.name, 0.0)
+        back_offs = errors.position + extra + rounding
         if isinstance(rule, Corridor):
-            guards += corridor_guards(path, rule, route, pads)
+            constraints += corridor_constraints(path, rule, route, back_offs)
         elif isinstance(rule, SpeedLimit):
-            guards.append(UnderLimit(path, rule, errors, extra + 1e-6 * stage.speed))
+            constraints.append(UnderLimit(path, rule, errors, extra + 1e-6 * problem.speed))
         elif isinstance(rule, KeepOut):
             cells = np.flatnonzero((times[:-1] < rule.until) & (times[1:] > times[:-1]))
-            guards.append(Outside(path, cells, rule, pads, route.side))
+            constraints.append(Outside(path, cells, rule, back_offs, route.side))
             if rule.drift_time:
                 extra += 3e-3 * rule.terms.size  # the judge finds a drift's margin to about this
-                guards.append(
-                    DriftsClear(path, rule, route.shelter, tracked, extra, watched.get(rule.name))
+                constraints.append(
+                    DriftsClear(path, rule, route.mode, tracked, extra, watched.get(rule.name))
                 )
-    return guards
+    return constraints

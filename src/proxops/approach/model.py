@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from proxops.approach.propagation import cross_cells
 from proxops.approach.task import Task
 from proxops.compiled import Array
-from proxops.planning.propagation import cross_cells
 
 # Nudges to a position, a velocity and an impulse: far above rounding, and far below curvature.
 _NUDGES = np.repeat([1.0, 1e-3, 1e-3], 3)

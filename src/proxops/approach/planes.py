@@ -3,7 +3,7 @@
 import numpy as np
 
 from proxops.compiled import Array
-from proxops.planning.separation import separating_normals
+from proxops.rules.convex.separation import separating_normals
 
 
 def normals_of(hulls: Array) -> Array:

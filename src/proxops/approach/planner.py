@@ -9,15 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.anchors import senses_of
-from proxops.approach.beginnings import unruled
+from proxops.approach.boundary_conditions import senses_of
+from proxops.approach.constraints import Route
 from proxops.approach.descent import FAR_SHORT, Descent, Solving, descend
-from proxops.approach.guards import Route
-from proxops.approach.judging import Judged, is_flyable, judged
+from proxops.approach.initial_guess import unruled
 from proxops.approach.mesh import COARSE, FINE, Mesh, mesh_for, with_impulses
-from proxops.approach.search import Candidate, candidates, guarded, on_finer_mesh
-from proxops.approach.stage import Path, Stage
+from proxops.approach.problem import Path, Problem
+from proxops.approach.routes import Candidate, candidates, constraining, on_finer_mesh
 from proxops.approach.task import Task
+from proxops.approach.verification import Judged, is_flyable, judged
 from proxops.rules.rule import drift_time_of
 
 MOST_PROGRAMS = 600
@@ -67,17 +67,17 @@ def plan_with_less_margin(task: Task, solving: Solving) -> Judged | None:
     )
     if (found := next(filter(None, attempts), None)) is None:
         return None
-    stage = Stage(task, found.path.stage.mesh, found.path.stage.sense)
-    return found._replace(path=dataclasses.replace(found.path, stage=stage))
+    problem = Problem(task, found.path.problem.mesh, found.path.problem.sense)
+    return found._replace(path=dataclasses.replace(found.path, problem=problem))
 
 
 def _attempts(task: Task, solving: Solving) -> Iterator[Judged | None]:
     """A quick search comes first, and only if that fails a wide one."""
     senses = senses_of(task)
-    stages = (Stage(task, mesh_for(task, COARSE), sense, rough=True) for sense in senses)
-    starts = [path for stage in stages for path in unruled(stage, solving)[:2]]
+    problems = (Problem(task, mesh_for(task, COARSE), sense, rough=True) for sense in senses)
+    starts = [path for problem in problems for path in unruled(problem, solving)[:2]]
     if not starts:  # a thin margin of thrust may show only on the fine mesh
-        starts = unruled(Stage(task, mesh_for(task, FINE, 0.0), 1.0), solving)[:1]
+        starts = unruled(Problem(task, mesh_for(task, FINE, 0.0), 1.0), solving)[:1]
     if not starts:
         return
     starts.sort(key=lambda path: path.cost)
@@ -85,8 +85,8 @@ def _attempts(task: Task, solving: Solving) -> Iterator[Judged | None]:
     if task.objective == "fuel" and not task.impulsive:
         # Beside an event, cells are short enough to hold a typical burn at full thrust.
         finest = 0.25 * starts[0].delta_v / (task.thrust or math.inf)
-    fine = {sense: Stage(task, mesh_for(task, FINE, finest), sense) for sense in senses}
-    if not guarded(task.rules):
+    fine = {sense: Problem(task, mesh_for(task, FINE, finest), sense) for sense in senses}
+    if not constraining(task.rules):
         yield _finished(Candidate(starts[0], Route()), fine, solving)
         return
     strained = list[Candidate]()
@@ -105,44 +105,46 @@ def _attempts(task: Task, solving: Solving) -> Iterator[Judged | None]:
         yield _finished(min(strained, key=lambda route: route.path.cost), fine, solving)
 
 
-def _finished(candidate: Candidate, fine: dict[float, Stage], solving: Solving) -> Judged | None:
-    """Carry a route to the fine mesh, and pad each rule until the judge passes it."""
-    stage = fine[candidate.path.stage.sense]
-    rules, pads, best = guarded(stage.task.rules), dict[str, float](), None
-    candidate = on_finer_mesh(candidate, stage, solving)
+def _finished(candidate: Candidate, fine: dict[float, Problem], solving: Solving) -> Judged | None:
+    """Carry a route to the fine mesh, and back_off each rule until the judge passes it."""
+    problem = fine[candidate.path.problem.sense]
+    rules, back_offs, best = constraining(problem.task.rules), dict[str, float](), None
+    candidate = on_finer_mesh(candidate, problem, solving)
     path: Path | None = candidate.path
     for attempt in range(_MOST_JUDGEMENTS):
         assert path is not None
-        descent = Descent(rules, candidate.route, 2 if attempt else 6, 2e-3, pads, exact=True)
+        descent = Descent(rules, candidate.route, 2 if attempt else 6, 2e-3, back_offs, exact=True)
         path = descend(path, descent, solving)
-        if path is not None and stage.task.impulsive and not attempt:
+        if path is not None and problem.task.impulsive and not attempt:
             if not rules:  # with them the plan is only a local optimum, and not worth the time
                 path = descend(path.on(_sharpened(path)), descent._replace(steps=2), solving)
             path = path and _fewest_impulses(path, descent, solving)
         if path is None or not is_flyable(path):
             break
         best = judged(path)
-        # More padding cannot help a path that already falls short of its pads.
-        if best.passed or path.shortfall * stage.length > -0.5 * best.margins.min():
+        # More padding cannot help a path that already falls short of its back_offs.
+        if best.passed or path.shortfall * problem.length > -0.5 * best.margins.min():
             break
-        for rule, margin in zip(stage.task.rules, best.margins.tolist(), strict=True):
-            pads[rule.name] = pads.get(rule.name, 0.0) + max(-1.5 * margin, 0.0) * (1 + attempt)
+        for rule, margin in zip(problem.task.rules, best.margins.tolist(), strict=True):
+            back_offs[rule.name] = back_offs.get(rule.name, 0.0) + max(-1.5 * margin, 0.0) * (
+                1 + attempt
+            )
     return best
 
 
 def _fewest_impulses(path: Path, descent: Descent, solving: Solving) -> Path:
     """The solver blends all the plans of equal cost, so try the largest impulses alone."""
-    stage, sizes = path.stage, np.linalg.norm(path.impulses, axis=1)
+    problem, sizes = path.problem, np.linalg.norm(path.impulses, axis=1)
     for share in (1e-2,) if descent.rules else (0.3, 0.1, 1e-2, 1e-3):
-        # Of impulses side by side, only the largest is kept. Those at the anchors always are.
+        # Of impulses side by side, only the largest is kept. Those at the conditions always are.
         beside = np.maximum(np.r_[0.0, 0.0, sizes[:-2]], np.r_[sizes[2:], 0.0, 0.0])
         others = np.delete(sizes, [0, -1])
         kept = (sizes >= beside) & (
             sizes > max(share * others.max(initial=0.0), 1e-5 * sizes.sum())
         )
-        kept[[0, *(min(node - node % 2, len(sizes) - 1) for node in stage.nodes)]] = True
-        mesh = Mesh(stage.mesh.times, np.where(kept, np.cumsum(kept) - 1, -1))
-        sparse = dataclasses.replace(path, stage=Stage(stage.task, mesh, stage.sense))
+        kept[[0, *(min(node - node % 2, len(sizes) - 1) for node in problem.nodes)]] = True
+        mesh = Mesh(problem.mesh.times, np.where(kept, np.cumsum(kept) - 1, -1))
+        sparse = dataclasses.replace(path, problem=Problem(problem.task, mesh, problem.sense))
         dearest = (1.0 + _NO_DEARER) * path.cost
         found = descend(sparse, descent._replace(steps=2, cutoff=dearest), solving)
         if found is not None and found.cost <= dearest:
@@ -150,11 +152,11 @@ def _fewest_impulses(path: Path, descent: Descent, solving: Solving) -> Path:
     return path
 
 
-def _sharpened(path: Path) -> Stage:
-    """The stage with more times to choose from around each impulse."""
-    stage, sizes = path.stage, np.linalg.norm(path.impulses[::2], axis=1)
-    times = stage.mesh.times[::2]
+def _sharpened(path: Path) -> Problem:
+    """The problem with more times to choose from around each impulse."""
+    problem, sizes = path.problem, np.linalg.norm(path.impulses[::2], axis=1)
+    times = problem.mesh.times[::2]
     burns = np.argsort(-sizes)[: min(int((sizes > 1e-4 * sizes.sum()).sum()), 20)]
     places = burns[:, None] + np.linspace(-1.0, 1.0, 17)
     more = np.interp(np.unique(places), np.arange(len(times)), times)
-    return Stage(stage.task, with_impulses(np.union1d(times, more)), stage.sense)
+    return Problem(problem.task, with_impulses(np.union1d(times, more)), problem.sense)

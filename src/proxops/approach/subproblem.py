@@ -1,4 +1,4 @@
-"""One convex program: the dynamics, the thrust, the anchors, the cost, and whatever guards."""
+"""One convex program: dynamics, thrust, boundary conditions, cost and path constraints."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import null_space
 
-from proxops.approach.anchors import Anchor, on_ellipse
-from proxops.approach.guards import Guard
+from proxops.approach.boundary_conditions import BoundaryCondition, on_ellipse
+from proxops.approach.constraints import Constraint
 from proxops.approach.model import Model
-from proxops.approach.program import Affine, Program
-from proxops.approach.stage import Path, Stage, Unknowns, hull_points
+from proxops.approach.problem import Path, Problem, Unknowns, hull_points
 from proxops.compiled import Array
+from proxops.rules.convex.program import Affine, Program
 from proxops.rules.waypoint import Waypoint
 
 # Where it rides a limit, a least-fuel plan would chatter. This much energy in the cost smooths it,
@@ -25,30 +25,30 @@ _ROOM = 0.4  # of a waypoint's tolerance: what a wait may use, leaving the rest 
 
 class Subproblem(NamedTuple):
     model: Model
-    guards: Sequence[Guard] = ()
+    constraints: Sequence[Constraint] = ()
     turn: float | None = None  # how far each choice may move. None lets it be inside its sphere
     settling: int = 0  # the higher, the more it costs to move from `about`
     about: Path | None = None
 
 
 class Skeleton(NamedTuple):
-    """The unknowns of a plan that obeys the model and meets the anchors."""
+    """The unknowns of a plan that obeys the model and meets the conditions."""
 
     states: Affine
     commands: Affine  # each one's impulse
     impulses: Affine
     choices: list[Affine | None]
-    anchor_rows: list[slice]
+    condition_rows: list[slice]
 
 
 def skeleton(
-    program: Program, path: Path, model: Model, turn: float | None, anchors: int | None = None
+    program: Program, path: Path, model: Model, turn: float | None, conditions: int | None = None
 ) -> Skeleton:
-    stage, mesh = path.stage, path.stage.mesh
-    states = program.variables((len(mesh.times), 6), np.repeat([stage.length, stage.speed], 3))
-    commands = program.variables((len(mesh.holds), 3), 0.1 * stage.speed)
+    problem, mesh = path.problem, path.problem.mesh
+    states = program.variables((len(mesh.times), 6), np.repeat([problem.length, problem.speed], 3))
+    commands = program.variables((len(mesh.holds), 3), 0.1 * problem.speed)
     impulses = commands[mesh.command] * mesh.shares[:, None]
-    program.zero(states[0] - stage.task.start)
+    program.zero(states[0] - problem.task.start)
     program.zero(
         states[:-1].transformed(model.carry)
         + impulses.transformed(model.push)
@@ -56,15 +56,15 @@ def skeleton(
         - states[1:]
     )
     choices, rows = list[Affine | None](), []
-    for anchor, node, last in list(zip(stage.anchors, stage.nodes, path.choices, strict=True))[
-        :anchors
-    ]:
-        offset, choice = states[node] - anchor.centre, None
-        if anchor.choices:
+    for condition, node, last in list(
+        zip(problem.conditions, problem.nodes, path.choices, strict=True)
+    )[:conditions]:
+        offset, choice = states[node] - condition.centre, None
+        if condition.choices:
             choice = _choice(program, last, turn)
-            offset -= choice.transformed(anchor.spread)
+            offset -= choice.transformed(condition.spread)
         choices.append(choice)
-        rows.append(program.zero(offset[: anchor.held]))
+        rows.append(program.zero(offset[: condition.held]))
     return Skeleton(states, commands, impulses, choices, rows)
 
 
@@ -79,10 +79,10 @@ def _choice(program: Program, last: Array, turn: float | None) -> Affine:
     return step.transformed(null_space(last[None]) * turn) + last
 
 
-def thruster_sizes(program: Program, stage: Stage) -> Affine:
+def thruster_sizes(program: Program, problem: Problem) -> Affine:
     """Unknowns for the Δv of each command, with a column for each thruster."""
-    shape = len(stage.mesh.holds), 3 if stage.task.by_axes else 1
-    return program.variables(shape, 0.1 * stage.speed)
+    shape = len(problem.mesh.holds), 3 if problem.task.by_axes else 1
+    return program.variables(shape, 0.1 * problem.speed)
 
 
 def keep_within(program: Program, commands: Affine, sizes: Affine) -> None:
@@ -95,70 +95,78 @@ def keep_within(program: Program, commands: Affine, sizes: Affine) -> None:
 
 def thrust_limits(path: Path) -> Array:
     """For each command, the acceleration that is left once feedback has had its share."""
-    stage, thrust = path.stage, path.stage.task.thrust
-    feedback = np.zeros(len(stage.mesh.holds))
-    needed = stage.with_scatter(path.errors).thrust * (stage.mesh.command >= 0)
-    np.maximum.at(feedback, stage.mesh.command, needed)
+    problem, thrust = path.problem, path.problem.task.thrust
+    feedback = np.zeros(len(problem.mesh.holds))
+    needed = problem.with_scatter(path.errors).thrust * (problem.mesh.command >= 0)
+    np.maximum.at(feedback, problem.mesh.command, needed)
     return (
         (thrust - np.minimum(feedback, _MOST_HELD_BACK * thrust))
-        / (1.0 + stage.task.thrust_error)
+        / (1.0 + problem.task.thrust_error)
         * (1.0 - 1e-7)
     )
 
 
-def solved(path: Path, problem: Subproblem) -> Path | None:
-    stage = path.stage
-    task, holds = stage.task, stage.mesh.holds
-    unit = stage.speed if task.objective == "fuel" else stage.speed**2 / task.duration
+def solved(path: Path, subproblem: Subproblem) -> Path | None:
+    problem = path.problem
+    task, holds = problem.task, problem.mesh.holds
+    unit = problem.speed if task.objective == "fuel" else problem.speed**2 / task.duration
     program = Program(0.1 * unit)
-    states, commands, impulses, choices, _ = skeleton(program, path, problem.model, problem.turn)
-    sizes = thruster_sizes(program, stage)
+    states, commands, impulses, choices, _ = skeleton(
+        program, path, subproblem.model, subproblem.turn
+    )
+    sizes = thruster_sizes(program, problem)
     keep_within(program, commands, sizes)
     slacks = []
     if np.isfinite(task.thrust):
-        spare = sizes * -1.0 + np.minimum(thrust_limits(path) * holds, 1e4 * stage.speed)[:, None]
-        if problem.turn and any(anchor.choices for anchor in stage.anchors):
+        spare = sizes * -1.0 + np.minimum(thrust_limits(path) * holds, 1e4 * problem.speed)[:, None]
+        if subproblem.turn and any(condition.choices for condition in problem.conditions):
             # A poor first choice may be out of reach, and must still lead on to a better one.
-            excess = program.slack(1, stage.speed, _PRICE * unit)
+            excess = program.slack(1, problem.speed, _PRICE * unit)
             spare += excess * (holds / task.duration)[:, None]
-            slacks.append(excess * (1.0 / stage.speed))
+            slacks.append(excess * (1.0 / problem.speed))
         program.positive(spare)
     if task.objective == "energy":
         program.minimise_squares(commands * holds[:, None] ** -0.5)
     else:
         program.minimise(sizes)
-        if not (task.impulsive or stage.rough):
-            usual = min(task.thrust, 2000.0 * stage.speed / task.duration) or 1.0
+        if not (task.impulsive or problem.rough):
+            usual = min(task.thrust, 2000.0 * problem.speed / task.duration) or 1.0
             program.minimise_squares(commands * np.sqrt(_SMOOTHING / (usual * holds))[:, None])
 
-    if (coasting := _on_ellipses(stage)).size:
-        program.minimise(sizes[coasting] * (_RELUCTANCE * unit / stage.speed))
+    if (coasting := _on_ellipses(problem)).size:
+        program.minimise(sizes[coasting] * (_RELUCTANCE * unit / problem.speed))
 
-    unknowns = Unknowns(states, impulses, _PRICE * unit * stage.haste)
-    slacks += [guard.impose(program, unknowns) for guard in problem.guards if guard.needed]
-    for anchor, choice in zip(stage.anchors, choices, strict=True):
-        if anchor.waypoint is not None:
-            slacks.append(_wait(program, stage, unknowns, anchor, choice))
+    unknowns = Unknowns(states, impulses, _PRICE * unit * problem.haste)
+    slacks += [
+        constraint.impose(program, unknowns)
+        for constraint in subproblem.constraints
+        if constraint.needed
+    ]
+    for condition, choice in zip(problem.conditions, choices, strict=True):
+        if condition.waypoint is not None:
+            slacks.append(_wait(program, problem, unknowns, condition, choice))
     held_back = None
-    if problem.settling and problem.about is not None and not task.linear:
+    if subproblem.settling and subproblem.about is not None and not task.linear:
         # Least fuel is often nearly flat, and the steps would wander without this.
-        weight = 1e-2 * 10.0 ** min(problem.settling, 5) * unit / len(stage.mesh.times)
-        held_back = (states[:, :3] - problem.about.states[:, :3]) * (np.sqrt(weight) / stage.length)
+        weight = 1e-2 * 10.0 ** min(subproblem.settling, 5) * unit / len(problem.mesh.times)
+        held_back = (states[:, :3] - subproblem.about.states[:, :3]) * (
+            np.sqrt(weight) / problem.length
+        )
         program.minimise_squares(held_back)
 
     if (
-        solution := program.solve(1e-4 if stage.rough else 1e-8 if task.impulsive else 1e-6)
+        solution := program.solve(1e-4 if problem.rough else 1e-8 if task.impulsive else 1e-6)
     ) is None:
         return None
     chosen = [np.zeros(0) if each is None else solution.value(each) for each in choices]
-    if problem.turn is not None:
+    if subproblem.turn is not None:
         chosen = [each / (np.linalg.norm(each) or 1.0) for each in chosen]
     cost = solution.cost - (
         0.0 if held_back is None else 0.5 * (solution.value(held_back) ** 2).sum()
     )
     shortfall = sum(float(solution.value(each).sum()) for each in slacks)
     return Path(
-        stage,
+        problem,
         solution.value(states),
         solution.value(impulses),
         tuple(chosen),
@@ -168,34 +176,38 @@ def solved(path: Path, problem: Subproblem) -> Path | None:
     )
 
 
-def _on_ellipses(stage: Stage) -> np.ndarray:
+def _on_ellipses(problem: Problem) -> np.ndarray:
     """The commands that fall wholly within a wait on an ellipse."""
-    times, command = stage.mesh.times, stage.mesh.command
+    times, command = problem.mesh.times, problem.mesh.command
     waiting = np.full(len(command), False)
-    for each in stage.task.rules_of(Waypoint):
+    for each in problem.task.rules_of(Waypoint):
         if each.ellipse is not None:
             waiting |= (times[1:] > each.window[0]) & (times[:-1] < each.window[1])
     return np.setdiff1d(command[waiting], np.r_[command[~waiting], -1])
 
 
 def _wait(
-    program: Program, stage: Stage, unknowns: Unknowns, anchor: Anchor, choice: Affine | None
+    program: Program,
+    problem: Problem,
+    unknowns: Unknowns,
+    condition: BoundaryCondition,
+    choice: Affine | None,
 ) -> Affine:
     """Stay near the waypoint, or near the point that coasts round its ellipse."""
-    waypoint, times = anchor.waypoint, stage.mesh.times
+    waypoint, times = condition.waypoint, problem.mesh.times
     assert waypoint is not None
     opens, closes = waypoint.window
     cells = np.flatnonzero((times[:-1] >= opens) & (times[1:] <= closes) & (times[1:] > times[:-1]))
-    offsets = unknowns.states - anchor.centre
+    offsets = unknowns.states - condition.centre
     if waypoint.ellipse is not None and choice is not None:
         spreads = np.zeros((len(times), 6, 2))
         for node in np.union1d(cells, cells + 1).tolist():
-            advance = stage.task.orbit.mean_motion * (times[node] - opens)
+            advance = problem.task.orbit.mean_motion * (times[node] - opens)
             spreads[node] = on_ellipse(
-                stage.task, waypoint.ellipse, stage.sense, times[node], advance
+                problem.task, waypoint.ellipse, problem.sense, times[node], advance
             )[1]
         offsets -= choice[None].transformed(spreads)
-    slack = program.slack(len(cells), stage.length, unknowns.price)
-    for point in hull_points(offsets, stage.mesh.lengths)[1 : 3 + stage.task.impulsive]:
+    slack = program.slack(len(cells), problem.length, unknowns.price)
+    for point in hull_points(offsets, problem.mesh.lengths)[1 : 3 + problem.task.impulsive]:
         program.within(point[cells], slack + _ROOM * waypoint.tolerance)
-    return slack * (1.0 / stage.length)
+    return slack * (1.0 / problem.length)

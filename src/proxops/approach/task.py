@@ -9,7 +9,7 @@ from proxops.compiled import Array
 from proxops.dynamics.attitude import Tumble
 from proxops.dynamics.linear import LinearOrbit
 from proxops.game.goal import Goal
-from proxops.planning.sensing import Sensing
+from proxops.navigation.sensing import Sensing
 from proxops.rules.ellipse import SafetyEllipse
 from proxops.rules.rule import Rule
 from proxops.rules.world import has_air, world_of

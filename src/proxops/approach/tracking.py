@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.loop import Sensors, feedback_gain, loop_responses
+from proxops.approach.linear_covariance import linear_covariance
+from proxops.approach.lqr import Sensors, feedback_gain, loop_responses
 from proxops.approach.mesh import Mesh
 from proxops.approach.task import SIGMAS, Task
 from proxops.compiled import Array, as_memory
 from proxops.dynamics.linear import place
-from proxops.planning.covariance import new_covariance
-from proxops.planning.sensing import Sensing
-from proxops.planning.straying import forecast_spread
+from proxops.navigation.covariance import new_covariance
+from proxops.navigation.sensing import Sensing
 from proxops.rules.waypoint import Waypoint
 
 # The gain is the lowest that holds the position within this share of the miss tolerance, plus this
@@ -68,7 +68,7 @@ def tracking_errors(task: Task, mesh: Mesh, states: Array, impulses: Array) -> E
     # These are of position, velocity and feedback, for each bandwidth and cell.
     bounded, noise = _steady_errors(task, bandwidths, ranges)
     steady, fastness = _unforeseen(task, mesh, states, rates), bandwidths[:, None]
-    # The Δv that the modulator owes is never more than the least impulse, but it may stay owed.
+    # The pulse remainder is never more than the least impulse, but it may never be fired.
     always = np.broadcast_arrays(
         (steady / fastness + 3.0 * task.least_impulse) / fastness, 2.0 * task.least_impulse, steady
     )
@@ -160,7 +160,7 @@ def _spreads(
     spreads, feedback = np.zeros((len(lengths), 3, 6, 6)), np.zeros(len(lengths))
     path = mesh.times, np.ascontiguousarray(states), thrusts
     memory = as_memory(new_covariance(sensing))
-    forecast_spread(memory, np.array(task.orbit), *path, gains, holds, spreads, feedback)
+    linear_covariance(memory, np.array(task.orbit), *path, gains, holds, spreads, feedback)
     return spreads, feedback
 
 

@@ -18,7 +18,7 @@ from proxops.campaign.rows import Columns, fly
 from proxops.campaign.shipping import packed, unpacked
 from proxops.errors import InputError, quoted
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.approaches import Course, course_for, tracks_plan, with_plan
+from proxops.simulation.approaches import Reference, reference_for, tracks_plan, with_plan
 from proxops.simulation.blame import law_failure
 from proxops.simulation.own_law import OwnLaws
 
@@ -36,7 +36,7 @@ _log = logging.getLogger("proxops")
 class Cluster:
     def __init__(self, client: Any, scenario: Scenario, functions: OwnLaws) -> None:
         self._client = client
-        plan = course_for(scenario) if tracks_plan(scenario) else None
+        plan = reference_for(scenario) if tracks_plan(scenario) else None
         self._task = functools.partial(
             _fly_remotely, _installation(), scenario.resolved(), plan, packed(functions)
         )
@@ -203,7 +203,7 @@ def _keep_dying() -> InputError:
 def _fly_remotely(
     expected: dict[str, str],
     document: dict[str, Any],
-    plan: Course | None,
+    plan: Reference | None,
     functions: bytes,
     batch: Batch,
 ) -> Columns:

@@ -8,16 +8,16 @@ import numpy as np
 from scipy.special import ndtri
 
 from proxops.guidance.registry import PURSUER_LAWS
+from proxops.runs.ignored import SCRIPT_KEYS
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import Campaign, Plan
+from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import (
     needs_full_filter,
     plan_basis,
     start_factor,
     thrust_sigmas,
 )
-from proxops.simulation.ignored import SCRIPT_KEYS
-from proxops.simulation.runs import Runs
 
 # Each run owns this many numbers of one Philox stream, which can jump to any of them. Each has a
 # fixed use, so adding a dispersion leaves the others as they were. Spare ones allow for more.

@@ -12,10 +12,10 @@ from types import CodeType
 from typing import Any
 
 from proxops.errors import quoted
+from proxops.runs.simulate import flown_with_remarks
+from proxops.runs.summary import DivergenceError
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.own_law import PLAYERS, OwnLaw, OwnLaws, fresh_copies
-from proxops.simulation.simulate import flown_with_remarks
-from proxops.simulation.summary import DivergenceError
 
 KEY = "functions"  # of the record, in campaign.json
 _ROUNDING = 1e-6  # of the result: another machine's linear algebra may differ by this much

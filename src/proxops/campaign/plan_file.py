@@ -13,8 +13,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from proxops.errors import InputError
-from proxops.planning.course import PIECE
-from proxops.simulation.approaches import Course
+from proxops.guidance.reference import PIECE
+from proxops.simulation.approaches import Reference
 from proxops.textfiles import read_bytes
 
 _LARGEST = 1_000_000_000
@@ -38,7 +38,7 @@ def digest(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def encoded(plan: Course) -> bytes:
+def encoded(plan: Reference) -> bytes:
     columns = {name: values.tolist() for name, values in _columns(plan.pieces).items()}
     table, sink = (
         pa.table(columns, metadata={_WARNINGS: json.dumps(plan.warnings)}),
@@ -48,7 +48,7 @@ def encoded(plan: Course) -> bytes:
     return bytes(sink.getvalue())
 
 
-def read_plan(path: Path, expected_digest: Any) -> Course:
+def read_plan(path: Path, expected_digest: Any) -> Reference:
     data = read_bytes(path, _LARGEST)
     try:
         if digest(data) != expected_digest:
@@ -60,7 +60,7 @@ def read_plan(path: Path, expected_digest: Any) -> Course:
             values[:] = np.reshape(table[name].to_pylist(), values.shape)
         if not len(pieces):
             raise ValueError
-        return Course(pieces, tuple(map(str, json.loads(table.schema.metadata[_WARNINGS]))))
+        return Reference(pieces, tuple(map(str, json.loads(table.schema.metadata[_WARNINGS]))))
     except (OSError, pa.ArrowException, KeyError, TypeError, ValueError):
         raise InputError(
             f"{path} is damaged or edited, so it is not the plan that the campaign flew. Restore "

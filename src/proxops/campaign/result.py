@@ -16,7 +16,7 @@ from proxops.campaign.statistics import statistics_of
 from proxops.errors import InputError
 from proxops.folders import SUMMARY
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.approaches import course_for, with_plan
+from proxops.simulation.approaches import reference_for, with_plan
 from proxops.textfiles import read_json
 
 
@@ -31,12 +31,12 @@ class CampaignResult:
     _plan_fault: str | None = None  # which stops a replay, and nothing else
 
     def __repr__(self) -> str:
-        from proxops.report.words.campaign import headline
+        from proxops.words.campaign import headline
 
         return f"<CampaignResult of {self.scenario.name!r}: {headline(self.summary)}>"
 
     def _repr_html_(self) -> str:
-        from proxops.report.words.campaign import campaign_html
+        from proxops.words.campaign import campaign_html
 
         return campaign_html(self)
 
@@ -63,7 +63,7 @@ def checked_run(scenario: Scenario, index: int, changed_laws: str | None) -> Sce
         raise InputError(f"There is no run {index!r}. Give an index from 0 to {runs - 1}.")
     run = scenario_of_run(scenario, int(index))
     if scenario.campaign_plan is not None:
-        run = with_plan(run, course_for(scenario))
+        run = with_plan(run, reference_for(scenario))
     if changed_laws:
         warning = f"This run has the inputs of row {index}, but will not match it. {changed_laws}"
         run.warnings = (warning, *run.warnings)

@@ -12,7 +12,7 @@ from proxops.guidance.interface import PURSUER
 from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.vehicle_tables import Thrusters
-from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import has_diverged, outcome
 from proxops.simulation.own_flight import fly_functions

@@ -25,8 +25,8 @@ from proxops.guidance.registry import REPLACED
 from proxops.notation import seconds
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.approaches import course_for, tracks_plan, with_plan
-from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.approaches import reference_for, tracks_plan, with_plan
+from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.own_law import Function, OwnLaws, own_laws
 from proxops.simulation.replaced import refuse_missing_functions, with_replaced
 from proxops.textfiles import json_text, write_texts
@@ -70,7 +70,7 @@ def run_campaign(
         scenario = store.as_begun(folder, scenario)
         unplanned = store.runs_without_plan(folder, scenario)
     if tracks_plan(scenario):
-        scenario = with_plan(scenario, course_for(scenario))
+        scenario = with_plan(scenario, reference_for(scenario))
     # Before the folder is touched, since the trial is how a function is known.
     trial = trial_summary(scenario, functions) if functions else None
     record = record_of(functions, trial) if functions else None

@@ -20,7 +20,7 @@ from proxops.errors import InputError, quoted
 from proxops.folders import CAMPAIGN, SCENARIO, SUMMARY, refuse_other_results
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.approaches import Course, course_for, tracks_plan, with_plan
+from proxops.simulation.approaches import Reference, reference_for, tracks_plan, with_plan
 from proxops.textfiles import json_text, read_json, replacing
 
 FORMAT = 3
@@ -49,7 +49,7 @@ def saved_functions(folder: Path) -> Any:
     return read_json(folder / CAMPAIGN, FORMAT).get(functions.KEY)
 
 
-def _saved_plan(folder: Path, scenario: Scenario) -> Course | None:
+def _saved_plan(folder: Path, scenario: Scenario) -> Reference | None:
     """None if the folder has no plan for today's law. One for another revision is not even read."""
     saved = read_json(folder / CAMPAIGN, FORMAT)
     if _PLAN_DIGEST in saved and has_same_tracker(saved, scenario) and (folder / PLAN).exists():
@@ -111,7 +111,7 @@ def _write_description(folder: Path, scenario: Scenario, record: functions.Recor
     marker |= {functions.KEY: record} if record else {}
     files = {}
     if tracks_plan(scenario):
-        plan = course_for(scenario)
+        plan = reference_for(scenario)
         saved = _saved_plan(folder, scenario) if runs_saved(folder) else None
         if saved is None:
             files[PLAN] = plan_file.encoded(plan)

@@ -41,9 +41,9 @@ def campaign(
     """Fly many dispersed runs, and report how often they succeed."""
     loaded, functions = match_from(scenario, settings, pursuer, evader)
     from proxops.campaign.runner import run_campaign
-    from proxops.report.words import campaign as words
-    from proxops.report.words.cards import notes_of
     from proxops.simulation.own_law import PLAYERS
+    from proxops.words import campaign as words
+    from proxops.words.cards import notes_of
 
     laws: dict[str, Any] = {PLAYERS[role]: law for role, law in functions.items()}
     try:

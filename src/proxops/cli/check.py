@@ -13,8 +13,8 @@ def check(
 ) -> None:
     """Before flying: is arrival guaranteed, possible, or out of reach?"""
     loaded = scenario_from(scenario, settings)
-    from proxops.report.words import check as words
     from proxops.studies import check as study
+    from proxops.words import check as words
 
     if out is not None:
         from proxops.report.check_page import FILES, write_check

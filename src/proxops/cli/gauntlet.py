@@ -31,10 +31,10 @@ def gauntlet(
     """Fly a scenario against thirty evaders and the best one, and show who is reached."""
     loaded, functions = match_from(scenario, settings)
     from proxops.guidance.interface import EVADER, PURSUER
-    from proxops.report.words import gauntlet as words
-    from proxops.report.words.rules import least_margin_lines
     from proxops.simulation.replaced import with_replaced
     from proxops.studies.gauntlet import gauntlet as fly_gauntlet
+    from proxops.words import gauntlet as words
+    from proxops.words.rules import least_margin_lines
 
     if EVADER in functions:
         raise InputError("The gauntlet brings its own evaders. Remove --set evader.law.")

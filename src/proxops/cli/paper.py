@@ -8,8 +8,8 @@ from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_t
 def paper(out: OutOption = None, as_json: JsonOption = False) -> None:
     """Reproduce Drucker and Shaferman's table, and with --out their ten figures."""
     load_numba()
-    from proxops.report.words import paper as words
     from proxops.studies.paper import reproduce
+    from proxops.words import paper as words
 
     if out is not None:
         from proxops import folders

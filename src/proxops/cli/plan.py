@@ -13,9 +13,9 @@ def plan(
 ) -> None:
     """Plan the whole approach on the least fuel that keeps every rule, without flying it."""
     loaded = scenario_from(scenario, settings)
-    from proxops.report.words import plan as words
-    from proxops.report.words.cards import notes_of
     from proxops.studies.plan import plan as make_plan
+    from proxops.words import plan as words
+    from proxops.words.cards import notes_of
 
     if out is not None:
         from proxops.report import plan_files

@@ -37,12 +37,12 @@ def run(
 def fly_and_show(
     scenario: "Scenario", functions: "OwnLaws", out: Path | None, as_json: bool
 ) -> None:
-    from proxops.report.words import run as words
-    from proxops.report.words.cards import notes_of
-    from proxops.simulation import storage
+    from proxops.runs import storage
+    from proxops.runs.result import result_texts
+    from proxops.runs.simulate import flown_with_remarks
     from proxops.simulation.replaced import as_flown
-    from proxops.simulation.result import result_texts
-    from proxops.simulation.simulate import flown_with_remarks
+    from proxops.words import run as words
+    from proxops.words.cards import notes_of
 
     if out is not None:
         storage.refuse_foreign_folder(out)

@@ -14,8 +14,8 @@ import numpy.typing as npt
 from proxops.compiled import Array, inlined, subroutine
 from proxops.dynamics.algebra import Rows, State, Vector, components, cross
 from proxops.dynamics.bodies import Body
+from proxops.dynamics.gravity import coast, perigee_rate
 from proxops.dynamics.linear import LinearOrbit, true_anomaly
-from proxops.dynamics.nonlinear import coast, perigee_rate
 
 _KNOT_ANGLE = 0.05  # the spline then errs by about 1e-8 rad
 

@@ -9,7 +9,7 @@ import math
 
 from proxops.compiled import subroutine
 from proxops.dynamics.algebra import State, Vector, combined, components, dot, norm
-from proxops.dynamics.nonlinear import inertial_offset, relative_state, rtn_axes
+from proxops.dynamics.gravity import inertial_offset, relative_state, rtn_axes
 
 
 @subroutine

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from proxops.compiled import inlined
 from proxops.dynamics.algebra import Vector, dot
-from proxops.dynamics.nonlinear import Gravity
+from proxops.dynamics.gravity import Gravity
 
 
 class Tide(NamedTuple):

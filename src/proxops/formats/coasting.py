@@ -20,7 +20,7 @@ class Coaster(NamedTuple):
     def coast(self, state: np.ndarray, times: np.ndarray) -> np.ndarray:
         """The states at `times` seconds after `state`. Quickest if they run away from zero."""
         # Imported late because it loads Numba, which most readings never need.
-        from proxops.dynamics.nonlinear import coast
+        from proxops.dynamics.gravity import coast
 
         return coast(state @ self.turn, times, self.body) @ self.turn.T
 

@@ -17,14 +17,14 @@ _SPEED_SLACK = 0.01
 
 
 @subroutine
-def solve_any(game: Record, view: Record, hold_b: bool) -> None:
+def solve_any(game: Record, nav: Record, hold_b: bool) -> None:
     """`solve` on any orbit, with whichever of the variants `game` asks for."""
-    phi, gramian = transition_and_gramian(orbit_of(game.orbit), view.end_time, view.time_to_go)
-    solve(game, view, phi, gramian, hold_b)
-    if view.time_to_go < ARRIVED:
+    phi, gramian = transition_and_gramian(orbit_of(game.orbit), nav.end_time, nav.time_to_go)
+    solve(game, nav, phi, gramian, hold_b)
+    if nav.time_to_go < ARRIVED:
         return
-    for run in range(view.runs):
-        state = State(load(view.position, run), load(view.velocity, run))
+    for run in range(nav.runs):
+        state = State(load(nav.position, run), load(nav.velocity, run))
         if game.solver != _NEWTON and game.arrival == BY_SPEED and not hold_b:
             _choose_b(game, run, state, phi, gramian)
         if game.paper_weight:

@@ -71,30 +71,30 @@ def new_game(orbit: LinearOrbit, goal: Goal) -> Record:
 
 
 @subroutine
-def solve(game: Record, view: Record, phi: Blocks, gramian: Blocks, hold_b: bool) -> None:
-    """Fill in `game`'s solution for the states in `view`, finding b by Newton's method."""
-    if view.time_to_go < ARRIVED:
-        for run in range(view.runs):
-            store(game.terminal_velocity, run, load(view.velocity, run))
+def solve(game: Record, nav: Record, phi: Blocks, gramian: Blocks, hold_b: bool) -> None:
+    """Fill in `game`'s solution for the states in `nav`, finding b by Newton's method."""
+    if nav.time_to_go < ARRIVED:
+        for run in range(nav.runs):
+            store(game.terminal_velocity, run, load(nav.velocity, run))
             store(game.net_acceleration, run, ZERO)
             game.value[run] = 0.0
         return
     outlook, aim = outlook_of(phi, gramian, vector_of(game.compliance)), vector_of(game.aim)
-    for run in range(view.runs):
-        drift = drift_of(outlook, State(load(view.position, run), load(view.velocity, run)), aim)
+    for run in range(nav.runs):
+        drift = drift_of(outlook, State(load(nav.position, run), load(nav.velocity, run)), aim)
         store(game.miss, run, drift.miss)
         store(game.free_velocity, run, drift.free_velocity)
 
     if game.arrival == BY_SPEED:
-        _meet_speed(game, view.runs, secular.spectrum_of(outlook.schur, game.speed), hold_b)
+        _meet_speed(game, nav.runs, secular.spectrum_of(outlook.schur, game.speed), hold_b)
     else:
         response = weighted_response(outlook, vector_of(game.velocity_weight))
         response = response * (1.0 if game.arrival == BY_WEIGHTS else 0.0)
         target = vector_of(game.target)
-        for run in range(view.runs):
+        for run in range(nav.runs):
             store(game.terminal_velocity, run, response @ load(game.free_velocity, run) + target)
 
-    for run in range(view.runs):
+    for run in range(nav.runs):
         finish(game, run, outlook, Drift(load(game.miss, run), load(game.free_velocity, run)))
 
 

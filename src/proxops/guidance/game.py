@@ -21,12 +21,12 @@ from proxops.game.conjugate_point import gamma_of
 from proxops.game.goal import Goal
 from proxops.game.paper_variants import solve_any
 from proxops.game.solver import GAME, new_game, solve
-from proxops.guidance.interface import PURSUER, Briefing, Pilot
+from proxops.guidance.interface import PURSUER, LawConfig, LawInstance
 
 _FULL_THRUST = math.inf
 
 _MEMORY = record_type(
-    solved_for=np.int64,  # the serial of the view that `game` holds the solution of
+    solved_for=np.int64,  # the serial of the nav that `game` holds the solution of
     hold_from=np.float64,
     gains=(np.float64, (2,)),  # each player's share of the net acceleration
     game=GAME,
@@ -38,72 +38,74 @@ def gains(eta: float) -> tuple[float, float]:
     return 1.0 / gamma_of(eta), 1.0 / (gamma_of(eta) * eta * eta)
 
 
-def game(briefing: Briefing) -> Pilot:
+def game(config: LawConfig) -> LawInstance:
     """Either player's saddle-point strategy."""
-    return _pilot(briefing, briefing.goal, gains(briefing.goal.eta)[briefing.role])
+    return _instance(config, config.goal, gains(config.goal.eta)[config.role])
 
 
-def one_sided(briefing: Briefing) -> Pilot:
+def one_sided(config: LawConfig) -> LawInstance:
     """The pursuer's strategy as η → ∞: the least energy against an evader that coasts."""
-    goal = dataclasses.replace(briefing.goal, eta=math.inf)
-    return _pilot(briefing, goal, gains(math.inf)[PURSUER])
+    goal = dataclasses.replace(config.goal, eta=math.inf)
+    return _instance(config, goal, gains(math.inf)[PURSUER])
 
 
-def flee(briefing: Briefing) -> Pilot:
+def flee(config: LawConfig) -> LawInstance:
     """The evader's saddle-point direction, at full thrust."""
-    return _pilot(briefing, briefing.goal, _FULL_THRUST)
+    return _instance(config, config.goal, _FULL_THRUST)
 
 
-def _pilot(briefing: Briefing, goal: Goal, gain: float) -> Pilot:
+def _instance(config: LawConfig, goal: Goal, gain: float) -> LawInstance:
     # η reaches the net acceleration only through weights, so both players can often use one solve.
     key = (goal.compliance, goal.scaled_velocity_weight)
-    hold_from = briefing.duration - goal.hold if goal.hold else math.inf
-    if key not in briefing.shared:
-        briefing.shared[key] = new_record(
-            _MEMORY, solved_for=-1, hold_from=hold_from, game=new_game(briefing.orbit, goal)
+    hold_from = config.duration - goal.hold if goal.hold else math.inf
+    if key not in config.shared:
+        config.shared[key] = new_record(
+            _MEMORY, solved_for=-1, hold_from=hold_from, game=new_game(config.orbit, goal)
         )
-    memory = briefing.shared[key]
-    memory["gains"][briefing.role] = gain
+    memory = config.shared[key]
+    memory["gains"][config.role] = gain
 
     def switch_times() -> Array:
         return np.array([hold_from])
 
     # The usual case has its own kernel, so that a first run compiles no more than it needs.
-    steer = _steer_circular if goal.is_plain and briefing.orbit.eccentricity == 0.0 else _steer_any
-    return Pilot(steer, as_memory(memory), switch_times)
+    steer = _steer_circular if goal.is_plain and config.orbit.eccentricity == 0.0 else _steer_any
+    return LawInstance(steer, as_memory(memory), switch_times)
 
 
 @kernel
-def _steer_circular(view: Record, seat: Record, memory: Memory) -> None:
+def _steer_circular(nav: Record, actuation: Record, memory: Memory) -> None:
     law = memory.view(_MEMORY)[0]
-    if law.solved_for != view.serial:
-        phi, gramian = circular_transition_and_gramian(law.game.orbit[0], view.time_to_go)
-        solve(law.game, view, phi, gramian, _holds_b(law, view))
-    _take_share(law, view, seat)
+    if law.solved_for != nav.serial:
+        phi, gramian = circular_transition_and_gramian(law.game.orbit[0], nav.time_to_go)
+        solve(law.game, nav, phi, gramian, _holds_b(law, nav))
+    _take_share(law, nav, actuation)
 
 
 @kernel
-def _steer_any(view: Record, seat: Record, memory: Memory) -> None:
+def _steer_any(nav: Record, actuation: Record, memory: Memory) -> None:
     law = memory.view(_MEMORY)[0]
-    if law.solved_for != view.serial:
-        solve_any(law.game, view, _holds_b(law, view))
-    _take_share(law, view, seat)
+    if law.solved_for != nav.serial:
+        solve_any(law.game, nav, _holds_b(law, nav))
+    _take_share(law, nav, actuation)
 
 
 @inlined
-def _holds_b(law: Record, view: Record) -> bool:
-    return view.time > law.hold_from and law.solved_for >= 0
+def _holds_b(law: Record, nav: Record) -> bool:
+    return nav.time > law.hold_from and law.solved_for >= 0
 
 
 @inlined
-def _take_share(law: Record, view: Record, seat: Record) -> None:
-    solution, gain, law.solved_for = law.game, law.gains[seat.role], view.serial
+def _take_share(law: Record, nav: Record, actuation: Record) -> None:
+    solution, gain, law.solved_for = law.game, law.gains[actuation.role], nav.serial
     if gain == _FULL_THRUST:
-        for run in range(view.runs):
+        for run in range(nav.runs):
             net = load(solution.net_acceleration, run)
             size = norm(net)
-            store(seat.command, run, net * (seat.bound[run] / size if size > 0.0 else 0.0))
+            store(
+                actuation.command, run, net * (actuation.bound[run] / size if size > 0.0 else 0.0)
+            )
     else:
-        for run in range(view.runs):
-            store(seat.command, run, load(solution.net_acceleration, run) * gain)
-            seat.b[run] = solution.b[run]
+        for run in range(nav.runs):
+            store(actuation.command, run, load(solution.net_acceleration, run) * gain)
+            actuation.b[run] = solution.b[run]

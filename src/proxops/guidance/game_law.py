@@ -15,13 +15,13 @@ from proxops.game.goal import checked_goal
 from proxops.game.paper_variants import solve_any
 from proxops.game.solver import ARRIVED, BY_SPEED, GAME, new_game, solve_alone
 from proxops.guidance.game import gains
-from proxops.guidance.interface import VIEW, state_in
+from proxops.guidance.interface import NAVIGATION_STATE, state_in
 
 _WORKSPACE = record_type(
     gains=(np.float64, (2,)),
     idle_b=np.float64,
     plain=np.bool_,  # a circular orbit, and none of the paper's variants
-    seen=VIEW,
+    seen=NAVIGATION_STATE,
     game=GAME,
 )
 
@@ -149,25 +149,25 @@ class EllipticGameLaw(_Law):
 def _commands(memory: Memory, states: Array, instants: Array, out: Array) -> bool:
     """Solve `states` in blocks, or singly if each has its own instant. True if all is finite."""
     workspace = memory.view(_WORKSPACE)[0]
-    view, game = workspace.seen, workspace.game
+    nav, game = workspace.seen, workspace.game
     shared_instant, finite = len(instants) == 1, True
     plain = workspace.plain and game.arrival == BY_SPEED
     for first in range(0, len(states), LANES if shared_instant else 1):
-        view.runs = min(LANES, len(states) - first) if shared_instant else 1
+        nav.runs = min(LANES, len(states) - first) if shared_instant else 1
         instant = 0 if shared_instant else first
-        view.time_to_go = view.end_time = instants[instant, 0]
+        nav.time_to_go = nav.end_time = instants[instant, 0]
         game.orbit[2] = instants[instant, 1]
-        for run in range(view.runs):
+        for run in range(nav.runs):
             game.b[run] = workspace.idle_b
             for axis in range(3):
-                view.position[axis, run] = states[first + run, axis]
-                view.velocity[axis, run] = states[first + run, 3 + axis]
-        if plain and view.runs == 1 and view.time_to_go >= ARRIVED:
-            phi, gramian = circular_transition_and_gramian(game.orbit[0], view.time_to_go)
-            solve_alone(game, state_in(view, 0), phi, gramian)
+                nav.position[axis, run] = states[first + run, axis]
+                nav.velocity[axis, run] = states[first + run, 3 + axis]
+        if plain and nav.runs == 1 and nav.time_to_go >= ARRIVED:
+            phi, gramian = circular_transition_and_gramian(game.orbit[0], nav.time_to_go)
+            solve_alone(game, state_in(nav, 0), phi, gramian)
         else:
-            solve_any(game, view, False)
-        for run in range(view.runs):
+            solve_any(game, nav, False)
+        for run in range(nav.runs):
             for axis in range(3):
                 net = game.net_acceleration[axis, run]
                 out[axis, first + run] = net * workspace.gains[0]

@@ -1,7 +1,7 @@
 """What every law is given, and what it gives back.
 
-A law is a function from a Briefing to a Pilot. The Pilot's kernel is then called once a control
-period as `kernel(view, seat, memory)`, and writes `seat.command` for each run in the block.
+A law is a function from a LawConfig to a LawInstance. That holds a stage, which is called once a
+control period, and writes `actuation.command` for each run in the block.
 """
 
 import math
@@ -23,17 +23,17 @@ from proxops.compiled import (
     record_type,
 )
 from proxops.dynamics.algebra import State, Vector, cross, load, norm, store
-from proxops.dynamics.drag import VACUUM, Air
+from proxops.dynamics.forces.drag import VACUUM, Air
+from proxops.dynamics.gravity import TrueOrbit
 from proxops.dynamics.linear import LinearOrbit
-from proxops.dynamics.nonlinear import TrueOrbit
 from proxops.game.goal import Goal
 
 PURSUER, EVADER = 0, 1
 
 # What a player knows now. States are the pursuer's relative to the evader, in RTN and SI.
-VIEW = record_type(
+NAVIGATION_STATE = record_type(
     runs=np.int64,
-    serial=np.int64,  # changes whenever the view does
+    serial=np.int64,  # changes whenever the nav does
     time=np.float64,
     time_to_go=np.float64,
     end_time=np.float64,
@@ -49,7 +49,7 @@ VIEW = record_type(
 )
 
 # One player's controls. On entry `command` is the last one, as clipped to the bound.
-SEAT = record_type(
+ACTUATION = record_type(
     role=np.int64,
     bound=LANE_VALUES,
     command=LANE_VECTORS,
@@ -75,7 +75,7 @@ _NO_SCRIPT = Script(np.empty((0, 3)), np.empty(0), np.empty(0), np.empty(0, np.u
 
 
 @dataclass(frozen=True)
-class Briefing:
+class LawConfig:
     """What a player is told before the game."""
 
     role: int
@@ -90,15 +90,15 @@ class Briefing:
     air: Air = VACUUM  # as expected, for a law that predicts drag
     delay: float = 0.0  # before the first command takes effect
     thrust_doubt: float = 0.0  # the share of its own command that the filter does not trust
-    course: np.ndarray | None = None  # the pieces of a whole approach, for a law that tracks one
-    course_warnings: tuple[str, ...] = ()
+    reference: np.ndarray | None = None  # the pieces of a whole approach, for a law that tracks one
+    plan_warnings: tuple[str, ...] = ()
     script: Script = _NO_SCRIPT
-    # Players with the same view get the same dictionary, and may share work through it.
+    # Players with the same nav get the same dictionary, and may share work through it.
     shared: dict[Any, Record] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class Pilot:
+class LawInstance:
     """A law that is ready to fly one block of runs."""
 
     kernel: LawKernel
@@ -110,33 +110,33 @@ class Pilot:
 
 
 @inlined
-def set_clock(view: Record, time: float, end_time: float, period: float) -> None:
-    view.serial += 1
-    view.time, view.time_to_go, view.end_time, view.period = time, end_time - time, end_time, period
+def set_clock(nav: Record, time: float, end_time: float, period: float) -> None:
+    nav.serial += 1
+    nav.time, nav.time_to_go, nav.end_time, nav.period = time, end_time - time, end_time, period
 
 
 @inlined
-def state_in(view: Record, run: int) -> State:
-    return State(load(view.position, run), load(view.velocity, run))
+def state_in(nav: Record, run: int) -> State:
+    return State(load(nav.position, run), load(nav.velocity, run))
 
 
 @inlined
-def put_state(view: Record, run: int, state: State) -> None:
-    store(view.position, run, state.position)
-    store(view.velocity, run, state.velocity)
+def put_state(nav: Record, run: int, state: State) -> None:
+    store(nav.position, run, state.position)
+    store(nav.velocity, run, state.velocity)
 
 
 @inlined
-def as_delivered(view: Record, run: int, command: Vector) -> Vector:
+def as_delivered(nav: Record, run: int, command: Vector) -> Vector:
     """The thrust that `command` gives, by what is known of the thrusters' errors."""
-    errors = view.thrust_error
+    errors = nav.thrust_error
     return command * (1.0 + errors[3, run]) + cross(load(errors, run), command)
 
 
 @inlined
-def command_for(view: Record, run: int, thrust: Vector) -> Vector:
+def command_for(nav: Record, run: int, thrust: Vector) -> Vector:
     """The inverse of `as_delivered`, to first order in the errors."""
-    return thrust + (thrust - as_delivered(view, run, thrust))
+    return thrust + (thrust - as_delivered(nav, run, thrust))
 
 
 @inlined
@@ -150,6 +150,13 @@ def clipped(demand: Vector, bound: float) -> tuple[Vector, float, bool]:
 
 @interface
 def call_law(
-    number: int, view: Annotated[Record, VIEW], seat: Annotated[Record, SEAT], memory: Memory
+    number: int,
+    nav: Annotated[Record, NAVIGATION_STATE],
+    actuation: Annotated[Record, ACTUATION],
+    memory: Memory,
 ) -> None:
-    """Write `seat.command` for each run in the block."""
+    """Write `actuation.command` for each run in the block."""
+
+
+# The names that laws written for earlier releases import.
+Briefing, Pilot, VIEW, SEAT = LawConfig, LawInstance, NAVIGATION_STATE, ACTUATION

@@ -33,7 +33,7 @@ MODULATOR = record_type(
     period=np.float64,
     issued=np.int64,
     orders=(np.float64, (_QUEUE, 5, LANES)),  # the nth is kept at n modulo their number
-    owed=LANE_VECTORS,  # the Δv that was commanded, but is still too little for a pulse
+    remainder=LANE_VECTORS,  # the Δv that was commanded, but is still too little for a pulse
     burning=LANE_VECTORS,  # the sign of each thruster whose last pulse filled its period
     saturated=LANE_VALUES,
     # What is due in the present period
@@ -64,15 +64,15 @@ def lag_of(modulator: Record) -> tuple[int, float]:
 
 
 @subroutine
-def modulate(modulator: Record, seat: Record, runs: int, period: float) -> None:
-    """Clip `seat.command` and queue it, then set what is due in this `period`."""
+def modulate(modulator: Record, actuation: Record, runs: int, period: float) -> None:
+    """Clip `actuation.command` and queue it, then set what is due in this `period`."""
     modulator.issued += 1
     newest, hold = order(modulator, 0), modulator.period if modulator.delay > 0.0 else period
     for run in range(runs):
         if modulator.by_axes:
-            _order_axes(modulator, seat, newest, run, hold)
+            _order_axes(modulator, actuation, newest, run, hold)
         else:
-            _order_one(modulator, seat, newest, run, hold)
+            _order_one(modulator, actuation, newest, run, hold)
     whole, share = lag_of(modulator)
     due, before = order(modulator, whole), order(modulator, whole + 1)
     for run in range(runs):
@@ -103,29 +103,31 @@ def _begun(modulator: Record, at: int, run: int, given: float, fullest: float) -
 
 
 @inlined
-def _order_axes(modulator: Record, seat: Record, newest: Record, run: int, hold: float) -> None:
-    bound, effort, pulses, saturated = seat.bound[run], 0.0, 0, False
+def _order_axes(
+    modulator: Record, actuation: Record, newest: Record, run: int, hold: float
+) -> None:
+    bound, effort, pulses, saturated = actuation.bound[run], 0.0, 0, False
     for axis in range(3):
-        command = seat.command[axis, run]
+        command = actuation.command[axis, run]
         if abs(command) > bound:
             command, saturated = math.copysign(bound, command), True
-        wanted = modulator.owed[axis, run] + command * hold
+        wanted = modulator.remainder[axis, run] + command * hold
         given = math.copysign(_pulse(modulator, abs(wanted), bound, hold), wanted)
-        seat.command[axis, run], modulator.owed[axis, run] = command, wanted - given
+        actuation.command[axis, run], modulator.remainder[axis, run] = command, wanted - given
         newest[axis, run], effort = given / hold, effort + abs(given) / hold
         pulses += _begun(modulator, axis, run, given, bound * hold)
     newest[EFFORT, run], newest[PULSES, run], modulator.saturated[run] = effort, pulses, saturated
 
 
 @inlined
-def _order_one(modulator: Record, seat: Record, newest: Record, run: int, hold: float) -> None:
-    bound = seat.bound[run]
-    command, _, saturated = clipped(load(seat.command, run), bound)
-    wanted = load(modulator.owed, run) + command * hold
+def _order_one(modulator: Record, actuation: Record, newest: Record, run: int, hold: float) -> None:
+    bound = actuation.bound[run]
+    command, _, saturated = clipped(load(actuation.command, run), bound)
+    wanted = load(modulator.remainder, run) + command * hold
     size = _pulse(modulator, norm(wanted), bound, hold)
     given = wanted * (size / norm(wanted)) if size != 0.0 else ZERO
-    store(seat.command, run, command)
-    store(modulator.owed, run, wanted - given)
+    store(actuation.command, run, command)
+    store(modulator.remainder, run, wanted - given)
     store(newest, run, given * (1.0 / hold))
     newest[EFFORT, run], modulator.saturated[run] = size / hold, saturated
     newest[PULSES, run] = _begun(modulator, 0, run, size, bound * hold)

@@ -4,14 +4,17 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from proxops.errors import InputError
-from proxops.guidance import ephemeris, escape, game, planned, random_evader, reserve, scripted
-from proxops.guidance.interface import Briefing, Pilot
+from proxops.guidance import game, planned
+from proxops.guidance.evaders import ephemeris, escape, scripted
+from proxops.guidance.evaders import random_walk as random_evader
+from proxops.guidance.interface import LawConfig, LawInstance
+from proxops.guidance.reserve.law import law as reserve
 
 REPLACED = "replaced"  # what a saved scenario has for the law of a player that a function flew
 
 
 class Law(NamedTuple):
-    brief: Callable[[Briefing], Pilot]
+    brief: Callable[[LawConfig], LawInstance]
     needs_bound: bool = False  # it flies at full thrust
     needs_period: bool = False  # it cannot fly continuously
     plays_game: bool = False  # it follows the saddle point, and ignores its bound
@@ -29,8 +32,8 @@ def missing_function(player: str) -> InputError:
     )
 
 
-def _replaced(briefing: Briefing) -> Pilot:
-    raise missing_function("evader" if briefing.role else "pursuer")
+def _replaced(config: LawConfig) -> LawInstance:
+    raise missing_function("evader" if config.role else "pursuer")
 
 
 PURSUER_LAWS = {

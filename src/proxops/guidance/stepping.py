@@ -10,59 +10,66 @@ import numpy.typing as npt
 from proxops import arguments
 from proxops.compiled import Array, Memory, Record, as_memory, new_record
 from proxops.dynamics.algebra import Vector
+from proxops.dynamics.gravity import Gravity, TrueOrbit, perigee_rate
 from proxops.dynamics.kepler import Elements, state_from_elements
 from proxops.dynamics.matrices import linear_orbit
-from proxops.dynamics.nonlinear import Gravity, TrueOrbit, perigee_rate
 from proxops.errors import InputError
 from proxops.game.goal import checked_goal
-from proxops.guidance.interface import PURSUER, SEAT, VIEW, Briefing, Pilot, clipped
-from proxops.guidance.reserve import reserve
+from proxops.guidance.interface import (
+    ACTUATION,
+    NAVIGATION_STATE,
+    PURSUER,
+    LawConfig,
+    LawInstance,
+    clipped,
+)
+from proxops.guidance.reserve.law import reserve
 from proxops.guidance.resumable import Resumable
 
 
 class SteppedLaw(Resumable):
     """One player's law for one game. Subclasses say which law."""
 
-    _assembled: ClassVar[tuple[str, ...]] = ("_pilot", "_seat", "_view")
+    _assembled: ClassVar[tuple[str, ...]] = ("_instance", "_actuation", "_nav")
 
-    def __init__(self, briefing: Briefing) -> None:
-        self._briefing = briefing
+    def __init__(self, config: LawConfig) -> None:
+        self._config = config
         self.reset()
 
-    def _brief(self, briefing: Briefing) -> Pilot:
+    def _brief(self, config: LawConfig) -> LawInstance:
         raise NotImplementedError
 
-    def _in_true_gravity(self, briefing: Briefing) -> Briefing:
+    def _in_true_gravity(self, config: LawConfig) -> LawConfig:
         raise NotImplementedError
 
-    def _steer(self, view: Record) -> None:
-        """Set the seat's command, within its bound, once `view` holds the latest measurement."""
-        seat = self._seat
-        self._pilot.kernel(view, seat, self._pilot.memory)
-        demand = Vector(*seat["command"][:, 0].tolist())
-        seat["command"][:, 0] = clipped(demand, seat["bound"][0])[0]
+    def _steer(self, nav: Record) -> None:
+        """Set the command, within its bound, once `nav` holds the latest measurement."""
+        actuation = self._actuation
+        self._instance.kernel(nav, actuation, self._instance.memory)
+        demand = Vector(*actuation["command"][:, 0].tolist())
+        actuation["command"][:, 0] = clipped(demand, actuation["bound"][0])[0]
 
     def _note_applied(self, acceleration: Array) -> None:
-        self._seat["command"][:, 0] = acceleration
+        self._actuation["command"][:, 0] = acceleration
 
     def reset(self) -> None:
         """Forget the game so far."""
         self._assemble()
 
     def _memories(self) -> list[Memory]:
-        return [self._pilot.memory, as_memory(self._seat), as_memory(self._view)]
+        return [self._instance.memory, as_memory(self._actuation), as_memory(self._nav)]
 
     def _assemble(self) -> None:
-        briefing = dataclasses.replace(self._briefing, shared={})
-        bound = briefing.pursuer_bound if briefing.role == PURSUER else briefing.evader_bound
-        self._pilot = self._brief(briefing)
-        self._seat = new_record(SEAT, role=briefing.role, bound=bound)
-        self._view = new_record(VIEW, runs=1, end_time=briefing.duration)
+        config = dataclasses.replace(self._config, shared={})
+        bound = config.pursuer_bound if config.role == PURSUER else config.evader_bound
+        self._instance = self._brief(config)
+        self._actuation = new_record(ACTUATION, role=config.role, bound=bound)
+        self._nav = new_record(NAVIGATION_STATE, runs=1, end_time=config.duration)
 
     @property
     def warnings(self) -> list[str]:
         """What the law has to say so far, such as that it has no assured margin."""
-        return self._pilot.warnings()
+        return self._instance.warnings()
 
     def command(
         self,
@@ -84,27 +91,27 @@ class SteppedLaw(Resumable):
         """
         time = arguments.number("time (s)", time, least=0.0)
         measured = arguments.vector("state", state, 6)
-        if time == 0.0 and self._view["serial"]:
+        if time == 0.0 and self._nav["serial"]:
             self.reset()
         evader = None if evader_inertial is None else self._checked_orbit(evader_inertial)
-        view, seat, period = self._view, self._seat, self._briefing.control_period
-        if time < view["time"]:
+        nav, actuation, period = self._nav, self._actuation, self._config.control_period
+        if time < nav["time"]:
             raise InputError("time went backwards. Step the law in order, or call reset() first.")
-        time_to_go = self._briefing.duration - time
+        time_to_go = self._config.duration - time
         if time_to_go <= 0.0:
             return np.zeros(3)
         if applied is not None:
             self._note_applied(arguments.vector("applied", applied))
 
-        view["serial"] += 1
-        view["time"], view["time_to_go"] = time, time_to_go
-        view["period"] = time_to_go if time_to_go < 1.5 * period else period
-        view["position"][:, 0], view["velocity"][:, 0] = measured[:3], measured[3:]
-        view["located"] = evader is not None
+        nav["serial"] += 1
+        nav["time"], nav["time_to_go"] = time, time_to_go
+        nav["period"] = time_to_go if time_to_go < 1.5 * period else period
+        nav["position"][:, 0], nav["velocity"][:, 0] = measured[:3], measured[3:]
+        nav["located"] = evader is not None
         if evader is not None:
-            view["evader_position"][:, 0], view["evader_velocity"][:, 0] = evader[:3], evader[3:]
-        self._steer(view)
-        command: Array = seat["command"][:, 0].copy()
+            nav["evader_position"][:, 0], nav["evader_velocity"][:, 0] = evader[:3], evader[3:]
+        self._steer(nav)
+        command: Array = actuation["command"][:, 0].copy()
         if not np.isfinite(command).all():
             raise InputError("The command overflows. Is the state in metres and m/s?")
         return command
@@ -112,10 +119,10 @@ class SteppedLaw(Resumable):
     def _checked_orbit(self, evader_inertial: npt.ArrayLike) -> Array:
         """The evader's state. One given at the start moves a linear law into true gravity."""
         evader = arguments.vector("evader_inertial", evader_inertial, 6)
-        if self._briefing.true_orbit is None and not self._view["serial"]:
-            self._briefing = self._in_true_gravity(self._briefing)
+        if self._config.true_orbit is None and not self._nav["serial"]:
+            self._config = self._in_true_gravity(self._config)
             self.reset()
-        if (orbit := self._briefing.true_orbit) is not None:
+        if (orbit := self._config.true_orbit) is not None:
             # The semi-latus rectum, against the first perigee. No burn makes it twenty times less.
             mu, momentum = orbit.gravity.mu, np.cross(evader[:3], evader[3:])
             if momentum @ momentum / mu < 0.05 * (mu / orbit.fastest_rate**2) ** (1.0 / 3.0):
@@ -153,7 +160,7 @@ class ReserveLaw(SteppedLaw):
         control_period: float = 1.0,
         aim: npt.ArrayLike | None = None,
     ) -> None:
-        briefing = Briefing(
+        config = LawConfig(
             PURSUER,
             linear_orbit(mean_motion, eccentricity, true_anomaly),
             checked_goal(speed, direction=direction, aim=aim),
@@ -166,17 +173,17 @@ class ReserveLaw(SteppedLaw):
             arguments.number("semi_major_axis (m)", semi_major_axis, above=0.0, infinite=True),
         )
         self._true_anomaly = float(true_anomaly)
-        curved = math.isfinite(briefing.semi_major_axis)
-        super().__init__(self._in_true_gravity(briefing) if curved else briefing)
+        curved = math.isfinite(config.semi_major_axis)
+        super().__init__(self._in_true_gravity(config) if curved else config)
 
-    def _brief(self, briefing: Briefing) -> Pilot:
-        return reserve(briefing)
+    def _brief(self, config: LawConfig) -> LawInstance:
+        return reserve(config)
 
-    def _in_true_gravity(self, briefing: Briefing) -> Briefing:
-        (n, e, _), axis = briefing.orbit, briefing.semi_major_axis
+    def _in_true_gravity(self, config: LawConfig) -> LawConfig:
+        (n, e, _), axis = config.orbit, config.semi_major_axis
         if math.isinf(axis):
             raise InputError("evader_inertial needs the law's semi_major_axis. Give it, in m.")
         mu = n * n * axis**3
         start = state_from_elements(Elements(axis, e, 0.0, 0.0, 0.0, self._true_anomaly), mu)
         orbit = TrueOrbit(Gravity(mu, 0.0), tuple(start.tolist()), perigee_rate(n, e))
-        return dataclasses.replace(briefing, true_orbit=orbit)
+        return dataclasses.replace(config, true_orbit=orbit)

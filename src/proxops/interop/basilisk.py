@@ -17,11 +17,11 @@ from Basilisk.architecture import messaging, sysModel
 
 from proxops import arguments
 from proxops.dynamics.algebra import ZERO, State, Vector, cross, norm
-from proxops.dynamics.nonlinear import STEP_ANGLE, relative_state, runge_kutta
+from proxops.dynamics.gravity import STEP_ANGLE, relative_state, runge_kutta
 from proxops.scenario.loading import Source
 from proxops.simulation.controller import Controller
 from proxops.simulation.flight import control_times
-from proxops.simulation.motion import true_orbit
+from proxops.simulation.truth import true_orbit
 
 __all__ = ["GuidanceModule"]
 

@@ -15,10 +15,10 @@ from proxops.interop.encoding import Encoding
 from proxops.interop.reward import Cost
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import MAX_SEED
-from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.configuration import EXTERNAL
+from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
-from proxops.simulation.runs import Runs
 
 
 def episode_seed(given: int | None, generator: np.random.Generator) -> int:
@@ -133,7 +133,7 @@ class Episodes:
         return infos | {"outcome": self.outcomes()} if self.finished else infos
 
     def _states(self, role: int) -> Array:
-        return np.concatenate([flight.states(flight.views[role]) for flight in self._flights])
+        return np.concatenate([flight.states(flight.navs[role]) for flight in self._flights])
 
     def _effort(self, role: int) -> Array:
         return np.concatenate([f.engines[role]["cost"][: f.runs] for f in self._flights])

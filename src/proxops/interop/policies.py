@@ -9,7 +9,7 @@ import numpy.typing as npt
 from proxops import arguments
 from proxops.compiled import Array, Memory, as_memory, new_record
 from proxops.errors import InputError, quoted
-from proxops.guidance.interface import PURSUER, SEAT, VIEW
+from proxops.guidance.interface import ACTUATION, NAVIGATION_STATE, PURSUER
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.guidance.resumable import Resumable
 from proxops.interop.encoding import SIZE, Encoding
@@ -17,12 +17,12 @@ from proxops.interop.episodes import block_rows
 from proxops.interop.options import with_law
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.briefing import briefing_for
+from proxops.simulation.configuration import config_for
 from proxops.simulation.controller import role_of
+from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.flight import Strategy
 from proxops.simulation.instruments import navigator_for
-from proxops.simulation.runs import Runs
 
 Policy = Callable[[Array], npt.ArrayLike]  # from an observation to an action
 
@@ -122,45 +122,45 @@ class _LawAsPolicy:
 class _LawOnBlock(Resumable):
     """A law's kernel outside the loop, for one block of episodes."""
 
-    _assembled = ("_pilot", "_seat", "_view", "_kalman", "_filter_step", "_refiltered")
+    _assembled = ("_instance", "_actuation", "_nav", "_kalman", "_filter_step", "_refiltered")
 
     def __init__(self, scenario: Scenario, role: int, law: str, runs: Runs, period: float) -> None:
         stepped = scenario.self_contained().with_overrides(
             {"simulation.control_period": f"{period!r} s"}
         )
-        self._briefing = briefing = briefing_for(stepped, role, runs)
+        self._config = config = config_for(stepped, role, runs)
         self._scenario, self._law, self.runs = scenario, law, len(runs)
-        self._bound = briefing.pursuer_bound if role == PURSUER else briefing.evader_bound
+        self._bound = config.pursuer_bound if role == PURSUER else config.evader_bound
         self._assemble()
 
     def _assemble(self) -> None:
-        briefing, role = dataclasses.replace(self._briefing, shared={}), self._briefing.role
-        self._pilot = (PURSUER_LAWS if role == PURSUER else EVADER_LAWS)[self._law].brief(briefing)
-        self._seat = new_record(SEAT, role=role, bound=self._bound)
-        self._view = new_record(VIEW, runs=self.runs, end_time=briefing.duration)
+        config, role = dataclasses.replace(self._config, shared={}), self._config.role
+        self._instance = (PURSUER_LAWS if role == PURSUER else EVADER_LAWS)[self._law].brief(config)
+        self._actuation = new_record(ACTUATION, role=role, bound=self._bound)
+        self._nav = new_record(NAVIGATION_STATE, runs=self.runs, end_time=config.duration)
         # An observation has the filter's state but not its estimate of the evader's acceleration.
         # Differencing states would amplify their noise, so a second filter supplies that alone.
-        kalman, self._filter_step = navigator_for(self._scenario, briefing)
+        kalman, self._filter_step = navigator_for(self._scenario, config)
         self._kalman = kalman if role == PURSUER else None
-        self._refiltered = new_record(VIEW, runs=self.runs)
-        self._view["filtered"] = self._kalman is not None
+        self._refiltered = new_record(NAVIGATION_STATE, runs=self.runs)
+        self._nav["filtered"] = self._kalman is not None
 
     def _memories(self) -> list[Memory]:
-        records = (self._seat, self._view, self._refiltered, self._kalman)
-        return [self._pilot.memory, *(as_memory(each) for each in records if each is not None)]
+        records = (self._actuation, self._nav, self._refiltered, self._kalman)
+        return [self._instance.memory, *(as_memory(each) for each in records if each is not None)]
 
     def actions(self, time: float, until: float, states: Array) -> Array:
-        view, commands = self._view, self._seat["command"][:, : self.runs]
-        view["serial"] += 1
-        view["time"], view["period"] = time, until - time
-        view["time_to_go"] = view["end_time"] - time
-        view["position"][:, : self.runs] = states[:, :3].T
-        view["velocity"][:, : self.runs] = states[:, 3:].T
+        nav, commands = self._nav, self._actuation["command"][:, : self.runs]
+        nav["serial"] += 1
+        nav["time"], nav["period"] = time, until - time
+        nav["time_to_go"] = nav["end_time"] - time
+        nav["position"][:, : self.runs] = states[:, :3].T
+        nav["velocity"][:, : self.runs] = states[:, 3:].T
         if self._kalman is not None:
-            self._filter_step(self._kalman, view, self._seat, self._refiltered)
+            self._filter_step(self._kalman, nav, self._actuation, self._refiltered)
             for name in ("evader_acceleration", "located", "evader_position", "evader_velocity"):
-                view[name] = self._refiltered[name]
-        self._pilot.kernel(view, self._seat, self._pilot.memory)
+                nav[name] = self._refiltered[name]
+        self._instance.kernel(nav, self._actuation, self._instance.memory)
         actions = commands / np.maximum(np.linalg.norm(commands, axis=0), self._bound)
         commands[:] = actions * self._bound  # the law may read back what was flown
         return actions.T

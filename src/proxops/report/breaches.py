@@ -8,8 +8,8 @@ import numpy as np
 from proxops.compiled import Array
 from proxops.report.thinning import lengths, path_rows
 from proxops.rules.keep_out import KeepOut
-from proxops.simulation.margins import Track
-from proxops.simulation.result import Result
+from proxops.runs.result import Result
+from proxops.simulation.track import Track
 
 _EVEN_SAMPLES = 600
 _CLOSE_BY = np.geomspace(1e-6, 0.02, 40)  # of the duration, on each side of a least margin

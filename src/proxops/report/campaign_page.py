@@ -10,7 +10,9 @@ from proxops.campaign.statistics import drivers
 from proxops.notation import metric
 from proxops.report import campaign_figures as figures
 from proxops.report.page import Drawing, pictured, render
-from proxops.report.words.campaign import (
+from proxops.rules.rule import Rule, margin_columns
+from proxops.simulation.own_law import PLAYERS
+from proxops.words.campaign import (
     MARGIN_HEADER,
     PERCENTILE_HEADER,
     about,
@@ -18,9 +20,7 @@ from proxops.report.words.campaign import (
     margin_rows,
     percentile_rows,
 )
-from proxops.report.words.cards import notes_of
-from proxops.rules.rule import Rule, margin_columns
-from proxops.simulation.own_law import PLAYERS
+from proxops.words.cards import notes_of
 
 _ENOUGH_TO_COMPARE = 20  # runs on each side
 _WORST_HEADER = ["Run", "Status", "Evader", "Miss", "Speed error", "Δv", "Saturated"]

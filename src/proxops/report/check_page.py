@@ -14,12 +14,12 @@ from proxops.notation import metric
 from proxops.report import style
 from proxops.report.figure_data import FIGURE_DATA, packed, write_files
 from proxops.report.page import Picture, pictured, render
-from proxops.report.words.cards import Summary
-from proxops.report.words.check import check_notes, check_rows, headline
 from proxops.scenario.scenario import Scenario
 from proxops.studies.check import CheckResult
 from proxops.studies.durations import VerdictMap
 from proxops.textfiles import json_text
+from proxops.words.cards import Summary
+from proxops.words.check import check_notes, check_rows, headline
 
 FILES = (CHECK_PICTURE, FIGURE_DATA)
 # From dark to light, so that the order survives any colour blindness and a grey printer.

@@ -19,11 +19,11 @@ from proxops.report.page import Drawing, pictured, render
 from proxops.report.paths import PLANE, dress_plane
 from proxops.report.style import Sheet, dress, legend_above, line_style, time_unit, unit_for
 from proxops.report.thinning import kept_rows, lengths, path_rows
-from proxops.report.words import compare as words
+from proxops.runs.result import Result
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.result import Result
 from proxops.studies.compare import Entry
 from proxops.textfiles import printable
+from proxops.words import compare as words
 
 FILES = (words.CSV, FIGURE_DATA)
 MAX_OVERLAID = 12  # as many as colour and dash can tell apart

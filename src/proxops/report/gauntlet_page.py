@@ -10,13 +10,13 @@ from matplotlib.figure import Figure
 from proxops.folders import GAUNTLET, REPORT
 from proxops.report import style
 from proxops.report.page import pictured, render
-from proxops.report.words import gauntlet as words
-from proxops.report.words.cards import Summary
-from proxops.report.words.rules import least_margin_lines
-from proxops.report.words.run import span
 from proxops.scenario.scenario import Scenario
 from proxops.studies.gauntlet import FORMAT
 from proxops.textfiles import json_text, printable, write_texts
+from proxops.words import gauntlet as words
+from proxops.words.cards import Summary
+from proxops.words.rules import least_margin_lines
+from proxops.words.run import span
 
 _MARKERS = "os^Dv<"
 _LEAST_MISS = 1e-3  # of the tolerance: any less is drawn at the edge

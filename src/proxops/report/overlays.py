@@ -11,7 +11,7 @@ from proxops.report import style
 from proxops.report.breaches import judged
 from proxops.report.shapes import Shape, shapes_of
 from proxops.report.style import Unit, literal
-from proxops.simulation.result import Result
+from proxops.runs.result import Result
 
 _MOST_NAMED = 3  # of one kind, in a legend
 BREACH_LINE: dict[str, Any] = {"color": style.BREACH, "linewidth": 3.2, "zorder": 3.5}

@@ -18,8 +18,8 @@ from proxops.report.paper_geometry import geometry
 from proxops.report.paths import draw_plane, draw_space
 from proxops.report.style import Sheet, dress, legend_above
 from proxops.report.weights import EIGENVALUE_LINES, draw_weights, outlook_at
-from proxops.report.words.paper import shortfall
 from proxops.studies.paper import ETAS, LAWS, TARGETS, Reproduction, SweepPoint
+from proxops.words.paper import shortfall
 
 _WIDTH = 8.0
 _COST_UNIT = style.Unit(1e-3, "10⁻³ m²/s³")

@@ -13,11 +13,11 @@ from proxops.report.figure_data import FIGURE_DATA, packed, saved_scenario, writ
 from proxops.report.page import Picture, embedded, render
 from proxops.report.paper_figures import FIGURES, PaperFigure
 from proxops.report.style import PHONE_WIDTH, Sheet
-from proxops.report.words import paper as words
-from proxops.report.words.compare import csv_text
-from proxops.simulation.result import Result
+from proxops.runs.result import Result
 from proxops.studies.paper import TARGETS, TITLE, Reproduction, SweepPoint, TableEntry
 from proxops.textfiles import json_text
+from proxops.words import paper as words
+from proxops.words.compare import csv_text
 
 _TABLE, _SWEEP = "table.csv", "sweep.csv"
 STEMS = [f"figure-{number:02}-{each.name}" for number, each in enumerate(FIGURES, 1)]

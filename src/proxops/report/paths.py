@@ -17,7 +17,7 @@ from proxops.report.shapes import points_of, shapes_of
 from proxops.report.shared_axes import ALONE, Look, is_first, remembered, unit_on
 from proxops.report.style import AXIS_NAMES, Unit, dress, is_narrow, legend_above, text_size
 from proxops.report.thinning import kept_rows, lengths, path_rows
-from proxops.simulation.result import Result
+from proxops.runs.result import Result
 
 PLANE = [1, 0]  # along track to the right, and radial up
 _SPACE = [1, 2, 0]

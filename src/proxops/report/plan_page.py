@@ -10,11 +10,11 @@ from proxops.report import style
 from proxops.report.page import pictured, render
 from proxops.report.run_page import plane_figure, rule_drawings
 from proxops.report.viewer import flight_of
-from proxops.report.words import plan as words
-from proxops.report.words.cards import notes_of
-from proxops.report.words.run import span
-from proxops.simulation.result import Result
+from proxops.runs.result import Result
 from proxops.studies.plan import PlanResult
+from proxops.words import plan as words
+from proxops.words.cards import notes_of
+from proxops.words.run import span
 
 
 def plan_page(plan: PlanResult, path: Result | None) -> str:

@@ -20,7 +20,7 @@ from proxops.report.paths import draw_approach, draw_plane, draw_space
 from proxops.report.rule_figures import draw_margins, draw_speed_by_range
 from proxops.report.shared_axes import Look, next_look
 from proxops.report.weights import draw_weights, solves_for_b
-from proxops.simulation.result import Result
+from proxops.runs.result import Result
 from proxops.textfiles import printable
 
 __all__ = [

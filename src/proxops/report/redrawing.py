@@ -13,11 +13,11 @@ from proxops.report.page import saved_picture
 from proxops.report.paper_figures import FIGURES
 from proxops.report.plan_page import plan_page
 from proxops.report.run_page import run_page
-from proxops.report.words import compare as compare_words
-from proxops.simulation.result import load_result
+from proxops.runs.result import load_result
 from proxops.studies import check, gauntlet, paper, plan
 from proxops.studies.durations import VerdictMap
 from proxops.textfiles import read_bytes, read_json
+from proxops.words import compare as compare_words
 
 _LARGEST_PICTURE = 50_000_000
 

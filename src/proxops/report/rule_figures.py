@@ -26,9 +26,9 @@ from proxops.report.thinning import lengths
 from proxops.rules.corridor import Corridor
 from proxops.rules.rule import drift_time_of
 from proxops.rules.speed_limit import SpeedLimit
+from proxops.runs.result import Result
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.margins import Track
-from proxops.simulation.result import Result
+from proxops.simulation.track import Track
 
 _BODY_SAMPLES = 1500
 _LINEAR_WITHIN = 30.0  # least margins: a history that stays within this needs no logarithm

@@ -14,12 +14,12 @@ from proxops.report.shapes import shapes_of
 from proxops.report.style import Sheet, legend_over_all
 from proxops.report.viewer import flight_of
 from proxops.report.weights import draw_weights, solves_for_b
-from proxops.report.words import run as words
-from proxops.report.words.cards import notes_of
-from proxops.simulation.briefing import EXTERNAL
+from proxops.runs.result import Result
+from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.own_law import PLAYERS
 from proxops.simulation.replaced import as_flown
-from proxops.simulation.result import Result
+from proxops.words import run as words
+from proxops.words.cards import notes_of
 
 
 def run_page(result: Result) -> str:

@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 
 from proxops.compiled import Array
+from proxops.dynamics.gravity import gravity_of
 from proxops.dynamics.linear import place, true_anomaly
-from proxops.dynamics.nonlinear import gravity_of
 from proxops.report import style
 from proxops.report.breaches import judged
 from proxops.report.shapes import points_of, shapes_as_given
 from proxops.report.style import Unit, unit_for
 from proxops.report.thinning import lengths, path_rows
 from proxops.rules.rule import drift_time_of
+from proxops.runs.result import Result
 from proxops.scenario.axes import into
-from proxops.simulation.motion import true_body
-from proxops.simulation.result import Result
+from proxops.simulation.truth import true_body
 
 _COLOURS = {"pursuer": style.PURSUER, "evader": style.EVADER, "full": style.SATURATED}
 _SHOWN_TURN, _MOST_TURNS = 0.04, 1000  # radians between rows, and the most rows that this adds

@@ -19,7 +19,7 @@ from proxops.report.histories import span_time
 from proxops.report.shared_axes import ALONE, Look, clock_on, remembered, widened
 from proxops.report.style import dress, legend_above
 from proxops.report.thinning import kept_rows
-from proxops.simulation.result import Result
+from proxops.runs.result import Result
 
 EIGENVALUE_LINES = (
     ("λ in plane, larger", style.GREEN, "-"),

@@ -5,9 +5,15 @@ from typing import NamedTuple
 
 from proxops.compiled import Array, inlined, subroutine
 from proxops.dynamics.algebra import ZERO, State, Vector, combined, norm
-from proxops.dynamics.drag import AIR_VALUES, VACUUM, Air, air_of, drag_in_gravity, drag_on_orbit
-from proxops.dynamics.linear import LinearOrbit, place, rate, transition_over
-from proxops.dynamics.nonlinear import (
+from proxops.dynamics.forces.drag import (
+    AIR_VALUES,
+    VACUUM,
+    Air,
+    air_of,
+    drag_in_gravity,
+    drag_on_orbit,
+)
+from proxops.dynamics.gravity import (
     Gravity,
     inertial_offset,
     pull,
@@ -15,6 +21,7 @@ from proxops.dynamics.nonlinear import (
     rtn_axes,
     runge_kutta,
 )
+from proxops.dynamics.linear import LinearOrbit, place, rate, transition_over
 
 # The turn that one arc may cover. A cubic then strays from the path by 4e-10 of its size.
 ARC_ANGLE = 0.02

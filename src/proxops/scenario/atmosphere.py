@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 from proxops.dynamics.bodies import EARTH, MARS, Body
-from proxops.dynamics.drag import Air
+from proxops.dynamics.forces.drag import Air
 from proxops.dynamics.kepler import Elements
 from proxops.errors import InputError
 from proxops.formats.epoch import Epoch

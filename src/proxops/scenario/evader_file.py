@@ -6,7 +6,7 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.dynamics.bodies import BODIES
-from proxops.dynamics.nonlinear import perigee_rate
+from proxops.dynamics.gravity import perigee_rate
 from proxops.errors import InputError
 from proxops.guidance.registry import EVADER_LAWS
 from proxops.notation import metric, seconds

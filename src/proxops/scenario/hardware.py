@@ -2,7 +2,7 @@
 
 import math
 
-from proxops.dynamics.drag import peak_pressure
+from proxops.dynamics.forces.drag import peak_pressure
 from proxops.errors import InputError
 from proxops.guidance.modulator import LONGEST_DELAY
 from proxops.notation import metric, seconds

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from proxops.compiled import Array
 from proxops.dynamics.attitude import Tumble
-from proxops.dynamics.drag import VACUUM
+from proxops.dynamics.forces.drag import VACUUM
 from proxops.dynamics.kepler import mean_anomaly, state_from_elements
 from proxops.dynamics.linear import LinearOrbit
 from proxops.errors import InputError

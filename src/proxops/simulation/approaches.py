@@ -22,11 +22,11 @@ from proxops.simulation.expectations import (
     sensing_of,
     start_factor,
 )
-from proxops.simulation.margins import world_values
+from proxops.simulation.track import world_values
 
 if TYPE_CHECKING:
-    from proxops.approach.judging import Judged
-    from proxops.approach.obstacles import Proof
+    from proxops.approach.infeasibility import Proof
+    from proxops.approach.verification import Judged
 
 MOST_ORBITS = 100.0
 _MOST_KEPT = 16
@@ -49,13 +49,13 @@ class Approach(NamedTuple):
     unguarded: bool = False  # the plan leaves too little margin for the sensors' errors
 
 
-class Course(NamedTuple):
+class Reference(NamedTuple):
     pieces: np.ndarray
     warnings: tuple[str, ...]
 
 
 _approaches: dict[Task, Approach] = {}
-_courses: dict[Task, Course] = {}
+_references: dict[Task, Reference] = {}
 _planning = threading.RLock()  # so that a campaign's threads wait for one plan, and make no more
 
 
@@ -124,7 +124,7 @@ def approach_for(task: Task, solving: Callable[[], None] = lambda: None) -> Appr
 
 
 def _new_approach(task: Task, solving: Callable[[], None]) -> Approach:
-    from proxops.approach.obstacles import proof_against, thrust_proof
+    from proxops.approach.infeasibility import proof_against, thrust_proof
     from proxops.approach.planner import MOST_PROGRAMS, can_ease, plan, plan_with_less_margin
 
     if (proof := proof_against(task)) is not None:
@@ -137,23 +137,23 @@ def _new_approach(task: Task, solving: Callable[[], None]) -> Approach:
     return Approach(None, nearest, proof, ())
 
 
-def course_for(scenario: Scenario) -> Course:
+def reference_for(scenario: Scenario) -> Reference:
     """What the `planned` law tracks."""
     task = task_of(scenario)
     if scenario.campaign_plan is not None and scenario.campaign_plan[0] == task:
         return scenario.campaign_plan[1]
     with _planning:
-        if task not in _courses:
-            from proxops.approach.course import course_of
-            from proxops.simulation.shortfalls import why_no_plan
+        if task not in _references:
+            from proxops.approach.reference import reference_of
+            from proxops.words.no_plan import why_no_plan
 
             found, nearest, proof, warnings, _ = approach_for(task)
             if found is None:
                 raise InputError(
                     f"{why_no_plan(task, proof, nearest)} `proxops plan` says what would be enough."
                 )
-            _keep(_courses, task, Course(course_of(found.path), warnings))
-        return _courses[task]
+            _keep(_references, task, Reference(reference_of(found.path), warnings))
+        return _references[task]
 
 
 def tracks_plan(scenario: Scenario) -> bool:
@@ -161,7 +161,7 @@ def tracks_plan(scenario: Scenario) -> bool:
     return law.plans and law.keeps_rules
 
 
-def with_plan(scenario: Scenario, plan: Course) -> Scenario:
+def with_plan(scenario: Scenario, plan: Reference) -> Scenario:
     """A copy that flies `plan`, wherever that was made. Other scenarios make their own."""
     pinned = copy.copy(scenario)
     pinned.campaign_plan = task_of(scenario), plan
@@ -177,14 +177,14 @@ def _keep(kept: dict, task: Task, value: object) -> None:
 def _warnings(found: "Judged | None") -> tuple[str, ...]:
     if found is None:
         return ()
-    stage, warnings = found.path.stage, []
+    problem, warnings = found.path.problem, []
     errors = found.path.errors
     if found.path.shortfall > _STRAINED:
         warnings.append(
             "The plan keeps every rule, but not by as much as tracking errors may need, so a "
             "flight may break one. Ease the rules, or shorten simulation.control_period."
         )
-    if errors.position[-1] > stage.task.goal.miss_tolerance:
+    if errors.position[-1] > problem.task.goal.miss_tolerance:
         warnings.append(
             f"The tracker may be {metric(errors.position[-1], 'm', 2)} from the plan at the "
             "end, which is over game.miss_tolerance. It needs a shorter control period or better "

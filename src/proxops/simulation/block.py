@@ -14,9 +14,9 @@ from proxops.compiled import (
     interface,
     record_type,
 )
-from proxops.dynamics.drag import AIR_VALUES
+from proxops.dynamics.forces.drag import AIR_VALUES
 from proxops.dynamics.linear import ORBIT
-from proxops.guidance.interface import SEAT, VIEW
+from proxops.guidance.interface import ACTUATION, NAVIGATION_STATE
 
 # What one player's thrusters do with its commands, and the running totals.
 ENGINE = record_type(
@@ -52,13 +52,13 @@ WORLD = record_type(
 )
 
 BLOCK = record_type(
-    truth=VIEW,
-    estimate=VIEW,  # the pursuer's view, if `estimate.filtered`
-    ahead=VIEW,  # what its law is given with [thrusters]: the view once the delay has passed
-    delivered=SEAT,  # its last thrust, so far as it knows, where that is not its command
+    truth=NAVIGATION_STATE,
+    estimate=NAVIGATION_STATE,  # the pursuer's nav, if `estimate.filtered`
+    ahead=NAVIGATION_STATE,  # with [thrusters], the state once the delay has passed
+    delivered=ACTUATION,  # its last thrust, so far as it knows, where that is not its command
     sigmas=(np.float64, (9,)),  # of the first run's estimate
-    pursuer=SEAT,
-    evader=SEAT,
+    pursuer=ACTUATION,
+    evader=ACTUATION,
     pursuer_engine=ENGINE,
     evader_engine=ENGINE,
     world=WORLD,

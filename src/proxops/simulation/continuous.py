@@ -7,9 +7,9 @@ import numpy as np
 
 from proxops.compiled import Array, Memory, kernel
 from proxops.dynamics.algebra import ZERO, State, dot, load, norm, store, vector_of
-from proxops.dynamics.drag import air_of, drag_in_gravity, drag_on_orbit
+from proxops.dynamics.forces.drag import air_of, drag_in_gravity, drag_on_orbit
+from proxops.dynamics.gravity import Gravity, rates, relative_state
 from proxops.dynamics.linear import orbit_of, rate
-from proxops.dynamics.nonlinear import Gravity, rates, relative_state
 from proxops.guidance.interface import put_state, set_clock, state_in
 from proxops.simulation.block import BLOCK
 from proxops.simulation.engines import fire, lighten
@@ -31,7 +31,7 @@ def fly_continuously(flight: Flight, strategies: Mapping[int, Strategy]) -> tupl
     duration = flight.scenario.game.duration
     integration = _Integration(flight, strategies)
     stop = duration - min(_LAST_HOLD, 1e-3 * duration)
-    switches = np.concatenate([pilot.switch_times() for pilot in flight.pilots])
+    switches = np.concatenate([instance.switch_times() for instance in flight.instances])
     edges = np.unique([0.0, *switches[(switches > 0.0) & (switches < stop)], stop])
     smooth = all(integration.cross(*leg) for leg in itertools.pairwise(edges.tolist()))
 
@@ -67,11 +67,11 @@ class _Integration:
         # On a leg's very edge a law must still take this leg's side of its switch.
         time = min(max(self.duration + from_end, self.leg[0]), self.leg[1])
         _pose(flight.memory, values, time, -from_end, self.duration, self.linear)
-        for role, pilot in enumerate(flight.pilots):
+        for role, instance in enumerate(flight.instances):
             if role in self.strategies:
                 flight.consult(role, self.strategies[role], time)
             else:
-                pilot.kernel(flight.views[role], flight.seats[role], pilot.memory)
+                instance.kernel(flight.navs[role], flight.actuations[role], instance.memory)
         _differentiate(flight.memory, self.linear, slope)
         return slope
 
@@ -141,24 +141,24 @@ def _pose(
     put_state(block.truth, 0, relative if linear else relative_state(evader, relative))
     set_clock(block.truth, time, end_time, 0.0)
     block.truth.time_to_go = time_to_go
-    for seat, engine, at in (
+    for actuation, engine, at in (
         (block.pursuer, block.pursuer_engine, 12),
         (block.evader, block.evader_engine, 15),
     ):
         engine.cost[0], engine.delta_v[0] = values[at], values[at + 1]
         engine.saturated_time[0] = values[at + 2]
-        lighten(seat, engine, 1)
+        lighten(actuation, engine, 1)
 
 
 @kernel
 def _differentiate(memory: Memory, linear: bool, slope: Array) -> None:
     block = memory.view(BLOCK)[0]
-    for seat, engine, at in (
+    for actuation, engine, at in (
         (block.pursuer, block.pursuer_engine, 12),
         (block.evader, block.evader_engine, 15),
     ):
-        slope[at + 2] = norm(load(seat.command, 0)) > seat.bound[0]
-        fire(seat, engine, 1, 0.0)
+        slope[at + 2] = norm(load(actuation.command, 0)) > actuation.bound[0]
+        fire(actuation, engine, 1, 0.0)
         thrust = load(engine.thrust, 0)
         slope[at], slope[at + 1] = 0.5 * dot(thrust, thrust), norm(thrust)
     truth, world = block.truth, block.world

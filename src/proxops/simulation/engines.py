@@ -10,9 +10,9 @@ from proxops.guidance.interface import clipped
 from proxops.scenario.tables import Player
 
 
-def fit_engine(seat: Record, engine: Record, player: Player) -> None:
-    seat["bound"] = engine["first_bound"] = player.bound
-    seat["b"], engine["scale"], engine["lost_at"] = np.nan, 1.0, np.inf
+def fit_engine(actuation: Record, engine: Record, player: Player) -> None:
+    actuation["bound"] = engine["first_bound"] = player.bound
+    actuation["b"], engine["scale"], engine["lost_at"] = np.nan, 1.0, np.inf
     if player.thrust is not None and player.exhaust_speed is not None:
         engine["exhaust_speed"] = player.exhaust_speed
 
@@ -32,11 +32,11 @@ def distort(engine: Record, scale: Array, pointing: Array) -> None:
 
 
 @subroutine
-def fire(seat: Record, engine: Record, runs: int, period: float) -> None:
-    """Clip `seat.command`, and deliver it for `period` seconds."""
+def fire(actuation: Record, engine: Record, runs: int, period: float) -> None:
+    """Clip `actuation.command`, and deliver it for `period` seconds."""
     for run in range(runs):
-        command, size, saturated = clipped(load(seat.command, run), seat.bound[run])
-        store(seat.command, run, command)
+        command, size, saturated = clipped(load(actuation.command, run), actuation.bound[run])
+        store(actuation.command, run, command)
         store(engine.thrust, run, command)
         size *= engine.scale[run]
         engine.cost[run] += 0.5 * size * size * period
@@ -57,9 +57,9 @@ def misdirect(engine: Record, runs: int) -> None:
 
 
 @inlined
-def lighten(seat: Record, engine: Record, runs: int) -> None:
+def lighten(actuation: Record, engine: Record, runs: int) -> None:
     """Raise the bound as the mass falls, by the rocket equation."""
     if engine.exhaust_speed > 0.0:
         for run in range(runs):
             growth = math.exp(engine.delta_v[run] / engine.exhaust_speed)
-            seat.bound[run] = engine.first_bound * growth
+            actuation.bound[run] = engine.first_bound * growth

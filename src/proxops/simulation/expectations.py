@@ -8,11 +8,11 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.dynamics.algebra import ZERO, Vector
-from proxops.dynamics.drag import peak_pressure
+from proxops.dynamics.forces.drag import peak_pressure
 from proxops.game.goal import Goal
-from proxops.guidance.navigation import evader_wander
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
-from proxops.planning.sensing import Sensing
+from proxops.navigation.reduced_ekf import evader_process_noise
+from proxops.navigation.sensing import Sensing
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.table import Triple
 from proxops.scenario.tables import Campaign, Plan
@@ -121,7 +121,7 @@ def sensing_of(scenario: Scenario, evader: float) -> Sensing:
     bound = next(filter(math.isfinite, (evader, scenario.pursuer.bound, _USUAL_EVADER)))
     # Drag that was not foreseen looks like the evader's thrust, but changes only round the orbit.
     unforeseen = _PASSIVE**2 + (_DENSITY_DOUBT * differential_drag(scenario)) ** 2
-    wander = evader_wander(bound, navigation.manoeuvre_time) if bound else 0.0
+    wander = evader_process_noise(bound, navigation.manoeuvre_time) if bound else 0.0
     scale, pointing = thrust_sigmas(scenario)
     offset = navigation.position_bias_sigma or navigation.bearing_bias_sigma or 0.0
     start_velocity = navigation.velocity_sigma or (_USUAL_START_VELOCITY,) * 3

@@ -13,16 +13,16 @@ from proxops.guidance.interface import EVADER, PURSUER, call_law
 from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.block import BLOCK, call_motion, call_part
-from proxops.simulation.briefing import brief_both, vehicle_briefing
+from proxops.simulation.configuration import start_both, vehicle_config
+from proxops.simulation.dispersions import Runs
 from proxops.simulation.engines import distort, fit_engine
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.history import column_names
 from proxops.simulation.instruments import fit_instruments
-from proxops.simulation.judging import Judge, judge_step
 from proxops.simulation.loop import fly
-from proxops.simulation.motion import set_in_motion
-from proxops.simulation.runs import Runs
+from proxops.simulation.monitor import Judge, judge_step
 from proxops.simulation.thrusters import fit_thrusters
+from proxops.simulation.truth import set_in_motion
 
 Strategy = Callable[[float, Array], npt.ArrayLike]  # from the time and state to an acceleration
 _NOTHING = np.zeros(0, np.uint8)
@@ -43,8 +43,8 @@ class Flight(Resumable):
     """Up to LANES runs of a scenario, which `advance` flies in step."""
 
     _assembled = (
-        *("block", "memory", "seats", "engines", "views"),
-        *("pilots", "judge", "_hardware", "_stages"),
+        *("block", "memory", "actuations", "engines", "navs"),
+        *("instances", "judge", "_hardware", "_stages"),
     )
 
     def __init__(
@@ -73,22 +73,22 @@ class Flight(Resumable):
         navigated = scenario.navigation is not None
         block["truth"]["runs"] = block["estimate"]["runs"] = self.runs
         block["estimate"]["filtered"], block["evader"]["role"] = navigated, EVADER
-        self.seats = (block["pursuer"], block["evader"])
+        self.actuations = (block["pursuer"], block["evader"])
         self.engines = (block["pursuer_engine"], block["evader_engine"])
-        self.views = (block["estimate" if navigated else "truth"], block["truth"])
-        fit_engine(self.seats[PURSUER], self.engines[PURSUER], scenario.pursuer)
-        fit_engine(self.seats[EVADER], self.engines[EVADER], scenario.evader)
+        self.navs = (block["estimate" if navigated else "truth"], block["truth"])
+        fit_engine(self.actuations[PURSUER], self.engines[PURSUER], scenario.pursuer)
+        fit_engine(self.actuations[EVADER], self.engines[EVADER], scenario.evader)
         if follows_file(self._laws[EVADER]):  # which is never clipped
-            self.seats[EVADER]["bound"] = self.engines[EVADER]["first_bound"] = math.inf
+            self.actuations[EVADER]["bound"] = self.engines[EVADER]["first_bound"] = math.inf
         distort(self.engines[PURSUER], runs.thrust_scale, runs.pointing_error)
         move = set_in_motion(block, scenario, runs.start, runs.density_scale)
 
-        pursuer, self.pilots = brief_both(scenario, runs, *self._laws)
+        pursuer, self.instances = start_both(scenario, runs, *self._laws)
         sense, sensor_memory = fit_instruments(scenario, pursuer, runs.seed, runs.noise_scale)
         # The loop skips a stage that has no memory, so any kernel of its signature can stand in.
         foresee, drive, thruster_memory = sense, sense, _NOTHING
         if scenario.thrusters is not None:
-            known = vehicle_briefing(scenario, pursuer)
+            known = vehicle_config(scenario, pursuer)
             foresee, drive, thruster_memory = fit_thrusters(block, scenario, known, runs.fails_at)
         # Under continuous control the loop flies only the end, so the history is judged instead.
         self.judge = Judge(scenario, block) if scenario.rules and scenario.control_period else None
@@ -96,12 +96,12 @@ class Flight(Resumable):
         self._stages: tuple[Any, ...] = (
             np.array(
                 [
-                    *(number_of(pilot.kernel, call_law) for pilot in self.pilots),
+                    *(number_of(instance.kernel, call_law) for instance in self.instances),
                     number_of(move, call_motion),
                     *(number_of(each, call_part) for each in (foresee, drive, sense, judging[0])),
                 ]
             ),
-            *(pilot.memory for pilot in self.pilots),
+            *(instance.memory for instance in self.instances),
             *(thruster_memory, sensor_memory, judging[1]),
         )
         self._hardware = [sensor_memory, thruster_memory]
@@ -110,7 +110,12 @@ class Flight(Resumable):
 
     def _memories(self) -> list[Memory]:
         judged = [self.judge.memory] if self.judge else []
-        return [self.memory, *self._hardware, *(pilot.memory for pilot in self.pilots), *judged]
+        return [
+            self.memory,
+            *self._hardware,
+            *(instance.memory for instance in self.instances),
+            *judged,
+        ]
 
     def schedule(self, times: Array, logged: bool) -> None:
         """Hold commands between these `times`, from the block's present state."""
@@ -143,18 +148,16 @@ class Flight(Resumable):
         while not (self.finished or cancelled()):
             self.advance(1_000_000 // (self.runs + 10))  # Python sees Ctrl-C only between calls
 
-    def states(self, view: Record) -> Array:
+    def states(self, nav: Record) -> Array:
         """A copy of the states in one of the block's views, of shape (runs, 6)."""
-        return np.concatenate(
-            [view["position"][:, : self.runs], view["velocity"][:, : self.runs]]
-        ).T
+        return np.concatenate([nav["position"][:, : self.runs], nav["velocity"][:, : self.runs]]).T
 
     def consult(self, role: int, strategy: Strategy, time: float) -> None:
         """Set an EXTERNAL player's next command from a Python callable."""
-        wanted = strategy(time, self.states(self.views[role])[0])
+        wanted = strategy(time, self.states(self.navs[role])[0])
         name = f"The {'evader' if role else 'pursuer'}'s acceleration at {time:g} s"
         self.command(role, arguments.vector(name, wanted)[None])
 
     def command(self, role: int, accelerations: Array) -> None:
         """Set an EXTERNAL player's next commands, of shape (runs, 3)."""
-        self.seats[role]["command"][:, : self.runs] = accelerations.T
+        self.actuations[role]["command"][:, : self.runs] = accelerations.T

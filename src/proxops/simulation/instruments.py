@@ -18,16 +18,16 @@ from proxops.compiled import (
     subroutine,
 )
 from proxops.dynamics.algebra import Vector, combined, cross, load, norm, store, vector_of
-from proxops.guidance import estimator
-from proxops.guidance.interface import VIEW, Briefing
-from proxops.guidance.navigation import filter_step
-from proxops.guidance.predictor import evader_in, put_evader
+from proxops.guidance.interface import NAVIGATION_STATE, LawConfig
 from proxops.guidance.randomness import SENSOR_NOISE, normal_pair, stream_keys
-from proxops.planning.sensing import is_due, sight_axes, start_sigmas
+from proxops.navigation import ekf as estimator
+from proxops.navigation.predictor import evader_in, put_evader
+from proxops.navigation.reduced_ekf import filter_step
+from proxops.navigation.sensing import is_due, sight_axes, start_sigmas
 from proxops.rules.arc import stretched
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.block import SensorKernel
-from proxops.simulation.briefing import vehicle_briefing
+from proxops.simulation.configuration import vehicle_config
 from proxops.simulation.expectations import needs_full_filter, sensing_of
 from proxops.simulation.sensors import filter_for, fit_sensors
 
@@ -40,17 +40,17 @@ _MEMORY = record_type(
     key=(np.uint64, (LANES,)),
     normal=(np.float64, (6, LANES)),  # the latest draws
     bias=(np.float64, (4, LANES)),
-    measured=VIEW,
+    measured=NAVIGATION_STATE,
     kalman=estimator.ESTIMATOR,
 )
 
 
 def fit_instruments(
-    scenario: Scenario, briefing: Briefing, seeds: np.ndarray, noise_scale: Array
+    scenario: Scenario, config: LawConfig, seeds: np.ndarray, noise_scale: Array
 ) -> tuple[SensorKernel, Memory]:
     if not needs_full_filter(scenario):
-        return fit_sensors(scenario, briefing, seeds, noise_scale)
-    kalman = _estimator_for(scenario, briefing)
+        return fit_sensors(scenario, config, seeds, noise_scale)
+    kalman = _estimator_for(scenario, config)
     memory = new_record(_MEMORY, kalman=kalman, by_thrusters=scenario.thrusters is not None)
     memory["noise_scale"][: len(seeds)] = noise_scale
     memory["key"][: len(seeds)] = stream_keys(seeds, SENSOR_NOISE)
@@ -58,18 +58,18 @@ def fit_instruments(
     return _sense_linearly if linear else _sense_in_gravity, as_memory(memory)
 
 
-def navigator_for(scenario: Scenario, briefing: Briefing) -> tuple[Record | None, FilterStep]:
+def navigator_for(scenario: Scenario, config: LawConfig) -> tuple[Record | None, FilterStep]:
     """The scenario's filter, if it has one, and the kernel that steps it from Python."""
     if not needs_full_filter(scenario):
-        return filter_for(scenario, briefing), filter_step
-    kalman = _estimator_for(scenario, briefing)
+        return filter_for(scenario, config), filter_step
+    kalman = _estimator_for(scenario, config)
     linear = kalman["model"]["gravity"][0] == 0.0
     return kalman, estimator.step_linearly if linear else estimator.step_in_gravity
 
 
-def _estimator_for(scenario: Scenario, briefing: Briefing) -> Record:
-    sensing = sensing_of(scenario, briefing.evader_bound)
-    return estimator.new_estimator(vehicle_briefing(scenario, briefing), sensing)
+def _estimator_for(scenario: Scenario, config: LawConfig) -> Record:
+    sensing = sensing_of(scenario, config.evader_bound)
+    return estimator.new_estimator(vehicle_config(scenario, config), sensing)
 
 
 @kernel

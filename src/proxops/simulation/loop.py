@@ -3,7 +3,7 @@
 import numpy as np
 
 from proxops.compiled import Array, Memory, kernel
-from proxops.guidance.foresight import is_in_time
+from proxops.guidance.delay import is_in_time
 from proxops.guidance.interface import call_law, set_clock
 from proxops.simulation.block import BLOCK, call_motion, call_part
 from proxops.simulation.engines import fire, lighten

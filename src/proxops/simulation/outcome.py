@@ -24,7 +24,7 @@ def outcome(flight: Flight, margins: Array | None = None) -> dict[str, np.ndarra
     """
     scenario, goal, runs = flight.scenario, flight.scenario.commanded, flight.runs
     margins = flight.margins()[0] if margins is None else margins
-    final = flight.states(flight.views[EVADER])
+    final = flight.states(flight.navs[EVADER])
     offset, velocity = _from_aim(scenario, final)
     miss, speed = lengths(offset), lengths(velocity)
     if scenario.ellipse is not None:

@@ -20,7 +20,7 @@ def fly_functions(flight: Flight, laws: OwnLaws, cancelled: Callable[[], bool] =
     """Fly to the end. A function that is not batched can fly only a block of one run."""
     while laws and not (flight.finished or cancelled()):
         for role, law in laws.items():
-            states = flight.states(flight.views[role])
+            states = flight.states(flight.navs[role])
             flight.command(role, _commands(law, role, flight.time, states))
         flight.advance(1)
     flight.finish(cancelled)

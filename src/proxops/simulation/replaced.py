@@ -6,7 +6,7 @@ from typing import Any
 from proxops.guidance.interface import EVADER, PURSUER
 from proxops.guidance.registry import REPLACED, missing_function
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.briefing import EXTERNAL
+from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.own_law import PLAYERS
 
 

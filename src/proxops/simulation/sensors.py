@@ -17,19 +17,19 @@ from proxops.compiled import (
     subroutine,
 )
 from proxops.compiled.packs import WIDTH, pack_from
-from proxops.guidance.interface import VIEW, Briefing
-from proxops.guidance.navigation import (
+from proxops.guidance.interface import NAVIGATION_STATE, LawConfig
+from proxops.guidance.randomness import SENSOR_NOISE, normal_pair, stream_keys
+from proxops.navigation.predictor import evader_in, put_evader
+from proxops.navigation.reduced_ekf import (
     FILTER,
     assimilate,
     assimilate_in_gravity,
     new_filter,
     report_sigmas,
 )
-from proxops.guidance.predictor import evader_in, put_evader
-from proxops.guidance.randomness import SENSOR_NOISE, normal_pair, stream_keys
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.block import SensorKernel
-from proxops.simulation.motion import true_body
+from proxops.simulation.truth import true_body
 
 _MEMORY = record_type(
     taken=np.int64,
@@ -38,30 +38,30 @@ _MEMORY = record_type(
     noise_scale=LANE_VALUES,
     key=(np.uint64, (LANES,)),
     normals=(np.float64, (2, LANES)),
-    measured=VIEW,
+    measured=NAVIGATION_STATE,
     kalman=FILTER,
 )
 
 
 def fit_sensors(
-    scenario: Scenario, briefing: Briefing, seeds: np.ndarray, noise_scale: Array
+    scenario: Scenario, config: LawConfig, seeds: np.ndarray, noise_scale: Array
 ) -> tuple[SensorKernel, Memory]:
     if scenario.navigation is None:
         return _exact, np.zeros(0, np.uint8)
     position, velocity = scenario.navigation.position_sigma, scenario.navigation.velocity_sigma
-    kalman = filter_for(scenario, briefing)
+    kalman = filter_for(scenario, config)
     memory = new_record(_MEMORY, position_sigma=position, velocity_sigma=velocity, kalman=kalman)
     memory["noise_scale"][: len(seeds)] = noise_scale
     memory["key"][: len(seeds)] = stream_keys(seeds, SENSOR_NOISE)
-    return _noisy if briefing.true_orbit is None else _noisy_in_gravity, as_memory(memory)
+    return _noisy if config.true_orbit is None else _noisy_in_gravity, as_memory(memory)
 
 
-def filter_for(scenario: Scenario, briefing: Briefing) -> Record | None:
+def filter_for(scenario: Scenario, config: LawConfig) -> Record | None:
     navigation = scenario.navigation
     if navigation is None:
         return None
     sigmas = np.array(navigation.position_sigma), np.array(navigation.velocity_sigma)
-    return new_filter(briefing, *sigmas, navigation.manoeuvre_time, _roll_rate(scenario))
+    return new_filter(config, *sigmas, navigation.manoeuvre_time, _roll_rate(scenario))
 
 
 def _roll_rate(scenario: Scenario) -> float:

@@ -6,13 +6,13 @@ import numpy as np
 
 from proxops.compiled import Array, Memory, Record, as_memory, kernel, new_record, record_type
 from proxops.dynamics.algebra import load, norm, store
-from proxops.guidance.foresight import (
+from proxops.guidance.delay import (
     FORESIGHT,
     foresee_in_gravity,
     foresee_linearly,
     new_foresight,
 )
-from proxops.guidance.interface import Briefing
+from proxops.guidance.interface import LawConfig
 from proxops.guidance.modulator import MODULATOR, modulate, new_modulator
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.block import SensorKernel
@@ -40,7 +40,7 @@ def modulator_for(scenario: Scenario) -> Record:
 
 
 def fit_thrusters(
-    block: Record, scenario: Scenario, briefing: Briefing, failures: Array
+    block: Record, scenario: Scenario, config: LawConfig, failures: Array
 ) -> tuple[SensorKernel, SensorKernel, Memory]:
     """The stage that comes before the pursuer's law, the one that comes after, and their memory."""
     block["pursuer_engine"]["lost_at"][: len(failures)] = failures
@@ -48,9 +48,9 @@ def fit_thrusters(
         _MEMORY,
         capacity=tank_delta_v(scenario),
         modulator=modulator_for(scenario),
-        sight=new_foresight(briefing),
+        sight=new_foresight(config),
     )
-    foresee = _foresee_linearly if briefing.true_orbit is None else _foresee_in_gravity
+    foresee = _foresee_linearly if config.true_orbit is None else _foresee_in_gravity
     return foresee, _drive, as_memory(memory)
 
 

@@ -8,10 +8,10 @@ from typing import Any
 from proxops.errors import InputError
 from proxops.guidance.registry import PURSUER_LAWS, REPLACED
 from proxops.notation import metric
+from proxops.runs.model_error import model_warnings
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.expectations import evader_bound
-from proxops.simulation.model_error import model_warnings
 from proxops.studies.durations import shortest_duration
 from proxops.studies.escape import escape_in
 from proxops.studies.prediction import predict
@@ -32,7 +32,7 @@ class CheckResult:
         return f"<CheckResult of {self.scenario.name!r}: {self.summary['verdict']}>"
 
     def _repr_html_(self) -> str:
-        from proxops.report.words.check import check_html
+        from proxops.words.check import check_html
 
         return check_html(self)
 

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from proxops.errors import InputError, quoted
+from proxops.runs.result import Result
+from proxops.runs.simulate import flown_with_remarks
 from proxops.scenario.document import check_top_level, key_parts, overridden
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
@@ -22,8 +24,6 @@ from proxops.simulation.own_law import (
     own_law,
     own_laws,
 )
-from proxops.simulation.result import Result
-from proxops.simulation.simulate import flown_with_remarks
 
 MAX_COMBINATIONS = 1_000
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.dynamics.algebra import norm
+from proxops.runs.what_if import least_thrust
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.what_if import least_thrust
 
 SEARCH_ORBITS = 30.0
 _SEARCH_TURNS = 100.0  # of an evader that spins

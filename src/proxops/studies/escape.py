@@ -13,15 +13,15 @@ import numpy as np
 from proxops.compiled import Array
 from proxops.dynamics.algebra import ZERO, dense
 from proxops.dynamics.linear import transition_over
-from proxops.guidance.escape import winning_costate, write_primers
+from proxops.guidance.evaders.escape import winning_costate, write_primers
 from proxops.guidance.interface import EVADER
-from proxops.planning.budget import assured_acceleration
+from proxops.guidance.reserve.budget import assured_acceleration
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import Player
-from proxops.simulation.briefing import briefing_for
+from proxops.simulation.configuration import config_for
+from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import evader_bound
 from proxops.simulation.flight import control_times
-from proxops.simulation.runs import Runs
 
 # What may leave the question open.
 NO_BOUND = "an evader with no bound"
@@ -81,8 +81,8 @@ def escape_in(scenario: Scenario, least: float) -> Escape:
         return Escape(False)
     if gap := outside_the_proof(scenario):
         return Escape(False, gap)
-    briefing = briefing_for(scenario, EVADER, Runs.nominal(scenario))
-    costate = winning_costate(replace(briefing, evader_bound=evader), scenario.start)
+    config = config_for(scenario, EVADER, Runs.nominal(scenario))
+    costate = winning_costate(replace(config, evader_bound=evader), scenario.start)
     if costate is not None:
         work = _work_needed(scenario, costate)
         strongest, plain = _work_possible(scenario, costate, evader)

@@ -6,10 +6,10 @@ from typing import Any
 
 from proxops.errors import InputError, quoted
 from proxops.guidance.interface import PURSUER
+from proxops.runs.ignored import SCRIPT_KEYS
+from proxops.runs.simulate import flown
 from proxops.scenario.loading import Source, load
-from proxops.simulation.ignored import SCRIPT_KEYS
 from proxops.simulation.own_law import Function, OwnLaw, own_law
-from proxops.simulation.simulate import flown
 
 FORMAT = 1
 ESCAPE = "escape"

@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from proxops.runs.result import Result
+from proxops.runs.simulate import simulate
 from proxops.scenario.loading import load
 from proxops.scenario.shipped import example_paths
-from proxops.simulation.result import Result
-from proxops.simulation.simulate import simulate
 
 FORMAT = 1
 TITLE = (

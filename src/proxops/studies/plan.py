@@ -9,20 +9,20 @@ from typing import Any
 import numpy as np
 
 from proxops.approach.burns import burns_of, thrusting_cells
-from proxops.approach.floor import least_delta_v
-from proxops.approach.judging import Judged, accelerations
-from proxops.approach.obstacles import remedies
+from proxops.approach.dual_bounds import least_delta_v
+from proxops.approach.infeasibility import remedies
+from proxops.approach.verification import Judged, accelerations
 from proxops.compiled import Array
-from proxops.rules.judge import verdicts
+from proxops.rules.monitor.judge import verdicts
+from proxops.runs.result import Result, unforced_states
+from proxops.runs.spin import outspun, slower_spin
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
 from proxops.simulation.approaches import approach_for, task_of
-from proxops.simulation.margins import Track
-from proxops.simulation.result import Result, unforced_states
-from proxops.simulation.shortfalls import what_would_do, why_no_plan
-from proxops.simulation.spin import outspun, slower_spin
 from proxops.simulation.thrusters import tank_delta_v
+from proxops.simulation.track import Track
+from proxops.words.no_plan import what_would_do, why_no_plan
 
 FORMAT = 1
 _USUAL_PROGRAMS = 100
@@ -44,12 +44,12 @@ class PlanResult:
     acceleration: Array
 
     def __repr__(self) -> str:
-        from proxops.report.words.plan import headline
+        from proxops.words.plan import headline
 
         return f"<PlanResult of {self.scenario.name!r}: {headline(self.summary)}>"
 
     def _repr_html_(self) -> str:
-        from proxops.report.words.plan import plan_html
+        from proxops.words.plan import plan_html
 
         return plan_html(self)
 
@@ -96,7 +96,7 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
         summary["reasons"] = [*reasons, *cures, *slower_spin(scenario)]
         return PlanResult(scenario, summary, np.empty(0), np.empty((0, 6)), np.empty((0, 3)))
 
-    path, mesh = found.path, found.path.stage.mesh
+    path, mesh = found.path, found.path.problem.mesh
     summary["warnings"] += outspun(scenario)
     if path.delta_v > (tank := tank_delta_v(scenario)):
         summary["warnings"].append(
@@ -133,8 +133,8 @@ def _figures(scenario: Scenario, found: Judged) -> dict[str, Any]:
         ],
         "rules": verdicts(scenario.rules, found.margins, found.times),
     }
-    if not path.stage.task.impulsive:
-        figures["cost_m2_s3"] = 0.5 * float(sizes**2 @ path.stage.mesh.lengths)
+    if not path.problem.task.impulsive:
+        figures["cost_m2_s3"] = 0.5 * float(sizes**2 @ path.problem.mesh.lengths)
         figures["peak_acceleration_m_s2"] = float(sizes.max())
     if pursuer.mass is not None and pursuer.exhaust_speed is not None:
         figures["propellant_kg"] = -pursuer.mass * math.expm1(-path.delta_v / pursuer.exhaust_speed)

@@ -8,14 +8,14 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.guidance.registry import PURSUER_LAWS
+from proxops.runs.what_if import measure_for
 from proxops.scenario.consistency import MAX_STEPS
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import MAX_SEED
+from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import evader_bound, follows_file
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
-from proxops.simulation.runs import Runs
-from proxops.simulation.what_if import measure_for
 
 _AXES = {"x": (1.0, 0.0, 0.0), "y": (0.0, 1.0, 0.0), "z": (0.0, 0.0, 1.0)}
 _LAST_PERIODS = (1, 4, 30)

@@ -8,19 +8,19 @@ import numpy as np
 
 from proxops.errors import InputError
 from proxops.guidance.registry import PURSUER_LAWS
-from proxops.guidance.reserve import UNASSURED
+from proxops.guidance.reserve.budget import assured_acceleration
+from proxops.guidance.reserve.law import UNASSURED
 from proxops.notation import metric
-from proxops.planning.budget import assured_acceleration
+from proxops.runs.causes import explanation
+from proxops.runs.model_error import delta_v_warnings
+from proxops.runs.simulate import flown
+from proxops.runs.spin import TOO_FAST, outspun, slower_spin
+from proxops.runs.what_if import least_bound, least_thrust
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import approach_for, task_of
-from proxops.simulation.causes import explanation
 from proxops.simulation.expectations import evader_bound, held_goal
-from proxops.simulation.model_error import delta_v_warnings
-from proxops.simulation.shortfalls import why_no_plan
-from proxops.simulation.simulate import flown
-from proxops.simulation.spin import TOO_FAST, outspun, slower_spin
-from proxops.simulation.what_if import least_bound, least_thrust
 from proxops.studies.trials import Trials, as_guaranteed, evaders_for, fly_trials
+from proxops.words.no_plan import why_no_plan
 
 _THIN_MARGIN = 0.01  # of the least acceleration: planning in cells may cost a fifth of this
 _NEAR_MISS = 0.7  # of a tolerance. The trials are a sample, so some evader will do a little worse

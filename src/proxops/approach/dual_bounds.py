@@ -1,0 +1,122 @@
+"""Bounds that no plan can beat, whatever its mesh and whichever way it goes.
+
+They come from duality. For any multipliers y on the conditions, the primer vector is
+g(t) = Σ (Φ(tⱼ, t) B)ᵀ yⱼ over the conditions still to come, and every thrust u that meets them has
+∫ g·u dt ≥ `work`. So Δv ≥ work − U ∫ max(‖g‖ − 1, 0) dt, and U ≥ work / ∫ ‖g‖ dt. The solver only
+suggests y: the bounds are worked out again here, at many more times than the mesh has. With a
+thruster on each axis, the same holds for each component of g, and the integrals add.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.approach.initial_guess import direct_line
+from proxops.approach.mesh import FINE, mesh_for
+from proxops.approach.model import Model, model_about
+from proxops.approach.problem import Path, Problem
+from proxops.approach.subproblem import keep_within, skeleton, thruster_sizes
+from proxops.approach.task import Task
+from proxops.compiled import Array
+from proxops.rules.convex.program import Program
+
+_PARTS = 8  # of each cell
+
+
+class _Certificate(NamedTuple):
+    work: float
+    primer: Array  # its size at the edges of each cell's parts, for each thruster
+    lengths: Array  # of the parts
+
+    def integral(self, values: Array) -> float:
+        return float((0.5 * (values[:, :-1] + values[:, 1:]) * self.lengths[..., None]).sum())
+
+
+def least_delta_v(path: Path) -> float:
+    """The Δv that the conditions alone need. True gravity is made linear about `path`."""
+    thrust = path.problem.task.thrust
+    if (found := _certificate(path, None, fuel=True)) is None or not found.primer.max() > 0.0:
+        return 0.0
+    # Between samples the primer may peak a little higher, by an eighth of its second difference.
+    peak = found.primer.max() + np.abs(np.diff(found.primer, 2, axis=1)).max() / 8.0
+    bounds = [found.work / peak]
+    if np.isfinite(thrust):
+        for scale in (1.0 - np.geomspace(1e-5, 0.3, 20), [1.0]):
+            bounds += [
+                s * found.work - thrust * found.integral(np.maximum(s * found.primer - 1.0, 0.0))
+                for s in scale
+            ]
+    return max(*bounds, 0.0)
+
+
+def least_thrust(path: Path, conditions: int | None = None) -> float:
+    """The acceleration that the first few `conditions` alone need."""
+    found = _certificate(path, conditions, fuel=False)
+    return 0.0 if found is None else max(found.work / (found.integral(found.primer) or np.inf), 0.0)
+
+
+def least_thrust_to_goal(task: Task) -> float:
+    return least_thrust(direct_line(Problem(task, mesh_for(task, FINE, 0.0), 1.0)))
+
+
+def _certificate(path: Path, conditions: int | None, fuel: bool) -> _Certificate | None:
+    problem, task, holds = path.problem, path.problem.task, path.problem.mesh.holds
+    model = (
+        problem.model
+        if task.linear
+        else model_about(task, problem.mesh.times, path.states, path.impulses)
+    )
+    program = Program(0.1 * problem.speed)
+    frame = skeleton(program, path, model, None, conditions)
+    if fuel:
+        sizes = thruster_sizes(program, problem)
+        program.minimise(sizes)
+        if np.isfinite(task.thrust):
+            program.positive(
+                sizes * -1.0 + np.minimum(task.thrust * holds, 1e4 * problem.speed)[:, None]
+            )
+    else:
+        peak = program.variables((1,), problem.speed)
+        program.minimise(peak)
+        sizes = peak * np.outer(holds / task.duration, task.by_thruster(np.ones(3)) > 0.0)
+    keep_within(program, frame.commands, sizes)
+    if (solution := program.solve()) is None:
+        return None
+
+    jumps, work = np.zeros((len(problem.mesh.times), 6)), 0.0
+    for condition, node, rows in zip(
+        problem.conditions, problem.nodes, frame.condition_rows, strict=False
+    ):
+        y = np.pad(solution.multipliers[rows], (0, 6 - condition.held))
+        jumps[node] += y
+        work += float(y @ condition.centre - np.linalg.norm(y @ condition.spread))
+    costates, costate = np.empty((len(model.carry), 6)), jumps[-1]
+    for cell in range(len(model.carry) - 1, -1, -1):
+        work -= float(costate @ model.offset[cell])
+        costates[cell] = costate @ model.carry[cell]
+        costate = costates[cell] + jumps[cell]
+    return _sampled(path, model, costates, work - costate @ task.start)
+
+
+def _sampled(path: Path, model: Model, costates: Array, work: float) -> _Certificate:
+    """Carry each cell's opening costate through its parts."""
+    problem, lengths = path.problem, path.problem.mesh.lengths
+    shares = np.arange(_PARTS) / _PARTS
+    times = np.r_[
+        (problem.mesh.times[:-1, None] + lengths[:, None] * shares).ravel(), problem.mesh.times[-1]
+    ]
+    states = path.states[:-1, None] + np.diff(path.states, axis=0)[:, None] * shares[:, None]
+    about = (
+        ()
+        if problem.task.linear
+        else (np.vstack([*states, path.states[-1]]), np.zeros((len(times) - 1, 3)))
+    )
+    back = np.linalg.inv(model_about(problem.task, times, *about).carry).reshape(
+        len(lengths), _PARTS, 6, 6
+    )
+    primer = np.empty((len(lengths), _PARTS + 1, 3))
+    for part in range(_PARTS + 1):
+        primer[:, part] = costates[:, 3:]
+        if part < _PARTS:
+            costates = np.einsum("ki,kij->kj", costates, back[:, part])
+    return _Certificate(work, problem.task.by_thruster(primer), lengths[:, None] / _PARTS)

@@ -1,0 +1,127 @@
+"""A task on one mesh, and the paths that are found on it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from proxops.approach.boundary_conditions import BoundaryCondition, conditions_of
+from proxops.approach.mesh import Mesh
+from proxops.approach.model import Model, model_about
+from proxops.approach.rejoining import Rejoining, rejoining
+from proxops.approach.task import SIGMAS, Task
+from proxops.approach.tracking import Errors, tracking_errors
+from proxops.compiled import Array
+from proxops.rules.convex.program import Affine
+
+
+class Problem:
+    """What every convex program on this mesh has in common."""
+
+    def __init__(self, task: Task, mesh: Mesh, sense: float, rough: bool = False) -> None:
+        """A `rough` problem is for comparing routes, and is solved less exactly."""
+        self.task, self.mesh, self.sense, self.rough = task, mesh, sense, rough
+        self.conditions = conditions_of(task, sense)
+        self.nodes = [mesh.node_at(each.time, each.after_impulse) for each in self.conditions]
+        self.model: Model = model_about(task, mesh.times)
+        self.radius = np.linalg.norm(self.model.evaders[:, :3], axis=1)
+        # The units in which the solver works.
+        time = min(1.0 / task.orbit.mean_motion, 0.25 * task.duration)
+        states = [np.array(task.start), *(_largest(each) for each in self.conditions)]
+        size = max(np.abs(np.array(states) * np.repeat([1.0, time], 3)).max(), 1e-3)
+        self.length, self.speed = 0.3 * size, 0.3 * size / time
+        # Room beside a turning body is dearer, since the path must be moved in less time.
+        self.haste = max(time * task.tumble.attitude.fastest_rate, 1.0) if task.tumble else 1.0
+
+    @cached_property
+    def to_body(self) -> Array:
+        """At each node, the matrix from a state to that seen from the evader's turning body."""
+        assert self.task.tumble is not None
+        return self.task.tumble.to_body(self.mesh.times)
+
+    @cached_property
+    def rejoining(self) -> Rejoining:
+        return rejoining(self.task, self.mesh, self.model)
+
+    @cached_property
+    def scatter(self) -> Rejoining:
+        """The same, for a start that is as far off as the plan allows for."""
+        if self.task.dispersion is None:
+            return Rejoining(
+                np.zeros((len(self.mesh.times), 6, 1)), np.zeros((len(self.mesh.command), 3, 1))
+            )
+        return Rejoining(
+            *(each @ (SIGMAS * np.array(self.task.dispersion)) for each in self.rejoining)
+        )
+
+    def with_scatter(self, errors: Errors) -> Errors:
+        if self.task.dispersion is None:
+            return errors
+        position, velocity, thrust = self._scatter_sizes
+        return errors._replace(
+            position=errors.position + position,
+            velocity=errors.velocity + velocity,
+            thrust=errors.thrust + thrust,
+        )
+
+    @cached_property
+    def _scatter_sizes(self) -> tuple[Array, Array, Array]:
+        states, impulses = self.scatter
+        r, v, q = (
+            np.linalg.norm(each, 2, axis=(1, 2))
+            for each in (states[:, :3], states[:, 3:], impulses)
+        )
+        lengths = np.where(self.mesh.lengths > 0.0, self.mesh.lengths, np.inf)
+        return np.maximum(r[:-1], r[1:]), np.maximum(v[:-1], v[1:]), q / lengths
+
+
+def _largest(condition: BoundaryCondition) -> Array:
+    return np.abs(condition.centre) + np.abs(condition.spread).sum(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Path:
+    problem: Problem
+    states: Array  # at each node
+    impulses: Array  # in each cell
+    choices: tuple[Array, ...]  # each condition's w
+    cost: float = np.inf  # with the price of any shortfall
+    penalty: float = np.inf  # that price
+    shortfall: float = np.inf  # of all the rules' margins, in the problem's units
+
+    @property
+    def delta_v(self) -> float:
+        return float(self.problem.task.by_thruster(self.impulses).sum())
+
+    @cached_property
+    def errors(self) -> Errors:
+        return tracking_errors(self.problem.task, self.problem.mesh, self.states, self.impulses)
+
+    def on(self, problem: Problem) -> "Path":
+        """Roughly the same path on another mesh, to begin from."""
+        old, new = self.problem.mesh.times, problem.mesh.times
+        spent = np.vstack([np.zeros(3), self.impulses.cumsum(axis=0)])
+        both = np.column_stack([np.interp(new, old, each) for each in np.c_[self.states, spent].T])
+        both[0], both[-1] = np.r_[self.states[0], spent[0]], np.r_[self.states[-1], spent[-1]]
+        return Path(problem, both[:, :6], np.diff(both[:, 6:], axis=0), self.choices)
+
+
+class Unknowns(NamedTuple):
+    """A program's states and each cell's impulse, with the price of missing a margin."""
+
+    states: Affine
+    impulses: Affine
+    price: float
+
+
+def hull_points(states: Any, lengths: Array) -> list:
+    """The Bézier points of each cell's path, which stays inside their hull."""
+    third = lengths[:, None] / 3.0
+    first, last = states[:-1], states[1:]
+    return [
+        first[:, :3],
+        first[:, :3] + first[:, 3:] * third,
+        last[:, :3] - last[:, 3:] * third,
+        last[:, :3],
+    ]

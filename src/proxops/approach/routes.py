@@ -1,0 +1,230 @@
+"""Choosing a route on a coarse mesh: which side, when to enter, and how to drift clear."""
+
+import dataclasses
+import itertools
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.approach.constraints import Route, across
+from proxops.approach.descent import Descent, Solving, descend
+from proxops.approach.drift_constraint import separated
+from proxops.approach.initial_guess import WORTHWHILE
+from proxops.approach.mesh import turning_span
+from proxops.approach.problem import Path, Problem
+from proxops.approach.separation_modes import TIERS, Sides
+from proxops.approach.verification import least_margins
+from proxops.rules.corridor import Corridor
+from proxops.rules.keep_out import KeepOut
+from proxops.rules.rule import Rule, drift_time_of
+from proxops.rules.speed_limit import SpeedLimit
+from proxops.rules.waypoint import Waypoint
+
+_KEPT = 2e-3  # a shortfall that the fine mesh can be expected to make up
+_ENTRIES = (0.35, 0.6, 0.17, 0.85)  # the shares of the last leg to try spending in the cone
+_MORE_ENTRIES = (1.0, 0.7, 0.42, 0.07)
+
+
+class Candidate(NamedTuple):
+    path: Path
+    route: Route
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return self.path.shortfall > _KEPT, self.path.cost
+
+
+def constraining(rules: Iterable[Rule]) -> tuple[Rule, ...]:
+    return tuple(rule for rule in rules if not isinstance(rule, Waypoint))
+
+
+def candidates(plain: Path, solving: Solving, wide: bool) -> list[Candidate]:
+    """Routes that keep the rules, or come nearest to it, the best first.
+
+    Free drift is dear to plan for, so the way round under thrust is settled first.
+    """
+    rules = constraining(plain.problem.task.rules)
+    thrusting = tuple(
+        dataclasses.replace(r, drift_time=0.0) if isinstance(r, KeepOut) else r for r in rules
+    )
+    search = _Search(thrusting, solving, wide, plain.cost)
+    search.go_round(plain)
+    search.move_entry()
+    if thrusting == rules:
+        return search.found
+    starts, search = search.found, _Search(rules, solving, wide, plain.cost)
+    for start in starts[: 3 if wide else 1]:
+        search.drift_clear(start)
+    if wide or not search.kept:
+        search.move_entry()
+    return search.found
+
+
+def on_finer_mesh(candidate: Candidate, problem: Problem, solving: Solving) -> Candidate:
+    """Coarse cells blur the best time to enter, so it is sought again where that is cheap."""
+    path, rules = candidate.path.on(problem), constraining(problem.task.rules)
+    if problem.task.rules_of(Corridor) and not any(map(drift_time_of, rules)):
+        search = _Search(rules, solving, False, 0.0)
+        search.attempt(path, candidate.route, 4)
+        search.move_entry(0.04)
+        return search.found[0] if search.found else Candidate(path, candidate.route)
+    return Candidate(path, candidate.route)
+
+
+class _Search:
+    def __init__(self, rules: tuple[Rule, ...], solving: Solving, wide: bool, floor: float) -> None:
+        self.rules, self.solving, self.wide, self.floor = rules, solving, wide, floor
+        self.found: list[Candidate] = []  # the best first
+
+    @property
+    def kept(self) -> bool:
+        return bool(self.found) and not self.found[0].rank[0]
+
+    @property
+    def cutoff(self) -> float:
+        return self.found[0].path.cost if self.kept and not self.wide else math.inf
+
+    @property
+    def unbeatable(self) -> bool:
+        return self.cutoff <= (1.0 + 2.0 * WORTHWHILE) * self.floor
+
+    def add(self, path: Path | None, route: Route) -> None:
+        if path is not None:
+            self.found = sorted(
+                [*self.found, Candidate(path, Route(route.entry))], key=lambda c: c.rank
+            )
+
+    def attempt(self, path: Path, route: Route, steps: int) -> float:
+        descent = Descent(self.rules, route, steps, WORTHWHILE, cutoff=self.cutoff)
+        self.add(found := descend(path, descent, self.solving), route)
+        return math.inf if found is None else found.cost
+
+    def keeps_rules(self, path: Path) -> bool:
+        return path.shortfall <= _KEPT and bool((least_margins(path, self.rules)[0] >= 0.0).all())
+
+    def go_round(self, plain: Path) -> None:
+        task, leg = plain.problem.task, _last_leg(plain.problem)
+        cones = tuple(dataclasses.replace(c, range=1e-9) for c in task.rules_of(Corridor))
+        heading = np.array(
+            cones[0].axis if cones else np.subtract(task.start[:3], task.goal.aim) + 1e-9
+        )
+        sides = [
+            tuple(s * side) for side in across(heading / np.linalg.norm(heading)) for s in (1, -1)
+        ]
+        entries = [0.0 if leg is None else math.inf]
+        if leg is not None and leg[1] < math.inf:
+            entries = [
+                leg[1] - share * (leg[1] - leg[0]) for share in _ENTRIES + _MORE_ENTRIES * self.wide
+            ]
+        for limit, corridor in itertools.product(
+            task.rules_of(SpeedLimit), task.rules_of(Corridor)
+        ):
+            off = math.hypot(*corridor.aim)
+            latest = task.duration - limit.least_time(corridor.range + off, off)
+            entries = list(
+                dict.fromkeys(
+                    min(each, max(latest, leg[0])) if leg and each < math.inf else each
+                    for each in entries
+                )
+            )
+        for entry in entries:
+            # With the cone alone the problem is convex: its cost is a floor for this entry, and
+            # its path shows what is in the way.
+            cone_only = Descent(cones, Route(entry), 1, WORTHWHILE)
+            seed = descend(plain, cone_only, self.solving) if cones else plain
+            if seed is None or seed.cost >= self.cutoff:
+                continue
+            if self.keeps_rules(seed):
+                self.add(seed, Route(entry))
+            else:
+                self.attempt(seed, Route(entry), 5)
+                for side in sides[: 4 if self.wide else 2 * _trespasses(seed, entry)]:
+                    self.attempt(seed, Route(entry, side), 5)
+            if self.unbeatable:
+                break
+
+    def move_entry(self, share: float = 0.1) -> None:
+        """Move the best route's entry while that helps, at first by a `share` of the leg."""
+        if (
+            not self.found
+            or (leg := _last_leg(self.found[0].path.problem)) is None
+            or leg[1] == math.inf
+        ):
+            return
+        stride, failures, flat = share * (leg[1] - leg[0]), 0, 0
+        for _ in range(8):
+            if self.unbeatable or failures == 4 or flat == 2:
+                break
+            best = self.found[0]
+            if leg[0] <= (entry := best.route.entry + stride) < leg[1]:
+                cost = self.attempt(best.path, Route(entry), 3)
+                flat += abs(cost - best.path.cost) < WORTHWHILE * best.path.cost
+            if not self.found[0].rank < (best.rank[0], (1.0 - WORTHWHILE) * best.rank[1]):
+                failures += 1
+                stride *= -1.0 if failures % 2 else -0.5
+
+    def drift_clear(self, start: Candidate) -> None:
+        """Hold the drifts in each mode that the start and the stops allow, then let them go."""
+        path, route = start
+        if self.keeps_rules(path):
+            self.add(path, route)
+            return
+        for tier in TIERS:
+            for mode in tier:
+                if self.unbeatable or (isinstance(mode, Sides) and not _allows(path, mode)):
+                    continue
+                convex = isinstance(mode, Sides) and len(mode.normals) == 1
+                self.attempt(path, route._replace(mode=mode), 1 if convex else 4)
+            if self.kept and not self.wide:
+                break
+        for each in self.found[: 4 if self.wide else 1]:
+            self.attempt(*each, 6)
+
+
+def _last_leg(problem: Problem) -> tuple[float, float] | None:
+    """The times between which the cone is entered for good. None if it is never left."""
+    for corridor in problem.task.rules_of(Corridor):
+        stops = [(0.0, not corridor.is_in_range(0.0, problem.task.start[:3]))]
+        for each in problem.conditions:
+            away = each.spread[:3].any() or not corridor.is_in_range(each.time, each.centre[:3])
+            stops.append(
+                (each.waypoint.window[1] if each.waypoint and away else each.time, bool(away))
+            )
+        if outside := [at for at, (_, away) in enumerate(stops) if away]:
+            later = stops[outside[-1] + 1 :]
+            opens, closes = stops[outside[-1]][0], later[0][0] if later else math.inf
+            if (turning := turning_span(problem.task)) is not None and turning.opens < closes:
+                opens = max(opens, turning.opens)
+            return opens, closes
+    return None
+
+
+def _trespasses(path: Path, entry: float) -> bool:
+    """Whether the path goes deep into a zone, or into the corridor's range before its time."""
+    task, times = path.problem.task, path.problem.mesh.times
+    first, step = path.states[:-1, :3], np.diff(path.states[:, :3], axis=0)
+    early = entry - 0.25 * max(task.duration - entry, 0.0)
+    balls = [(task.goal.aim, np.full(3, c.range), early) for c in task.rules_of(Corridor)]
+    balls += [(zone.centre, np.array(zone.size), zone.until) for zone in task.rules_of(KeepOut)]
+    for (centre, size, until), share in itertools.product(balls, np.arange(8) / 8):
+        inside = np.linalg.norm((first + share * step - centre) / size, axis=1) < 0.8
+        if (inside & (times[:-1] < until)).any():
+            return True
+    return False
+
+
+def _allows(path: Path, mode: Sides) -> bool:
+    """Whether the mode holds the drifts from the start, and from each stop with a set state."""
+    problem = path.problem
+    stops = zip(problem.conditions, problem.nodes, strict=True)
+    fixed = [
+        0,
+        *(node for condition, node in stops if condition.held == 6 and not condition.choices),
+    ]
+    return all(
+        separated(path, zone, mode, fixed)
+        for zone in problem.task.rules_of(KeepOut)
+        if zone.drift_time
+    )

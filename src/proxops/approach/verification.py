@@ -1,0 +1,85 @@
+"""A path as the judge sees it. The judge shares none of the planner's approximations."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from proxops.approach.model import flown
+from proxops.approach.problem import Path
+from proxops.approach.task import Task
+from proxops.compiled import Array
+from proxops.rules.monitor import judge
+from proxops.rules.rule import Rule
+from proxops.rules.world import EVADER, LINEAR_COLUMNS, NET, NONLINEAR_COLUMNS, OWN
+
+_DEFECT = 0.01  # of a tolerance: by how much the cells may fail to join
+
+
+class Judged(NamedTuple):
+    path: Path
+    margins: Array  # each rule's least
+    times: Array
+
+    @property
+    def passed(self) -> bool:
+        return bool((self.margins >= 0.0).all())
+
+
+def accelerations(path: Path) -> Array:
+    """In each cell. One that holds an impulse has none."""
+    lengths = path.problem.mesh.lengths
+    return path.impulses / np.where(lengths > 0.0, lengths, np.inf)[:, None]
+
+
+def rows_of(task: Task, states: Array, thrust: Array, evaders: Array) -> Array:
+    rows = np.zeros((len(states), LINEAR_COLUMNS if task.linear else NONLINEAR_COLUMNS, 1))
+    rows[:, :NET, 0], rows[:-1, NET:LINEAR_COLUMNS, 0] = states, thrust
+    if not task.linear:
+        rows[:, EVADER:OWN, 0] = evaders
+    return rows
+
+
+def _rows(path: Path) -> Array:
+    return rows_of(path.problem.task, path.states, accelerations(path), path.problem.model.evaders)
+
+
+def least_margins(path: Path, rules: Sequence[Rule]) -> tuple[Array, Array]:
+    problem = path.problem
+    return judge.least_margins(rules, np.array(problem.task.world), problem.mesh.times, _rows(path))
+
+
+def judged(path: Path) -> Judged:
+    return Judged(path, *least_margins(path, path.problem.task.rules))
+
+
+def states_at(path: Path, places: Array) -> Array:
+    """At each place: a cell's index, plus the share of it that has passed."""
+    rows = _rows(path)
+    sampled = rows[places.astype(int)]
+    judge.resample(
+        np.array(path.problem.task.world), path.problem.mesh.times, rows, places, sampled
+    )
+    return sampled[:, :NET, 0]
+
+
+def is_flyable(path: Path) -> bool:
+    """Whether it meets its boundary conditions within the thrust, and its cells truly join."""
+    problem, goal = path.problem, path.problem.task.goal
+    thrust = accelerations(path)
+    ends = flown(problem.task, problem.mesh.times, np.hstack([path.states[:-1], thrust])[:, None])[
+        0
+    ]
+    gaps = [
+        *(ends[:, 0] - path.states[1:])[problem.mesh.lengths > 0.0],
+        path.states[0] - problem.task.start,
+    ]
+    for condition, node, choice in zip(
+        problem.conditions, problem.nodes, path.choices, strict=True
+    ):
+        gap = path.states[node] - condition.centre - condition.spread @ choice
+        gaps.append(gap * (np.arange(6) < condition.held))
+    tolerances = _DEFECT * np.array([goal.miss_tolerance, goal.speed_tolerance])
+    limits = np.maximum(tolerances, 1e-6 * np.array([problem.length, problem.speed])).repeat(3)
+    within = problem.task.by_thruster(thrust).max() <= problem.task.thrust + 1e-15
+    return bool(within and (np.abs(gaps) < limits).all())

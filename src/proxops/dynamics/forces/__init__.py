@@ -1,0 +1,1 @@
+"""Perturbing forces, one to a file."""

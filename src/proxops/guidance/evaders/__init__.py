@@ -1,0 +1,1 @@
+"""What an evader may do, besides playing the game."""

@@ -1,0 +1,1 @@
+"""The `reserve` law, and its minimum-energy plans within a bound on thrust."""

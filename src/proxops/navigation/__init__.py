@@ -1,0 +1,1 @@
+"""The extended Kalman filter (EKF), its sensors, and the disturbance observer."""

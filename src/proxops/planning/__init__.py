@@ -1,1 +1,0 @@
-"""Plans within a bound on thrust."""

@@ -1,0 +1,1 @@
+"""What a rule needs to state its convex form for the planner."""

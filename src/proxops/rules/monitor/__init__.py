@@ -1,0 +1,1 @@
+"""Each rule's least margin along a path, in continuous time."""

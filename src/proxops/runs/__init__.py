@@ -1,0 +1,1 @@
+"""One run: flying it, its result, its files, and why it missed."""

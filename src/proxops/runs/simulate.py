@@ -1,0 +1,92 @@
+"""Fly one run of a scenario."""
+
+import numpy as np
+
+from proxops.compiled import Array
+from proxops.guidance.interface import EVADER, PURSUER
+from proxops.runs.causes import reasons_for
+from proxops.runs.diagnosis import warnings_for
+from proxops.runs.model_error import delta_v_warnings, model_warnings
+from proxops.runs.replays import row_warnings
+from proxops.runs.result import Result
+from proxops.runs.summary import summary_of
+from proxops.scenario.axes import out_of
+from proxops.scenario.loading import Source, load
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.configuration import EXTERNAL
+from proxops.simulation.dispersions import Runs
+from proxops.simulation.expectations import follows_file, needs_full_filter
+from proxops.simulation.flight import Flight
+from proxops.simulation.history import TIME, TRACK
+from proxops.simulation.outcome import lengths
+from proxops.simulation.own_flight import fly_functions, for_one_run
+from proxops.simulation.own_law import Function, OwnLaws, own_laws
+from proxops.simulation.replaced import refuse_missing_functions, with_replaced
+
+
+def simulate(
+    scenario: Source, pursuer: Function | None = None, evader: Function | None = None
+) -> Result:
+    """Fly `scenario`, which may also be a path or an example's name.
+
+    `pursuer` or `evader` replaces that player's law with a callable. It takes the time in seconds
+    and the RTN state that the player sees, and returns an RTN acceleration in m/s², which is then
+    clipped to the player's bound. One that is `batched` is given a stack of one state.
+    """
+    return flown_with_remarks(load(scenario), own_laws(pursuer, evader))
+
+
+def flown_with_remarks(scenario: Scenario, functions: OwnLaws) -> Result:
+    if EVADER in functions and follows_file(scenario.evader.law):
+        scenario = scenario.with_overrides({"evader.law": "coast"})  # the file sets it no bound
+    result = flown(scenario, functions)
+    result.summary["reasons"] += reasons_for(result)
+    result.summary["warnings"] += row_warnings(scenario, result.summary) + delta_v_warnings(result)
+    return result
+
+
+def flown(scenario: Scenario, functions: OwnLaws) -> Result:
+    """The run, with none of the remarks that take further flights to find."""
+    refuse_missing_functions(scenario, functions)
+    laws = [
+        EXTERNAL if role in functions else player.law
+        for role, player in enumerate((scenario.pursuer, scenario.evader))
+    ]
+    flying = scenario
+    if PURSUER in functions and needs_full_filter(scenario):
+        # The filter goes by the law, so it must be chosen as it will be for the saved scenario.
+        flying = with_replaced(scenario.self_contained(), [PURSUER])
+    flight = Flight(flying, Runs.nominal(scenario), laws[PURSUER], laws[EVADER], logged=True)
+    earlier, warnings = None, list[str]()
+    if scenario.control_period is None:
+        from proxops.simulation.continuous import fly_continuously
+
+        with np.errstate(all="ignore"):
+            earlier, warnings = fly_continuously(flight, for_one_run(functions))
+    fly_functions(flight, functions)
+
+    table = flight.history if earlier is None else np.concatenate([earlier, flight.history])
+    _place_evader(scenario, laws[EVADER], table)
+    result = Result(scenario, summary_of(flight, laws, functions, table), table)
+    warnings += [warning for instance in flight.instances for warning in instance.warnings()]
+    # In true gravity the doubts are of the law's model, and a function's is not known.
+    if PURSUER not in functions or scenario.simulation.dynamics == "linear":
+        warnings += model_warnings(scenario, float(lengths(result.state[:, :3]).max()))
+    result.summary["warnings"] = [*scenario.warnings, *warnings, *warnings_for(result)]
+    return result
+
+
+def _place_evader(scenario: Scenario, law: str, table: Array) -> None:
+    """Put the history's inertial states in the scenario's axes, or on the file that was followed.
+
+    The file departs from the flight by the natural forces that are not modelled. They act on both
+    spacecraft, so the relative state stands.
+    """
+    if scenario.simulation.dynamics == "linear":
+        return
+    track = table[:, TRACK : TRACK + 6]
+    if scenario.followed is not None and follows_file(law):
+        track[:] = scenario.followed.states_at(table[:, TIME])
+    elif scenario.polar_axes is not None:
+        with np.errstate(all="ignore"):  # a run that diverged is refused by its summary
+            track[:] = out_of(scenario.polar_axes, track)

@@ -1,0 +1,126 @@
+"""A check in words."""
+
+from proxops.guidance.registry import PURSUER_LAWS
+from proxops.notation import metric, seconds
+from proxops.runs.spin import TOO_FAST
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.expectations import evader_bound
+from proxops.studies.check import CheckResult
+from proxops.studies.durations import SEARCH_ORBITS
+from proxops.studies.escape import COMMANDED_SPEED, NO_BOUND
+from proxops.studies.verdict import NO_MARGIN, NO_PLAN, ONLY_JUST, RULES_IGNORED, SMALL_TANK
+from proxops.words.cards import Rows, Summary, html_card
+from proxops.words.run import span
+
+_HEADLINES = {
+    "guaranteed": "Guaranteed: the reserve law reaches any evader within its bound",
+    "reachable": "Reachable: a coasting evader can be reached, but one that manoeuvres may escape",
+    "unreachable": "Unreachable: no law reaches even a coasting evader with this thrust",
+}
+
+
+def headline(summary: Summary, scenario: Scenario | None) -> str:
+    """Here and below, a check that an earlier release saved has no scenario, and fewer keys."""
+    if scenario is None:
+        return _HEADLINES[summary["verdict"]]
+    cause, flown, law = summary["overruled_by"], summary["trials"], scenario.pursuer.law
+    if summary["verdict"] == "guaranteed" and PURSUER_LAWS[law].keeps_rules:
+        kept = ", keeping every rule" if scenario.rules else ""
+        return f"Guaranteed: the {law} law reaches any evader within its bound{kept}"
+    if (summary["verdict"], cause, summary["escape_proven"]) == ("reachable", None, True):
+        return "Reachable: a coasting evader can be reached, but the escape evader never can"
+    if cause is None:
+        return _HEADLINES[summary["verdict"]]
+    if cause == RULES_IGNORED:
+        return f'Not guaranteed: the {law} law ignores the rules. Set pursuer.law = "planned"'
+    if cause == NO_PLAN:
+        return "Not guaranteed: no plan was found that keeps the rules with the thrust left over"
+    if cause in (TOO_FAST, NO_MARGIN, SMALL_TANK) and summary["trials_arrived"] == flown:
+        return f"Not guaranteed, owing to {cause}"
+    if cause == ONLY_JUST:
+        return f"Reachable, but only just: a trial reached a coasting evader, thanks to {cause}"
+    missed = flown - summary["trials_arrived"]
+    trials = f"{missed} of {flown} trials" if flown > 1 else "a trial against a coasting evader"
+    return f"Not guaranteed: {trials} failed, owing to {cause}"
+
+
+def check_rows(summary: Summary, scenario: Scenario | None) -> Rows:
+    shortest, margin = summary["shortest_guaranteed_duration_s"], summary["conjugate_margin"]
+    assured, b = summary["assured_acceleration_m_s2"], summary["b_s"]
+    soonest = (
+        f"none up to {SEARCH_ORBITS:g} orbits" if assured else "none, with no thrust left over"
+    )
+    if shortest is not None:
+        soonest = seconds(shortest) if scenario is None else span(scenario, shortest)
+    rows = [("Least acceleration", metric(summary["least_acceleration_m_s2"], "m/s²"))]
+    if scenario is not None:
+        rows.append(("Pursuer's bound", metric(scenario.pursuer.bound, "m/s²")))
+        rows.append(("Evader's bound", metric(evader_bound(scenario), "m/s²")))
+    rows.append(("Left over", "unlimited" if assured is None else metric(assured, "m/s²")))
+    if summary.get("trials"):
+        worst = metric(summary["trials_worst_miss_m"], "m", 3)
+        arrived = f"{summary['trials_arrived']} of {summary['trials']} arrived"
+        rows.append(("Trials", f"{arrived}; worst miss {worst}"))
+    if "escape_proven" in summary:
+        rows.append(("Escape", _escape(summary)))
+    if (delta_v := summary.get("worst_case_delta_v_m_s")) is not None:
+        propellant = summary["worst_case_propellant_kg"]
+        burnt = "" if propellant is None else f" ({propellant:.4g} kg of propellant)"
+        rows.append(("Worst-case Δv", f"{delta_v:.4g} m/s{burnt}"))
+    return [
+        *rows,
+        ("Shortest guaranteed game", soonest),
+        ("Free speed", f"{summary['free_speed_m_s']:.4g} m/s"),
+        ("b", "not finite" if b is None else f"{b:.6g} s"),
+        ("Largest eigenvalue", f"{summary['largest_eigenvalue_s']:.6g} s"),
+        (
+            "Conjugate-point margin",
+            "not at risk" if margin is None else f"{margin:.3g} (0 is none)",
+        ),
+        ("Game law's peak thrust", metric(summary["game_peak_acceleration_m_s2"], "m/s²")),
+        ("Game law's Δv", f"{summary['game_delta_v_m_s']:.4g} m/s"),
+    ]
+
+
+def _escape(summary: Summary) -> str:
+    if summary["escape_proven"]:
+        return "proven: the escape evader beats every pursuer"
+    if cause := summary["escape_left_open_by"]:
+        return f"left open by {cause}"
+    return "not by thrust alone: enough is left over"
+
+
+def check_notes(summary: Summary) -> list[str]:
+    notes, left_open_by = [], summary.get("escape_left_open_by")
+    if left_open_by == NO_BOUND:
+        notes.append("Nothing is guaranteed against an evader with no evader.max_acceleration.")
+    if left_open_by == COMMANDED_SPEED:
+        notes.append(
+            "With a speed but no direction the pursuer may choose how to arrive, and no one "
+            'manoeuvre is proven to deny it every way. Fly evader.law = "escape" to see.'
+        )
+    notes += [_b_explained(summary), *(f"Assumption: {text}" for text in summary["assumptions"])]
+    return notes + [f"Warning: {text}" for text in summary["warnings"]]
+
+
+def _b_explained(summary: Summary) -> str:
+    b = summary["b_s"]
+    if b is None:
+        here = "no single weight acts on the speed"
+    elif b == 0.0:
+        here = "the arrival velocity is fixed, which makes b zero"
+    else:
+        here = "it must brake" if b < 0.0 else "it must add speed"
+    return (
+        "b sets the game law's weight on the arrival speed: a negative b brakes from the free "
+        "speed, and a positive one adds to it. The eigenvalue says how cheaply thrust changes the "
+        "arrival velocity, in the easiest direction. A positive b must stay above it, or the game "
+        f"has no saddle point. Here {here}."
+    )
+
+
+def check_html(result: CheckResult) -> str:
+    facts = result.summary, result.scenario
+    return html_card(
+        headline(*facts), result.scenario.name, check_rows(*facts), check_notes(result.summary)
+    )

@@ -1,0 +1,55 @@
+"""What it means that there is no plan, for a summary's `reasons`."""
+
+from proxops.approach.infeasibility import BrokenAt, Proof, Remedy, TooWeak
+from proxops.approach.task import Task
+from proxops.approach.verification import Judged
+from proxops.notation import metric, seconds
+from proxops.rules.keep_out import KeepOut
+
+
+def why_no_plan(task: Task, proof: Proof | None, nearest: Judged | None) -> str:
+    if isinstance(proof, BrokenAt):
+        rule, excess = proof.rule, metric(-proof.margin, proof.rule.unit, 3)
+        if isinstance(rule, KeepOut) and rule.drift_time:
+            return (
+                f"No plan exists: free drift from {proof.place} goes {excess} inside {rule.name}. "
+                "Move that, or shorten the zone's drift_time or until."
+            )
+        return (
+            f"No plan exists: {proof.place} breaks {rule.name} by {excess}. "
+            "Move it, or ease the rule."
+        )
+    if isinstance(proof, TooWeak):
+        left = " left after matching the evader" if task.evader_bound else ""
+        return (
+            f"No plan exists: reaching {proof.place} in time takes at least "
+            f"{metric(proof.least, 'm/s²', 3)}, and the pursuer has "
+            f"{metric(task.thrust, 'm/s²', 3)}{left}."
+        )
+    if proof is not None:
+        return (
+            f"No plan exists: within speed_limit, the leg to {proof.place} takes at least "
+            f"{seconds(proof.needed)}, and it has {seconds(proof.allowed)}."
+        )
+    opening = "No plan was found, though one may exist."
+    if nearest is None:
+        return (
+            f"{opening} Even with no rules, none meets the waypoints and the goal with commands "
+            "held for the control period, and some thrust kept back for tracking."
+        )
+    broken = [
+        f"{rule.name} by {metric(-margin, rule.unit, 3)} at {seconds(time)}"
+        for rule, margin, time in zip(
+            task.rules, nearest.margins.tolist(), nearest.times.tolist(), strict=True
+        )
+        if margin < 0.0
+    ]
+    return f"{opening} The nearest breaks {' and '.join(broken)}."
+
+
+def what_would_do(remedy: Remedy) -> str:
+    if isinstance(remedy.value, str):
+        return f"There is a plan without {remedy.value}."
+    if remedy.kind == "thrust":
+        return f"There is a plan with a pursuer's bound of {metric(remedy.value, 'm/s²')}."
+    return f"There is a plan with a game.duration of {seconds(remedy.value)}."

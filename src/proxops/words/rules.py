@@ -1,0 +1,46 @@
+"""The rules' verdicts in words, for runs, comparisons and campaigns alike."""
+
+from proxops.notation import metric, seconds
+from proxops.words.cards import Rows, Summary
+
+
+def outcome_of(summary: Summary) -> str:
+    return "arrived" if summary["success"] else "unsafe" if summary["arrived"] else "missed"
+
+
+def broken_in(summary: Summary) -> list[Summary]:
+    """The rules that a run broke, in order of time."""
+    return sorted((r for r in summary["rules"] if not r["kept"]), key=lambda rule: rule["time_s"])
+
+
+def breach_phrase(summary: Summary) -> str:
+    """The earliest of a run's breaches, and how many more there are. Empty with none."""
+    if not (broken := broken_in(summary)):
+        return ""
+    rule, others = broken[0], len(broken) - 1
+    excess = metric(-rule["margin"], rule["unit"], 3)
+    more = f", and {others} more rule{'s' if others > 1 else ''}" if others else ""
+    return f"broke {rule['name']} by {excess} at {seconds(rule['time_s'])}{more}"
+
+
+def rule_rows(verdicts: list[Summary]) -> Rows:
+    return [
+        (
+            rule["name"],
+            f"{'kept' if rule['kept'] else 'BROKEN'}: margin "
+            f"{metric(rule['margin'], rule['unit'], 3)} at {seconds(rule['time_s'])}",
+        )
+        for rule in verdicts
+    ]
+
+
+def least_margin_lines(runs: list[Summary]) -> list[str]:
+    """For each rule, how a gauntlet's runs kept it."""
+    lines = []
+    for verdicts in zip(*(run["rules"] for run in runs), strict=True):
+        worst, run = min(zip(verdicts, runs, strict=True), key=lambda pair: pair[0]["margin"])
+        lines.append(
+            f"{worst['name']} is broken in {sum(not each['kept'] for each in verdicts)}; its least "
+            f"margin is {metric(worst['margin'], worst['unit'], 3)}, against {run['evader']}"
+        )
+    return lines

@@ -1,0 +1,87 @@
+"""A summary in words, for the terminal, the notebook and the report alike."""
+
+from proxops.notation import metric, seconds
+from proxops.scenario.scenario import Scenario
+from proxops.words.cards import Rows, Summary, html_card, notes_of
+from proxops.words.rules import breach_phrase, rule_rows
+
+
+def span(scenario: Scenario, duration: float) -> str:
+    """A time in seconds and in orbits."""
+    orbits = f"{duration / scenario.orbit_period:.3g}"
+    return f"{seconds(duration)} ({orbits} orbit{'' if orbits == '1' else 's'})"
+
+
+def _cost(value: float | None) -> str:
+    return "unbounded" if value is None else f"{value:.4e} m²/s³"
+
+
+def verdict(summary: Summary) -> str:
+    miss, speed = metric(summary["miss_m"], "m", 3), f"{summary['terminal_speed_m_s']:.4g} m/s"
+    breach = breach_phrase(summary)
+    if summary["success"]:
+        return f"Arrived{' safely' if summary['rules'] else ''}: within {miss}, at {speed}"
+    if summary["arrived"]:
+        return f"Arrived, but {breach}"
+    return f"Missed the goal: {miss} away, at {speed}" + (f", and {breach}" if breach else "")
+
+
+def setting(scenario: Scenario, summary: Summary | None = None) -> str:
+    """One line on who played whom, for how long and in what world."""
+    flown = summary or {}
+    pursuer, evader = (
+        flown.get(f"{player.heading()}_function")
+        or flown.get(f"{player.heading()}_law", player.law)
+        for player in (scenario.pursuer, scenario.evader)
+    )
+    length, dynamics = span(scenario, scenario.game.duration), scenario.simulation.dynamics
+    return f"{pursuer} pursuer, {evader} evader, {length}, {dynamics} dynamics"
+
+
+def summary_rows(scenario: Scenario, summary: Summary) -> Rows:
+    goal = scenario.commanded
+    asked = "free" if goal.speed is None else f"commanded {goal.speed:g} m/s"
+    origin = (
+        f" from the aim, [{', '.join(f'{part:g}' for part in goal.aim)}] m" if any(goal.aim) else ""
+    )
+    if scenario.tumble is not None and any(goal.aim):
+        asked, origin = f"{asked}, against the moving aim", f"{origin} in the body"
+    if scenario.ellipse is not None:
+        asked, origin = "on the ellipse", " from the ellipse"
+    miss = f"{metric(summary['miss_m'], 'm', 3)}{origin}"
+    velocity = ", ".join(f"{round(part, 4) + 0.0:g}" for part in summary["terminal_velocity_m_s"])
+    rows = [
+        ("Miss", f"{miss} (tolerance {goal.miss_tolerance:g} m)"),
+        ("Terminal speed", f"{summary['terminal_speed_m_s']:.6g} m/s ({asked})"),
+    ]
+    if goal.speed is not None or scenario.ellipse is not None:
+        error = metric(summary["speed_error_m_s"], "m/s", 3)
+        rows.append(("Speed error", f"{error} (tolerance {goal.speed_tolerance:g} m/s)"))
+    for label, key in (("Closing rate", "closing_rate_m_s"), ("Lateral rate", "lateral_rate_m_s")):
+        if key in summary:
+            rows.append((label, metric(summary[key], "m/s")))
+    rows.append(("Terminal velocity", f"[{velocity}] m/s in RTN"))
+    if (nearest := summary["closest_pass_m"]) is not None:
+        when = seconds(summary["closest_pass_time_s"])
+        rows.append(("Closest pass", f"{metric(nearest, 'm', 3)} at {when}"))
+    rows += rule_rows(summary["rules"])
+    for name in ("pursuer", "evader"):
+        propellant = summary.get(f"{name}_propellant_kg")
+        burnt = "" if propellant is None else f" ({propellant:.4g} kg of propellant)"
+        rows.append((f"{name.title()} Δv", f"{summary[f'{name}_delta_v_m_s']:.4g} m/s{burnt}"))
+    if "pulses" in summary:
+        rows.append(("Pulses", f"{summary['pulses']:,}"))
+    peak = metric(summary["pursuer_peak_acceleration_m_s2"], "m/s²", 3)
+    bound = metric(scenario.pursuer.bound, "m/s²", 3) + " on each axis" * scenario.thrusts_by_axes
+    return [
+        *rows,
+        ("Peak thrust", f"{peak} (bound {bound})"),
+        ("Saturated", f"{100.0 * summary['saturated_fraction']:.3g}% of the time"),
+        ("Pursuer's cost", _cost(summary["pursuer_cost_m2_s3"])),
+        ("Total cost", _cost(summary.get("total_cost_m2_s3"))),
+    ]
+
+
+def summary_html(scenario: Scenario, summary: Summary) -> str:
+    about = f"{scenario.name}: {setting(scenario, summary)}"
+    return html_card(verdict(summary), about, summary_rows(scenario, summary), notes_of(summary))
