@@ -15,13 +15,20 @@ SLOW += tests/approach/test_plans.py::test_with_no_plan_it_says_what_is_in_the_w
 	tests/vehicles/test_tumble.py::test_check_says_when_the_spin_is_too_fast \
 	tests/vehicles/test_sensors.py::test_the_filters_normalised_errors_pass_a_chi_squared_test
 
-.PHONY: run test test-slow test-floors test-peers test-docs lint bench
+.PHONY: run test test-bounds test-uncompiled test-slow test-floors test-peers test-docs lint bench
 
 run: .venv/with-core
 	$(BIN)/proxops run docking
 
 test: .venv/with-test
+	$(BIN)/proxops compile
 	$(PYTEST) $(addprefix --deselect ,$(SLOW))
+
+test-bounds:
+	NUMBA_BOUNDSCHECK=1 $(MAKE) test
+
+test-uncompiled: .venv/with-test
+	NUMBA_DISABLE_JIT=1 $(PYTEST) tests/simulation/test_stages.py tests/dynamics tests/game/test_commands.py
 
 test-slow: .venv/with-test
 	$(PYTEST) $(SLOW)

@@ -11,7 +11,7 @@ import gymnasium
 import numpy as np
 
 import proxops
-from proxops.interop import law_from_policy
+from proxops.interop.policies import law_from_policy
 
 SCENARIO = proxops.load(
     "docking", {"game.duration": "15 min", "pursuer.law": "reserve", "corridor": None}

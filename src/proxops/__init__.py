@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from proxops.scenario.loading import load
     from proxops.scenario.scenario import Scenario
     from proxops.simulation.controller import Controller
-    from proxops.simulation.own_law import batched
+    from proxops.simulation.own_laws import batched
     from proxops.studies.check import CheckResult, check
     from proxops.studies.compare import compare
     from proxops.studies.gauntlet import gauntlet
@@ -43,7 +43,7 @@ _MODULES = {
     "scenario.loading": ("load",),
     "scenario.scenario": ("Scenario",),
     "simulation.controller": ("Controller",),
-    "simulation.own_law": ("batched",),
+    "simulation.own_laws": ("batched",),
     "runs.result": ("Result", "load_result"),
     "runs.simulate": ("simulate",),
     "studies.check": ("CheckResult", "check"),

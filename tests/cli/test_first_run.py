@@ -1,3 +1,4 @@
+import json
 import os
 import shutil
 import subprocess
@@ -8,6 +9,14 @@ from pathlib import Path
 import pytest
 
 import proxops
+
+FILES_OF_JOBS = """
+from proxops.compiled import cache, everything
+named = cache.Store._file
+cache.Store._file = lambda *given: print(name := named(*given)) or name
+for job in everything._jobs().values():
+    job()
+"""
 
 
 @pytest.fixture
@@ -57,7 +66,7 @@ def running_in(group):
 
 
 @pytest.mark.skipif(not shutil.which("ps"), reason="it lists processes")
-@pytest.mark.parametrize("command", ["run docking"])
+@pytest.mark.parametrize("command", ["run docking", "compile"])
 def test_sigterm_leaves_nothing_compiling(command, tmp_path):
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     words = [sys.executable, "-m", "proxops", *command.split()]
@@ -69,3 +78,24 @@ def test_sigterm_leaves_nothing_compiling(command, tmp_path):
     for _ in range(30):
         time.sleep(0.1 * running_in(process.pid))
     assert not running_in(process.pid)
+
+
+def test_after_compile_no_command_compiles(proxops_command, tmp_path):
+    environment = dict(os.environ)
+    done = json.loads(proxops_command("compile", "--json", env=environment).stdout)
+    assert len(list(Path(done["folder"]).glob("proxops.*"))) >= done["compiled"]
+    # Only what that command makes is kept, and not what other tests have left beside it.
+    wanted = subprocess.check_output([sys.executable, "-c", FILES_OF_JOBS], text=True).split()
+    (tmp_path / "cache/proxops").mkdir(parents=True)
+    for name in wanted:
+        shutil.copy(Path(done["folder"]) / name, tmp_path / "cache/proxops")
+    environment["NUMBA_CACHE_DIR"] = str(tmp_path / "cache")
+    for words in (
+        "run cubesat --out a",
+        "run tumbling",
+        "check eccentric",
+        "plan inspection --out b",
+        "run noisy --set simulation.dynamics=j2",
+    ):
+        ran = proxops_command(*words.split(), env=environment)
+        assert (ran.returncode, "Compiling" in ran.stderr) == (0, False), words

@@ -3,8 +3,8 @@ import math
 import numpy as np
 from numba import njit
 
-from proxops.compiled import inlined
-from proxops.compiled.packs import WIDTH, anywhere, pack_from, spread, total, where
+from proxops.compiled import WIDTH, inlined
+from proxops.compiled.packs import anywhere, pack_from, spread, total, where
 from proxops.dynamics.algebra import Vector, cross, load, norm, store
 
 VECTORS = np.random.default_rng(0).normal(size=(3, 40))

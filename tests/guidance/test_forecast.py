@@ -4,8 +4,8 @@ from numba import njit
 from oracles import J2, gravity, integrate
 
 import proxops
-from proxops.compiled import inlined, new_record
-from proxops.compiled.packs import WIDTH, pack_from
+from proxops.compiled import WIDTH, inlined, new_record
+from proxops.compiled.packs import pack_from
 from proxops.dynamics.algebra import State, Vector, norm, spread_vector
 from proxops.dynamics.curvilinear import straightened
 from proxops.dynamics.gravity import relative_state
@@ -17,7 +17,6 @@ from proxops.guidance.reserve.forecast import (
     set_up,
 )
 from proxops.guidance.reserve.grid import GRID, lay_out
-from proxops.simulation.truth import true_orbit
 
 ORBIT = {"semi_major_axis": "12000 km", "eccentricity": 0.4, "inclination": "55 deg"}
 LANE = WIDTH // 2  # the others coast
@@ -66,7 +65,7 @@ def test_the_forecast_and_its_influences_match_differences_of_another_integrator
     goal = proxops.inertial_to_rtn(flown(evader, 0 * thrust, length), end)
 
     forecast, grid = new_record(FORECAST), new_record(GRID)
-    set_up(forecast, true_orbit(scenario), scenario.air, 1.0)
+    set_up(forecast, scenario.force_model, cells * length, 1.0)
     lay_out(grid, length * np.arange(1, cells + 1))
     lanes = np.zeros((cells, 3, WIDTH))
     lanes[..., LANE] = thrust

@@ -1,9 +1,12 @@
 import numpy as np
 import pytest
+from hardware import ERRORS, LIDAR
 from oracles import B, N, system
 from scipy.linalg import expm
 
 import proxops
+from proxops.campaign.dispersion import scenario_of_run
+from proxops.simulation import configuration
 
 UNDISPERSED = {"campaign": None, "campaign.runs": 240}
 
@@ -69,3 +72,48 @@ def test_a_controller_filters_the_measurements_that_it_is_given():
     result = proxops.simulate(exact, pursuer=through_noise)
     assert result.summary["success"]
     assert np.median(np.abs(np.diff(result.pursuer_acceleration, axis=0))) < 3e-4
+
+
+WHOLE_STATE = {"navigation.position_sigma": "[2, 10, 5] cm", "navigation.velocity_sigma": "1 mm/s"}
+INCLINED_J2 = {"simulation.dynamics": "j2", "orbit.eccentricity": 0.01}
+
+
+@pytest.mark.parametrize("law", ["game", "reserve", "planned"])
+@pytest.mark.parametrize("hardware", [WHOLE_STATE, WHOLE_STATE | ERRORS, LIDAR | INCLINED_J2])
+def test_the_law_changes_neither_the_filter_nor_the_noise(law, hardware):
+    scenario = proxops.load("docking", hardware | {"corridor": None, "pursuer.law": law})
+    flown = proxops.simulate(scenario)
+    commands = dict(zip(flown.time.tolist(), flown.pursuer_acceleration, strict=True))
+    for other in ("coast", "planned"):
+        replayed = proxops.simulate(
+            scenario.with_overrides({"pursuer.law": other}), pursuer=lambda time, _: commands[time]
+        )
+        # A command at the bound is clipped again, which moves its last digit.
+        np.testing.assert_allclose(replayed.estimate, flown.estimate, rtol=0, atol=1e-7)
+        np.testing.assert_allclose(replayed.estimate_sigma, flown.estimate_sigma, rtol=1e-9)
+
+
+@pytest.mark.parametrize("world", [{}, INCLINED_J2 | {"evader.max_acceleration": "1e-6 m/s^2"}])
+def test_the_reduced_filter_is_the_full_one_with_the_same_tuning(world, monkeypatch):
+    scenario = proxops.load("docking", WHOLE_STATE | world | {"pursuer.law": "reserve"})
+    tuning = configuration.filter_tuning(scenario, scenario.evader.bound)
+    assert tuning.reduced
+    reduced = proxops.simulate(scenario)
+    monkeypatch.setattr(configuration, "filter_tuning", lambda *_: tuning._replace(reduced=False))
+    full = proxops.simulate(scenario)
+    assert (full.estimate != reduced.estimate).any()
+    assert (np.abs(full.estimate - reduced.estimate) < 1e-5 * full.estimate_sigma).all()
+    np.testing.assert_allclose(full.estimate_sigma, reduced.estimate_sigma, rtol=1e-6)
+
+
+def test_thrust_errors_are_learnt_unless_the_evader_hides_them():
+    def learns(overrides):
+        scenario = proxops.load("docking", WHOLE_STATE | overrides)
+        chosen = configuration.filter_tuning(scenario, scenario.evader.bound)
+        replayed = scenario_of_run(scenario, 0)
+        assert configuration.filter_tuning(replayed, scenario.evader.bound) == chosen
+        return any(chosen.thrust_errors)
+
+    assert learns(ERRORS)
+    assert not learns({})
+    assert not learns(ERRORS | {"evader.max_acceleration": "1 mm/s^2"})

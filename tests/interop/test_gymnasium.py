@@ -10,7 +10,7 @@ from gymnasium.utils.env_checker import check_env
 from interop.playing import NAVIGATION, assert_same_run, make, play, short
 
 import proxops
-from proxops.interop import policy_from_law
+from proxops.interop.policies import policy_from_law
 
 PUSH = np.array([0.1, -0.2, 0.3])
 

@@ -7,8 +7,8 @@ from interop.playing import NAVIGATION, assert_same_run, short
 from pettingzoo.test import parallel_api_test, parallel_seed_test
 
 import proxops
-from proxops.interop import policy_from_law
 from proxops.interop.pettingzoo import parallel_env
+from proxops.interop.policies import policy_from_law
 
 
 @pytest.mark.filterwarnings("error")

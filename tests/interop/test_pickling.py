@@ -9,8 +9,8 @@ from formats.orbit_samples import CASES
 from interop.playing import make, make_vec
 
 import proxops
-from proxops.interop import law_from_policy, policy_from_law
 from proxops.interop.pettingzoo import parallel_env
+from proxops.interop.policies import law_from_policy, policy_from_law
 
 BRIEF = {
     "start.position": "[10, -60, 5] m",

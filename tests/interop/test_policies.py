@@ -11,7 +11,7 @@ from interop.playing import NAVIGATION, assert_same_run, make, play, short
 
 import proxops
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS, REPLACED
-from proxops.interop import law_from_policy, policy_from_law
+from proxops.interop.policies import law_from_policy, policy_from_law
 
 LAWS = [("pursuer", law) for law in PURSUER_LAWS]
 LAWS += [("evader", name) for name, law in EVADER_LAWS.items() if not law.follows_file]
@@ -103,3 +103,12 @@ def test_a_policy_runs_the_gauntlet_as_its_law_does():
     assert played["reached"] == law["reached"] > 20
     for ours, theirs in zip(law["evaders"], played["evaders"], strict=True):
         assert theirs["pursuer_delta_v_m_s"] == pytest.approx(ours["pursuer_delta_v_m_s"], rel=1e-6)
+
+
+def test_a_law_as_a_policy_allows_for_pulses_and_their_delay():
+    scenario = proxops.load(
+        "docking", {"thrusters.delay": "3 s", "thrusters.minimum_pulse": "20 ms"}
+    )
+    law = law_from_policy(policy_from_law(scenario=scenario), scenario)
+    by_policy, built_in = proxops.simulate(scenario, pursuer=law), proxops.simulate(scenario)
+    assert np.abs(by_policy.state - built_in.state).max() < 1e-3

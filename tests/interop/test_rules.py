@@ -4,8 +4,8 @@ import pytest
 from ruled import KEPT, approach, margins_of
 
 import proxops
-from proxops.interop import policy_from_law
 from proxops.interop.pettingzoo import parallel_env
+from proxops.interop.policies import policy_from_law
 
 PURSUER = "proxops.interop.gymnasium:proxops/Pursuer-v0"
 COARSE = {"simulation.control_period": "10 s"}

@@ -9,7 +9,7 @@ from interop.playing import NAVIGATION, assert_same_run, make_vec, play, short
 
 import proxops
 from proxops.compiled import LANES
-from proxops.interop import policy_from_law
+from proxops.interop.policies import policy_from_law
 
 
 @pytest.mark.parametrize("player", ["pursuer", "evader"])

@@ -47,7 +47,7 @@ def test_no_fixed_direction_beats_the_search(seed):
     scenario = proxops.load("paper", overrides)
     fixed = [
         least_acceleration(
-            scenario.true_orbit, scenario.game.duration, start, checked_goal(15.0, direction=way)
+            scenario.force_model, scenario.game.duration, start, checked_goal(15.0, direction=way)
         )
         for way in random.normal(size=(200, 3))
     ]

@@ -83,7 +83,7 @@ def test_a_stronger_evader_escapes_even_from_the_goal_itself():
         (AT_REST | {"simulation.dynamics": "two-body"}, escape.NONLINEAR),
         (AT_REST | ELLIPSE | {"game.model": "circular"}, escape.CIRCULAR_MODEL),
         (AT_REST | {"evader.spin": "[0, 0, 0.1] deg/s"}, escape.SPIN),
-        (AT_REST | AIR, escape.DRAG),
+        (AT_REST | AIR, "drag"),
         (AT_REST | {"thrusters.layout": "axes"}, escape.EXTRA_THRUST),
     ],
 )

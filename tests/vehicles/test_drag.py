@@ -91,7 +91,7 @@ def test_nrlmsis_gives_a_usual_density_and_a_saved_scenario_does_not_need_it(mon
     assert quiet.drag.density < 0.4 * active.drag.density
     (tmp_path / "saved.toml").write_text(active.to_toml())
     monkeypatch.setitem(sys.modules, "pymsis", None)
-    assert proxops.load(tmp_path / "saved.toml").air == active.air
+    assert proxops.load(tmp_path / "saved.toml").forces == active.forces
     with pytest.raises(proxops.InputError, match=r"\[atmosphere\]"):
         active.with_overrides({"drag.solar_flux": 151})
 

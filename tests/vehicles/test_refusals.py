@@ -47,5 +47,5 @@ def test_a_saved_scenario_reads_back_whole(example, tmp_path):
     scenario = proxops.load(example)
     (tmp_path / "saved.toml").write_text(scenario.to_toml())
     again = proxops.load(tmp_path / "saved.toml")
-    for name in ("thrusters", "navigation", "air", "tumble", "goal", "rules", "campaign"):
+    for name in ("thrusters", "navigation", "forces", "tumble", "goal", "rules", "campaign"):
         assert getattr(again, name) == getattr(scenario, name)

@@ -9,8 +9,8 @@ from scipy.stats import chi2
 
 import proxops
 from proxops.campaign.dispersion import draw
-from proxops.guidance.interface import EVADER
-from proxops.simulation import approaches, instruments
+from proxops.dynamics.states import EVADER
+from proxops.simulation import approaches
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.flight import Flight
 
@@ -42,15 +42,15 @@ def normalised_errors(scenario, runs, steps):
     """eᵀP⁻¹e at each of `steps`, against an evader that wanders just as the filter expects."""
     flight = Flight(scenario, runs, evader_law=EXTERNAL)
     flight.actuations[EVADER]["bound"], count = np.inf, len(runs)
-    covariance = flight._hardware[0].view(instruments._MEMORY)[0]["kalman"]["covariance"]
-    sensing, generator = covariance["sensing"], np.random.default_rng(runs.seed[0])
-    thrust, found = generator.normal(0, sensing["acceleration"], (count, 3)), []
+    covariance = flight.block["computer"]["navigator"]["covariance"]
+    generator = np.random.default_rng(runs.seed[0])
+    thrust, found = generator.normal(0, covariance["start_sigmas"][6], (count, 3)), []
     while flight.step < steps[-1]:
-        thrust = thrust + generator.normal(0, (2 * sensing["wander"]) ** 0.5, (count, 3))
+        thrust = thrust + generator.normal(0, (2 * covariance["process_noise"]) ** 0.5, (count, 3))
         flight.command(EVADER, thrust)
         flight.advance(1)
         if flight.step in steps:
-            estimate, truth = flight.views
+            estimate, truth = flight.navs
             guess = estimate["evader_acceleration"][:, :count].T
             error = np.c_[flight.states(estimate) - flight.states(truth), guess - thrust]
             spread = covariance["matrix"][:9, :9, :count].transpose(2, 0, 1)
@@ -94,10 +94,10 @@ def test_the_filter_starts_as_stated_and_learns_only_when_it_measures():
 def test_a_lidars_noise_grows_with_range():
     scenario = proxops.load("docking", LIDAR | {"pursuer.law": "coast", "game.duration": "10 s"})
     flight = Flight(scenario, draw(scenario, 0, 120).runs)
-    measured, errors = flight._hardware[0].view(instruments._MEMORY)[0]["measured"], []
+    reading, errors = flight.block["computer"]["navigator"]["sensors"][0]["reading"], []
     for _ in range(10):
         flight.advance(1)
-        errors += [(flight.states(measured) - flight.states(flight.views[EVADER]))[:, :3]]
+        errors += [(reading[:3] * reading[3]).T - flight.states(flight.navs[EVADER])[:, :3]]
     errors, distance = np.vstack(errors), np.linalg.norm(scenario.start[:3])
     along = errors @ scenario.start[:3] / distance
     across = np.sqrt(((errors**2).sum(axis=1) - along**2).mean() / 2)
@@ -116,7 +116,7 @@ def test_the_plans_margins_are_those_that_flights_need(sensor):
     flight, shares = Flight(scenario, draw(scenario, 0, 120).runs), []
     for cell, time in enumerate(path.problem.mesh.times[1:]):
         flight.advance(round((time - flight.time) / 2))
-        errors = (flight.states(flight.views[EVADER]) - path.states[cell + 1])[:, :3]
+        errors = (flight.states(flight.navs[EVADER]) - path.states[cell + 1])[:, :3]
         shares.append(3.5 * np.linalg.norm(errors, 2) / 120**0.5 / path.errors.position[cell])
     assert max(shares) < 1.25
     assert np.median(shares) > 0.5

@@ -7,21 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.constraints import (
-    Constraint,
-    Outside,
-    Route,
-    UnderLimit,
-    corridor_constraints,
-)
 from proxops.approach.drift_constraint import DriftsClear
 from proxops.approach.model import bent_step, model_about
 from proxops.approach.problem import Path
+from proxops.approach.separation_modes import SeparationMode
 from proxops.approach.subproblem import Subproblem, solved
-from proxops.rules.corridor import Corridor
+from proxops.rules.convex.constraint import Constraint, Linearisation
 from proxops.rules.keep_out import KeepOut
 from proxops.rules.rule import Rule
-from proxops.rules.speed_limit import SpeedLimit
 
 FAR_SHORT = 0.03  # a shortfall that more exact constraints will not make up
 _MOST_EXTENSIONS, _MOST_SETTLING = 5, 12
@@ -30,6 +23,14 @@ _LEEWAY = 1.5  # by which later steps may bring a cost down
 _FIRST_TURN = 0.7  # radians by which a choice of direction or phase may first move
 
 Solving = Callable[[], None]  # called before each program is solved
+
+
+class Route(NamedTuple):
+    """The choices that no convex program can make."""
+
+    entry: float = 0.0  # the time from which the path stays in the corridor's cone
+    side: tuple[float, ...] | None = None  # to pass on, where the path is now through a zone
+    mode: SeparationMode | None = None  # which way free drifts must miss a zone
 
 
 class Descent(NamedTuple):
@@ -108,7 +109,10 @@ class _Walk:
             found = solved(self.path, subproblem)
             if found is None or found.cost - found.penalty > _LEEWAY * self._descent.cutoff:
                 return None
-            extended = [constraint.extend(found) for constraint in subproblem.constraints]
+            extended = [
+                constraint.extend(found.states, found.impulses)
+                for constraint in subproblem.constraints
+            ]
             self.complete = not any(extended)
             # A path far from keeping the rules needs new constraints more than it needs exact ones.
             if self.complete or (attempt > 1 and found.shortfall > FAR_SHORT):
@@ -127,23 +131,27 @@ def _constraints(
     problem, constraints = path.problem, list[Constraint]()
     if not descent.rules:
         return constraints
-    tracked = path.errors
-    errors, times = problem.with_scatter(tracked), problem.mesh.times
-    # The solver's own error, and that of taking each cell for a cubic.
-    rounding = 1e-6 * problem.length + 1e-4
+    errors = problem.with_scatter(path.errors)
+    stops = [(each.time, each.centre) for each in problem.conditions if not each.choices]
+    about = Linearisation(
+        problem.mesh.times,
+        path.states,
+        errors.position,
+        errors.velocity,
+        errors.thrust,
+        back_off=0.0,
+        length=problem.length,
+        speed=problem.speed,
+        stops=[(0.0, np.array(problem.task.start)), *stops],
+        entry=route.entry,
+        side=route.side,
+        to_body=lambda: problem.to_body,
+    )
     for rule in descent.rules:
         extra = descent.back_offs.get(rule.name, 0.0)
-        back_offs = errors.position + extra + rounding
-        if isinstance(rule, Corridor):
-            constraints += corridor_constraints(path, rule, route, back_offs)
-        elif isinstance(rule, SpeedLimit):
-            constraints.append(UnderLimit(path, rule, errors, extra + 1e-6 * problem.speed))
-        elif isinstance(rule, KeepOut):
-            cells = np.flatnonzero((times[:-1] < rule.until) & (times[1:] > times[:-1]))
-            constraints.append(Outside(path, cells, rule, back_offs, route.side))
-            if rule.drift_time:
-                extra += 3e-3 * rule.terms.size  # the judge finds a drift's margin to about this
-                constraints.append(
-                    DriftsClear(path, rule, route.mode, tracked, extra, watched.get(rule.name))
-                )
+        constraints += rule.constraints(about._replace(back_off=extra))
+        if isinstance(rule, KeepOut) and rule.drift_time:
+            extra += 3e-3 * rule.terms.size  # the judge finds a drift's margin to about this
+            drifts = DriftsClear(path, rule, route.mode, path.errors, extra, watched.get(rule.name))
+            constraints.append(drifts)
     return constraints

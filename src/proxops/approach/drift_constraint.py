@@ -6,22 +6,25 @@ jump across the zone within a burn. Only the patches near the zone are given to 
 """
 
 import functools
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from proxops.approach.constraints import Constraint
 from proxops.approach.model import model_about
-from proxops.approach.planes import normals_of
-from proxops.approach.problem import Path, Problem, Unknowns
-from proxops.approach.propagation import drift_truly
+from proxops.approach.problem import Path, Problem
 from proxops.approach.separation_modes import SeparationMode, Sides
 from proxops.approach.tracking import Errors
-from proxops.compiled import Array
+from proxops.compiled import Array, Array1D, Array2D, Array3D, Memory, kernel, record_in
+from proxops.dynamics.algebra import state_of
+from proxops.dynamics.force_model import FORCE_MODEL, ForceModel
+from proxops.dynamics.free_drift import drifted
 from proxops.dynamics.linear import place
+from proxops.dynamics.propagator import Moment
+from proxops.rules.convex.constraint import Constraint, Unknowns
 from proxops.rules.convex.program import Affine, Program
+from proxops.rules.convex.separation import normals_of
 from proxops.rules.keep_out import KeepOut
-from proxops.rules.world import in_vacuum
 
 _MOST_PATCHES = 250_000
 # Of the price of a shortfall. A metre of height moves a drift by a hundred, and even so no other
@@ -76,13 +79,15 @@ class DriftsClear(Constraint):
         watched: np.ndarray | None,
     ) -> None:
         self.problem, self.zone, self.sheet = path.problem, zone, _sheet_of(path.problem, zone)
-        places = self._linear_places(path)
-        unmodelled = self._unmodelled(path, places, path.problem.task.world)
+        task, places = path.problem.task, self._linear_places(path.states, path.impulses)
+        unmodelled = self._unmodelled(path, places, task.model)
         self.offset = unmodelled - np.multiply(zone.centre, zone.terms.vector)
-        self.from_drag = None
-        if path.problem.task.density_error:
-            airless = in_vacuum(path.problem.task.world)
-            self.from_drag = (unmodelled - self._unmodelled(path, places, airless))[:, 1:, 0]
+        self.from_forces = []  # the error in each that the plan allows for
+        for force, share in zip(task.model.forces, task.force_errors, strict=False):
+            if share:
+                others = tuple(each for each in task.model.forces if each is not force)
+                without = self._unmodelled(path, places, replace(task.model, forces=others))
+                self.from_forces.append(share * (unmodelled - without)[:, 1:, 0])
         places = places + self.offset
         patches = np.concatenate([places[:, :-1], places[:, 1:]], axis=2)
         self.normals = (
@@ -108,17 +113,17 @@ class DriftsClear(Constraint):
         )
         return [(first, cells), (first + kick, cells), (states[cells + 1], cells + 1)]
 
-    def _linear_places(self, path: Path) -> Array:
-        origins = self._origins(path.states, path.impulses)
+    def _linear_places(self, states: Array, impulses: Array) -> Array:
+        origins = self._origins(states, impulses)
         constants = np.stack(
             [np.einsum("kij,kj->ki", self.sheet.back[at], x) for x, at in origins], axis=2
         )
         return (self.sheet.reach @ constants[:, None]).swapaxes(2, 3)
 
-    def _unmodelled(self, path: Path, places: Array, world: tuple[float, ...]) -> Array:
-        """What true gravity and drag add to the linear drifts of this path."""
+    def _unmodelled(self, path: Path, places: Array, model: ForceModel) -> Array:
+        """What true gravity and the forces add to the linear drifts of this path."""
         problem, (cells, samples, window, *_) = self.problem, self.sheet
-        if (problem.task.linear and not problem.task.has_air) or not len(cells):
+        if (problem.task.linear and not problem.task.model.forces) or not len(cells):
             return np.zeros_like(places)
         nodes = len(cells) + 1
         spans = np.column_stack(
@@ -126,15 +131,8 @@ class DriftsClear(Constraint):
         )
         true = np.zeros((nodes, len(samples), 3))
         states = np.ascontiguousarray(path.states[:nodes])
-        drift_truly(
-            np.array(world),
-            problem.mesh.times[:nodes],
-            states,
-            problem.model.evaders,
-            samples,
-            spans,
-            true,
-        )
+        times, evaders = problem.mesh.times[:nodes], problem.model.evaders
+        _drift_truly(model.memory(), times, states, evaders, samples, spans.astype(float), true)
         true *= self.zone.terms.vector
         first, last = (
             true[cells[:, None], window] - places[:, :, 0],
@@ -147,10 +145,8 @@ class DriftsClear(Constraint):
         task, sheet, cells = self.problem.task, self.sheet, self.sheet.cells
         slopes = (self.normals[:, :, None] @ sheet.reach[:, :-1])[:, :, 0] @ sheet.back[cells]
         back_offs = errors.along(slopes, cells)
-        if self.from_drag is not None:
-            back_offs = np.hypot(
-                back_offs, task.density_error * (self.normals * self.from_drag).sum(axis=2)
-            )
+        for error in self.from_forces:
+            back_offs = np.hypot(back_offs, (self.normals * error).sum(axis=2))
         if task.dispersion is not None:
             back_offs += np.linalg.norm(slopes @ self.problem.scatter.states[cells], axis=2)
         return back_offs
@@ -182,8 +178,8 @@ class DriftsClear(Constraint):
             )
         return slack * (1.0 / self.problem.length)
 
-    def extend(self, path: Path) -> bool:
-        places = self._linear_places(path) + self.offset
+    def extend(self, states: Array, impulses: Array) -> bool:
+        places = self._linear_places(states, impulses) + self.offset
         clearance = self._clearance(np.concatenate([places[:, :-1], places[:, 1:]], axis=2))
         known = np.where(self.watched, clearance, 0.0).min(axis=(1, 2), initial=0.0)
         overlooked = (0.05 if self.problem.rough else 2e-3) * self.zone.terms.size
@@ -224,3 +220,23 @@ def separated(path: Path, zone: KeepOut, mode: Sides, nodes: list[int]) -> bool:
     patches = np.stack([places[:, :-1], places[:, 1:]], axis=2)
     normals = mode.planes(patches, sheet.angles[nodes], zone.terms.size)
     return bool(((patches @ normals[..., None]) > 0.9 * zone.terms.size).all())
+
+
+@kernel
+def _drift_truly(
+    memory: Memory,
+    times: Array1D,
+    states: Array2D,
+    evaders: Array2D,
+    samples: Array1D,
+    windows: Array2D,
+    positions: Array3D,
+) -> None:
+    """Write where each node's state drifts to, at those `samples` that are in its window."""
+    model = record_in(memory, FORCE_MODEL)
+    for node in range(len(times)):
+        moment = Moment(times[node], state_of(states[node]), state_of(evaders[node]))
+        for at in range(int(windows[node, 0]), int(windows[node, 1])):
+            moment = drifted(model, moment, samples[at] - moment.time)
+            place = moment.relative.position
+            positions[node, at, 0], positions[node, at, 1], positions[node, at, 2] = place

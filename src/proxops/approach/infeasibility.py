@@ -16,9 +16,10 @@ from proxops.approach.mesh import FINE, mesh_for
 from proxops.approach.planner import plan
 from proxops.approach.problem import Problem
 from proxops.approach.task import Task
-from proxops.approach.verification import Judged, rows_of
+from proxops.approach.verification import Judged
 from proxops.rules.keep_out import KeepOut
 from proxops.rules.monitor import judge
+from proxops.rules.monitor.path import rows_of
 from proxops.rules.rule import Rule
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
@@ -74,10 +75,9 @@ def proof_against(task: Task) -> Proof | None:
             for rule in task.rules
             if not isinstance(rule, Waypoint)
         ]
-        rows = rows_of(task, state[None], np.zeros((0, 3)), problem.model.evaders[node])
-        margins = judge.least_margins(
-            rules, np.array(task.world), problem.mesh.times[[node]], rows
-        )[0]
+        rows = rows_of(task.model, state[None], np.zeros((0, 3)), 0.0, problem.model.evaders[node])
+        times = problem.mesh.times[[node]]
+        margins = judge.least_margins(rules, task.model.memory(), times, rows)[0]
         for rule, margin in zip(rules, margins.tolist(), strict=True):
             if margin < 0.0:
                 return BrokenAt(place, rule, margin)

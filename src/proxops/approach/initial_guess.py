@@ -4,8 +4,7 @@ import dataclasses
 
 import numpy as np
 
-from proxops.approach.constraints import Route
-from proxops.approach.descent import Descent, Solving, descend
+from proxops.approach.descent import Descent, Route, Solving, descend
 from proxops.approach.model import along_arcs, from_arcs
 from proxops.approach.problem import Path, Problem
 from proxops.approach.subproblem import Subproblem, solved

@@ -1,4 +1,4 @@
-"""How far a flight on real sensors strays from its plan: a linear covariance analysis.
+"""Linear covariance analysis: how far a flight on real sensors strays from its plan.
 
 The true error is the filter's error plus the estimate's own distance from the plan. The two are
 independent. The second shrinks under feedback, and grows by whatever each measurement teaches.
@@ -6,75 +6,79 @@ independent. The second shrinks under feedback, and grows by whatever each measu
 
 import math
 
-import numpy as np
-
-from proxops.compiled import Array, Memory, kernel, subroutine
+from proxops.compiled import (
+    Array,
+    Array1D,
+    Array2D,
+    Array3D,
+    Array4D,
+    Memory,
+    Record,
+    kernel,
+    record_in,
+    subroutine,
+)
 from proxops.dynamics.algebra import Vector, state_of, store, vector_of
 from proxops.dynamics.linear import Step, after, orbit_of, step_over
-from proxops.navigation.covariance import COVARIANCE, begin, measure, measure_velocity, propagate
-from proxops.navigation.sensing import is_due
+from proxops.dynamics.states import put_state
+from proxops.navigation.covariance import begin, time_update
+from proxops.navigation.ekf import measurement_update
+from proxops.navigation.navigator import NAVIGATOR, note_due
 
 
 @kernel
 def linear_covariance(
     memory: Memory,
-    orbit: Array,
-    times: Array,
-    states: Array,
-    thrusts: Array,
-    gains: Array,
-    strides: Array,
-    spreads: Array,
-    feedback: Array,
+    times: Array1D,
+    states: Array2D,
+    thrusts: Array2D,
+    gains: Array3D,
+    strides: Array1D,
+    spreads: Array4D,
+    feedback: Array1D,
+    estimate: Array2D,
 ) -> None:
     """Fill each cell's `spreads`, which are 6×6 covariances, and its largest `feedback` variance.
 
     A cell is crossed in about its `strides`. Its spreads are those at its start, where the position
-    is least sure, and at its end.
+    is least sure, and at its end. `estimate` begins as zeros, and carries the estimate's own.
     """
-    p, estimate = memory.view(COVARIANCE)[0], np.zeros((6, 6))
-    store(p.position, 0, vector_of(states[0]))
-    begin(p, 1)
+    navigator = record_in(memory, NAVIGATOR)
+    p, planned, orbit = navigator.covariance, navigator.estimate, navigator.propagator.model.orbit
+    planned.runs = 1
+    put_state(planned, 0, state_of(states[0]))
+    begin(p, planned)
     for cell in range(len(times) - 1):
         length, widest = times[cell + 1] - times[cell], 0.0
-        first, last = vector_of(states[cell]), vector_of(states[cell + 1])
+        first, last = state_of(states[cell]), state_of(states[cell + 1])
         steps = math.ceil(length / strides[cell])
         store(p.thrust, 0, vector_of(thrusts[cell]))
-        _total(spreads[cell, 0], estimate, p.matrix)
+        _add(spreads[cell, 0], estimate, p, 1.0)
         for done in range(1, steps + 1):
             stride, time = length / steps, times[cell] + length * done / steps
             step = step_over(orbit_of(orbit), time, stride)
-            propagate(p, step, stride)
+            put_state(planned, 0, first + (last + first * -1.0) * (done / steps))
+            time_update(p, planned, step, stride)
             feedback[cell] = max(feedback[cell], _regulate(estimate, step, gains[cell]))
             width = 0.0
             for axis in range(3):
                 width += estimate[axis, axis] + p.matrix[axis, axis, 0]
             if width > widest:
                 widest = width
-                _total(spreads[cell, 1], estimate, p.matrix)
-            if is_due(p.sensing, time - stride, time):
-                dilution = min(p.sensing.period / stride, 1.0)  # a stride may hold several
-                store(p.position, 0, first + (last - first) * (done / steps))
-                _add(estimate, p.matrix, 1.0)
-                measure(p, dilution)
-                if p.sensing.velocity[0] > 0.0:
-                    measure_velocity(p, dilution)
-                _add(estimate, p.matrix, -1.0)
-        _total(spreads[cell, 2], estimate, p.matrix)
+                _add(spreads[cell, 1], estimate, p, 1.0)
+            navigator.time = time - stride
+            if note_due(navigator, time):
+                _add(estimate, estimate, p, 1.0)
+                measurement_update(navigator, stride)
+                _add(estimate, estimate, p, -1.0)
+        _add(spreads[cell, 2], estimate, p, 1.0)
 
 
 @subroutine
-def _total(spread: Array, estimate: Array, matrix: Array) -> None:
+def _add(total: Array, estimate: Array, p: Record, sign: float) -> None:
     for row in range(6):
         for column in range(6):
-            spread[row, column] = estimate[row, column] + matrix[row, column, 0]
-
-
-@subroutine
-def _add(estimate: Array, matrix: Array, sign: float) -> None:
-    for row in range(6):
-        for column in range(6):
-            estimate[row, column] += sign * matrix[row, column, 0]
+            total[row, column] = estimate[row, column] + sign * p.matrix[row, column, 0]
 
 
 @subroutine

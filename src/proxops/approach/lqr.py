@@ -1,4 +1,4 @@
-"""The tracker's closed loop: its gain, and how it answers the evader and sensor noise."""
+"""LQR design of the tracker's gain, and how its closed loop answers the evader and sensor noise."""
 
 import functools
 from typing import NamedTuple
@@ -8,7 +8,7 @@ from scipy.linalg import solve_discrete_are
 
 from proxops.compiled import Array
 from proxops.dynamics.algebra import Blocks, dense
-from proxops.dynamics.linear import circular_step
+from proxops.dynamics.linear import LinearOrbit, step_over
 
 _CARRY, _PUSH = np.array([[1.0, 1.0], [0.0, 1.0]]), np.array([[0.5], [1.0]])  # of a free mass
 _SAMPLES = 256  # of a response, in each doubling of its age
@@ -19,7 +19,7 @@ class Sensors(NamedTuple):
 
     position_sigma: float
     velocity_sigma: float
-    wander: float  # the variance that the evader's acceleration gains in a second
+    process_noise: float  # the variance that the evader's acceleration gains in a second
 
 
 def _gain(carry: Array, push: Array, bandwidth: float) -> Array:
@@ -40,7 +40,7 @@ def _free_mass_gain(radians_a_period: float) -> Array:
 @functools.lru_cache(maxsize=256)
 def feedback_gain(bandwidth: float, period: float, mean_motion: float) -> Array:
     """The 3×6 matrix from an error in the state to the acceleration that is taken off."""
-    step = circular_step(mean_motion, period)
+    step = step_over(LinearOrbit(mean_motion), period, period)
     push = Blocks(*[step.position_response] * 2, *[step.velocity_response] * 2)
     return _gain(dense(step.transition), dense(push)[:, :3], bandwidth)
 
@@ -58,7 +58,7 @@ def loop_responses(bandwidth: float, period: float, sensors: Sensors | None) -> 
     update, noise = np.array([[1.0, 0.0], [0.0, 1.0], [0.0, -1.0]]), np.zeros(2)
     if sensors is not None:
         noise = np.array([sensors.position_sigma, sensors.velocity_sigma * period])
-        update = _filter_gain(model, noise, sensors.wander * period**5)
+        update = _filter_gain(model, noise, sensors.process_noise * period**5)
     truth = np.c_[carry, np.zeros((2, 3))] + push * (feedback + np.eye(5)[4])
     expected = np.c_[np.zeros((3, 2)), model] + np.r_[push, [[0.0]]] * (feedback + np.eye(5)[4])
     loop = np.r_[truth, expected + update @ (truth - expected[:2])]
@@ -78,13 +78,13 @@ def loop_responses(bandwidth: float, period: float, sensors: Sensors | None) -> 
     return np.array([worst * period**2, spread]) / period ** np.arange(3)
 
 
-def _filter_gain(model: Array, noise: Array, wander: float) -> Array:
+def _filter_gain(model: Array, noise: Array, process_noise: float) -> Array:
     """The Kalman filter's steady gain, by doubling, which copes with any ratio of the noises."""
     seen = np.eye(2, 3)
     carry, information, spread = (
         model.T,
         seen.T / noise**2 @ seen,
-        wander * np.outer(model[:, 2], model[:, 2]),
+        process_noise * np.outer(model[:, 2], model[:, 2]),
     )
     for _ in range(20):
         mixing = np.linalg.inv(np.eye(3) + information @ spread)

@@ -10,8 +10,7 @@ import numpy as np
 from proxops.approach.task import Task
 from proxops.compiled import Array
 from proxops.dynamics.linear import place
-from proxops.rules.corridor import Corridor
-from proxops.rules.keep_out import KeepOut
+from proxops.rules.corridor import MOST_TURN, Corridor
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 
@@ -20,7 +19,6 @@ MOST_CELLS = 600
 _FEWEST_RADIANS = 8.0  # a shorter game gets as many cells as one this long
 _GRADING = 0.5  # next to an event, a cell is at most this share of the time to it
 _FINEST = 0.01  # of the usual cell
-MOST_TURN = 0.5  # of the evader's body in a cell, where a cubic strays by 2e-4 of the range
 _MOST_TURNED = 80.0  # radians in all, which limits the number of such cells
 
 
@@ -58,7 +56,7 @@ def mesh_for(task: Task, angle: float, finest: float = math.inf) -> Mesh:
     """Cells of about `angle` radians of orbit, down to `finest` seconds beside each event."""
     waypoints = [time for each in task.rules_of(Waypoint) for time in each.window]
     events = np.unique([0.0, *waypoints, task.duration])
-    lapses = [zone.until for zone in task.rules_of(KeepOut) if zone.until < task.duration]
+    lapses = [time for rule in task.rules for time in rule.window if time < task.duration]
     spaced, exact = _spaced(task, angle, finest, events), np.union1d(events, lapses)
     if (turning := turning_span(task)) is not None:
         spaced = _for_turning(spaced, turning, min(2.0 * angle, MOST_TURN))

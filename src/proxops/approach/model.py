@@ -4,9 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.propagation import cross_cells
 from proxops.approach.task import Task
-from proxops.compiled import Array
+from proxops.compiled import Array, Array1D, Array2D, Array3D, Memory, kernel, record_in
+from proxops.dynamics.algebra import ZERO, state_of, vector_of, write_state
+from proxops.dynamics.force_model import FORCE_MODEL, Accelerations
+from proxops.dynamics.propagator import Moment, thrusted
 
 # Nudges to a position, a velocity and an impulse: far above rounding, and far below curvature.
 _NUDGES = np.repeat([1.0, 1e-3, 1e-3], 3)
@@ -29,11 +31,30 @@ class Model(NamedTuple):
         return chain
 
 
+@kernel
+def _cross_cells(
+    memory: Memory, times: Array1D, inputs: Array3D, evaders: Array2D, ends: Array3D
+) -> None:
+    """Fly each cell from each of its `inputs`, a state and an acceleration, to fill its `ends`.
+
+    `evaders` has the evader's inertial state at the first time, and gets it at the others.
+    """
+    model = record_in(memory, FORCE_MODEL)
+    for cell in range(len(times) - 1):
+        for each in range(inputs.shape[1]):
+            given = inputs[cell, each]
+            start = Moment(times[cell], state_of(given), state_of(evaders[cell]))
+            thrusts = Accelerations(vector_of(given[6:]), ZERO)
+            end = thrusted(model, start, thrusts, times[cell + 1] - times[cell])
+            write_state(ends[cell, each], 0, end.relative)
+            write_state(evaders[cell + 1], 0, end.evader)
+
+
 def flown(task: Task, times: Array, inputs: Array) -> tuple[Array, Array]:
     """Where each cell's `inputs` (states and accelerations) lead, and the evader's states."""
     evaders, ends = np.empty((len(times), 6)), np.empty((*inputs.shape[:2], 6))
-    evaders[0] = task.evader
-    cross_cells(np.array(task.world), times, np.ascontiguousarray(inputs), evaders, ends)
+    evaders[0] = task.model.evader
+    _cross_cells(task.model.memory(), times, np.ascontiguousarray(inputs), evaders, ends)
     return ends, evaders
 
 
@@ -52,7 +73,7 @@ def model_about(
     slopes = (ends[:, 1:] - ends[:, :1]).swapaxes(1, 2) / _NUDGES
     slopes[lengths == 0.0] = np.hstack([np.eye(6), np.eye(6, 3, -3)])
     offset = ends[:, 0] - np.einsum("kij,kj->ki", slopes, about)
-    forced = task.has_air or not task.linear  # otherwise the offset is only rounding
+    forced = bool(task.model.forces) or not task.linear  # otherwise the offset is only rounding
     return Model(slopes[:, :, :6], slopes[:, :, 6:], offset * forced, evaders)
 
 

@@ -10,15 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.approach.boundary_conditions import senses_of
-from proxops.approach.constraints import Route
-from proxops.approach.descent import FAR_SHORT, Descent, Solving, descend
+from proxops.approach.descent import FAR_SHORT, Descent, Route, Solving, descend
 from proxops.approach.initial_guess import unruled
 from proxops.approach.mesh import COARSE, FINE, Mesh, mesh_for, with_impulses
 from proxops.approach.problem import Path, Problem
 from proxops.approach.routes import Candidate, candidates, constraining, on_finer_mesh
 from proxops.approach.task import Task
 from proxops.approach.verification import Judged, is_flyable, judged
-from proxops.rules.rule import drift_time_of
 
 MOST_PROGRAMS = 600
 _MOST_JUDGEMENTS = 5
@@ -54,7 +52,7 @@ def plan(task: Task, solving: Solving = lambda: None, programs: int = MOST_PROGR
 
 
 def can_ease(task: Task) -> bool:
-    return task.sensors is not None and any(map(drift_time_of, task.rules))
+    return task.sensors is not None and any(rule.drift_time for rule in task.rules)
 
 
 def plan_with_less_margin(task: Task, solving: Solving) -> Judged | None:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from proxops.approach.rejoining import Rejoining, rejoining
 from proxops.approach.task import SIGMAS, Task
 from proxops.approach.tracking import Errors, tracking_errors
 from proxops.compiled import Array
-from proxops.rules.convex.program import Affine
 
 
 class Problem:
@@ -105,23 +103,3 @@ class Path:
         both = np.column_stack([np.interp(new, old, each) for each in np.c_[self.states, spent].T])
         both[0], both[-1] = np.r_[self.states[0], spent[0]], np.r_[self.states[-1], spent[-1]]
         return Path(problem, both[:, :6], np.diff(both[:, 6:], axis=0), self.choices)
-
-
-class Unknowns(NamedTuple):
-    """A program's states and each cell's impulse, with the price of missing a margin."""
-
-    states: Affine
-    impulses: Affine
-    price: float
-
-
-def hull_points(states: Any, lengths: Array) -> list:
-    """The Bézier points of each cell's path, which stays inside their hull."""
-    third = lengths[:, None] / 3.0
-    first, last = states[:-1], states[1:]
-    return [
-        first[:, :3],
-        first[:, :3] + first[:, 3:] * third,
-        last[:, :3] - last[:, 3:] * third,
-        last[:, :3],
-    ]

@@ -9,7 +9,7 @@ from proxops.approach.problem import Path
 from proxops.approach.task import Task
 from proxops.approach.verification import accelerations, states_at
 from proxops.dynamics.linear import place
-from proxops.guidance.reference import PIECE
+from proxops.guidance.planned import PIECE
 
 _PIECE_ANGLE = 0.12  # a cubic then strays by a ten-millionth of the path's size
 _SHARES = np.linspace(0.0, 1.0, 4)
@@ -53,7 +53,7 @@ def _believed(task: Task) -> np.ndarray:
         return np.eye(6)
     factor = np.zeros((6, 6)) if task.dispersion is None else np.array(task.dispersion)
     sensors, distance = task.sensors, math.hypot(*task.start[:3])
-    sigmas = [each or sensors.position_noise(distance) for each in sensors.start_position]
+    sigmas = [each + sensors.start_share * distance for each in sensors.start_position]
     spread, noise = factor @ factor.T, np.diag(np.square([*sigmas, *sensors.start_velocity]))
     return np.linalg.solve(spread + noise, spread).T
 

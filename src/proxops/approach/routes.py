@@ -8,17 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.constraints import Route, across
-from proxops.approach.descent import Descent, Solving, descend
+from proxops.approach.descent import Descent, Route, Solving, descend
 from proxops.approach.drift_constraint import separated
 from proxops.approach.initial_guess import WORTHWHILE
 from proxops.approach.mesh import turning_span
 from proxops.approach.problem import Path, Problem
 from proxops.approach.separation_modes import TIERS, Sides
 from proxops.approach.verification import least_margins
-from proxops.rules.corridor import Corridor
+from proxops.rules.corridor import Corridor, across
 from proxops.rules.keep_out import KeepOut
-from proxops.rules.rule import Rule, drift_time_of
+from proxops.rules.rule import Rule
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 
@@ -65,7 +64,7 @@ def candidates(plain: Path, solving: Solving, wide: bool) -> list[Candidate]:
 def on_finer_mesh(candidate: Candidate, problem: Problem, solving: Solving) -> Candidate:
     """Coarse cells blur the best time to enter, so it is sought again where that is cheap."""
     path, rules = candidate.path.on(problem), constraining(problem.task.rules)
-    if problem.task.rules_of(Corridor) and not any(map(drift_time_of, rules)):
+    if problem.task.rules_of(Corridor) and not any(rule.drift_time for rule in rules):
         search = _Search(rules, solving, False, 0.0)
         search.attempt(path, candidate.route, 4)
         search.move_entry(0.04)

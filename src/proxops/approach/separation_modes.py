@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.planes import normals_of
 from proxops.compiled import Array
+from proxops.rules.convex.separation import normals_of
 
 _BEHIND, _AHEAD = (0.0, -1.0, 0.0), (0.0, 1.0, 0.0)
 _BELOW, _ABOVE = (-1.0, 0.0, 0.0), (1.0, 0.0, 0.0)

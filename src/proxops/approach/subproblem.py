@@ -7,10 +7,10 @@ import numpy as np
 from scipy.linalg import null_space
 
 from proxops.approach.boundary_conditions import BoundaryCondition, on_ellipse
-from proxops.approach.constraints import Constraint
 from proxops.approach.model import Model
-from proxops.approach.problem import Path, Problem, Unknowns, hull_points
+from proxops.approach.problem import Path, Problem
 from proxops.compiled import Array
+from proxops.rules.convex.constraint import Constraint, Unknowns, hull_points
 from proxops.rules.convex.program import Affine, Program
 from proxops.rules.waypoint import Waypoint
 

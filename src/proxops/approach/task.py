@@ -7,12 +7,12 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.dynamics.attitude import Tumble
+from proxops.dynamics.force_model import ForceModel
 from proxops.dynamics.linear import LinearOrbit
 from proxops.game.goal import Goal
-from proxops.navigation.sensing import Sensing
+from proxops.navigation.navigator import FilterTuning
 from proxops.rules.ellipse import SafetyEllipse
 from proxops.rules.rule import Rule
-from proxops.rules.world import has_air, world_of
 
 SIGMAS = 3.5  # of noise and dispersions, that a plan allows for
 _Kind = TypeVar("_Kind")
@@ -22,8 +22,7 @@ _Kind = TypeVar("_Kind")
 class Task:
     """All in SI and RTN. It is made of tuples, so that a plan can be kept under it."""
 
-    world: tuple[float, ...]  # as `rules.world.world_of` reads it
-    evader: tuple[float, ...]  # its inertial state at the start
+    model: ForceModel
     start: tuple[float, ...]
     duration: float
     period: float  # for which each command is held
@@ -40,25 +39,18 @@ class Task:
     evader_bound: float = 0.0
     thrust_error: float = 0.0  # as a share of the thrust
     least_impulse: float = 0.0  # the Δv of the shortest pulse
-    drag: float = 0.0  # the most differential drag that is expected
-    density_error: float = 0.0  # as a share of the density
-    sensors: Sensing | None = None
+    force_errors: tuple[float, ...] = ()  # as a share of each
+    sensors: FilterTuning | None = None
     best_effort: bool = False  # free drifts keep only as much of their margin as they can
-    dispersion: tuple[tuple[float, ...], ...] | None = (
-        None  # F, where F Fᵀ is the start's covariance
-    )
+    dispersion: tuple[tuple[float, ...], ...] | None = None  # F, with F Fᵀ the start's covariance
 
     @property
     def orbit(self) -> LinearOrbit:
-        return LinearOrbit(*self.world[:3])
+        return self.model.orbit
 
     @property
     def linear(self) -> bool:
-        return self.world[3] == 0.0
-
-    @property
-    def has_air(self) -> bool:
-        return has_air(world_of(np.array(self.world)))
+        return self.model.linear
 
     def by_thruster(self, vectors: Array) -> Array:
         """The size of each thruster's part in `vectors`, along the last axis."""

@@ -14,10 +14,9 @@ from proxops.approach.linear_covariance import linear_covariance
 from proxops.approach.lqr import Sensors, feedback_gain, loop_responses
 from proxops.approach.mesh import Mesh
 from proxops.approach.task import SIGMAS, Task
-from proxops.compiled import Array, as_memory
+from proxops.compiled import Array, as_memory, new_record
 from proxops.dynamics.linear import place
-from proxops.navigation.covariance import new_covariance
-from proxops.navigation.sensing import Sensing
+from proxops.navigation.navigator import NAVIGATOR, FilterTuning, set_up_navigator
 from proxops.rules.waypoint import Waypoint
 
 # The gain is the lowest that holds the position within this share of the miss tolerance, plus this
@@ -98,9 +97,12 @@ def _steady_errors(task: Task, bandwidths: Array, ranges: Array) -> tuple[Array,
             [loop_responses(each, task.period, sensors) for each in bandwidths.tolist()]
         )
 
-    pushes, exact = task.evader_bound + task.density_error * task.drag, responses(None)
-    if task.sensors is None:  # with a filter, thrust errors are learnt, and are in its covariance
+    forces = zip(task.force_errors, task.model.bounds, strict=False)
+    pushes = task.evader_bound + sum(share * bound.differential for share, bound in forces)
+    exact = responses(None)
+    if task.sensors is None or task.sensors.reduced:  # the full filter learns the thrust's errors
         pushes += task.thrust_error * (task.evader_bound + _usual_thrust(task))
+    if task.sensors is None:
         found = np.broadcast_to(exact, (len(ranges), *exact.shape))
     else:
         each = [_as_if_every_step(task, task.sensors, distance) for distance in ranges.tolist()]
@@ -111,16 +113,17 @@ def _steady_errors(task: Task, bandwidths: Array, ranges: Array) -> tuple[Array,
     return (found[:, :, 0] + late).T * pushes, SIGMAS * found[:, :, 1].T
 
 
-def _as_if_every_step(task: Task, sensing: Sensing, distance: float) -> Sensors:
+def _as_if_every_step(task: Task, tuning: FilterTuning, distance: float) -> Sensors:
     """Noise is rounded up to one of a few sizes, so that a path needs few steady states."""
-    contact = sensing.position_noise(0.0)
-    sizes = math.ceil(math.log(sensing.position_noise(distance) / contact, _RATIO) - 1e-9)
-    thinned = math.sqrt(sensing.period / task.period)
+    contact = tuning.position_noise(0.0)
+    sizes = math.ceil(math.log(tuning.position_noise(distance) / contact, _RATIO) - 1e-9)
+    thinned = math.sqrt(tuning.period / task.period)
     position = contact * _RATIO**sizes * thinned
-    velocity = max(sensing.velocity) * thinned or 1e3 * position / task.period
+    velocity = tuning.velocity_noise() * thinned
+    velocity = velocity if math.isfinite(velocity) else 1e3 * position / task.period
     # A filter slower than any tracker is never steady within a flight.
     least = position**2 * task.period * (_SLOWEST * task.orbit.mean_motion) ** 6
-    return Sensors(position, velocity, max(sensing.wander, least))
+    return Sensors(position, velocity, max(tuning.process_noise, least))
 
 
 def _levels(
@@ -144,12 +147,12 @@ def _levels(
 
 
 def _spreads(
-    task: Task, sensing: Sensing, mesh: Mesh, states: Array, impulses: Array, bandwidths: Array
+    task: Task, tuning: FilterTuning, mesh: Mesh, states: Array, impulses: Array, bandwidths: Array
 ) -> tuple[Array, Array]:
     """Each cell's covariances at its start, its worst and its end, and its feedback's variance."""
     lengths, ranges = mesh.lengths, np.linalg.norm(states[:, :3], axis=1).tolist()
-    noise = np.array([sensing.position_noise(each) for each in ranges])
-    sharpness = sensing.wander / (np.minimum(noise[:-1], noise[1:]) ** 2 * sensing.period)
+    noise = np.array([tuning.position_noise(each) for each in ranges])
+    sharpness = tuning.process_noise / (np.minimum(noise[:-1], noise[1:]) ** 2 * tuning.period)
     shortest = max(task.period, task.duration / _MOST_STRIDES)
     strides = np.maximum(_STRIDE / np.maximum(bandwidths, sharpness ** (1.0 / 6.0)), shortest)
     # Over a long stride, the gain for a held command of that length has the same effect.
@@ -159,8 +162,11 @@ def _spreads(
     thrusts = impulses / np.where(lengths > 0.0, lengths, np.inf)[:, None]
     spreads, feedback = np.zeros((len(lengths), 3, 6, 6)), np.zeros(len(lengths))
     path = mesh.times, np.ascontiguousarray(states), thrusts
-    memory = as_memory(new_covariance(sensing))
-    linear_covariance(memory, np.array(task.orbit), *path, gains, holds, spreads, feedback)
+    navigator = new_record(NAVIGATOR)
+    set_up_navigator(navigator, task.model, tuning)
+    linear_covariance(
+        as_memory(navigator), *path, gains, holds, spreads, feedback, np.zeros((6, 6))
+    )
     return spreads, feedback
 
 
@@ -185,7 +191,7 @@ def _unforeseen(task: Task, mesh: Mesh, states: Array, rates: Array) -> Array:
         return np.zeros(len(rates))
     ranges, speeds = (_cell_most(np.linalg.norm(part, axis=1)) for part in np.hsplit(states, 2))
     lever = ranges + 6.0 * mesh.times[1:] * (rates * ranges + speeds)
-    return task.evader_bound * lever / np.linalg.norm(task.evader[:3])
+    return task.evader_bound * lever / np.linalg.norm(task.model.evader[:3])
 
 
 def _usual_thrust(task: Task) -> float:

@@ -7,11 +7,10 @@ import numpy as np
 
 from proxops.approach.model import flown
 from proxops.approach.problem import Path
-from proxops.approach.task import Task
 from proxops.compiled import Array
 from proxops.rules.monitor import judge
+from proxops.rules.monitor.path import NET, rows_of
 from proxops.rules.rule import Rule
-from proxops.rules.world import EVADER, LINEAR_COLUMNS, NET, NONLINEAR_COLUMNS, OWN
 
 _DEFECT = 0.01  # of a tolerance: by how much the cells may fail to join
 
@@ -32,21 +31,14 @@ def accelerations(path: Path) -> Array:
     return path.impulses / np.where(lengths > 0.0, lengths, np.inf)[:, None]
 
 
-def rows_of(task: Task, states: Array, thrust: Array, evaders: Array) -> Array:
-    rows = np.zeros((len(states), LINEAR_COLUMNS if task.linear else NONLINEAR_COLUMNS, 1))
-    rows[:, :NET, 0], rows[:-1, NET:LINEAR_COLUMNS, 0] = states, thrust
-    if not task.linear:
-        rows[:, EVADER:OWN, 0] = evaders
-    return rows
-
-
 def _rows(path: Path) -> Array:
-    return rows_of(path.problem.task, path.states, accelerations(path), path.problem.model.evaders)
+    model, evaders = path.problem.task.model, path.problem.model.evaders
+    return rows_of(model, path.states, accelerations(path), 0.0, evaders)
 
 
 def least_margins(path: Path, rules: Sequence[Rule]) -> tuple[Array, Array]:
     problem = path.problem
-    return judge.least_margins(rules, np.array(problem.task.world), problem.mesh.times, _rows(path))
+    return judge.least_margins(rules, problem.task.model.memory(), problem.mesh.times, _rows(path))
 
 
 def judged(path: Path) -> Judged:
@@ -57,9 +49,7 @@ def states_at(path: Path, places: Array) -> Array:
     """At each place: a cell's index, plus the share of it that has passed."""
     rows = _rows(path)
     sampled = rows[places.astype(int)]
-    judge.resample(
-        np.array(path.problem.task.world), path.problem.mesh.times, rows, places, sampled
-    )
+    judge.resample(path.problem.task.model.memory(), path.problem.mesh.times, rows, places, sampled)
     return sampled[:, :NET, 0]
 
 

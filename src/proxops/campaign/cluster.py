@@ -16,11 +16,11 @@ from proxops.campaign.dispersion import Batch
 from proxops.campaign.fingerprint import fingerprint
 from proxops.campaign.rows import Columns, fly
 from proxops.campaign.shipping import packed, unpacked
-from proxops.errors import InputError, quoted
+from proxops.errors import InputError, law_failure, quoted
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.approaches import Reference, reference_for, tracks_plan, with_plan
-from proxops.simulation.blame import law_failure
-from proxops.simulation.own_law import OwnLaws
+from proxops.simulation.approaches import Reference, reference_for, with_plan
+from proxops.simulation.own_laws import OwnLaws
 
 _STALL_SECONDS = 120.0  # longer than a worker takes to compile the kernels
 _DESERTED_SECONDS = 300.0  # in which a lost worker may be replaced
@@ -36,7 +36,7 @@ _log = logging.getLogger("proxops")
 class Cluster:
     def __init__(self, client: Any, scenario: Scenario, functions: OwnLaws) -> None:
         self._client = client
-        plan = reference_for(scenario) if tracks_plan(scenario) else None
+        plan = reference_for(scenario) if PURSUER_LAWS[scenario.pursuer.law].tracks_plan else None
         self._task = functools.partial(
             _fly_remotely, _installation(), scenario.resolved(), plan, packed(functions)
         )

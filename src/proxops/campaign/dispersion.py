@@ -10,20 +10,18 @@ from scipy.special import ndtri
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.runs.ignored import SCRIPT_KEYS
 from proxops.scenario.scenario import Scenario
-from proxops.scenario.tables import Campaign, Plan
+from proxops.scenario.table import ForceTable, kinds_of
+from proxops.scenario.tables import Campaign
 from proxops.simulation.dispersions import Runs
-from proxops.simulation.expectations import (
-    needs_full_filter,
-    plan_basis,
-    start_factor,
-    thrust_sigmas,
-)
+from proxops.simulation.expectations import plan_basis, start_factor
+from proxops.simulation.filter_tuning import without_campaign
 
 # Each run owns this many numbers of one Philox stream, which can jump to any of them. Each has a
 # fixed use, so adding a dispersion leaves the others as they were. Spare ones allow for more.
 _DRAWS = 32
 _START, _POINTING, _DIRECTION = slice(0, 6), slice(6, 9), slice(9, 12)
-_SCALE, _NOISE, _PERIOD, _LEAD_TIME, _LAW, _SEED, _FAILURE, _DENSITY = range(12, 20)
+_SCALE, _NOISE, _PERIOD, _LEAD_TIME, _LAW, _SEED, _FAILURE = range(12, 19)
+_FORCES = 19  # and on, one for each kind of force
 _RANGES = {"noise_scale": _NOISE, "evader_lead_time": _LEAD_TIME, "fails_at": _FAILURE}
 
 
@@ -58,9 +56,11 @@ def draw(scenario: Scenario, first: int, count: int) -> Batch:
     if campaign.evader_direction == "random":
         x, y, z = normal[:, _DIRECTION].T
         drawn["evader_direction"] = normal[:, _DIRECTION] / np.sqrt(x * x + y * y + z * z)[:, None]
-    if campaign.density_sigma:  # log-normal, since a density is never negative
-        factor = np.exp(campaign.density_sigma * normal[:, _DENSITY])
-        drawn["density_scale"] = np.minimum(nominal.density_scale * factor, 1e3)
+    drawn["force_scales"] = scales = nominal.force_scales.copy()
+    for column, table in zip(scales.T, scenario.force_tables.values(), strict=True):
+        if sigma := getattr(campaign, table.sigma_key, None):  # log-normal, so never negative
+            draws = normal[:, _FORCES + kinds_of(ForceTable).index(type(table))]
+            column[:] = np.minimum(column * np.exp(sigma * draws), 1e3)
     for name, slot in _RANGES.items():
         if span := getattr(campaign, name):
             drawn[name] = span[0] + (span[1] - span[0]) * uniform[:, slot]
@@ -78,7 +78,7 @@ def scenario_of_run(scenario: Scenario, index: int) -> Scenario:
     run = {name: values[0].tolist() for name, values in vars(runs).items()}
     overrides: dict[str, Any] = {
         "name": f"{scenario.name}, run {index}",
-        "campaign": None,
+        **without_campaign(scenario),
         "start.position": [f"{part!r} m" for part in run["start"][:3]],
         "start.velocity": [f"{part!r} m/s" for part in run["start"][3:]],
         "simulation.seed": run["seed"],
@@ -96,16 +96,13 @@ def scenario_of_run(scenario: Scenario, index: int) -> Scenario:
     if scenario.rules:
         overrides["start.dispersed"] = True
     if PURSUER_LAWS[scenario.pursuer.law].keeps_rules:  # so that it flies the campaign's one plan
-        basis = Plan.model_construct(**plan_basis(scenario)._asdict())
-        overrides["plan"] = basis.model_dump(exclude_none=True)
+        overrides["plan"] = plan_basis(scenario).model_dump(exclude_none=True)
     if scenario.navigation is not None:
         overrides["navigation.noise_scale"] = run["noise_scale"]
-    if needs_full_filter(scenario):  # which took these from the campaign
-        scale, pointing = thrust_sigmas(scenario)
-        overrides["navigation.thrust_scale_sigma"] = scale
-        overrides["navigation.pointing_sigma"] = f"{pointing!r} rad"
     if math.isfinite(run["fails_at"]):
         overrides["thrusters.fails_at"] = f"{run['fails_at']!r} s"
-    if scenario.drag is not None:
-        overrides["drag.density_scale"] = run["density_scale"]
+    for (heading, table), scale in zip(
+        scenario.force_tables.items(), run["force_scales"], strict=True
+    ):
+        overrides |= {f"{heading}.{table.scale_key}": scale} if table.scale_key else {}
     return scenario.self_contained().with_overrides(overrides)

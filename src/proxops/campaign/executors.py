@@ -12,7 +12,7 @@ from proxops.campaign.dispersion import Batch
 from proxops.campaign.rows import Columns, fly
 from proxops.errors import InputError, quoted, require_extra
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.own_law import OwnLaws
+from proxops.simulation.own_laws import OwnLaws
 
 _CONNECT_SECONDS = 10
 

@@ -15,7 +15,7 @@ from proxops.errors import quoted
 from proxops.runs.simulate import flown_with_remarks
 from proxops.runs.summary import DivergenceError
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.own_law import PLAYERS, OwnLaw, OwnLaws, fresh_copies
+from proxops.simulation.own_laws import PLAYERS, OwnLaw, OwnLaws, fresh_copies
 
 KEY = "functions"  # of the record, in campaign.json
 _ROUNDING = 1e-6  # of the result: another machine's linear algebra may differ by this much

@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from proxops.errors import InputError
-from proxops.guidance.reference import PIECE
+from proxops.guidance.planned import PIECE
 from proxops.simulation.approaches import Reference
 from proxops.textfiles import read_bytes
 

@@ -14,7 +14,7 @@ from proxops.scenario.scenario import Scenario
 _BEFORE_RECORDS = "0.1.0"  # the release that wrote format 1, when every law was at revision 1
 _ABOUT_Z = "J2 acted about the z axis of GCRF, and not about the true pole"
 _NOISE = "noise_revision"
-_OTHER_NOISE = "sensor noise was computed in another way"
+_OTHER_NOISE = "sensor noise was drawn or filtered in another way"
 
 
 def _revisions(scenario: Scenario) -> dict[str, dict[str, int]]:

@@ -8,15 +8,16 @@ import pyarrow as pa
 
 from proxops.campaign.dispersion import Batch, settings_of
 from proxops.compiled import LANES
-from proxops.guidance.interface import PURSUER
+from proxops.dynamics.states import PURSUER
 from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
+from proxops.scenario.table import ForceTable, kinds_of
 from proxops.scenario.vehicle_tables import Thrusters
 from proxops.simulation.configuration import EXTERNAL
+from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import has_diverged, outcome
-from proxops.simulation.own_flight import fly_functions
-from proxops.simulation.own_law import OwnLaws, fresh_copies
+from proxops.simulation.own_laws import OwnLaws, fly_functions, fresh_copies
 
 Columns = dict[str, np.ndarray]
 
@@ -31,8 +32,6 @@ INPUTS = {
     "evader_period": ["evader_period_s"],
     "evader_lead_time": ["evader_lead_time_s"],
 }
-# Under each key of [campaign], a field and a column that is there only when that key is given.
-DRAWN_INPUTS = {"fails_at": ("fails_at", "fails_at_s"), "density_sigma": ("density_scale",) * 2}
 _SCALAR_OUTPUTS = (
     *("miss_m", "terminal_speed_m_s", "speed_error_m_s", "saturated_fraction"),
     *("pursuer_cost_m2_s3", "total_cost_m2_s3", "pursuer_peak_acceleration_m_s2"),
@@ -44,19 +43,24 @@ _VECTOR_OUTPUTS = {
 }
 
 
-def _drawn_inputs(scenario: Scenario) -> list[tuple[str, ...]]:
-    return [each for key, each in DRAWN_INPUTS.items() if getattr(settings_of(scenario), key)]
+def _drawn_inputs(scenario: Scenario, runs: Runs) -> Columns:
+    """Those that have a column only where [campaign] disperses them."""
+    campaign, tables = settings_of(scenario), scenario.force_tables.values()
+    forces = zip(tables, runs.force_scales.T, strict=True)
+    return ({"fails_at_s": runs.fails_at} if campaign.fails_at else {}) | {
+        table.scale_key: scales for table, scales in forces if getattr(campaign, table.sigma_key, 0)
+    }
 
 
 def input_columns(table: pa.Table) -> list[str]:
-    drawn = (name for _, name in DRAWN_INPUTS.values() if name in table.column_names)
-    return [*chain(*INPUTS.values()), *drawn]
+    drawn = ["fails_at_s", *(kind.scale_key for kind in kinds_of(ForceTable))]
+    return [*chain(*INPUTS.values()), *(name for name in drawn if name in table.column_names)]
 
 
 def column_types(scenario: Scenario) -> dict[str, pa.DataType]:
     """The columns of `table_of`, known without flying."""
     numbers = [*_SCALAR_OUTPUTS, *chain(*INPUTS.values(), *_VECTOR_OUTPUTS.values())]
-    numbers += [name for _, name in _drawn_inputs(scenario)]
+    numbers += _drawn_inputs(scenario, Runs.nominal(scenario))
     thrusters, whole = scenario.thrusters or Thrusters(), ["index", "seed"]
     numbers += [] if thrusters.propellant is None else ["propellant_out_s"]
     whole += [] if thrusters.minimum_pulse is None else ["pulses"]
@@ -119,7 +123,7 @@ def table_of(scenario: Scenario, batch: Batch, outputs: Columns) -> pa.Table:
     }
     for field, names in INPUTS.items():
         columns |= zip(names, getattr(batch.runs, field).reshape(count, -1).T, strict=True)
-    columns |= {name: getattr(batch.runs, field) for field, name in _drawn_inputs(scenario)}
+    columns |= _drawn_inputs(scenario, batch.runs)
     for name, values in outputs.items():
         if name not in columns:
             parts = values.reshape(count, -1).T

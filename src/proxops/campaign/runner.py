@@ -21,14 +21,19 @@ from proxops.campaign.rows import block_width, input_columns, table_of
 from proxops.compiled import LANES
 from proxops.errors import InputError, quoted
 from proxops.folders import SUMMARY
-from proxops.guidance.registry import REPLACED
+from proxops.guidance.registry import PURSUER_LAWS, REPLACED
 from proxops.notation import seconds
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.approaches import reference_for, tracks_plan, with_plan
+from proxops.simulation.approaches import reference_for, with_plan
 from proxops.simulation.configuration import EXTERNAL
-from proxops.simulation.own_law import Function, OwnLaws, own_laws
-from proxops.simulation.replaced import refuse_missing_functions, with_replaced
+from proxops.simulation.own_laws import (
+    Function,
+    OwnLaws,
+    own_laws,
+    refuse_missing_functions,
+    with_replaced,
+)
 from proxops.textfiles import json_text, write_texts
 
 _LOG = logging.getLogger("proxops")
@@ -69,7 +74,7 @@ def run_campaign(
     if folder is not None:
         scenario = store.as_begun(folder, scenario)
         unplanned = store.runs_without_plan(folder, scenario)
-    if tracks_plan(scenario):
+    if PURSUER_LAWS[scenario.pursuer.law].tracks_plan:
         scenario = with_plan(scenario, reference_for(scenario))
     # Before the folder is touched, since the trial is how a function is known.
     trial = trial_summary(scenario, functions) if functions else None

@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 
 from proxops.errors import InputError, quoted
-from proxops.simulation.own_law import OwnLaws
+from proxops.simulation.own_laws import OwnLaws
 
 
 def packed(functions: OwnLaws) -> bytes:

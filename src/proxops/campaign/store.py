@@ -18,9 +18,10 @@ from proxops.campaign.provenance import change_since, has_same_tracker, provenan
 from proxops.campaign.rows import column_types
 from proxops.errors import InputError, quoted
 from proxops.folders import CAMPAIGN, SCENARIO, SUMMARY, refuse_other_results
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.approaches import Reference, reference_for, tracks_plan, with_plan
+from proxops.simulation.approaches import Reference, reference_for, with_plan
 from proxops.textfiles import json_text, read_json, replacing
 
 FORMAT = 3
@@ -65,7 +66,13 @@ def with_saved_plan(folder: Path, scenario: Scenario) -> Scenario:
 def runs_without_plan(folder: Path, scenario: Scenario) -> int:
     """How many of the saved runs flew a plan that the folder does not hold."""
     runs = runs_saved(folder)
-    return runs if runs and tracks_plan(scenario) and not _saved_plan(folder, scenario) else 0
+    return (
+        runs
+        if runs
+        and PURSUER_LAWS[scenario.pursuer.law].tracks_plan
+        and not _saved_plan(folder, scenario)
+        else 0
+    )
 
 
 def as_begun(folder: Path, scenario: Scenario) -> Scenario:
@@ -110,7 +117,7 @@ def _write_description(folder: Path, scenario: Scenario, record: functions.Recor
     marker = {"format": FORMAT, "kind": "campaign"} | provenance_of(scenario)
     marker |= {functions.KEY: record} if record else {}
     files = {}
-    if tracks_plan(scenario):
+    if PURSUER_LAWS[scenario.pursuer.law].tracks_plan:
         plan = reference_for(scenario)
         saved = _saved_plan(folder, scenario) if runs_saved(folder) else None
         if saved is None:

@@ -9,6 +9,7 @@ from proxops.cli import (
     campaign,
     check,
     compare,
+    compile,
     example,
     gauntlet,
     paper,
@@ -18,9 +19,8 @@ from proxops.cli import (
     run,
 )
 from proxops.cli.startup import tune_process
-from proxops.cli.terminal import note
-from proxops.errors import InputError
-from proxops.simulation.blame import law_failure
+from proxops.cli.terminal import note, status
+from proxops.errors import InputError, law_failure
 
 app = typer.Typer(
     help="Guide one spacecraft to another that may manoeuvre, arriving at a chosen speed.",
@@ -41,6 +41,7 @@ for _command in (
     campaign.campaign,
     replay.replay,
     report.report,
+    compile.compile,
 ):
     app.command()(_command)
 
@@ -63,13 +64,19 @@ def _options(
 
 
 class _Notices(logging.Handler):
+    compiled = 0
+
     def emit(self, record: logging.LogRecord) -> None:
-        note(record.getMessage())
+        if (compiling := getattr(record, "compiling", None)) is not None:
+            self.compiled += not compiling
+            status(f"{record.getMessage()} ({self.compiled} done)" if compiling else "")
+        elif record.levelno >= logging.INFO:
+            note(record.getMessage())
 
 
 def _show_notices() -> None:
     logger = logging.getLogger("proxops")
-    logger.setLevel(logging.INFO)
+    logger.setLevel(logging.DEBUG)
     logger.handlers[:], logger.propagate = [_Notices()], False
 
 

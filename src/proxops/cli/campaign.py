@@ -41,7 +41,7 @@ def campaign(
     """Fly many dispersed runs, and report how often they succeed."""
     loaded, functions = match_from(scenario, settings, pursuer, evader)
     from proxops.campaign.runner import run_campaign
-    from proxops.simulation.own_law import PLAYERS
+    from proxops.simulation.own_laws import PLAYERS
     from proxops.words import campaign as words
     from proxops.words.cards import notes_of
 

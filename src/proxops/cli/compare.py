@@ -47,7 +47,7 @@ def compare(
     if not vary:
         raise InputError(f"There is nothing to compare. Add a key and its values, like {_EXAMPLE}.")
     base, functions = match_from(scenario, settings, pursuer, evader)
-    from proxops.simulation.replaced import with_replaced
+    from proxops.simulation.own_laws import with_replaced
     from proxops.studies.compare import combinations_of, fly_combination
     from proxops.words import compare as words
 

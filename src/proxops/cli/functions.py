@@ -8,11 +8,10 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from proxops.errors import InputError, quoted, suggestion
-from proxops.simulation.blame import described
+from proxops.errors import InputError, described, quoted, suggestion
 
 if TYPE_CHECKING:
-    from proxops.simulation.own_law import OwnLaw
+    from proxops.simulation.own_laws import OwnLaw
 
 _FORM = "Write it like mylaw:steer, for the function steer in mylaw.py."
 
@@ -28,7 +27,7 @@ def law_from(value: Any) -> Any:
 
 
 def _function(text: str) -> "OwnLaw":
-    from proxops.simulation.own_law import own_law
+    from proxops.simulation.own_laws import own_law
 
     source, _, name = text.rpartition(":")
     if not source or not all(part.isidentifier() for part in name.split(".")):

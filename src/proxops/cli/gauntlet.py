@@ -30,8 +30,8 @@ def gauntlet(
 ) -> None:
     """Fly a scenario against thirty evaders and the best one, and show who is reached."""
     loaded, functions = match_from(scenario, settings)
-    from proxops.guidance.interface import EVADER, PURSUER
-    from proxops.simulation.replaced import with_replaced
+    from proxops.dynamics.states import EVADER, PURSUER
+    from proxops.simulation.own_laws import with_replaced
     from proxops.studies.gauntlet import gauntlet as fly_gauntlet
     from proxops.words import gauntlet as words
     from proxops.words.rules import least_margin_lines

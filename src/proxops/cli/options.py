@@ -11,7 +11,7 @@ from proxops.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from proxops.scenario.scenario import Scenario
-    from proxops.simulation.own_law import OwnLaw
+    from proxops.simulation.own_laws import OwnLaw
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or the name of an example.")

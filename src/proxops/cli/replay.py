@@ -32,7 +32,7 @@ def replay(
     from proxops.campaign.functions import names_in, record_of, trial_summary
     from proxops.campaign.result import checked_run
     from proxops.guidance.registry import REPLACED
-    from proxops.simulation.own_law import own_laws
+    from proxops.simulation.own_laws import own_laws
 
     scenario = store.with_saved_plan(folder, store.saved_scenario(folder))
     given = ((scenario.pursuer, pursuer), (scenario.evader, evader))

@@ -19,7 +19,7 @@ from proxops.folders import REPORT
 
 if TYPE_CHECKING:
     from proxops.scenario.scenario import Scenario
-    from proxops.simulation.own_law import OwnLaws
+    from proxops.simulation.own_laws import OwnLaws
 
 
 def run(
@@ -40,7 +40,7 @@ def fly_and_show(
     from proxops.runs import storage
     from proxops.runs.result import result_texts
     from proxops.runs.simulate import flown_with_remarks
-    from proxops.simulation.replaced import as_flown
+    from proxops.simulation.own_laws import as_flown
     from proxops.words import run as words
     from proxops.words.cards import notes_of
 

@@ -1,16 +1,24 @@
 """Printing. Users' text passes through here as plain text, never as markup or control codes."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from rich.console import Console
+from rich.control import Control
+from rich.markup import escape
+from rich.segment import ControlType
 from rich.table import Table
 from rich.text import Text
 
 from proxops.textfiles import json_text, printable
 
 Progress = Callable[[int, int], None]  # called with the work done so far, and all the work
+
+_PAUSE = 10.0  # seconds between lines of status
+_last_status = 0.0
+_bars: list[Callable[[str], None]] = []  # how to put a status on each bar that is showing
 
 
 def _plain(text: str, style: str = "") -> Text:
@@ -24,6 +32,20 @@ def say(text: str = "", style: str = "") -> None:
 def note(text: str, style: str = "dim") -> None:
     """A line on standard error, which leaves standard output to the result."""
     Console(stderr=True).print(_plain(text, style), soft_wrap=True)
+
+
+def status(text: str) -> None:
+    """A line that the next replaces. With no terminal, one is kept every few seconds."""
+    global _last_status
+    console = Console(stderr=True)
+    if _bars:
+        _bars[-1](text)
+    elif console.is_terminal:
+        console.control(Control(ControlType.CARRIAGE_RETURN, (ControlType.ERASE_IN_LINE, 2)))
+        console.print(_plain(text[: console.width - 1], "dim"), end="")
+    elif text and time.monotonic() - (_last_status := _last_status or time.monotonic()) > _PAUSE:
+        _last_status = time.monotonic()
+        note(text)
 
 
 def say_json(value: Any) -> None:
@@ -85,4 +107,9 @@ def progress(description: str) -> Iterator[Progress]:
                 last_line, left = bar.get_time(), bar.tasks[0].time_remaining
                 note(f"{description}: {done} of {total}" + (f", {left:.0f} s left" if left else ""))
 
-        yield update
+        if console.is_terminal:
+            _bars.append(lambda text: bar.update(task, description=escape(text or description)))
+        try:
+            yield update
+        finally:
+            _bars.clear()

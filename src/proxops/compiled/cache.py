@@ -8,6 +8,7 @@ import contextlib
 import functools
 import hashlib
 import logging
+import opcode
 import os
 import sys
 import uuid
@@ -26,11 +27,12 @@ CALLED_BY_NUMBER: dict[Any, int] = {}
 # These define operators and instructions, which compiled code uses without naming them.
 _TAUGHT = (
     *("compiled/__init__", "compiled/hooks", "compiled/linking", "compiled/packs"),
-    *("compiled/records", "dynamics/algebra"),
+    *("compiled/records", "compiled/formulas", "dynamics/algebra"),
 )
 _SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "DEBUGINFO_DEFAULT")
-_LIBRARIES = ("math", "numpy", "numba", "operator", "builtins", "typing")
+_FIXED = ("math.", "numpy.", "numba.", "operator.", "proxops.compiled.")  # by the toolchain
 _BESIDE_SOURCE = Path(__file__).parents[1] / "__pycache__"
+_LOAD_GLOBAL = opcode.opmap["LOAD_GLOBAL"]
 _CHECKSUM = hashlib.sha256().digest_size
 
 _log = logging.getLogger("proxops")
@@ -58,10 +60,15 @@ def _bytecode(code: CodeType, docstring: str | None = None) -> tuple:
     return code.co_code, code.co_names, code.co_argcount, inner
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+def _names(code: CodeType, only_globals: bool) -> Iterator[str]:
+    """Those that it uses. `dis` would take longer to find the globals than the cache to load."""
+    if only_globals and len(code.co_names) < 128:  # so that each argument is a single byte
+        steps = zip(code.co_code[::2], code.co_code[1::2], strict=True)
+        yield from (code.co_names[at >> 1] for step, at in steps if step == _LOAD_GLOBAL)
+    else:
+        yield from code.co_names
     for inner in code.co_consts:
-        yield from _names(inner) if isinstance(inner, CodeType) else ()
+        yield from _names(inner, only_globals) if isinstance(inner, CodeType) else ()
 
 
 def _source_of(function: FunctionType) -> str:
@@ -77,15 +84,15 @@ def _source_of(function: FunctionType) -> str:
 @functools.cache
 def _own_source(function: FunctionType) -> tuple[str, list[FunctionType]]:
     """The same with its callees only named, and then those callees."""
-    names, callees = sorted(set(_names(function.__code__))), list[FunctionType]()
-    used = [function.__globals__[name] for name in names if name in function.__globals__]
+    code, known, callees = function.__code__, function.__globals__, list[FunctionType]()
+    used = [known[name] for name in sorted(set(_names(code, True))) if name in known]
     used += [cell.cell_contents for cell in function.__closure__ or ()]
     for module in used:  # which grows, to take in the modules of a module
-        if isinstance(module, ModuleType) and module.__name__.split(".")[0] not in _LIBRARIES:
-            members = (vars(module)[name] for name in names if name in vars(module))
+        if isinstance(module, ModuleType) and not f"{module.__name__}.".startswith(_FIXED):
+            members = (vars(module)[name] for name in _names(code, False) if name in vars(module))
             used += [each for each in members if not any(each is other for other in used)]
     given = _described((*used, function.__defaults__, *function.__annotations__.values()), callees)
-    return _digest(_bytecode(function.__code__, function.__doc__), given), callees
+    return _digest(_bytecode(code, function.__doc__), given), callees
 
 
 def _described(value: Any, callees: list[FunctionType]) -> object:
@@ -94,7 +101,7 @@ def _described(value: Any, callees: list[FunctionType]) -> object:
         if value in CALLED_BY_NUMBER:
             annotations = tuple(value.__annotations__.values())
             return CALLED_BY_NUMBER[value], _described(annotations, callees)
-        callees += [] if str(value.__module__).split(".")[0] in _LIBRARIES else [value]
+        callees += [] if f"{value.__module__}.".startswith(_FIXED) else [value]
         return name_of(value)
     if isinstance(value, np.ndarray):
         return _layout(value.dtype), value.shape, hashlib.sha256(value.tobytes()).digest()

@@ -1,7 +1,8 @@
 """Every use of Numba's private names.
 
-The first two hooks only shorten compiling. Where one is missing, Numba's own way is used. The rest
-have no substitute, and are why pyproject.toml sets a ceiling on Numba's version.
+`_pipeline` and `share_between_callers` only shorten compiling. Where a name that they need is
+missing, Numba's own way is used. The rest have no substitute, and are why
+pyproject.toml sets a ceiling on Numba's version.
 """
 
 import contextlib
@@ -15,19 +16,20 @@ from numba.core import codegen, compiler, registry, serialize
 from numba.core.typing import templates
 from numba.extending import lower_builtin
 
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# Passes for closures, `with` blocks and whole-array expressions, none of which our code has.
+_NEEDLESS = ("InlineClosureLikes", "MakeFunctionToJitFunction", "WithLifting", "NopythonRewrites")
 
 
-def _callee_pipeline() -> dict[str, Any]:
+def _pipeline(is_callee: bool) -> dict[str, Any]:
     """Numba would optimise and assemble each function with all its callees, and then again within
-    each caller up the chain. This leaves that to the kernel at the top.
+    each caller up the chain. This does it once, in the kernel or stage at the top.
     """
     library: Any = getattr(codegen, "JITCodeLibrary", None)
     replaced = ("_optimize_functions", "_optimize_final_module", "_finalize_final_module")
     if not all(hasattr(library, name) for name in replaced):
         return {}
 
-    class Unassembled(library):
+    class Kernel(library):
         def _optimize_functions(self, module: Any) -> None:
             try:
                 module.data_layout = self._codegen._data_layout
@@ -39,6 +41,14 @@ def _callee_pipeline() -> dict[str, Any]:
                 super()._optimize_functions(module)
 
         def _optimize_final_module(self) -> None:
+            try:
+                passes, builder = self._codegen._module_pass_manager()
+            except (AttributeError, TypeError):
+                return super()._optimize_final_module()
+            passes.run(self._final_module, builder)
+
+    class Callee(Kernel):
+        def _optimize_final_module(self) -> None:
             pass
 
         def _finalize_final_module(self) -> None:
@@ -48,17 +58,28 @@ def _callee_pipeline() -> dict[str, Any]:
         def codegen(self) -> Any:
             return SimpleNamespace(set_env=lambda *_: None)  # there is no machine code to bind
 
-    class CalleeCompiler(compiler.Compiler):
+    class Compiler(compiler.Compiler):
         def define_pipelines(self) -> list[Any]:
-            state = self.state
+            state, kind = self.state, Callee if is_callee else Kernel
             with contextlib.suppress(AttributeError, TypeError):
-                state.library = Unassembled(state.targetctx.codegen(), state.func_id.func_qualname)
-            return super().define_pipelines()
+                state.library = kind(state.targetctx.codegen(), state.func_id.func_qualname)
+                state.library.enable_object_caching()
+            pipelines = super().define_pipelines()
+            for each in pipelines:
+                each.passes[:] = [step for step in each.passes if step[0].__name__ not in _NEEDLESS]
+            return pipelines
 
-    return {"pipeline_class": CalleeCompiler}
+    return {"pipeline_class": Compiler}
 
 
-CALLEE_OPTIONS = OPTIONS | _callee_pipeline()
+_PIPELINES = {is_callee: _pipeline(is_callee) for is_callee in (False, True)}
+
+
+def options_for(function: Callable[..., Any], is_callee: bool) -> dict[str, Any]:
+    """Our code allocates nothing unless it says so, and then needs no counting of references."""
+    counted = hasattr(function, "allocates") or not str(function.__module__).startswith("proxops.")
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": counted}
+    return options if counted else options | _PIPELINES[is_callee]
 
 
 class _ForAnyCaller(dict):

@@ -59,7 +59,7 @@ def signature_of(function: Callable[..., Any]) -> Any:
 
 def dispatcher_for(function: Callable[..., Any], is_stage: bool = False) -> Any:
     options = {"no_cpython_wrapper": True} if is_stage else {"nogil": True}
-    dispatcher = numba.njit(**options, **hooks.OPTIONS)(function)
+    dispatcher = numba.njit(**options, **hooks.options_for(function, is_callee=False))(function)
     if not numba.config.DISABLE_JIT:
         hooks.keep_in(dispatcher, Store(function, is_stage))
     if not is_stage:

@@ -24,6 +24,7 @@ Array4D = Annotated[Array, types.float64[:, :, :, ::1]]
 # Runs in a block. As a constant it fixes every stride, which lets LLVM vectorise over runs. Rows
 # are an odd number of cache lines apart, so that they do not compete for the same cache sets.
 LANES = 120
+FLOAT = np.dtype(np.float64)
 LANE_VALUES = (np.float64, (LANES,))
 LANE_VECTORS = (np.float64, (3, LANES))
 
@@ -58,7 +59,7 @@ def new_record(dtype: np.dtype, **values: Any) -> Record:
 
 
 def as_memory(record: Record) -> Memory:
-    """A record's own bytes, which cross from Python to a kernel far faster than it does."""
+    """The bytes of a `new_record`, which cross from Python to a kernel far faster than it does."""
     return cast(Memory, record.base.view(np.uint8))
 
 
@@ -90,7 +91,9 @@ def _emit_array(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     for size in shape[:0:-1]:
         strides.insert(0, builder.mul(strides[0], size))
     data = builder.bitcast(builder.gep(data, [values[1]]), element.as_pointer())
-    context.populate_array(array, data, shape, strides, strides[-1], meminfo=None)
+    context.populate_array(
+        array, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
+    )
     return array._getvalue()
 
 

@@ -6,16 +6,16 @@ Tuples live in registers: the loops over runs allocate nothing, and so they vect
 
 from __future__ import annotations
 
-import math
+import functools
 import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
-from numba.extending import overload
 
-from proxops.compiled import Array, hooks, inlined
-from proxops.compiled.packs import spread
+from proxops.compiled import Array, formula
+from proxops.compiled.formulas import teach_by_formula
+from proxops.compiled.packs import spread, sqrt
 
 _Operand = TypeVar("_Operand")
 
@@ -93,7 +93,7 @@ class Blocks(NamedTuple):
         return _multiply(self, other)
 
 
-_RULES: dict[tuple[Any, type, type], Callable[[Any, Any], Any]] = {
+_RULES: dict[tuple[Any, ...], Callable[[Any, Any], Any]] = {
     (operator.add, Vector, Vector): lambda a, b: Vector(a.x + b.x, a.y + b.y, a.z + b.z),
     (operator.sub, Vector, Vector): lambda a, b: Vector(a.x - b.x, a.y - b.y, a.z - b.z),
     (operator.mul, Vector, float): lambda a, b: Vector(a.x * b, a.y * b, a.z * b),
@@ -132,17 +132,13 @@ _RULES: dict[tuple[Any, type, type], Callable[[Any, Any], Any]] = {
 }
 
 
-def _teach_numba(operation: Callable[[Any, Any], Any]) -> None:
-    @overload(operation, strict=False, jit_options=hooks.CALLEE_OPTIONS | {"forceinline": True})
-    def rule(a: Any, b: Any) -> Callable[[Any, Any], Any] | None:
-        left, right = (_kind(getattr(operand, "instance_class", None)) for operand in (a, b))
-        return _RULES.get((operation, left, right))
-
-    hooks.share_between_callers()
+def _rule_for(operation: Any, *operands: Any) -> Callable[[Any, Any], Any] | None:
+    kinds = (_kind(getattr(operand, "instance_class", None)) for operand in operands)
+    return _RULES.get((operation, *kinds))
 
 
 for _operation in (operator.add, operator.sub, operator.mul, operator.matmul):
-    _teach_numba(_operation)
+    teach_by_formula(_operation, functools.partial(_rule_for, _operation))
 
 Rows = tuple[Vector, Vector, Vector]  # a full 3×3 matrix, such as a set of axes
 
@@ -150,89 +146,100 @@ ZERO = Vector(0.0, 0.0, 0.0)
 IDENTITY = Matrix(1.0, 0.0, 0.0, 1.0, 1.0)
 
 
-@inlined
+@formula
 def dot(a: Vector, b: Vector) -> float:
     return a.x * b.x + a.y * b.y + a.z * b.z
 
 
-@inlined
+@formula
 def norm(a: Vector) -> float:
-    return math.sqrt(dot(a, a))
+    return sqrt(dot(a, a))
 
 
-@inlined
+@formula
 def cross(a: Vector, b: Vector) -> Vector:
     return Vector(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
 
 
-@inlined
+@formula
 def components(rows: Rows, a: Vector) -> Vector:
     return Vector(dot(rows[0], a), dot(rows[1], a), dot(rows[2], a))
 
 
-@inlined
+@formula
 def combined(rows: Rows, weights: Vector) -> Vector:
     """The transpose of `components`, and for axes its inverse."""
     return rows[0] * weights.x + rows[1] * weights.y + rows[2] * weights.z
 
 
-@inlined
+@formula
 def diagonal(a: Vector) -> Matrix:
     return Matrix(a.x, 0.0, 0.0, a.y, a.z)
 
 
-@inlined
+@formula
 def transpose(a: Matrix) -> Matrix:
     return Matrix(a.xx, a.yx, a.xy, a.yy, a.zz)
 
 
-@inlined
+@formula
 def inverse(a: Matrix) -> Matrix:
     scale = 1.0 / (a.xx * a.yy - a.xy * a.yx)
     return Matrix(a.yy * scale, -a.xy * scale, -a.yx * scale, a.xx * scale, 1.0 / a.zz)
 
 
-@inlined
+@formula
 def vector_of(values: Array) -> Vector:
     return Vector(values[0], values[1], values[2])
 
 
-@inlined
+@formula
 def spread_vector(a: Vector) -> Vector:
     """`a` in every element of a pack."""
     return Vector(spread(a.x), spread(a.y), spread(a.z))
 
 
-@inlined
+@formula
 def state_of(values: Array) -> State:
     return State(vector_of(values), Vector(values[3], values[4], values[5]))
 
 
-@inlined
+@formula
 def matrix_of(values: Array) -> Matrix:
     return Matrix(values[0], values[1], values[2], values[3], values[4])
 
 
-@inlined
+@formula
 def load(vectors: Array, run: int) -> Vector:
     """One run's vector, or a pack's, from a (3, runs) array."""
     return Vector(vectors[0, run], vectors[1, run], vectors[2, run])
 
 
-@inlined
+@formula
 def store(vectors: Array, run: int, value: Vector) -> None:
     vectors[0, run], vectors[1, run], vectors[2, run] = value
 
 
-@inlined
+@formula
 def load_row(rows: Array, row: int, run: int) -> Vector:
     """The same from a (rows, 3, runs) array."""
     return Vector(rows[row, 0, run], rows[row, 1, run], rows[row, 2, run])
 
 
-@inlined
+@formula
 def store_row(rows: Array, row: int, run: int, value: Vector) -> None:
     rows[row, 0, run], rows[row, 1, run], rows[row, 2, run] = value
+
+
+@formula
+def stretched(vector: Vector, factors: Vector) -> Vector:
+    return Vector(vector.x * factors.x, vector.y * factors.y, vector.z * factors.z)
+
+
+@formula
+def write_state(values: Array, first: int, state: State) -> None:
+    values[first], values[first + 1], values[first + 2] = state.position
+    values[first + 3], values[first + 4], values[first + 5] = state.velocity
 
 
 def dense(blocks: Blocks) -> Array:

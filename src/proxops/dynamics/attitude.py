@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from proxops.compiled import Array, inlined, subroutine
+from proxops.compiled import Array, Array3D, formula, subroutine
 from proxops.dynamics.algebra import Rows, State, Vector, components, cross
 from proxops.dynamics.bodies import Body
 from proxops.dynamics.gravity import coast, perigee_rate
@@ -24,7 +24,7 @@ class Attitude(NamedTuple):
     """Piece k begins at k × `step`, and holds the four powers' coefficients, highest first."""
 
     step: float
-    pieces: Array  # of shape (pieces, 4, 4), with the quaternion's scalar last
+    pieces: Array3D  # of shape (pieces, 4, 4), with the quaternion's scalar last
     fastest_rate: float  # against the RTN frame
 
 
@@ -64,7 +64,7 @@ class Tumble(NamedTuple):
         return np.linalg.inv(self.to_body(times)) @ np.asarray(state, dtype=float)
 
 
-@inlined
+@formula
 def _part(piece: Array, part: int, since: float) -> tuple[float, float]:
     """One part of the quaternion, and its rate."""
     a, b, c = piece[0, part], piece[1, part], piece[2, part]

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from proxops.compiled import Array, inlined, subroutine
+from proxops.compiled import Array, formula, inlined, subroutine
 from proxops.dynamics.algebra import Blocks, Matrix, transpose
 
 # Below this angle the Gramian's closed form cancels (by 100% at 0.1 s in low orbit).
@@ -51,7 +51,7 @@ def _circle(angle: float) -> tuple[float, float, float]:
     return sine, 2.0 * half_sine * half_sine, lag
 
 
-@inlined
+@formula
 def _transition(angle: float, sine: float, versine: float, lag: float) -> Blocks:
     cosine = 1.0 - versine
     return Blocks(

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.compiled import inlined, subroutine
+from proxops.compiled import formula, stage
+from proxops.compiled.packs import sqrt
 from proxops.dynamics.algebra import Blocks, Matrix, transpose
 from proxops.dynamics.kepler import eccentric_anomaly
 
@@ -38,7 +39,7 @@ class Span(NamedTuple):
     arrival: Blocks  # from the six constants of the motion to the state at the end
 
 
-@subroutine
+@stage
 def span_before(eccentricity: float, final_mean_anomaly: float, angle: float) -> Span:
     """The span that lasts `angle` and ends at `final_mean_anomaly`."""
     e, final = eccentricity, final_mean_anomaly % math.tau
@@ -56,11 +57,11 @@ def span_before(eccentricity: float, final_mean_anomaly: float, angle: float) ->
     return Span(e, Point(anomaly, sine, cosine, -angle), end, arrival)
 
 
-@subroutine
+@formula
 def _positions(e: float, point: Point) -> tuple[Matrix, Matrix]:
     """The position rows of Ψ. In the plane: a rotation, two oscillations and a drift."""
     _, s, c, t = point
-    root, radius = math.sqrt(1.0 - e * e), 1.0 - e * c
+    root, radius = sqrt(1.0 - e * e), 1.0 - e * c
     near = 1.0 / radius
     return (
         Matrix(0.0, s * near, radius, root * c * (1.0 + near), c - e),
@@ -74,11 +75,11 @@ def _positions(e: float, point: Point) -> tuple[Matrix, Matrix]:
     )
 
 
-@subroutine
+@formula
 def _velocities(e: float, point: Point) -> tuple[Matrix, Matrix]:
     """The time derivatives of `_positions`."""
     _, s, c, t = point
-    root, radius = math.sqrt(1.0 - e * e), 1.0 - e * c
+    root, radius = sqrt(1.0 - e * e), 1.0 - e * c
     near = 1.0 / radius
     cube = near * near * near
     return (
@@ -93,7 +94,7 @@ def _velocities(e: float, point: Point) -> tuple[Matrix, Matrix]:
     )
 
 
-@subroutine
+@stage
 def transition(span: Span) -> Blocks:
     e, start = span.eccentricity, span.start
     first, second = _positions(e, start)
@@ -108,12 +109,12 @@ def transition(span: Span) -> Blocks:
     )
 
 
-@subroutine
+@stage
 def gramian(span: Span) -> Blocks:
     """W = ∫ Φ B Bᵀ Φᵀ dt over the span."""
     e, (rr, rv, vr, vv) = span.eccentricity, span.arrival
     if span.end.anomaly - span.start.anomaly < _PANEL:
-        return _integrals(span)[0]
+        return integrals(span)[0]
     late, early = _antiderivative(e, span.end), _antiderivative(e, span.start)
     mixed = late[1] - early[1]
     products = Blocks(late[0] - early[0], mixed, transpose(mixed), late[2] - early[2])
@@ -121,16 +122,11 @@ def gramian(span: Span) -> Blocks:
     return span.arrival @ products @ back
 
 
-@inlined
-def response(span: Span) -> tuple[Matrix, Matrix]:
-    """The position and velocity that a unit acceleration held over the span adds."""
-    _, position, velocity = _integrals(span)
-    return position, velocity
-
-
-@subroutine
-def _integrals(span: Span) -> tuple[Blocks, Matrix, Matrix]:
-    """The Gramian and the two responses, by Gauss-Legendre quadrature in E."""
+@stage
+def integrals(span: Span) -> tuple[Blocks, Matrix, Matrix]:
+    """By Gauss-Legendre quadrature in E: the Gramian, and the position and velocity that a unit
+    acceleration held over the span adds.
+    """
     e, end, arrival = span.eccentricity, span.end, span.arrival
     width = end.anomaly - span.start.anomaly
     panels = int(width / _PANEL) + 1
@@ -152,13 +148,13 @@ def _integrals(span: Span) -> tuple[Blocks, Matrix, Matrix]:
     return Blocks(rr, rv, transpose(rv), vv), position, velocity
 
 
-@subroutine
+@formula
 def _antiderivative(e: float, point: Point) -> tuple[Matrix, Matrix, Matrix]:
     """∫ Pᵢᵀ Pⱼ dt for the two matrices of `_positions`, with ij = 11, 12 and 22."""
     _, s, c, t = point
     x = t + e * s  # E, up to a constant
     e2, s2, sc = e * e, s * s, s * c
-    e3, s3, root = e * e2, s * s2, math.sqrt(1.0 - e2)
+    e3, s3, root = e * e2, s * s2, sqrt(1.0 - e2)
     p00 = x * (1.0 + 1.5 * e2) - s * (3.0 * e + e3) + 1.5 * e2 * sc + e3 * s3 / 3.0
     p01 = root * (s * (2.0 + e2) - 1.5 * e * (x + sc) - e2 * s3 / 3.0)
     p11 = x * (2.5 - 1.5 * e2) + e3 * s + (1.0 - e2) * (1.5 * sc + e * s3 / 3.0)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Array, inlined, kernel, subroutine
+from proxops.compiled import Array, Array1D, Array2D, formula, kernel, subroutine
+from proxops.compiled.packs import sqrt
 from proxops.dynamics.algebra import (
     Rows,
     State,
@@ -16,6 +17,7 @@ from proxops.dynamics.algebra import (
     dot,
     norm,
     state_of,
+    write_state,
 )
 from proxops.dynamics.bodies import Body
 
@@ -28,15 +30,6 @@ class Gravity(NamedTuple):
     oblateness: float  # 1.5 J2 R²
 
 
-class TrueOrbit(NamedTuple):
-    """The evader's orbit in true gravity."""
-
-    gravity: Gravity
-    evader: tuple[float, ...]  # its inertial state at time zero
-    fastest_rate: float  # of its turning about the body, at perigee
-
-
-@inlined
 def perigee_rate(mean_motion: float, eccentricity: float) -> float:
     return mean_motion * math.sqrt((1.0 + eccentricity) / (1.0 - eccentricity) ** 3)
 
@@ -45,17 +38,17 @@ def gravity_of(body: Body) -> Gravity:
     return Gravity(body.mu, 1.5 * body.j2 * body.radius**2)
 
 
-@inlined
+@formula
 def pull(gravity: Gravity, position: Vector) -> Vector:
     inverse_square = 1.0 / dot(position, position)
-    central = -gravity.mu * inverse_square * math.sqrt(inverse_square)
+    central = -gravity.mu * inverse_square * sqrt(inverse_square)
     bulge = gravity.oblateness * inverse_square
     equatorial = central * (1.0 + bulge * (1.0 - 5.0 * position.z * position.z * inverse_square))
     polar = equatorial + 2.0 * central * bulge
     return Vector(position.x * equatorial, position.y * equatorial, position.z * polar)
 
 
-@inlined
+@formula
 def rtn_axes(evader: State) -> Rows:
     """R, T and N, in inertial components."""
     radial = evader.position * (1.0 / norm(evader.position))
@@ -64,7 +57,7 @@ def rtn_axes(evader: State) -> Rows:
     return radial, cross(normal, radial), normal
 
 
-@inlined
+@formula
 def relative_state(evader: State, separation: State) -> State:
     """The inertial `separation` (pursuer minus evader) as seen in the evader's rotating frame."""
     radial, along, normal = rtn_axes(evader)
@@ -77,7 +70,7 @@ def relative_state(evader: State, separation: State) -> State:
     )
 
 
-@inlined
+@formula
 def inertial_offset(evader: State, relative: State) -> State:
     """The inverse of `relative_state`."""
     axes = rtn_axes(evader)
@@ -86,13 +79,13 @@ def inertial_offset(evader: State, relative: State) -> State:
     return State(combined(axes, r), combined(axes, v + Vector(-r.y, r.x, 0.0) * rate))
 
 
-@inlined
+@formula
 def in_evader_axes(evader: State, separation: State, own: Vector) -> Vector:
     """A vector given in the pursuer's `own` RTN axes, in the evader's."""
     return components(rtn_axes(evader), combined(rtn_axes(evader + separation), own))
 
 
-@inlined
+@formula
 def rates(
     gravity: Gravity, evader: State, separation: State, evader_thrust: Vector, net_thrust: Vector
 ) -> tuple[State, State]:
@@ -105,7 +98,7 @@ def rates(
     return State(evader.velocity, evader_pull + own), State(separation.velocity, tide + net)
 
 
-@inlined
+@formula
 def runge_kutta(
     gravity: Gravity, evader: State, separation: State, own: Vector, net: Vector, step: float
 ) -> tuple[State, State]:
@@ -121,16 +114,6 @@ def runge_kutta(
     )
 
 
-@inlined
-def curvature(strength: float, position: Vector) -> Vector:
-    """Relative gravity's second-order term, which the linear models leave out.
-
-    `strength` is 3μ/r⁴ at the evader, and `position` is in RTN.
-    """
-    x, y, z = position
-    return Vector(0.5 * (y * y + z * z) - x * x, x * y, x * z) * strength
-
-
 def coast(state: Array, times: Array, body: Body) -> Array:
     """Inertial states, of shape (T, 6), at `times` seconds after `state` (or before it)."""
     start, instants = np.array(state, dtype=float), np.array(times, dtype=float, ndmin=1)
@@ -141,7 +124,7 @@ def coast(state: Array, times: Array, body: Body) -> Array:
 
 @kernel
 def _coast(
-    mu: float, oblateness: float, radius: float, start: Array, times: Array, states: Array
+    mu: float, oblateness: float, radius: float, start: Array1D, times: Array1D, states: Array2D
 ) -> None:
     gravity, time = Gravity(mu, oblateness), 0.0
     state = state_of(start)
@@ -153,11 +136,10 @@ def _coast(
             longest = pace if pace > shortest else shortest
             later = min(max(target, time - longest), time + longest)
             state, time = coast_step(gravity, state, later - time), later
-        for axis in range(3):
-            states[row, axis], states[row, 3 + axis] = state.position[axis], state.velocity[axis]
+        write_state(states[row], 0, state)
 
 
-@inlined
+@formula
 def _fall(gravity: Gravity, state: State) -> State:
     return State(state.velocity, pull(gravity, state.position))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Array, subroutine
+from proxops.compiled import Array, stage
 
 
 class Elements(NamedTuple):
@@ -19,7 +19,7 @@ class Elements(NamedTuple):
     true_anomaly: float
 
 
-@subroutine
+@stage
 def eccentric_anomaly(mean_anomaly: float, eccentricity: float) -> tuple[float, float, float]:
     """Solve Kepler's equation by Halley's method. Returns E, sin E and cos E."""
     turns = math.tau * math.floor(mean_anomaly / math.tau + 0.5)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Array, inlined, subroutine
+from proxops.compiled import Array, formula, inlined, stage, subroutine
 from proxops.dynamics import circular, elliptic
 from proxops.dynamics.algebra import Blocks, Matrix, State, Vector
 from proxops.dynamics.kepler import eccentric_anomaly
@@ -33,12 +33,12 @@ class Step(NamedTuple):
 ORBIT = (np.float64, (3,))
 
 
-@inlined
+@formula
 def orbit_of(values: Array) -> LinearOrbit:
     return LinearOrbit(values[0], values[1], values[2])
 
 
-@inlined
+@formula
 def _in_si(phi: Blocks, mean_motion: float) -> Blocks:
     """A transition matrix for SI states, from one in units where the mean motion is 1."""
     return Blocks(phi.rr, phi.rv * (1.0 / mean_motion), phi.vr * mean_motion, phi.vv)
@@ -50,61 +50,44 @@ def span_of(orbit: LinearOrbit, end_time: float, length: float) -> elliptic.Span
     return elliptic.span_before(orbit.eccentricity, orbit.mean_anomaly + n * end_time, n * length)
 
 
-@subroutine
+@stage
 def transition_over(orbit: LinearOrbit, end_time: float, length: float) -> Blocks:
+    """Φ, the state transition matrix, which carries a coasting state over the span."""
     n = orbit.mean_motion
     if orbit.eccentricity == 0.0:
         return _in_si(circular.transition(n * length), n)
     return _in_si(elliptic.transition(span_of(orbit, end_time, length)), n)
 
 
-@inlined
-def _both_in_si(phi: Blocks, w: Blocks, mean_motion: float) -> tuple[Blocks, Blocks]:
-    unit = 1.0 / mean_motion
-    square = unit * unit
-    gramian = Blocks(w.rr * (square * unit), w.rv * square, w.vr * square, w.vv * unit)
-    return _in_si(phi, mean_motion), gramian
-
-
-@inlined
-def circular_transition_and_gramian(mean_motion: float, length: float) -> tuple[Blocks, Blocks]:
-    phi, gramian = circular.transition_and_gramian(mean_motion * length)
-    return _both_in_si(phi, gramian, mean_motion)
-
-
-@subroutine
+@stage
 def transition_and_gramian(
     orbit: LinearOrbit, end_time: float, length: float
 ) -> tuple[Blocks, Blocks]:
-    """Φ, which carries a coasting state over the span, and the controllability Gramian W."""
+    """Φ, and the controllability Gramian W."""
+    n = orbit.mean_motion
     if orbit.eccentricity == 0.0:
-        return circular_transition_and_gramian(orbit.mean_motion, length)
-    span = span_of(orbit, end_time, length)
-    return _both_in_si(elliptic.transition(span), elliptic.gramian(span), orbit.mean_motion)
+        phi, w = circular.transition_and_gramian(n * length)
+    else:
+        span = span_of(orbit, end_time, length)
+        phi, w = elliptic.transition(span), elliptic.gramian(span)
+    unit = 1.0 / n
+    square = unit * unit
+    return _in_si(phi, n), Blocks(w.rr * (square * unit), w.rv * square, w.vr * square, w.vv * unit)
 
 
-@inlined
-def _step_in_si(phi: Blocks, position: Matrix, velocity: Matrix, mean_motion: float) -> Step:
-    unit = 1.0 / mean_motion
-    return Step(_in_si(phi, mean_motion), position * (unit * unit), velocity * unit)
-
-
-@inlined
-def circular_step(mean_motion: float, length: float) -> Step:
-    phi, position, velocity = circular.transition_and_response(mean_motion * length)
-    return _step_in_si(phi, position, velocity, mean_motion)
-
-
-@subroutine
+@stage
 def step_over(orbit: LinearOrbit, end_time: float, length: float) -> Step:
+    n = orbit.mean_motion
     if orbit.eccentricity == 0.0:
-        return circular_step(orbit.mean_motion, length)
-    span = span_of(orbit, end_time, length)
-    position, velocity = elliptic.response(span)
-    return _step_in_si(elliptic.transition(span), position, velocity, orbit.mean_motion)
+        phi, position, velocity = circular.transition_and_response(n * length)
+    else:
+        span = span_of(orbit, end_time, length)
+        phi, (_, position, velocity) = elliptic.transition(span), elliptic.integrals(span)
+    unit = 1.0 / n
+    return Step(_in_si(phi, n), position * (unit * unit), velocity * unit)
 
 
-@inlined
+@formula
 def after(step: Step, state: State, acceleration: Vector) -> State:
     """The state after holding `acceleration` through `step`."""
     return step.transition @ state + State(
@@ -123,7 +106,6 @@ def place(orbit: LinearOrbit, time: float) -> tuple[float, float]:
     return radius, n * e * sine / radius
 
 
-@subroutine
 def true_anomaly(orbit: LinearOrbit, time: float) -> float:
     n, e, start = orbit
     _, sine, cosine = eccentric_anomaly(start + n * time, e)

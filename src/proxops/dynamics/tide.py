@@ -1,9 +1,9 @@
 """The gradient of point-mass gravity and J2."""
 
-import math
 from typing import NamedTuple
 
-from proxops.compiled import inlined
+from proxops.compiled import formula
+from proxops.compiled.packs import sqrt
 from proxops.dynamics.algebra import Vector, dot
 from proxops.dynamics.gravity import Gravity
 
@@ -18,10 +18,10 @@ class Tide(NamedTuple):
     polar: float
 
 
-@inlined
+@formula
 def tide_at(gravity: Gravity, position: Vector) -> Tide:
     inverse_square = 1.0 / dot(position, position)
-    central = gravity.mu * inverse_square * math.sqrt(inverse_square)
+    central = gravity.mu * inverse_square * sqrt(inverse_square)
     bulge, height = gravity.oblateness * inverse_square, position.z * position.z * inverse_square
     return Tide(
         position,
@@ -32,7 +32,7 @@ def tide_at(gravity: Gravity, position: Vector) -> Tide:
     )
 
 
-@inlined
+@formula
 def stretch(tide: Tide, offset: Vector) -> Vector:
     """The change in gravity across a small `offset`."""
     outward = dot(tide.position, offset)

@@ -3,32 +3,36 @@
 These revise the solution one run at a time, so they stay out of the vectorised solver.
 """
 
-from proxops.compiled import Record, subroutine
+from proxops.compiled import Record, stage, subroutine
 from proxops.dynamics.algebra import Blocks, State, load, norm, store, vector_of
 from proxops.dynamics.linear import orbit_of, transition_and_gramian
+from proxops.dynamics.states import NavigationState, state_in
 from proxops.game import terminal_speed as secular
 from proxops.game.goal import SOLVERS
 from proxops.game.saddle_point import drift_of, outlook_of, paper_compliance, weighted_response
-from proxops.game.solver import ARRIVED, BY_SPEED, BY_WEIGHTS, finish, settle, solve
+from proxops.game.solver import ARRIVED, BY_SPEED, BY_WEIGHTS, Game, finish, settle, solve
 
 _NEWTON, _POLYNOMIAL = SOLVERS.index("newton"), SOLVERS.index("polynomial")
 # How far, as a fraction of the speed, an inexact b may carry the arrival before b is solved for.
 _SPEED_SLACK = 0.01
 
 
-@subroutine
-def solve_any(game: Record, nav: Record, hold_b: bool) -> None:
+@stage
+def solve_any(game: Game, nav: NavigationState, hold_b: bool) -> None:
     """`solve` on any orbit, with whichever of the variants `game` asks for."""
     phi, gramian = transition_and_gramian(orbit_of(game.orbit), nav.end_time, nav.time_to_go)
     solve(game, nav, phi, gramian, hold_b)
-    if nav.time_to_go < ARRIVED:
-        return
+    if (game.solver != _NEWTON or game.paper_weight) and nav.time_to_go >= ARRIVED:
+        _revise(game, nav, phi, gramian, hold_b)
+
+
+@stage
+def _revise(game: Game, nav: NavigationState, phi: Blocks, gramian: Blocks, hold_b: bool) -> None:
     for run in range(nav.runs):
-        state = State(load(nav.position, run), load(nav.velocity, run))
         if game.solver != _NEWTON and game.arrival == BY_SPEED and not hold_b:
-            _choose_b(game, run, state, phi, gramian)
+            _choose_b(game, run, state_in(nav, run), phi, gramian)
         if game.paper_weight:
-            _soften(game, run, state, phi, gramian, hold_b)
+            _soften(game, run, state_in(nav, run), phi, gramian, hold_b)
 
 
 @subroutine

@@ -8,7 +8,7 @@ Eliminating the position leaves v = v_free − Sμ_v, so choosing the terminal v
 import math
 from typing import NamedTuple
 
-from proxops.compiled import inlined, subroutine
+from proxops.compiled import formula, inlined, subroutine
 from proxops.dynamics.algebra import (
     IDENTITY,
     Blocks,
@@ -49,7 +49,7 @@ class Solution(NamedTuple):
     value: float  # times γ, and without any penalty on the terminal velocity
 
 
-@inlined
+@formula
 def outlook_of(transition: Blocks, gramian: Blocks, compliance: Vector) -> Outlook:
     """`compliance` is the diagonal of (γQ_r)⁻¹: zero makes the position constraint hard."""
     position_gain = inverse(gramian.rr + diagonal(compliance))
@@ -58,14 +58,14 @@ def outlook_of(transition: Blocks, gramian: Blocks, compliance: Vector) -> Outlo
     return Outlook(transition, position_gain, coupling, schur, inverse(schur))
 
 
-@inlined
+@formula
 def drift_of(outlook: Outlook, state: State, aim: Vector) -> Drift:
     position, velocity = outlook.transition @ state
     miss = position - aim
     return Drift(miss, velocity - outlook.coupling @ miss)
 
 
-@inlined
+@formula
 def costate_for(outlook: Outlook, drift: Drift, terminal_velocity: Vector) -> State:
     """μ, which is constant along the saddle point's path."""
     on_velocity = outlook.schur_inverse @ (drift.free_velocity - terminal_velocity)
@@ -73,13 +73,13 @@ def costate_for(outlook: Outlook, drift: Drift, terminal_velocity: Vector) -> St
     return State(on_position, on_velocity)
 
 
-@inlined
+@formula
 def control_of(on_position: Matrix, on_velocity: Matrix, costate: State) -> Vector:
     """(ΦB)ᵀ times a costate, given the two blocks of ΦB."""
     return transpose(on_position) @ costate.position + transpose(on_velocity) @ costate.velocity
 
 
-@inlined
+@formula
 def solution_for(outlook: Outlook, drift: Drift, terminal_velocity: Vector) -> Solution:
     costate = costate_for(outlook, drift, terminal_velocity)
     pull = control_of(outlook.transition.rv, outlook.transition.vv, costate)
@@ -88,7 +88,7 @@ def solution_for(outlook: Outlook, drift: Drift, terminal_velocity: Vector) -> S
     return Solution(pull * -1.0, 0.5 * (to_arrive + to_turn))
 
 
-@inlined
+@formula
 def weighted_response(outlook: Outlook, weight: Vector) -> Matrix:
     """The matrix that takes v_free to v under the fixed weights γQ_v = diag(`weight`)."""
     return inverse(IDENTITY + outlook.schur @ diagonal(weight))

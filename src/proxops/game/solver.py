@@ -1,5 +1,7 @@
 """The saddle point for a block of runs: what depends on time alone is found once."""
 
+from typing import Annotated
+
 import numpy as np
 
 from proxops.compiled import (
@@ -9,7 +11,6 @@ from proxops.compiled import (
     inlined,
     new_record,
     record_type,
-    subroutine,
 )
 from proxops.dynamics.algebra import ZERO, Blocks, State, Vector, load, store, vector_of
 from proxops.dynamics.linear import ORBIT, LinearOrbit
@@ -50,6 +51,7 @@ GAME = record_type(
     net_acceleration=LANE_VECTORS,
     value=LANE_VALUES,  # times γ
 )
+Game = Annotated[Record, GAME]
 
 
 def new_game(orbit: LinearOrbit, goal: Goal) -> Record:
@@ -70,7 +72,7 @@ def new_game(orbit: LinearOrbit, goal: Goal) -> Record:
     )
 
 
-@subroutine
+@inlined
 def solve(game: Record, nav: Record, phi: Blocks, gramian: Blocks, hold_b: bool) -> None:
     """Fill in `game`'s solution for the states in `nav`, finding b by Newton's method."""
     if nav.time_to_go < ARRIVED:

@@ -6,12 +6,12 @@ Along the eigenvectors of S, vᵢ/v_c = cᵢ/(hᵢ + s), where hᵢ = λ_max/λ�
 cᵢ = aᵢ(1 + hᵢ)/v_c the `loads`.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from proxops.compiled import inlined, subroutine
+from proxops.compiled import allocating, formula, inlined, stage, subroutine
+from proxops.compiled.packs import sqrt, where
 from proxops.dynamics.algebra import Matrix, Vector, diagonal, dot, norm, transpose
 from proxops.game.saddle_point import eigensystem
 
@@ -51,17 +51,17 @@ def loads_of(spectrum: Spectrum, free_velocity: Vector) -> Vector:
     )
 
 
-@inlined
+@formula
 def _reciprocals(gaps: Vector, shift: float) -> Vector:
     return Vector(1.0 / (gaps.x + shift), 1.0 / (gaps.y + shift), 1.0 / (gaps.z + shift))
 
 
-@inlined
+@formula
 def velocity_at(spectrum: Spectrum, loads: Vector, shift: float) -> Vector:
     return spectrum.to_velocity @ (diagonal(_reciprocals(spectrum.gaps, shift)) @ loads)
 
 
-@inlined
+@formula
 def b_at(spectrum: Spectrum, shift: float) -> float:
     return spectrum.largest / (1.0 - shift)
 
@@ -78,7 +78,7 @@ def lowest_shift(gaps: Vector, loads: Vector) -> float:
     return max(alone, norm(loads) - max(gaps.y, gaps.z))
 
 
-@inlined
+@formula
 def newton_step(gaps: Vector, loads: Vector, shift: float) -> tuple[float, bool]:
     """The next shift for 1/‖v‖ = 1/v_c, and whether to go on.
 
@@ -88,8 +88,8 @@ def newton_step(gaps: Vector, loads: Vector, shift: float) -> tuple[float, bool]
     reciprocals = diagonal(_reciprocals(gaps, shift))
     parts = reciprocals @ loads
     square = dot(parts, parts)
-    step = (math.sqrt(square) - 1.0) * square / dot(parts, reciprocals @ parts)
-    return shift + (step if step > 0.0 else 0.0), step > _SMALL_STEP * shift
+    step = (sqrt(square) - 1.0) * square / dot(parts, reciprocals @ parts)
+    return shift + where(step > 0.0, step, 0.0), step > _SMALL_STEP * shift
 
 
 @subroutine
@@ -108,7 +108,8 @@ def approximate_shift(spectrum: Spectrum, loads: Vector) -> float:
     return abs(loads.x if spectrum.top_is_in_plane else loads.z)
 
 
-@subroutine
+@stage
+@allocating
 def polynomial_shift(gaps: Vector, loads: Vector) -> float:
     """The admissible root of the paper's sextic, as an eigenvalue of its companion matrix.
 

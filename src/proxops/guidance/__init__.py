@@ -1,1 +1,1 @@
-"""Pursuer laws, evader behaviours and the navigation filter. None of them sees the truth."""
+"""The flight software: the on-board step, the laws and the modulator. It never sees the truth."""

@@ -8,20 +8,19 @@ import numpy as np
 from proxops.compiled import (
     Array,
     Memory,
-    Record,
     as_memory,
-    inlined,
-    kernel,
     new_record,
+    record_in,
     record_type,
+    stage,
 )
 from proxops.dynamics.algebra import load, norm, store
-from proxops.dynamics.linear import circular_transition_and_gramian
+from proxops.dynamics.states import PURSUER, NavigationState
 from proxops.game.conjugate_point import gamma_of
 from proxops.game.goal import Goal
 from proxops.game.paper_variants import solve_any
-from proxops.game.solver import GAME, new_game, solve
-from proxops.guidance.interface import PURSUER, LawConfig, LawInstance
+from proxops.game.solver import GAME, new_game
+from proxops.guidance.interface import Actuation, LawConfig, LawInstance
 
 _FULL_THRUST = math.inf
 
@@ -68,35 +67,14 @@ def _instance(config: LawConfig, goal: Goal, gain: float) -> LawInstance:
     def switch_times() -> Array:
         return np.array([hold_from])
 
-    # The usual case has its own kernel, so that a first run compiles no more than it needs.
-    steer = _steer_circular if goal.is_plain and config.orbit.eccentricity == 0.0 else _steer_any
-    return LawInstance(steer, as_memory(memory), switch_times)
+    return LawInstance(_steer, as_memory(memory), switch_times)
 
 
-@kernel
-def _steer_circular(nav: Record, actuation: Record, memory: Memory) -> None:
-    law = memory.view(_MEMORY)[0]
+@stage
+def _steer(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
+    law = record_in(memory, _MEMORY)
     if law.solved_for != nav.serial:
-        phi, gramian = circular_transition_and_gramian(law.game.orbit[0], nav.time_to_go)
-        solve(law.game, nav, phi, gramian, _holds_b(law, nav))
-    _take_share(law, nav, actuation)
-
-
-@kernel
-def _steer_any(nav: Record, actuation: Record, memory: Memory) -> None:
-    law = memory.view(_MEMORY)[0]
-    if law.solved_for != nav.serial:
-        solve_any(law.game, nav, _holds_b(law, nav))
-    _take_share(law, nav, actuation)
-
-
-@inlined
-def _holds_b(law: Record, nav: Record) -> bool:
-    return nav.time > law.hold_from and law.solved_for >= 0
-
-
-@inlined
-def _take_share(law: Record, nav: Record, actuation: Record) -> None:
+        solve_any(law.game, nav, nav.time > law.hold_from and law.solved_for >= 0)
     solution, gain, law.solved_for = law.game, law.gains[actuation.role], nav.serial
     if gain == _FULL_THRUST:
         for run in range(nav.runs):

@@ -6,16 +6,26 @@ import numpy as np
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import LANES, Array, Memory, as_memory, kernel, new_record, record_type
+from proxops.compiled import (
+    LANES,
+    Array,
+    Array2D,
+    Memory,
+    as_memory,
+    kernel,
+    new_record,
+    record_in,
+    record_type,
+)
 from proxops.dynamics.kepler import mean_anomaly
-from proxops.dynamics.linear import circular_transition_and_gramian
+from proxops.dynamics.linear import orbit_of, transition_and_gramian
 from proxops.dynamics.matrices import linear_orbit
+from proxops.dynamics.states import NAVIGATION_STATE, state_in
 from proxops.errors import InputError
 from proxops.game.goal import checked_goal
 from proxops.game.paper_variants import solve_any
 from proxops.game.solver import ARRIVED, BY_SPEED, GAME, new_game, solve_alone
 from proxops.guidance.game import gains
-from proxops.guidance.interface import NAVIGATION_STATE, state_in
 
 _WORKSPACE = record_type(
     gains=(np.float64, (2,)),
@@ -146,9 +156,9 @@ class EllipticGameLaw(_Law):
 
 
 @kernel
-def _commands(memory: Memory, states: Array, instants: Array, out: Array) -> bool:
+def _commands(memory: Memory, states: Array2D, instants: Array2D, out: Array2D) -> bool:
     """Solve `states` in blocks, or singly if each has its own instant. True if all is finite."""
-    workspace = memory.view(_WORKSPACE)[0]
+    workspace = record_in(memory, _WORKSPACE)
     nav, game = workspace.seen, workspace.game
     shared_instant, finite = len(instants) == 1, True
     plain = workspace.plain and game.arrival == BY_SPEED
@@ -163,7 +173,9 @@ def _commands(memory: Memory, states: Array, instants: Array, out: Array) -> boo
                 nav.position[axis, run] = states[first + run, axis]
                 nav.velocity[axis, run] = states[first + run, 3 + axis]
         if plain and nav.runs == 1 and nav.time_to_go >= ARRIVED:
-            phi, gramian = circular_transition_and_gramian(game.orbit[0], nav.time_to_go)
+            phi, gramian = transition_and_gramian(
+                orbit_of(game.orbit), nav.end_time, nav.time_to_go
+            )
             solve_alone(game, state_in(nav, 0), phi, gramian)
         else:
             solve_any(game, nav, False)

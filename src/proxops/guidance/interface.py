@@ -1,7 +1,8 @@
 """What every law is given, and what it gives back.
 
 A law is a function from a LawConfig to a LawInstance. That holds a stage, which is called once a
-control period, and writes `actuation.command` for each run in the block.
+control period, and writes `actuation.command` for each run in the block. dynamics/states.py lists
+what it is told in its navigation state.
 """
 
 import math
@@ -14,49 +15,39 @@ import numpy as np
 from proxops.compiled import (
     LANE_VALUES,
     LANE_VECTORS,
-    LANES,
     Array,
     Memory,
     Record,
+    formula,
     inlined,
     interface,
     record_type,
 )
-from proxops.dynamics.algebra import State, Vector, cross, load, norm, store
-from proxops.dynamics.forces.drag import VACUUM, Air
-from proxops.dynamics.gravity import TrueOrbit
+from proxops.dynamics import states
+from proxops.dynamics.algebra import Vector, norm
+from proxops.dynamics.force_model import ForceModel
 from proxops.dynamics.linear import LinearOrbit
+from proxops.dynamics.states import NAVIGATION_STATE, NavigationState, as_delivered
 from proxops.game.goal import Goal
 
-PURSUER, EVADER = 0, 1
-
-# What a player knows now. States are the pursuer's relative to the evader, in RTN and SI.
-NAVIGATION_STATE = record_type(
-    runs=np.int64,
-    serial=np.int64,  # changes whenever the nav does
-    time=np.float64,
-    time_to_go=np.float64,
-    end_time=np.float64,
-    period=np.float64,  # how long the next command will be held
-    filtered=np.int64,  # whether a filter has supplied `evader_acceleration`
-    located=np.int64,  # whether the evader's inertial state is given
-    position=LANE_VECTORS,
-    velocity=LANE_VECTORS,
-    evader_acceleration=LANE_VECTORS,
-    thrust_error=(np.float64, (4, LANES)),  # a small rotation and a scale, if a filter learns them
-    evader_position=LANE_VECTORS,
-    evader_velocity=LANE_VECTORS,
-)
-
-# One player's controls. On entry `command` is the last one, as clipped to the bound.
+# One player's controls. On entry to a law, `command` is the last one, as clipped to the bound.
 ACTUATION = record_type(
     role=np.int64,
     bound=LANE_VALUES,
     command=LANE_VECTORS,
     b=LANE_VALUES,  # for the history; NaN from a law that has no b
+    # What the thrusters make of it in this period, so far as the player knows
+    delivered=LANE_VECTORS,
+    effort=LANE_VALUES,  # the Δv spent each second
+    saturated=LANE_VALUES,
+    pulses=LANE_VALUES,  # begun
 )
-
+Actuation = Annotated[Record, ACTUATION]
 LawKernel = Callable[[Record, Record, Memory], None]
+
+
+@interface
+def call_law(number: int, nav: NavigationState, actuation: Actuation, memory: Memory) -> None: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,29 +70,31 @@ class LawConfig:
     """What a player is told before the game."""
 
     role: int
-    orbit: LinearOrbit
+    orbit: LinearOrbit  # as the law is to take it
     goal: Goal
     duration: float
     control_period: float
     pursuer_bound: float = math.inf
     evader_bound: float = math.inf
-    semi_major_axis: float = math.inf  # finite where the filter is to allow for curvature
-    true_orbit: TrueOrbit | None = None  # for a law that predicts true gravity, where that is flown
-    air: Air = VACUUM  # as expected, for a law that predicts drag
+    semi_major_axis: float = math.inf  # finite in true gravity
+    dynamics: ForceModel | None = None  # for a law that plans
     delay: float = 0.0  # before the first command takes effect
-    thrust_doubt: float = 0.0  # the share of its own command that the filter does not trust
-    reference: np.ndarray | None = None  # the pieces of a whole approach, for a law that tracks one
+    reference: np.ndarray | None = None  # the trajectory, for a law that tracks one
     plan_warnings: tuple[str, ...] = ()
     script: Script = _NO_SCRIPT
-    # Players with the same nav get the same dictionary, and may share work through it.
+    # Players with the same navigation state get the same dictionary, and may share work through it.
     shared: dict[Any, Record] = field(default_factory=dict)
+
+    @property
+    def bound(self) -> float:
+        return self.evader_bound if self.role == states.EVADER else self.pursuer_bound
 
 
 @dataclass(frozen=True)
 class LawInstance:
     """A law that is ready to fly one block of runs."""
 
-    kernel: LawKernel
+    kernel: LawKernel  # a stage that `call_law` can call
     memory: Memory
     # When the first run's command may jump: the continuous integrator stops there.
     switch_times: Callable[[], Array] = lambda: np.empty(0)
@@ -109,31 +102,7 @@ class LawInstance:
     warnings: Callable[[], list[str]] = list
 
 
-@inlined
-def set_clock(nav: Record, time: float, end_time: float, period: float) -> None:
-    nav.serial += 1
-    nav.time, nav.time_to_go, nav.end_time, nav.period = time, end_time - time, end_time, period
-
-
-@inlined
-def state_in(nav: Record, run: int) -> State:
-    return State(load(nav.position, run), load(nav.velocity, run))
-
-
-@inlined
-def put_state(nav: Record, run: int, state: State) -> None:
-    store(nav.position, run, state.position)
-    store(nav.velocity, run, state.velocity)
-
-
-@inlined
-def as_delivered(nav: Record, run: int, command: Vector) -> Vector:
-    """The thrust that `command` gives, by what is known of the thrusters' errors."""
-    errors = nav.thrust_error
-    return command * (1.0 + errors[3, run]) + cross(load(errors, run), command)
-
-
-@inlined
+@formula
 def command_for(nav: Record, run: int, thrust: Vector) -> Vector:
     """The inverse of `as_delivered`, to first order in the errors."""
     return thrust + (thrust - as_delivered(nav, run, thrust))
@@ -148,15 +117,7 @@ def clipped(demand: Vector, bound: float) -> tuple[Vector, float, bool]:
     return demand * (inside / size if over else 1.0), inside if over else size, over
 
 
-@interface
-def call_law(
-    number: int,
-    nav: Annotated[Record, NAVIGATION_STATE],
-    actuation: Annotated[Record, ACTUATION],
-    memory: Memory,
-) -> None:
-    """Write `actuation.command` for each run in the block."""
-
-
-# The names that laws written for earlier releases import.
+# The names that laws written for earlier releases import from here.
 Briefing, Pilot, VIEW, SEAT = LawConfig, LawInstance, NAVIGATION_STATE, ACTUATION
+PURSUER, EVADER = states.PURSUER, states.EVADER
+set_clock, state_in, put_state = states.set_clock, states.state_in, states.put_state

@@ -1,25 +1,24 @@
-"""From a law's commands to what the thrusters are set to do: limits, pulses and the delay.
+"""Pulse-width modulation: from a law's commands to what the thrusters are set to do, and when.
 
 A pulse is at full thrust and centred in its period. To first order it moves the spacecraft just as
 its mean does when held, and so it is carried as that mean.
 """
 
 import math
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from proxops.compiled import (
-    LANE_VALUES,
     LANE_VECTORS,
     LANES,
     Record,
     inlined,
-    new_record,
     record_type,
-    subroutine,
+    stage,
 )
 from proxops.dynamics.algebra import ZERO, load, norm, store
-from proxops.guidance.interface import clipped
+from proxops.guidance.interface import Actuation, clipped
 
 LONGEST_DELAY = 30  # control periods
 _QUEUE = LONGEST_DELAY + 2
@@ -33,26 +32,35 @@ MODULATOR = record_type(
     period=np.float64,
     issued=np.int64,
     orders=(np.float64, (_QUEUE, 5, LANES)),  # the nth is kept at n modulo their number
-    remainder=LANE_VECTORS,  # the Δv that was commanded, but is still too little for a pulse
+    remainder=LANE_VECTORS,  # the Δv commanded that is still too little for a pulse
     burning=LANE_VECTORS,  # the sign of each thruster whose last pulse filled its period
-    saturated=LANE_VALUES,
-    # What is due in the present period
-    thrust=LANE_VECTORS,
-    effort=LANE_VALUES,
-    pulses=LANE_VALUES,
 )
+Modulator = Annotated[Record, MODULATOR]
 
 
-def new_modulator(by_axes: bool, shortest_pulse: float, delay: float, period: float) -> Record:
-    return new_record(
-        MODULATOR, by_axes=by_axes, shortest_pulse=shortest_pulse, delay=delay, period=period
-    )
+class Thrusters(NamedTuple):
+    """What the flight computer knows of them. These are the first fields of MODULATOR."""
+
+    by_axes: bool
+    shortest_pulse: float
+    delay: float
+    period: float
+
+
+@stage
+def limit(actuation: Actuation, runs: int) -> None:
+    """For ideal thrusters, which deliver any command within the bound at once."""
+    for run in range(runs):
+        command, size, saturated = clipped(load(actuation.command, run), actuation.bound[run])
+        store(actuation.command, run, command)
+        store(actuation.delivered, run, command)
+        actuation.effort[run], actuation.saturated[run] = size, saturated
 
 
 @inlined
-def order(modulator: Record, age: int) -> Record:
-    """The order given `age` periods before the latest. Before the first there were none."""
-    return modulator.orders[(modulator.issued + _QUEUE - age) % _QUEUE]
+def slot_at(modulator: Record, age: int) -> int:
+    """Of the order given `age` periods before the latest. Before the first there were none."""
+    return (modulator.issued + _QUEUE - age) % _QUEUE
 
 
 @inlined
@@ -63,23 +71,29 @@ def lag_of(modulator: Record) -> tuple[int, float]:
     return whole, periods - whole if periods - whole > 1e-9 else 0.0
 
 
-@subroutine
-def modulate(modulator: Record, actuation: Record, runs: int, period: float) -> None:
+@stage
+def modulate(modulator: Modulator, actuation: Actuation, runs: int, period: float) -> None:
     """Clip `actuation.command` and queue it, then set what is due in this `period`."""
     modulator.issued += 1
-    newest, hold = order(modulator, 0), modulator.period if modulator.delay > 0.0 else period
+    newest, hold = (
+        modulator.orders[slot_at(modulator, 0)],
+        modulator.period if modulator.delay > 0.0 else period,
+    )
     for run in range(runs):
         if modulator.by_axes:
             _order_axes(modulator, actuation, newest, run, hold)
         else:
             _order_one(modulator, actuation, newest, run, hold)
     whole, share = lag_of(modulator)
-    due, before = order(modulator, whole), order(modulator, whole + 1)
+    due, before = (
+        modulator.orders[slot_at(modulator, whole)],
+        modulator.orders[slot_at(modulator, whole + 1)],
+    )
     for run in range(runs):
         thrust = load(due, run) * (1.0 - share) + load(before, run) * share
-        store(modulator.thrust, run, thrust)
-        modulator.effort[run] = due[EFFORT, run] * (1.0 - share) + before[EFFORT, run] * share
-        modulator.pulses[run] = due[PULSES, run]
+        store(actuation.delivered, run, thrust)
+        actuation.effort[run] = due[EFFORT, run] * (1.0 - share) + before[EFFORT, run] * share
+        actuation.pulses[run] = due[PULSES, run]
 
 
 @inlined
@@ -116,7 +130,7 @@ def _order_axes(
         actuation.command[axis, run], modulator.remainder[axis, run] = command, wanted - given
         newest[axis, run], effort = given / hold, effort + abs(given) / hold
         pulses += _begun(modulator, axis, run, given, bound * hold)
-    newest[EFFORT, run], newest[PULSES, run], modulator.saturated[run] = effort, pulses, saturated
+    newest[EFFORT, run], newest[PULSES, run], actuation.saturated[run] = effort, pulses, saturated
 
 
 @inlined
@@ -129,5 +143,5 @@ def _order_one(modulator: Record, actuation: Record, newest: Record, run: int, h
     store(actuation.command, run, command)
     store(modulator.remainder, run, wanted - given)
     store(newest, run, given * (1.0 / hold))
-    newest[EFFORT, run], modulator.saturated[run] = size / hold, saturated
+    newest[EFFORT, run], actuation.saturated[run] = size / hold, saturated
     newest[PULSES, run] = _begun(modulator, 0, run, size, bound * hold)

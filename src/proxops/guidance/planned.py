@@ -1,12 +1,33 @@
-"""The `planned` law: track a whole approach, and cancel what the evader does."""
+"""The `planned` law: an LQR tracker of a reference trajectory, which also cancels the evader."""
 
 import numpy as np
 
-from proxops.compiled import LANES, Memory, Record, inlined, kernel, record_type, subroutine
+from proxops.compiled import (
+    LANES,
+    Memory,
+    Record,
+    array_in,
+    formula,
+    inlined,
+    record_in,
+    record_type,
+    stage,
+)
 from proxops.dynamics.algebra import Vector, components, load, store, vector_of
-from proxops.guidance.interface import LawConfig, LawInstance, command_for
-from proxops.guidance.reference import PIECE, TERMS
-from proxops.navigation.observer import OBSERVER, new_observer, observe, observe_in_gravity
+from proxops.dynamics.states import NavigationState
+from proxops.guidance.interface import Actuation, LawConfig, LawInstance, command_for
+
+# The reference trajectory is in short pieces, each a cubic with its gain.
+TERMS = 5  # the cubic's four coefficients, lowest power first, and then the thrust
+
+PIECE = record_type(
+    opens=np.float64,
+    closes=np.float64,
+    gain=(np.float64, (3, 6)),  # from an error in the state to the acceleration that is taken off
+    terms=(np.float64, (TERMS, 6)),  # of the state, in the share of the piece that has passed
+    # What each component of an error in the start adds to them, on the way back to the plan.
+    rejoining=(np.float64, (TERMS, 6, 6)),
+)
 
 _EARLY = 1e-3  # of a period: a step that rounding puts just before a piece belongs to it
 
@@ -16,7 +37,7 @@ _MEMORY = record_type(
     delay=np.float64,
     start_error=(np.float64, (6, LANES)),
     terms=(np.float64, (TERMS, 2, 3, LANES)),  # each run's own, for the piece in force
-    observer=OBSERVER,
+    pieces=np.int64,
 )
 _HEAD = _MEMORY.itemsize
 
@@ -24,29 +45,15 @@ _HEAD = _MEMORY.itemsize
 def planned(config: LawConfig) -> LawInstance:
     assert config.reference is not None
     memory = np.concatenate([np.zeros(_HEAD, np.uint8), config.reference.view(np.uint8)])
-    law = memory[:_HEAD].view(_MEMORY)[0]
-    law["piece"], law["observer"] = -1, new_observer(config)
-    law["delay"] = config.delay
-    steer = _steer_linear if config.true_orbit is None else _steer_in_gravity
-    return LawInstance(steer, memory, warnings=lambda: list(config.plan_warnings))
+    law = record_in(memory, _MEMORY)
+    law["piece"], law["pieces"], law["delay"] = -1, len(config.reference), config.delay
+    return LawInstance(_track, memory, warnings=lambda: list(config.plan_warnings))
 
 
-@kernel
-def _steer_linear(nav: Record, actuation: Record, memory: Memory) -> None:
-    law = memory[:_HEAD].view(_MEMORY)[0]
-    observe(law.observer, nav, actuation)
-    _track(law, memory[_HEAD:].view(PIECE), nav, actuation)
-
-
-@kernel
-def _steer_in_gravity(nav: Record, actuation: Record, memory: Memory) -> None:
-    law = memory[:_HEAD].view(_MEMORY)[0]
-    observe_in_gravity(law.observer, nav, actuation)
-    _track(law, memory[_HEAD:].view(PIECE), nav, actuation)
-
-
-@subroutine
-def _track(law: Record, reference: np.ndarray, nav: Record, actuation: Record) -> None:
+@stage
+def _track(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
+    law = record_in(memory, _MEMORY)
+    reference = array_in(memory, _HEAD, PIECE, (law.pieces,))
     now = max(law.piece, 0)
     while now < len(reference) - 1 and reference[now].closes <= nav.time + _EARLY * nav.period:
         now += 1
@@ -69,18 +76,18 @@ def _track(law: Record, reference: np.ndarray, nav: Record, actuation: Record) -
         r = load(nav.position, run) - _cubic(law, 0, run, share)
         v = load(nav.velocity, run) - _cubic(law, 1, run, share)
         feedback = components(on_position, r) + components(on_velocity, v)
-        evader = load(law.observer.evader_acceleration, run)
+        evader = load(nav.evader_acceleration, run)
         thrust = _term(law, TERMS - 1, 0, run) + blend + evader - feedback
         store(actuation.command, run, command_for(nav, run, thrust))
 
 
-@inlined
+@formula
 def _term(law: Record, term: int, part: int, run: int) -> Vector:
     terms = law.terms
     return Vector(terms[term, part, 0, run], terms[term, part, 1, run], terms[term, part, 2, run])
 
 
-@inlined
+@formula
 def _cubic(law: Record, part: int, run: int, share: float) -> Vector:
     high = _term(law, 3, part, run) * share + _term(law, 2, part, run)
     return (high * share + _term(law, 1, part, run)) * share + _term(law, 0, part, run)

@@ -10,8 +10,8 @@ import numpy as np
 from proxops.compiled import inlined
 
 MANOEUVRES, SENSOR_NOISE = range(2)
-# Raised whenever `normal_pair` changes, even by rounding, so that saved campaigns can tell.
-NOISE_REVISION = 2
+# Raised whenever the sensors' noise or the filter changes, so that saved campaigns can tell.
+NOISE_REVISION = 3
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
 # The C library's log, sin and cos take one number at a time. These Taylor series vectorise, and

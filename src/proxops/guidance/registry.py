@@ -8,13 +8,13 @@ from proxops.guidance import game, planned
 from proxops.guidance.evaders import ephemeris, escape, scripted
 from proxops.guidance.evaders import random_walk as random_evader
 from proxops.guidance.interface import LawConfig, LawInstance
-from proxops.guidance.reserve.law import law as reserve
+from proxops.guidance.reserve.law import reserve
 
 REPLACED = "replaced"  # what a saved scenario has for the law of a player that a function flew
 
 
 class Law(NamedTuple):
-    brief: Callable[[LawConfig], LawInstance]
+    brief: Callable[[LawConfig], LawInstance]  # which makes an instance from a configuration
     needs_bound: bool = False  # it flies at full thrust
     needs_period: bool = False  # it cannot fly continuously
     plays_game: bool = False  # it follows the saddle point, and ignores its bound
@@ -22,6 +22,7 @@ class Law(NamedTuple):
     keeps_rules: bool = False  # it steers by the scenario's rules and waypoints
     follows_file: bool = False  # it does what orbit.file says, whatever its bound
     revision: int = 1  # raised whenever its commands change, so that saved campaigns can tell
+    tracks_plan: bool = False  # it is given the scenario's whole approach as its reference
 
 
 def missing_function(player: str) -> InputError:
@@ -39,8 +40,10 @@ def _replaced(config: LawConfig) -> LawInstance:
 PURSUER_LAWS = {
     "game": Law(game.game, plays_game=True),
     "one-sided": Law(game.one_sided, plays_game=True),
-    "reserve": Law(reserve.reserve, needs_period=True, plans=True, revision=2),
-    "planned": Law(planned.planned, needs_period=True, plans=True, keeps_rules=True),
+    "reserve": Law(reserve, needs_period=True, plans=True, revision=2),
+    "planned": Law(
+        planned.planned, needs_period=True, plans=True, keeps_rules=True, tracks_plan=True
+    ),
     "coast": Law(scripted.coast),
     REPLACED: Law(_replaced, plays_game=True, keeps_rules=True),  # a function may have any goal
 }

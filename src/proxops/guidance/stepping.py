@@ -2,74 +2,49 @@
 
 import dataclasses
 import math
-from typing import ClassVar
 
 import numpy as np
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import Array, Memory, Record, as_memory, new_record
-from proxops.dynamics.algebra import Vector
-from proxops.dynamics.gravity import Gravity, TrueOrbit, perigee_rate
+from proxops.compiled import Array
+from proxops.dynamics.force_model import ForceModel
+from proxops.dynamics.gravity import Gravity
 from proxops.dynamics.kepler import Elements, state_from_elements
 from proxops.dynamics.matrices import linear_orbit
+from proxops.dynamics.states import PURSUER
 from proxops.errors import InputError
 from proxops.game.goal import checked_goal
-from proxops.guidance.interface import (
-    ACTUATION,
-    NAVIGATION_STATE,
-    PURSUER,
-    LawConfig,
-    LawInstance,
-    clipped,
-)
+from proxops.guidance.interface import LawConfig
+from proxops.guidance.onboard import Avionics, FlightComputer
 from proxops.guidance.reserve.law import reserve
-from proxops.guidance.resumable import Resumable
 
 
-class SteppedLaw(Resumable):
+class SteppedLaw:
     """One player's law for one game. Subclasses say which law."""
 
-    _assembled: ClassVar[tuple[str, ...]] = ("_instance", "_actuation", "_nav")
-
-    def __init__(self, config: LawConfig) -> None:
-        self._config = config
+    def __init__(self, in_gravity: bool) -> None:
+        self._in_gravity = in_gravity
         self.reset()
 
-    def _brief(self, config: LawConfig) -> LawInstance:
+    def _new_computer(self, in_gravity: bool) -> FlightComputer:
         raise NotImplementedError
 
-    def _in_true_gravity(self, config: LawConfig) -> LawConfig:
-        raise NotImplementedError
-
-    def _steer(self, nav: Record) -> None:
-        """Set the command, within its bound, once `nav` holds the latest measurement."""
-        actuation = self._actuation
-        self._instance.kernel(nav, actuation, self._instance.memory)
-        demand = Vector(*actuation["command"][:, 0].tolist())
-        actuation["command"][:, 0] = clipped(demand, actuation["bound"][0])[0]
-
-    def _note_applied(self, acceleration: Array) -> None:
-        self._actuation["command"][:, 0] = acceleration
+    def _fire(self) -> None:
+        """Follow a command, for a subclass that has real thrusters."""
 
     def reset(self) -> None:
         """Forget the game so far."""
-        self._assemble()
+        self._computer, self._time = self._new_computer(self._in_gravity), -math.inf
 
-    def _memories(self) -> list[Memory]:
-        return [self._instance.memory, as_memory(self._actuation), as_memory(self._nav)]
-
-    def _assemble(self) -> None:
-        config = dataclasses.replace(self._config, shared={})
-        bound = config.pursuer_bound if config.role == PURSUER else config.evader_bound
-        self._instance = self._brief(config)
-        self._actuation = new_record(ACTUATION, role=config.role, bound=bound)
-        self._nav = new_record(NAVIGATION_STATE, runs=1, end_time=config.duration)
+    @property
+    def _delivered(self) -> Array:
+        return self._computer.computer["actuation"]["delivered"][:, 0]
 
     @property
     def warnings(self) -> list[str]:
         """What the law has to say so far, such as that it has no assured margin."""
-        return self._instance.warnings()
+        return self._computer.law.warnings()
 
     def command(
         self,
@@ -91,27 +66,20 @@ class SteppedLaw(Resumable):
         """
         time = arguments.number("time (s)", time, least=0.0)
         measured = arguments.vector("state", state, 6)
-        if time == 0.0 and self._nav["serial"]:
+        if time == 0.0 <= self._time:
             self.reset()
         evader = None if evader_inertial is None else self._checked_orbit(evader_inertial)
-        nav, actuation, period = self._nav, self._actuation, self._config.control_period
-        if time < nav["time"]:
+        if time < self._time:
             raise InputError("time went backwards. Step the law in order, or call reset() first.")
-        time_to_go = self._config.duration - time
-        if time_to_go <= 0.0:
+        config = self._computer.config
+        if (time_to_go := config.duration - time) <= 0.0:
             return np.zeros(3)
         if applied is not None:
-            self._note_applied(arguments.vector("applied", applied))
-
-        nav["serial"] += 1
-        nav["time"], nav["time_to_go"] = time, time_to_go
-        nav["period"] = time_to_go if time_to_go < 1.5 * period else period
-        nav["position"][:, 0], nav["velocity"][:, 0] = measured[:3], measured[3:]
-        nav["located"] = evader is not None
-        if evader is not None:
-            nav["evader_position"][:, 0], nav["evader_velocity"][:, 0] = evader[:3], evader[3:]
-        self._steer(nav)
-        command: Array = actuation["command"][:, 0].copy()
+            self._delivered[:] = arguments.vector("applied", applied)
+        period = time_to_go if time_to_go < 1.5 * config.control_period else config.control_period
+        command: Array = self._computer.command(time, period, measured[None], evader)[0]
+        self._time = time
+        self._fire()
         if not np.isfinite(command).all():
             raise InputError("The command overflows. Is the state in metres and m/s?")
         return command
@@ -119,13 +87,12 @@ class SteppedLaw(Resumable):
     def _checked_orbit(self, evader_inertial: npt.ArrayLike) -> Array:
         """The evader's state. One given at the start moves a linear law into true gravity."""
         evader = arguments.vector("evader_inertial", evader_inertial, 6)
-        if self._config.true_orbit is None and not self._nav["serial"]:
-            self._config = self._in_true_gravity(self._config)
-            self.reset()
-        if (orbit := self._config.true_orbit) is not None:
+        if not self._in_gravity and self._time < 0.0:
+            self._computer, self._in_gravity = self._new_computer(in_gravity=True), True
+        if (model := self._computer.config.dynamics) and model.gravity:
             # The semi-latus rectum, against the first perigee. No burn makes it twenty times less.
-            mu, momentum = orbit.gravity.mu, np.cross(evader[:3], evader[3:])
-            if momentum @ momentum / mu < 0.05 * (mu / orbit.fastest_rate**2) ** (1.0 / 3.0):
+            mu, momentum = model.gravity.mu, np.cross(evader[:3], evader[3:])
+            if momentum @ momentum / mu < 0.05 * (mu / model.fastest_turn**2) ** (1.0 / 3.0):
                 raise InputError(
                     "evader_inertial is not an orbit about the central body. Give the evader's "
                     "position and velocity from the body's centre, in m and m/s."
@@ -160,7 +127,7 @@ class ReserveLaw(SteppedLaw):
         control_period: float = 1.0,
         aim: npt.ArrayLike | None = None,
     ) -> None:
-        config = LawConfig(
+        self._config = LawConfig(
             PURSUER,
             linear_orbit(mean_motion, eccentricity, true_anomaly),
             checked_goal(speed, direction=direction, aim=aim),
@@ -173,17 +140,17 @@ class ReserveLaw(SteppedLaw):
             arguments.number("semi_major_axis (m)", semi_major_axis, above=0.0, infinite=True),
         )
         self._true_anomaly = float(true_anomaly)
-        curved = math.isfinite(config.semi_major_axis)
-        super().__init__(self._in_true_gravity(config) if curved else config)
+        super().__init__(in_gravity=math.isfinite(self._config.semi_major_axis))
 
-    def _brief(self, config: LawConfig) -> LawInstance:
-        return reserve(config)
-
-    def _in_true_gravity(self, config: LawConfig) -> LawConfig:
-        (n, e, _), axis = config.orbit, config.semi_major_axis
-        if math.isinf(axis):
-            raise InputError("evader_inertial needs the law's semi_major_axis. Give it, in m.")
-        mu = n * n * axis**3
-        start = state_from_elements(Elements(axis, e, 0.0, 0.0, 0.0, self._true_anomaly), mu)
-        orbit = TrueOrbit(Gravity(mu, 0.0), tuple(start.tolist()), perigee_rate(n, e))
-        return dataclasses.replace(config, true_orbit=orbit)
+    def _new_computer(self, in_gravity: bool) -> FlightComputer:
+        orbit, axis = self._config.orbit, self._config.semi_major_axis
+        (n, e, _), model = orbit, ForceModel(orbit)
+        if in_gravity:
+            if math.isinf(axis):
+                raise InputError("evader_inertial needs the law's semi_major_axis. Give it, in m.")
+            mu = n * n * axis**3
+            start = state_from_elements(Elements(axis, e, 0.0, 0.0, 0.0, self._true_anomaly), mu)
+            model = ForceModel(orbit, axis, tuple(start.tolist()), Gravity(mu, 0.0))
+        return FlightComputer(
+            reserve, dataclasses.replace(self._config, dynamics=model), Avionics(model)
+        )

@@ -4,6 +4,7 @@ Only Basilisk's architecture is imported: some of its utilities go to the networ
 """
 
 # ruff: noqa: E402
+from proxops.dynamics.gravity import gravity_of
 from proxops.errors import InputError, require_extra
 
 require_extra("Basilisk", "basilisk")
@@ -21,7 +22,6 @@ from proxops.dynamics.gravity import STEP_ANGLE, relative_state, runge_kutta
 from proxops.scenario.loading import Source
 from proxops.simulation.controller import Controller
 from proxops.simulation.flight import control_times
-from proxops.simulation.truth import true_orbit
 
 __all__ = ["GuidanceModule"]
 
@@ -74,7 +74,7 @@ class GuidanceModule(sysModel.SysModel):
                 'Give a period, like "1 s".'
             )
         self._player, self._follow_orbit = player, follow_orbit
-        self._period, self._orbit = scenario.control_period, true_orbit(scenario)
+        self._period, self._gravity = scenario.control_period, gravity_of(scenario.true_body)
         self._times = control_times(scenario.game.duration, self._period)
         self._start_time = arguments.number("start_time (s)", start_time, least=0.0)
         self._mass = getattr(scenario, player).mass
@@ -154,11 +154,11 @@ class GuidanceModule(sysModel.SysModel):
                     stacklevel=2,
                 )
             return evader, apart
-        orbit, thrust = self._orbit, self._command
+        thrust = self._command
         own, net = (ZERO, thrust) if self._player == "pursuer" else (thrust, thrust * -1.0)
-        steps = math.ceil(age * orbit.fastest_rate / STEP_ANGLE)
+        steps = math.ceil(age * self._controller.scenario.force_model.fastest_turn / STEP_ANGLE)
         for _ in range(steps):
-            evader, apart = runge_kutta(orbit.gravity, evader, apart, own, net, age / steps)
+            evader, apart = runge_kutta(self._gravity, evader, apart, own, net, age / steps)
         return evader, apart
 
     def _check_times(self) -> None:

@@ -10,8 +10,8 @@ from proxops import arguments
 from proxops.compiled import Array
 from proxops.dynamics.algebra import dense
 from proxops.dynamics.linear import LinearOrbit, transition_over
+from proxops.dynamics.states import PURSUER
 from proxops.errors import InputError
-from proxops.guidance.interface import PURSUER
 from proxops.interop.options import PLAYERS, whole_number
 from proxops.interop.reward import typical_acceleration, velocity_error
 from proxops.scenario.scenario import Scenario

@@ -9,8 +9,8 @@ import numpy as np
 
 from proxops import arguments
 from proxops.compiled import LANES, Array
+from proxops.dynamics.states import EVADER, PURSUER
 from proxops.errors import InputError, quoted
-from proxops.guidance.interface import EVADER, PURSUER
 from proxops.interop.encoding import Encoding
 from proxops.interop.reward import Cost
 from proxops.scenario.scenario import Scenario

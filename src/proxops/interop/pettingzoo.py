@@ -13,7 +13,7 @@ from gymnasium.utils import seeding
 from pettingzoo import ParallelEnv
 
 from proxops.compiled import Array
-from proxops.guidance.interface import EVADER, PURSUER
+from proxops.dynamics.states import EVADER, PURSUER
 from proxops.interop import spaces
 from proxops.interop.episodes import Episodes, episode_seed
 from proxops.interop.options import PLAYERS, checked_seed

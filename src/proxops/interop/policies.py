@@ -1,28 +1,25 @@
 """Built-in laws as policies, and policies as laws."""
 
-import dataclasses
 from collections.abc import Callable
 
 import numpy as np
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import Array, Memory, as_memory, new_record
+from proxops.compiled import Array
+from proxops.dynamics.states import PURSUER
 from proxops.errors import InputError, quoted
-from proxops.guidance.interface import ACTUATION, NAVIGATION_STATE, PURSUER
-from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
-from proxops.guidance.resumable import Resumable
+from proxops.guidance.onboard import FlightComputer
 from proxops.interop.encoding import SIZE, Encoding
 from proxops.interop.episodes import block_rows
 from proxops.interop.options import with_law
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.configuration import config_for
+from proxops.simulation.configuration import avionics_for, config_for, law_of
 from proxops.simulation.controller import role_of
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.flight import Strategy
-from proxops.simulation.instruments import navigator_for
 
 Policy = Callable[[Array], npt.ArrayLike]  # from an observation to an action
 
@@ -88,7 +85,7 @@ class _LawAsPolicy:
         self.__name__ = (scenario.pursuer if role == PURSUER else scenario.evader).law
         self._scenario, self._role = scenario, role
         self._encoding = Encoding(scenario, role, periods_per_action)
-        self._blocks: list[_LawOnBlock] = []
+        self._blocks: list[FlightComputer] = []
         self._index = self._count = 0
 
     def __call__(self, observation: npt.ArrayLike) -> Array:
@@ -105,62 +102,20 @@ class _LawAsPolicy:
         self._index = index
         if index < len(times) - 1:  # after the last observation there is nothing left to fly
             for rows, block in zip(block_rows(len(states)), self._blocks, strict=True):
-                actions[rows] = block.actions(times[index], times[index + 1], states[rows])
+                time, period = float(times[index]), float(times[index + 1] - times[index])
+                actions[rows] = block.command(time, period, states[rows]) / block.config.bound
         return actions.reshape(*given.shape[:-1], 3)
 
     def _restart(self, count: int) -> None:
         runs = Runs.nominal(self._scenario, count)
         runs.seed[:] += np.arange(count)  # as a vector environment numbers its episodes
-        law, period = self.__name__, self._encoding.action_period
-        self._count = count
-        self._blocks = [
-            _LawOnBlock(self._scenario, self._role, law, runs[rows], period)
-            for rows in block_rows(count)
-        ]
-
-
-class _LawOnBlock(Resumable):
-    """A law's kernel outside the loop, for one block of episodes."""
-
-    _assembled = ("_instance", "_actuation", "_nav", "_kalman", "_filter_step", "_refiltered")
-
-    def __init__(self, scenario: Scenario, role: int, law: str, runs: Runs, period: float) -> None:
-        stepped = scenario.self_contained().with_overrides(
-            {"simulation.control_period": f"{period!r} s"}
-        )
-        self._config = config = config_for(stepped, role, runs)
-        self._scenario, self._law, self.runs = scenario, law, len(runs)
-        self._bound = config.pursuer_bound if role == PURSUER else config.evader_bound
-        self._assemble()
-
-    def _assemble(self) -> None:
-        config, role = dataclasses.replace(self._config, shared={}), self._config.role
-        self._instance = (PURSUER_LAWS if role == PURSUER else EVADER_LAWS)[self._law].brief(config)
-        self._actuation = new_record(ACTUATION, role=role, bound=self._bound)
-        self._nav = new_record(NAVIGATION_STATE, runs=self.runs, end_time=config.duration)
-        # An observation has the filter's state but not its estimate of the evader's acceleration.
-        # Differencing states would amplify their noise, so a second filter supplies that alone.
-        kalman, self._filter_step = navigator_for(self._scenario, config)
-        self._kalman = kalman if role == PURSUER else None
-        self._refiltered = new_record(NAVIGATION_STATE, runs=self.runs)
-        self._nav["filtered"] = self._kalman is not None
-
-    def _memories(self) -> list[Memory]:
-        records = (self._actuation, self._nav, self._refiltered, self._kalman)
-        return [self._instance.memory, *(as_memory(each) for each in records if each is not None)]
-
-    def actions(self, time: float, until: float, states: Array) -> Array:
-        nav, commands = self._nav, self._actuation["command"][:, : self.runs]
-        nav["serial"] += 1
-        nav["time"], nav["period"] = time, until - time
-        nav["time_to_go"] = nav["end_time"] - time
-        nav["position"][:, : self.runs] = states[:, :3].T
-        nav["velocity"][:, : self.runs] = states[:, 3:].T
-        if self._kalman is not None:
-            self._filter_step(self._kalman, nav, self._actuation, self._refiltered)
-            for name in ("evader_acceleration", "located", "evader_position", "evader_velocity"):
-                nav[name] = self._refiltered[name]
-        self._instance.kernel(nav, self._actuation, self._instance.memory)
-        actions = commands / np.maximum(np.linalg.norm(commands, axis=0), self._bound)
-        commands[:] = actions * self._bound  # the law may read back what was flown
-        return actions.T
+        overrides = {"simulation.control_period": f"{self._encoding.action_period!r} s"}
+        stepped = self._scenario.self_contained().with_overrides(overrides)
+        build, self._count, self._blocks = law_of(stepped, self._role).brief, count, []
+        for rows in block_rows(count):
+            config = config_for(stepped, self._role, runs[rows])
+            # An observation has the filter's state but not its estimate of the evader's thrust.
+            # Differencing states would amplify their noise, so a second filter supplies that alone.
+            avionics = avionics_for(stepped, config)
+            avionics = avionics._replace(prefiltered=avionics.tuning is not None)
+            self._blocks.append(FlightComputer(build, config, avionics))

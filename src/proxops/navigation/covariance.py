@@ -1,10 +1,11 @@
-"""A Kalman filter's covariance, which both the filter in flight and the planner's forecast carry.
+"""The EKF's covariance, which both the filter in flight and the planner's analysis carry.
 
 Its states are the position, the velocity, the evader's acceleration, the thrusters' pointing and
-scale errors, and then the sensor's biases if it has any. The last two sets are constants.
+scale errors, and then the sensors' biases if they have any. The last two sets are constants.
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
@@ -13,181 +14,131 @@ from proxops.compiled import (
     LANE_VECTORS,
     LANES,
     Record,
+    formula,
     inlined,
-    new_record,
     record_type,
+    stage,
     subroutine,
 )
-from proxops.dynamics.algebra import State, Vector, components, cross, dot, load, store
+from proxops.dynamics.algebra import State, Vector, cross, dot, load, norm
 from proxops.dynamics.linear import Step, after
-from proxops.navigation.sensing import SENSING, Sensing, sight_axes, start_sigmas
+from proxops.dynamics.states import NavigationState
 
-POSITION, VELOCITY, EVADER, POINTING, SCALE, BIAS, STATES = 0, 3, 6, 9, 12, 13, 17
+POSITION, VELOCITY, EVADER_THRUST, POINTING, SCALE, BIAS, STATES = 0, 3, 6, 9, 12, 13, 21
 _SHARPEST = 1e-12  # of a variance: what one measurement may leave, before rounding takes over
 
 _COLUMN = (np.float64, (STATES, LANES))
 COVARIANCE = record_type(
-    sensing=SENSING,
     states=np.int64,
-    runs=np.int64,
+    start_sigmas=(np.float64, (STATES,)),
+    # As in FilterTuning
+    start_share=np.float64,
+    process_noise=np.float64,
+    thrust_noise=np.float64,
+    roll_noise=np.float64,
     matrix=(np.float64, (STATES, STATES, LANES)),
-    # What the caller gives
-    thrust=LANE_VECTORS,  # as commanded
-    position=LANE_VECTORS,  # as predicted
-    innovation=LANE_VECTORS,  # what was measured less what was predicted, biases aside
+    thrust=LANE_VECTORS,  # as commanded in the last period
     # What measurements add to the predicted states. The biases' are never reset, so they are whole.
     change=_COLUMN,
-    # One measurement: its slope in each state, its variance, and its innovation
-    slope=_COLUMN,
+    # Working values for one measurement
+    gain=_COLUMN,
     variance=LANE_VALUES,
     residual=LANE_VALUES,
-    gain=_COLUMN,
-    # For a lidar: the range's mean square, and the share of its noise that may lie on another axis
-    square=LANE_VALUES,
-    astray=LANE_VALUES,
 )
+Covariance = Annotated[Record, COVARIANCE]
 
 
-def new_covariance(sensing: Sensing) -> Record:
-    states = STATES if any(sensing.bias) else BIAS
-    return new_record(COVARIANCE, sensing=tuple(sensing), states=states)
-
-
-@inlined
+@formula
 def _triple(column: Record, first: int, run: int) -> Vector:
     return Vector(column[first, run], column[first + 1, run], column[first + 2, run])
 
 
-@inlined
-def _put_triple(column: Record, first: int, run: int, value: Vector) -> None:
+@formula
+def put_triple(column: Record, first: int, run: int, value: Vector) -> None:
     column[first, run], column[first + 1, run], column[first + 2, run] = value
 
 
-@subroutine
-def begin(p: Record, runs: int) -> None:
-    """Set the covariance to that of the start, at each run's `position`."""
-    sensing, p.runs = p.sensing, runs
-    for run in range(runs):
-        sigmas = start_sigmas(sensing, load(p.position, run))
-        for axis in range(3):
-            p.matrix[axis, axis, run] = sigmas[axis] ** 2
-            p.matrix[VELOCITY + axis, VELOCITY + axis, run] = sensing.start_velocity[axis] ** 2
-            p.matrix[EVADER + axis, EVADER + axis, run] = sensing.acceleration**2
-        for part in range(4):
-            p.matrix[POINTING + part, POINTING + part, run] = sensing.thrust[part] ** 2
-            p.matrix[BIAS + part, BIAS + part, run] = sensing.bias[part] ** 2
-
-
-@subroutine
-def _carry_row(p: Record, row: int, step: Step) -> None:
-    line = p.matrix[row]
-    for run in range(np.uint64(p.runs)):
-        thrust = load(p.thrust, run)
-        slip = thrust * line[SCALE, run] + cross(_triple(line, POINTING, run), thrust)
-        state = State(_triple(line, POSITION, run), _triple(line, VELOCITY, run))
-        position, velocity = after(step, state, slip - _triple(line, EVADER, run))
-        _put_triple(line, POSITION, run, position)
-        _put_triple(line, VELOCITY, run, velocity)
-
-
-@subroutine
-def propagate(p: Record, step: Step, period: float) -> None:
-    """F P Fᵀ + Q. The evader's acceleration changes first, then acts through the period."""
-    m, runs = p.matrix, np.uint64(p.runs)
-    for axis in range(EVADER, POINTING):
-        for run in range(runs):
-            m[axis, axis, run] += p.sensing.wander * period
-    for row in range(p.states):
-        _carry_row(p, row, step)
-    # That made P Fᵀ. F changes only the first six states, so only those rows of F P are needed.
-    for row in range(EVADER):
-        for column in range(row + 1, p.states):
-            upper, lower = m[row, column], m[column, row]
-            for run in range(runs):
-                upper[run], lower[run] = lower[run], upper[run] if column < EVADER else lower[run]
-        _carry_row(p, row, step)
-    for row in range(1, EVADER):
-        for column in range(row):
-            for run in range(runs):
-                m[row, column, run] = m[column, row, run]
-
-
-@subroutine
-def measure(p: Record, dilution: float) -> None:
-    """Take in a measurement of position, with its variance multiplied by `dilution`."""
-    sensing, m = p.sensing, p.matrix
-    for run in range(np.uint64(p.runs)):
-        position = load(p.position, run)
-        rows, sight = (load(m[0], run), load(m[1], run), load(m[2], run)), sight_axes(position)[0]
-        doubt = rows[0].x + rows[1].y + rows[2].z
-        p.square[run] = dot(position, position) + doubt
-        sideways = 0.5 * (doubt - dot(sight, components(rows, sight))) / p.square[run]
-        # Within its own error of the centre the line could lie any way, so the filter is cautious.
-        p.astray[run] = max(sideways, (doubt / p.square[run]) ** 2)
-    for axis in range(3):
-        if sensing.bearing > 0.0:
-            _aim_lidar(p, axis)
-        else:
-            _aim_along(p, POSITION, axis, sensing.position[axis])
-        _absorb(p, POSITION, dilution)
-
-
-@subroutine
-def measure_velocity(p: Record, dilution: float) -> None:
-    for axis in range(3):
-        _aim_along(p, VELOCITY, axis, p.sensing.velocity[axis])
-        _absorb(p, VELOCITY, dilution)
-
-
-@subroutine
-def _aim_along(p: Record, first: int, axis: int, sigma: float) -> None:
-    for run in range(p.runs):
-        for other in range(3):
-            p.slope[first + other, run] = other == axis
-            p.slope[BIAS + other, run] = other == axis and first == POSITION
-        p.variance[run], p.residual[run] = sigma * sigma, p.innovation[axis, run]
+@inlined
+def start_sigma(p: Record, state: int, position: Vector) -> float:
+    return p.start_sigmas[state] + (p.start_share * norm(position) if state < VELOCITY else 0.0)
 
 
 @inlined
-def _aim_lidar(p: Record, axis: int) -> None:
-    """The noise lies along and across the predicted line of sight, so far as that is known.
+def acceleration_noise(p: Record, runs: int) -> float:
+    """The variance that each axis of the evader's acceleration gains in a second."""
+    thrust = load(p.thrust, runs)
+    of_thrust = p.thrust_noise * dot(thrust, thrust)
+    return of_thrust if of_thrust > p.process_noise else p.process_noise
 
-    Taking the measured line instead would tie the gain to the noise, and bias the range.
-    """
-    sensing = p.sensing
-    for run in range(np.uint64(p.runs)):
-        position, square, astray = load(p.position, run), p.square[run], p.astray[run]
-        sight, first, second = sight_axes(position)
-        line = sight if axis == 0 else first if axis == 1 else second
-        along = (sensing.range + sensing.range_share * math.sqrt(square)) ** 2
-        across = (square + along) * sensing.bearing**2
-        stray = astray * (along + across + sensing.bias[3] ** 2)
-        p.variance[run] = stray + (along if axis == 0 else across)
-        p.residual[run] = dot(line, load(p.innovation, run))
-        store(p.slope, run, line)
-        _put_triple(p.slope, BIAS, run, cross(position, line))
-        p.slope[BIAS + 3, run] = axis == 0
+
+@stage
+def begin(p: Covariance, nav: NavigationState) -> None:
+    for state in range(p.states):
+        for run in range(nav.runs):
+            p.matrix[state, state, run] = start_sigma(p, state, load(nav.position, run)) ** 2
 
 
 @subroutine
-def _absorb(p: Record, first: int, dilution: float) -> None:
-    """The update for one number, whose slope is in three states from `first`, and in the biases."""
-    runs, terms = np.uint64(p.runs), 3 + p.states - BIAS
+def _carry_row(p: Record, row: int, step: Step, runs: np.uint64) -> None:
+    line = p.matrix[row]
+    for run in range(runs):
+        thrust = load(p.thrust, run)
+        slip = thrust * line[SCALE, run] + cross(_triple(line, POINTING, run), thrust)
+        state = State(_triple(line, POSITION, run), _triple(line, VELOCITY, run))
+        position, velocity = after(step, state, slip - _triple(line, EVADER_THRUST, run))
+        put_triple(line, POSITION, run, position)
+        put_triple(line, VELOCITY, run, velocity)
+
+
+@stage
+def time_update(p: Covariance, predicted: NavigationState, step: Step, period: float) -> None:
+    """F P Fᵀ + Q. The evader's acceleration changes first, then acts through the period."""
+    m, runs = p.matrix, np.uint64(predicted.runs)
+    for axis in range(EVADER_THRUST, POINTING):
+        for run in range(runs):
+            m[axis, axis, run] += acceleration_noise(p, run) * period
+    for row in range(p.states):
+        _carry_row(p, row, step, runs)
+    # That made P Fᵀ. F changes only the first six states, so only those rows of F P are needed.
+    for row in range(EVADER_THRUST):
+        for column in range(row + 1, p.states):
+            upper, lower, swapped = m[row, column], m[column, row], column < EVADER_THRUST
+            for run in range(runs):
+                upper[run], lower[run] = lower[run], upper[run] if swapped else lower[run]
+        _carry_row(p, row, step, runs)
+    for row in range(1, EVADER_THRUST):
+        for column in range(row):
+            for run in range(runs):
+                m[row, column, run] = m[column, row, run]
+    for axis in range(VELOCITY if p.roll_noise else 0):
+        for run in range(runs):
+            position = load(predicted.position, run)
+            m[axis, axis, run] += p.roll_noise * period * dot(position, position)
+
+
+@subroutine
+def scalar_update(
+    p: Record, sensor: Record, reading: int, runs: np.uint64, dilution: float
+) -> None:
+    """Take in one number that `sensor` has linearised, with its variance times `dilution`."""
+    jacobian, first, seen = sensor.jacobian[reading], sensor.states[0], sensor.states[1]
+    terms, to_bias = seen - first + sensor.biases, sensor.first_bias - EVADER_THRUST
     for row in range(p.states):
         for run in range(runs):
             p.gain[row, run] = 0.0
-    for term in range(terms):
-        state = first + term if term < 3 else BIAS + term - 3
-        for row in range(p.states):
-            for run in range(runs):
-                p.gain[row, run] += p.matrix[state, row, run] * p.slope[state, run]
     for run in range(runs):
-        p.variance[run] *= dilution
-    for term in range(terms):
-        state = first + term if term < 3 else BIAS + term - 3
-        for run in range(runs):
-            p.variance[run] += (1.0 + _SHARPEST) * p.slope[state, run] * p.gain[state, run]
-            p.residual[run] -= p.slope[state, run] * p.change[state, run]
+        p.variance[run] = sensor.variance[reading, run] * dilution
+        p.residual[run] = sensor.innovation[reading, run]
+    for summing in range(2):  # P Hᵀ first, and then H P Hᵀ
+        for term in range(first, first + terms):
+            entry = term if term < seen else EVADER_THRUST + term - seen
+            state = term if term < seen else entry + to_bias
+            for row in range(0 if summing else p.states):
+                for run in range(runs):
+                    p.gain[row, run] += p.matrix[state, row, run] * jacobian[entry, run]
+            for run in range(runs if summing else np.uint64(0)):
+                p.variance[run] += (1.0 + _SHARPEST) * jacobian[entry, run] * p.gain[state, run]
+                p.residual[run] -= jacobian[entry, run] * p.change[state, run]
     for run in range(runs):
         p.variance[run] = 1.0 / math.sqrt(p.variance[run])
         p.residual[run] *= p.variance[run]

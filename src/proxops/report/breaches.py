@@ -7,7 +7,6 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.report.thinning import lengths, path_rows
-from proxops.rules.keep_out import KeepOut
 from proxops.runs.result import Result
 from proxops.simulation.track import Track
 
@@ -47,6 +46,6 @@ def judged(result: Result) -> Judged:
         [
             track.drift_from(time, rule.drift_time)[:, :3]
             for rule, time in zip(scenario.rules, least_at, strict=True)
-            if isinstance(rule, KeepOut) and rule.drift_time
+            if rule.drift_time
         ],
     )

@@ -14,6 +14,7 @@ from proxops.campaign.statistics import MEASURES, Driver, exact_interval
 from proxops.report import style
 from proxops.report.style import Sheet, dress, legend_over_all, literal, unit_for
 from proxops.rules.rule import margin_columns
+from proxops.scenario.table import ForceTable, kinds_of
 
 _BINS, _MOST_POINTS, _MOST_DRIVERS = 40, 3000, 6
 _OUTCOMES = (
@@ -30,8 +31,9 @@ INPUTS = {
     "evader_period_s": ("Evader's period", "s", 1.0),
     "evader_lead_time_s": ("Evader's lead time", "s", 1.0),
     "fails_at_s": ("Time of failure", "s", 1.0),
-    "density_scale": ("Density scale", "", 1.0),
 }
+for _key in (kind.scale_key for kind in kinds_of(ForceTable)):
+    INPUTS[_key] = (_key.replace("_", " ").capitalize(), "", 1.0)
 for _axis, _name in _AXES.items():
     INPUTS[f"start_{_axis}_m"] = (f"Start, {_name}", "m", 1.0)
     INPUTS[f"start_v{_axis}_m_s"] = (f"Start velocity, {_name}", "m/s", 1.0)

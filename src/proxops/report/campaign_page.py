@@ -11,7 +11,7 @@ from proxops.notation import metric
 from proxops.report import campaign_figures as figures
 from proxops.report.page import Drawing, pictured, render
 from proxops.rules.rule import Rule, margin_columns
-from proxops.simulation.own_law import PLAYERS
+from proxops.simulation.own_laws import PLAYERS
 from proxops.words.campaign import (
     MARGIN_HEADER,
     PERCENTILE_HEADER,

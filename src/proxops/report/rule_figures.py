@@ -24,7 +24,6 @@ from proxops.report.shared_axes import ALONE, Look, clock_on, unit_on, widened
 from proxops.report.style import AXIS_NAMES, dress, legend_above, literal, unit_for
 from proxops.report.thinning import lengths
 from proxops.rules.corridor import Corridor
-from proxops.rules.rule import drift_time_of
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.runs.result import Result
 from proxops.scenario.scenario import Scenario
@@ -137,7 +136,7 @@ def draw_margins(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> No
             ax.locator_params(axis="y", numticks=6)
             ax.yaxis.set_major_formatter("{x:g}")
             ax.set_ylim(min(low, -0.3 * threshold), high)
-        drift = ", were thrust lost then" if drift_time_of(rule) else ""
+        drift = ", were thrust lost then" if rule.drift_time else ""
         state = f"{'kept' if verdict['kept'] else 'broken'}, least {metric(least, rule.unit, 3)}"
         style.title(ax, f"{literal(rule.name)}{drift}" + f": {state}" * look.alone)
         dress(ax, ylabel=f"Margin ({rule.unit})")

@@ -16,8 +16,7 @@ from proxops.report.viewer import flight_of
 from proxops.report.weights import draw_weights, solves_for_b
 from proxops.runs.result import Result
 from proxops.simulation.configuration import EXTERNAL
-from proxops.simulation.own_law import PLAYERS
-from proxops.simulation.replaced import as_flown
+from proxops.simulation.own_laws import PLAYERS, as_flown
 from proxops.words import run as words
 from proxops.words.cards import notes_of
 

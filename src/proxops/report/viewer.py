@@ -5,19 +5,21 @@ from typing import Any
 import numpy as np
 
 from proxops.compiled import Array
-from proxops.dynamics.gravity import gravity_of
-from proxops.dynamics.linear import place, true_anomaly
+from proxops.dynamics.force_model import tabulate_forces
+from proxops.dynamics.gravity import coast, gravity_of
+from proxops.dynamics.linear import place
 from proxops.report import style
 from proxops.report.breaches import judged
 from proxops.report.shapes import points_of, shapes_as_given
 from proxops.report.style import Unit, unit_for
 from proxops.report.thinning import lengths, path_rows
-from proxops.rules.rule import drift_time_of
 from proxops.runs.result import Result
 from proxops.scenario.axes import into
-from proxops.simulation.truth import true_body
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.dispersions import Runs
 
 _COLOURS = {"pursuer": style.PURSUER, "evader": style.EVADER, "full": style.SATURATED}
+_FORCE_TURN, _MOST_FORCES = 0.15, 4000  # radians between samples of the forces, and their number
 _SHOWN_TURN, _MOST_TURNS = 0.04, 1000  # radians between rows, and the most rows that this adds
 
 
@@ -82,24 +84,31 @@ def _drift(result: Result, rows: np.ndarray) -> dict[str, Any]:
     """What drift.js needs to coast from any row, which is far smaller than the drifts would be."""
     scenario = result.scenario
     (n, e, _), mu = scenario.true_orbit, scenario.body.mu
+    duration = (
+        max((rule.drift_time for rule in scenario.rules), default=0.0) or scenario.orbit_period
+    )
     drift = {
-        "duration": max(map(drift_time_of, scenario.rules), default=0.0) or scenario.orbit_period,
+        "duration": duration,
         "step": 0.04 * (1.0 - e) ** 1.5 / n,
         "relative": _short(result.state[rows], 7),
     }
-    if scenario.drag is not None:
-        air = scenario.air._replace(density=scenario.air.density * scenario.drag.density_scale)
-        drift["air"] = air._asdict() | {"latitude": _short(_latitudes(result, rows))}
+    if scenario.forces:
+        drift["forces"] = _forces(scenario, result.time[-1] + duration)
+        drift["time"] = _short(result.time[rows], 10)
     if scenario.simulation.dynamics != "linear":
-        gravity = {"mu": mu, "oblateness": gravity_of(true_body(scenario)).oblateness}
+        gravity = {"mu": mu, "oblateness": gravity_of(scenario.true_body).oblateness}
         evader = into(scenario.polar_axes, result.evader_inertial[rows])
         return drift | gravity | {"evader": _short(evader, 9)}
     places = [place(scenario.true_orbit, time) for time in result.time[rows].tolist()] if e else []
     return drift | {"rate": n, "eccentricity": e, "places": _short(np.array(places), 9)}
 
 
-def _latitudes(result: Result, rows: np.ndarray) -> Array:
-    """The unforced orbit's argument of latitude."""
-    scenario = result.scenario
-    perigee = scenario.elements.argument_of_perigee
-    return np.array([perigee + true_anomaly(scenario.true_orbit, t) for t in result.time[rows]])
+def _forces(scenario: Scenario, end: float) -> dict[str, Any]:
+    """The pursuer's perturbation less the evader's, in RTN, along the coasting evader's orbit."""
+    model = scenario.force_model
+    times = np.linspace(
+        0.0, end, min(int(end * model.fastest_turn / _FORCE_TURN) + 2, _MOST_FORCES)
+    )
+    evaders, net = coast(scenario.polar_state, times, scenario.true_body), np.empty((3, len(times)))
+    tabulate_forces(model.memory(Runs.nominal(scenario).force_scales), times, evaders, net)
+    return {"step": float(times[1]), "net": _short(net.T, 4)}

@@ -5,12 +5,26 @@ therefore least at one of them, and a convex one lies above its tangent at each.
 on the true margin as the square of the arc's length.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Annotated, NamedTuple
 
-from proxops.compiled import inlined
-from proxops.dynamics.algebra import State, Vector, dot
+import numpy as np
 
-KEEP_OUT, CORRIDOR, SPEED_LIMIT, WAYPOINT, ELLIPSE_WAYPOINT = range(5)
+from proxops.compiled import (
+    LANE_VALUES,
+    Record,
+    formula,
+    inlined,
+    interface,
+    number_of,
+    record_type,
+    stage,
+)
+from proxops.compiled.packs import where
+from proxops.dynamics.algebra import State, Vector, dot, load_row
+from proxops.dynamics.propagator import Propagator
+from proxops.dynamics.states import NAVIGATION_STATE, PURSUER, state_in
+
 TINY = 1e-100  # added to a length before dividing by it
 
 
@@ -21,7 +35,7 @@ class Terms(NamedTuple):
     vector: Vector
     size: float
     slope: float = 0.0
-    reach: float = 0.0
+    reach: float = 0.0  # if it holds only within this distance of `point`
 
 
 class Arc(NamedTuple):
@@ -29,31 +43,95 @@ class Arc(NamedTuple):
     end: State
     duration: float
     turn: float  # the most that the orbit's frame turns meanwhile, in radians
+    time: float  # at its end
+    thrust: Vector  # the pursuer's, held along it, in RTN
 
 
 Hull = tuple[Vector, Vector, Vector, Vector]
 
 
-@inlined
+@formula
 def hull_of(start: State, end: State, duration: float, origin: Vector) -> Hull:
     """The Bézier points of the path between two states, measured from `origin`."""
     first, last, third = start.position - origin, end.position - origin, duration * (1.0 / 3.0)
     return first, first + start.velocity * third, last - end.velocity * third, last
 
 
-@inlined
+@formula
 def lesser(a: float, b: float) -> float:
     """`min`, in the form that compiles to one vector instruction."""
-    return a if a < b else b
+    return where(b > a, a, b)
 
 
-@inlined
+@formula
 def least_along(direction: Vector, hull: Hull) -> float:
     a, b, c, d = hull
     early = lesser(dot(direction, a), dot(direction, b))
     return lesser(early, lesser(dot(direction, c), dot(direction, d)))
 
 
+# One step of a block of runs. It lies in one record so that the compiler can see nothing overlaps.
+ARCS = record_type(
+    began=np.float64,
+    ended=np.float64,
+    turn=np.float64,
+    margin=LANE_VALUES,
+    floor=LANE_VALUES,
+    before=NAVIGATION_STATE,
+    after=NAVIGATION_STATE,
+)
+Arcs = Annotated[Record, ARCS]
+
+
+@interface
+def call_margin(number: int, terms: Terms, arc: Arc) -> tuple[float, float]: ...
+
+
+@interface
+def call_margins(number: int, terms: Terms, arcs: Arcs, propagator: Propagator) -> bool:
+    """Fill in each run's `margin` and `floor`, or return False if the rule is far from them all."""
+
+
+class Margin(NamedTuple):
+    """The numbers of a rule's two stages."""
+
+    of_arc: int
+    of_block: int
+
+
 @inlined
-def stretched(vector: Vector, factors: Vector) -> Vector:
-    return Vector(vector.x * factors.x, vector.y * factors.y, vector.z * factors.z)
+def _arc_in(arcs: Record, propagator: Record, run: int) -> Arc:
+    start, end = state_in(arcs.before, run), state_in(arcs.after, run)
+    thrust = load_row(propagator.thrust, PURSUER, run)
+    return Arc(start, end, arcs.ended - arcs.began, arcs.turn, arcs.ended, thrust)
+
+
+@inlined
+def _always(terms: Terms, arc: Arc) -> bool:
+    return True
+
+
+def margin(
+    margin_and_floor: Callable[[Terms, Arc], tuple[float, float]],
+    may_apply: Callable[[Terms, Arc], bool] = _always,
+) -> Margin:
+    """Make a rule's stages from its function of one arc. `may_apply` is a cheaper first look."""
+    inlined(margin_and_floor)
+
+    def of_arc(terms: Terms, arc: Arc) -> tuple[float, float]:
+        return margin_and_floor(terms, arc)
+
+    def of_block(terms: Terms, arcs: Arcs, propagator: Propagator) -> bool:
+        near = int(arcs.turn == 0.0)  # the start is always counted
+        for run in range(arcs.after.runs):
+            near += may_apply(terms, _arc_in(arcs, propagator, run))
+        for run in range(arcs.after.runs if near else 0):
+            arcs.margin[run], arcs.floor[run] = margin_and_floor(
+                terms, _arc_in(arcs, propagator, run)
+            )
+        return near > 0
+
+    for each in (of_arc, of_block):  # which are numbered, and cached, by name
+        each.__module__ = margin_and_floor.__module__
+        each.__qualname__ = f"{margin_and_floor.__qualname__}.{each.__name__}"
+    return Margin(number_of(stage(of_arc), call_margin), number_of(stage(of_block), call_margins))

@@ -2,21 +2,50 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 import numpy.typing as npt
 
-from proxops.compiled import inlined
-from proxops.dynamics.algebra import Vector, dot, norm
+from proxops.compiled import Array, formula, inlined
+from proxops.dynamics.algebra import ZERO, Vector, dot, norm
 from proxops.dynamics.attitude import Tumble
-from proxops.rules.arc import CORRIDOR, TINY, Arc, Terms, hull_of, least_along, lesser
+from proxops.rules.arc import TINY, Arc, Terms, hull_of, least_along, lesser, margin
+from proxops.rules.convex.constraint import Constraint, Linearisation, Unknowns, hull_points
+from proxops.rules.convex.program import Affine, Program
+from proxops.rules.keep_out import Outside
+from proxops.rules.rule import CIRCLE, Rule, Shape
 
+MOST_TURN = 0.5  # of the evader's body in a plan's cell, where a cubic strays by 2e-4 of the range
 _GRAZE = 1.0 - 1e-9  # of the range: a path that only rounding brings within it is outside
 
 
+@formula
+def _inside_cone(terms: Terms, offset: Vector) -> float:
+    _, axis, width, flare, _ = terms
+    along = dot(offset, axis)
+    return width + along * flare - norm(offset - axis * along)
+
+
+def _margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
+    aim, _, width, flare, reach = terms
+    a, b, c, end = hull = hull_of(arc.start, arc.end, arc.duration, aim)
+    distance, at_end, mouth = norm(end), _inside_cone(terms, end), width + reach * flare
+    early = lesser(_inside_cone(terms, a), _inside_cone(terms, b))
+    floor = lesser(early, lesser(_inside_cone(terms, c), at_end))
+    clear = least_along(end, hull) > _GRAZE * reach * (distance + TINY)
+    return mouth if distance > reach else at_end, mouth if clear else floor
+
+
+@inlined
+def _may_apply(terms: Terms, arc: Arc) -> bool:
+    """False only for an arc far out of range. It takes no square root, so it is a cheap screen."""
+    offset, early, late = arc.end.position - terms.point, arc.start.velocity, arc.end.velocity
+    travel = arc.duration**2 * (dot(early, early) + dot(late, late))  # squared, and generous
+    return dot(offset, offset) <= 3.0 * (terms.reach**2 + travel)
+
+
 @dataclass(frozen=True)
-class Corridor:
+class Corridor(Rule):
     """The margin is the cone's half-width less the distance across its axis.
 
     Out of range, it is the half-width at the cone's mouth, which no margin within range exceeds.
@@ -29,10 +58,8 @@ class Corridor:
     width: float  # the half-width at the aim, which is the miss tolerance
     tumble: Tumble | None = None  # if given, the aim and the axis are in the turning body's axes
 
-    name: ClassVar = "corridor"
-    unit: ClassVar = "m"
-    kind: ClassVar = CORRIDOR
-    window: ClassVar = (0.0, math.inf)
+    name = "corridor"
+    margin = margin(_margin_and_floor, _may_apply)
 
     @property
     def terms(self) -> Terms:
@@ -45,28 +72,74 @@ class Corridor:
             aim = self.tumble.in_rtn([*self.aim, 0.0, 0.0, 0.0], time)[0, :3]
         return bool(np.linalg.norm(aim - position) <= self.range)
 
+    def constraints(self, about: Linearisation) -> list[Constraint]:
+        """Each cell is either in the cone or out of range."""
+        times, lengths = about.times, about.lengths
+        in_cone = 0.5 * (times[:-1] + times[1:]) >= about.entry
+        # A stop within range before then is reached, and left, through the cone.
+        marks = [0.0, *(time for time, _ in about.stops), times[-1]]
+        for at, (time, state) in enumerate(about.stops):
+            if time < about.entry and self.is_in_range(time, state[:3]):
+                opens, closes = 0.5 * (marks[at] + time), 0.5 * (time + marks[at + 2])
+                in_cone |= (times[1:] >= opens) & (times[:-1] <= closes)
+        cone = InCone(about, np.flatnonzero(in_cone & (lengths > 0.0)), self)
+        outside, round_ = np.flatnonzero(~in_cone & (lengths > 0.0)), Vector(1.0, 1.0, 1.0)
+        if self.tumble is None:
+            return [cone, Outside(about, outside, Terms(self.aim, round_, self.range))]
+        # A cell too long to follow the aim round stays clear of everywhere that it goes.
+        follows = lengths[outside] * self.tumble.attitude.fastest_rate < 1.5 * MOST_TURN
+        aims = np.linalg.solve(about.to_body(), np.r_[self.aim, 0.0, 0.0, 0.0][:, None])[..., 0]
+        return [
+            cone,
+            Outside(about, outside[follows], Terms(ZERO, round_, self.range), aims),
+            Outside(about, outside[~follows], Terms(ZERO, round_, self.range + norm(self.aim))),
+        ]
 
-@inlined
-def _inside_cone(terms: Terms, offset: Vector) -> float:
-    _, axis, width, flare, _ = terms
-    along = dot(offset, axis)
-    return width + along * flare - norm(offset - axis * along)
+    def breach(self, excess: str, time: str) -> str:
+        return f"At {time} the pursuer was {excess} outside the corridor, and within its range."
+
+    def shape(self) -> Shape:
+        axis, reach, angle = np.array(self.axis), self.range, self.half_angle
+        around = CIRCLE @ np.linalg.svd(axis[None])[2][1:]
+        width = min(self.width, reach)
+        rim = angle + math.asin(width * math.cos(angle) / reach)  # where the wall meets the range
+        # Each rib runs up the wall, then over the cap that the range puts on the cone.
+        cap = [
+            (reach * math.cos(turn), reach * math.sin(turn)) for turn in np.linspace(rim, 0.0, 9)
+        ]
+        rings = np.array([along * axis + across * around for along, across in [(0.0, width), *cap]])
+        lines = rings[0], rings[1], *rings.swapaxes(0, 1)[:-1:4]
+        return Shape("corridor", [line + self.aim for line in lines])
 
 
-@inlined
-def margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
-    aim, _, width, flare, reach = terms
-    a, b, c, end = hull = hull_of(arc.start, arc.end, arc.duration, aim)
-    distance, at_end, mouth = norm(end), _inside_cone(terms, end), width + reach * flare
-    early = lesser(_inside_cone(terms, a), _inside_cone(terms, b))
-    floor = lesser(early, lesser(_inside_cone(terms, c), at_end))
-    clear = least_along(end, hull) > _GRAZE * reach * (distance + TINY)
-    return mouth if distance > reach else at_end, mouth if clear else floor
+class InCone(Constraint):
+    convex = True
+
+    def __init__(self, about: Linearisation, cells: np.ndarray, corridor: Corridor) -> None:
+        self.about, self.cells, self.corridor = about, cells, corridor
+
+    def impose(self, program: Program, unknowns: Unknowns) -> Affine:
+        corridor, cells = self.corridor, self.cells
+        slack = program.slack(len(cells), self.about.length, unknowns.price)
+        width = slack + (corridor.width - self.about.room[cells] / math.cos(corridor.half_angle))
+        states = unknowns.states
+        if corridor.tumble is not None:
+            states = states.transformed(self.about.to_body())
+        axis, points = np.array(corridor.axis), hull_points(states, self.about.lengths)
+        # A node between two such cells lies between their inner points, unless it has an impulse.
+        every, apart = np.full(len(cells), True), not self.about.lengths.all()
+        opens, closes = (~np.isin(cells + step, cells) | apart for step in (-1, 1))
+        for point, wanted in zip(points, (opens, every, every, closes), strict=True):
+            offset = point[cells[wanted]] - corridor.aim
+            reach = offset.dot(axis * math.tan(corridor.half_angle)) + width[wanted]
+            program.within(offset.transformed(across(axis)), reach)
+        return slack * (1.0 / self.about.length)
 
 
-@inlined
-def may_apply(terms: Terms, arc: Arc) -> bool:
-    """False only for an arc far out of range. It takes no square root, so it is a cheap screen."""
-    offset, early, late = arc.end.position - terms.point, arc.start.velocity, arc.end.velocity
-    travel = arc.duration**2 * (dot(early, early) + dot(late, late))  # squared, and generous
-    return dot(offset, offset) <= 3.0 * (terms.reach**2 + travel)
+def across(axis: Array) -> Array:
+    """Two unit vectors at right angles to `axis`. The first is in the orbit's plane."""
+    first = (
+        np.cross(axis, [0.0, 0.0, 1.0]) if abs(axis[2]) < 0.999 else np.cross(axis, [0.0, 1.0, 0.0])
+    )
+    first /= np.linalg.norm(first)
+    return np.array([first, np.cross(axis, first)])

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from proxops.compiled import Array, inlined, subroutine
+from proxops.compiled import Array, inlined, stage
 from proxops.dynamics.algebra import Vector
 from proxops.dynamics.linear import LinearOrbit, place
 
@@ -49,6 +49,9 @@ class SafetyEllipse:
         phases = np.linspace(0.0, math.tau, count).tolist()
         return [self.centre + point_at(self.radial, sense * self.cross_track, at) for at in phases]
 
+    def lines(self) -> list[Array]:
+        return [np.array(self.path(sense)) for sense in SENSES]
+
 
 @inlined
 def point_at(radial: float, cross_track: float, phase: float) -> Vector:
@@ -57,7 +60,7 @@ def point_at(radial: float, cross_track: float, phase: float) -> Vector:
     return Vector(radial * math.cos(phase), -2.0 * radial * sine, cross_track * sine)
 
 
-@subroutine
+@stage
 def nearest_phase(radial: float, cross_track: float, offset: Vector) -> float:
     """The phase of the point nearest to `offset`, which is measured from the centre."""
     major = math.hypot(2.0 * radial, cross_track)

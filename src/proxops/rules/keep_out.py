@@ -1,15 +1,34 @@
 """A sphere or ellipsoid to stay out of, under thrust and, for `drift_time`, without it."""
 
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any
 
-from proxops.compiled import inlined
-from proxops.dynamics.algebra import Vector, norm
-from proxops.rules.arc import KEEP_OUT, TINY, Arc, Terms, hull_of, least_along, stretched
+import numpy as np
+
+from proxops.compiled import Array
+from proxops.dynamics.algebra import Vector, norm, stretched
+from proxops.notation import seconds
+from proxops.rules.arc import TINY, Arc, Terms, hull_of, least_along, margin
+from proxops.rules.convex.constraint import Constraint, Linearisation, Unknowns, hull_points
+from proxops.rules.convex.program import Affine, Program
+from proxops.rules.convex.separation import normals_of
+from proxops.rules.rule import CIRCLE, Rule, Shape
+
+_NEAR = 3.0  # radii: cells farther from a zone are left out until they enter it
+
+
+@margin
+def _margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
+    centre, shrink, radius, _, _ = terms
+    hull = hull_of(arc.start, arc.end, arc.duration, centre)
+    end = stretched(hull[3], shrink)
+    distance = norm(end)
+    nearest = least_along(stretched(end, shrink), hull) / (distance + TINY)
+    return distance - radius, nearest - radius
 
 
 @dataclass(frozen=True)
-class KeepOut:
+class KeepOut(Rule):
     """The margin is how much the shortest semi-axis could grow, the zone keeping its shape.
 
     For a sphere that is distance less radius. Outside an ellipsoid it never exceeds the distance.
@@ -21,8 +40,7 @@ class KeepOut:
     until: float
     drift_time: float
 
-    unit: ClassVar = "m"
-    kind: ClassVar = KEEP_OUT
+    margin = _margin_and_floor
 
     @property
     def window(self) -> tuple[float, float]:
@@ -38,12 +56,61 @@ class KeepOut:
         terms = self.terms
         return norm(stretched(position - terms.point, terms.vector)) - terms.size
 
+    def constraints(self, about: Linearisation) -> list[Constraint]:
+        """The planner adds those of free drift, since they need its model of the motion."""
+        return [Outside(about, about.cells_in(self.window), self.terms)]
 
-@inlined
-def margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
-    centre, shrink, radius, _, _ = terms
-    hull = hull_of(arc.start, arc.end, arc.duration, centre)
-    end = stretched(hull[3], shrink)
-    distance = norm(end)
-    nearest = least_along(stretched(end, shrink), hull) / (distance + TINY)
-    return distance - radius, nearest - radius
+    def breach(self, excess: str, time: str) -> str:
+        if not self.drift_time:
+            return f"At {time} the pursuer was {excess} inside {self.name}."
+        return (
+            f"Had thrust stopped at {time}, the pursuer would have been {excess} inside "
+            f"{self.name} within {seconds(self.drift_time)}."
+        )
+
+    def shape(self) -> Shape:
+        rings = [np.insert(CIRCLE, axis, 0.0, axis=1) for axis in range(3)]
+        rings += [np.insert(0.8 * CIRCLE, 0, height, axis=1) for height in (-0.6, 0.6)]
+        return Shape("zone", [ring * self.size + self.centre for ring in rings])
+
+
+class Outside(Constraint):
+    """Some cells stay out of an ellipsoid, each beyond one plane that touches it."""
+
+    def __init__(
+        self, about: Linearisation, cells: np.ndarray, zone: Terms, carried: Array | float = 0.0
+    ) -> None:
+        """`carried` is the state of the zone's own origin at each node, if it moves."""
+        self.about, self.cells, self.carried = about, cells, carried
+        self.centre, shrink, radius = map(np.array, zone[:3])
+        hulls = np.stack(self._hulls(about.states), axis=1)[cells]
+        hulls = (hulls - self.centre) * shrink
+        if (side := about.side) is not None:  # lift what is inside straight out, on that side
+            along = hulls @ side
+            room = np.sqrt(np.maximum(radius**2 - (hulls**2).sum(axis=2) + along**2, 0.0))
+            hulls += np.where(np.abs(along) < room, room - along, 0.0)[..., None] * side
+        self.normals, self.least = normals_of(hulls) * shrink, radius + about.room[cells]
+        self.watched = self._reach(about.states) < _NEAR * self.least
+        self.needed = bool(self.watched.any())
+
+    def _hulls(self, states: Any) -> list:
+        return hull_points(states - self.carried, self.about.lengths)
+
+    def _reach(self, states: Array) -> Array:
+        hulls = np.stack(self._hulls(states))[:, self.cells]
+        return ((hulls - self.centre) * self.normals).sum(axis=2).min(axis=0)
+
+    def extend(self, states: Array, impulses: Array) -> bool:
+        if not (self._reach(states) < self.least)[~self.watched].any():
+            return False
+        self.watched, self.needed = self.watched | (self._reach(states) < _NEAR * self.least), True
+        return True
+
+    def impose(self, program: Program, unknowns: Unknowns) -> Affine:
+        cells, normals, least = (
+            each[self.watched] for each in (self.cells, self.normals, self.least)
+        )
+        slack = program.slack(len(cells), self.about.length, unknowns.price)
+        for point in self._hulls(unknowns.states):
+            program.positive((point[cells] - self.centre).dot(normals) - least + slack)
+        return slack * (1.0 / self.about.length)

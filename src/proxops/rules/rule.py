@@ -1,29 +1,69 @@
-"""Any rule, as Python holds it and as a row of numbers for kernels."""
+"""What a rule must provide: a margin, a convex form, a sentence and a shape.
 
+docs/extending.md adds one.
+"""
+
+import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Array, inlined, subroutine
+from proxops.compiled import Array, formula
 from proxops.dynamics.algebra import Vector
 from proxops.dynamics.attitude import Tumble
-from proxops.rules import corridor, keep_out, speed_limit, waypoint
-from proxops.rules.arc import CORRIDOR, KEEP_OUT, SPEED_LIMIT, WAYPOINT, Arc, Terms
+from proxops.rules.arc import Margin, Terms
+from proxops.rules.convex.constraint import Constraint, Linearisation
 
-Rule = keep_out.KeepOut | corridor.Corridor | speed_limit.SpeedLimit | waypoint.Waypoint
+MAX_RULES = 64
 
-MAX_ZONES, MAX_WAYPOINTS = 16, 32
-MAX_RULES = MAX_ZONES + MAX_WAYPOINTS + 2
-KIND, OPENS, CLOSES, PRECISION, DRIFT_TIME, _TERMS, COLUMNS = 0, 1, 2, 3, 4, 5, 14
-_PRECISION = {"m": 1e-4, "m/s": 1e-6}  # how far above the true least margin the judge may stop
+# The columns of a rule's row, which is how kernels take it.
+OF_ARC, OF_BLOCK, OPENS, CLOSES, PRECISION, DRIFT_TIME, _TERMS, COLUMNS = 0, 1, 2, 3, 4, 5, 6, 15
 
-
-def drift_time_of(rule: Rule) -> float:
-    return rule.drift_time if isinstance(rule, keep_out.KeepOut) else 0.0
+CIRCLE = np.column_stack([wave(np.linspace(0.0, math.tau, 49)) for wave in (np.cos, np.sin)])
 
 
-def tumble_of(rule: Rule) -> Tumble | None:
-    return rule.tumble if isinstance(rule, corridor.Corridor) else None
+class Shape(NamedTuple):
+    """What reports draw of a rule."""
+
+    kind: str  # a convex "zone" to stay out of or "corridor" to stay in, or else a "path"
+    lines: list[Array]  # a wire frame, each of shape (N, 3), in metres. A point is a single row
+
+
+class Rule(ABC):
+    """Subclasses are frozen dataclasses, so that a plan can be kept under its rules."""
+
+    name: str
+    unit: ClassVar[str] = "m"  # of the margin
+    precision: ClassVar[float] = 1e-4  # how far above the true least margin the judge may stop
+    drift_time: float = 0.0  # for a zone: how long free drift must stay out of it too
+    tumble: Tumble | None = None  # for a rule that is fixed in the evader's turning body
+
+    @property
+    def window(self) -> tuple[float, float]:
+        """The times between which it holds."""
+        return 0.0, math.inf
+
+    @property
+    @abstractmethod
+    def margin(self) -> Margin: ...
+
+    @property
+    @abstractmethod
+    def terms(self) -> Terms:
+        """The numbers that `margin` is given."""
+
+    @abstractmethod
+    def constraints(self, about: Linearisation) -> list[Constraint]:
+        """A convex set of paths near `about`, all of which keep the rule."""
+
+    @abstractmethod
+    def breach(self, excess: str, time: str) -> str:
+        """A sentence on breaking the rule."""
+
+    def shape(self) -> Shape | None:
+        return None
 
 
 def margin_columns(name: str, unit: str) -> tuple[str, str]:
@@ -35,26 +75,20 @@ def packed(rules: Sequence[Rule]) -> Array:
     rows = np.empty((len(rules), COLUMNS))
     for row, rule in zip(rows, rules, strict=True):
         point, vector, *scalars = rule.terms
-        row[:_TERMS] = rule.kind, *rule.window, _PRECISION[rule.unit], drift_time_of(rule)
-        row[_TERMS:] = *point, *vector, *scalars
+        row[:] = (
+            *rule.margin,
+            *rule.window,
+            rule.precision,
+            rule.drift_time,
+            *point,
+            *vector,
+            *scalars,
+        )
     return rows
 
 
-@inlined
+@formula
 def terms_of(row: Array) -> Terms:
     point = Vector(row[_TERMS], row[_TERMS + 1], row[_TERMS + 2])
     vector = Vector(row[_TERMS + 3], row[_TERMS + 4], row[_TERMS + 5])
     return Terms(point, vector, row[_TERMS + 6], row[_TERMS + 7], row[_TERMS + 8])
-
-
-@subroutine
-def margin_and_floor(kind: float, terms: Terms, arc: Arc) -> tuple[float, float]:
-    if kind == KEEP_OUT:
-        return keep_out.margin_and_floor(terms, arc)
-    if kind == CORRIDOR:
-        return corridor.margin_and_floor(terms, arc)
-    if kind == SPEED_LIMIT:
-        return speed_limit.margin_and_floor(terms, arc)
-    if kind == WAYPOINT:
-        return waypoint.margin_and_floor(terms, arc)
-    return waypoint.ellipse_margin_and_floor(terms, arc)

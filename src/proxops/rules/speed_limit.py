@@ -2,24 +2,43 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any
 
-from proxops.compiled import inlined
+import numpy as np
+
+from proxops.compiled import Array
 from proxops.dynamics.algebra import ZERO, dot, norm
-from proxops.rules.arc import SPEED_LIMIT, TINY, Arc, Terms, hull_of, lesser
+from proxops.rules.arc import TINY, Arc, Terms, hull_of, lesser, margin
+from proxops.rules.convex.constraint import Constraint, Linearisation, Unknowns, hull_points
+from proxops.rules.convex.program import Affine, Program
+from proxops.rules.convex.separation import normals_of
+from proxops.rules.rule import Rule
+
+
+@margin
+def _margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
+    _, _, base, slope, _ = terms
+    a, b, c, end = hull_of(arc.start, arc.end, arc.duration, ZERO)
+    distance, first, last = norm(end), norm(arc.start.velocity), norm(arc.end.velocity)
+    outward = end * (slope / (distance + TINY))
+    # Under held thrust only the Coriolis and tidal terms bend the velocity from a straight line.
+    # They are 2ω and at most 3ω², and an inner Bézier point lies h²/6 of the bend from the chord.
+    x, y, z = arc.end.velocity - arc.start.velocity
+    bow = arc.turn * (0.4 * (abs(x) + abs(y) + abs(z)) + 0.6 * arc.turn * last)
+    third = (last - first) * (1.0 / 3.0)
+    inner = lesser(dot(outward, b) - first - third, dot(outward, c) - last + third) - bow
+    at_end = slope * distance - last
+    return base + at_end, base + lesser(lesser(dot(outward, a) - first, inner), at_end)
 
 
 @dataclass(frozen=True)
-class SpeedLimit:
+class SpeedLimit(Rule):
     """The margin is the limit less the speed."""
 
     base: float
     slope: float
 
-    name: ClassVar = "speed_limit"
-    unit: ClassVar = "m/s"
-    kind: ClassVar = SPEED_LIMIT
-    window: ClassVar = (0.0, math.inf)
+    name, unit, precision, margin = "speed_limit", "m/s", 1e-6, _margin_and_floor
 
     @property
     def terms(self) -> Terms:
@@ -35,18 +54,55 @@ class SpeedLimit:
         growth = self.slope * (far - near) / self.at(near)
         return math.log1p(growth) / self.slope if growth else (far - near) / self.at(near)
 
+    def constraints(self, about: Linearisation) -> list[Constraint]:
+        return [UnderLimit(about, self)]
 
-@inlined
-def margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
-    _, _, base, slope, _ = terms
-    a, b, c, end = hull_of(arc.start, arc.end, arc.duration, ZERO)
-    distance, first, last = norm(end), norm(arc.start.velocity), norm(arc.end.velocity)
-    outward = end * (slope / (distance + TINY))
-    # Under held thrust only the Coriolis and tidal terms bend the velocity from a straight line.
-    # They are 2ω and at most 3ω², and an inner Bézier point lies h²/6 of the bend from the chord.
-    x, y, z = arc.end.velocity - arc.start.velocity
-    bow = arc.turn * (0.4 * (abs(x) + abs(y) + abs(z)) + 0.6 * arc.turn * last)
-    third = (last - first) * (1.0 / 3.0)
-    inner = lesser(dot(outward, b) - first - third, dot(outward, c) - last + third) - bow
-    at_end = slope * distance - last
-    return base + at_end, base + lesser(lesser(dot(outward, a) - first, inner), at_end)
+    def breach(self, excess: str, time: str) -> str:
+        return f"At {time} the pursuer was {excess} over speed_limit."
+
+
+class UnderLimit(Constraint):
+    """The range is never less than its part along a fixed direction, which makes this convex."""
+
+    _WATCHED = 0.75  # of the limit: slower cells are left out until they break it
+
+    def __init__(self, about: Linearisation, limit: SpeedLimit) -> None:
+        base = limit.base - about.velocity_error - limit.slope * about.position_error
+        self.about, self.base = about, base - (about.back_off + 1e-6 * about.speed)
+        hulls = np.stack(hull_points(about.states, self.about.lengths), axis=1)
+        self.slopes = normals_of(hulls) * limit.slope
+        self.watched = self._over(about.states, self._WATCHED)
+        self.needed = bool(self.watched.any())
+
+    def _points(self, states: Any) -> list:
+        """Each cell's Bézier points in position and in velocity."""
+        lengths = self.about.lengths[:, None]
+        first, last = states[:-1, 3:], states[1:, 3:]
+        mean = (states[1:, :3] - states[:-1, :3]) * (2.0 / np.where(lengths > 0.0, lengths, np.inf))
+        inner = [
+            mean - first * (1.0 / 3.0) - last * (2.0 / 3.0),
+            mean - first * (2.0 / 3.0) - last * (1.0 / 3.0),
+        ]
+        return list(zip(hull_points(states, lengths[:, 0]), [first, *inner, last], strict=True))
+
+    def _over(self, states: Array, share: float) -> np.ndarray:
+        return np.any(
+            [
+                np.linalg.norm(v, axis=1) > share * (self.base + (r * self.slopes).sum(axis=1))
+                for r, v in self._points(states)
+            ],
+            axis=0,
+        )
+
+    def impose(self, program: Program, unknowns: Unknowns) -> Affine:
+        cells = np.flatnonzero(self.watched)
+        slack = program.slack(len(cells), self.about.speed, unknowns.price)
+        for r, v in self._points(unknowns.states):
+            program.within(v[cells], r[cells].dot(self.slopes[cells]) + self.base[cells] + slack)
+        return slack * (1.0 / self.about.speed)
+
+    def extend(self, states: Array, impulses: Array) -> bool:
+        if not (self._over(states, 1.0) & ~self.watched).any():
+            return False
+        self.watched, self.needed = self.watched | self._over(states, self._WATCHED), True
+        return True

@@ -2,16 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import ClassVar
 
-from proxops.compiled import inlined, subroutine
+import numpy as np
+
+from proxops.compiled import inlined
 from proxops.dynamics.algebra import ZERO, Vector, dot, norm
-from proxops.rules.arc import ELLIPSE_WAYPOINT, WAYPOINT, Arc, Hull, Terms, hull_of
+from proxops.rules.arc import Arc, Hull, Margin, Terms, hull_of, margin
+from proxops.rules.convex.constraint import Constraint, Linearisation
 from proxops.rules.ellipse import SafetyEllipse, nearest_phase, point_at
+from proxops.rules.rule import Rule, Shape
 
 
 @dataclass(frozen=True)
-class Waypoint:
+class Waypoint(Rule):
     """The margin is the tolerance less the distance from the point, or from the ellipse's path."""
 
     name: str
@@ -22,11 +25,9 @@ class Waypoint:
     ellipse: SafetyEllipse | None  # about `position`
     tolerance: float
 
-    unit: ClassVar = "m"
-
     @property
-    def kind(self) -> int:
-        return WAYPOINT if self.ellipse is None else ELLIPSE_WAYPOINT
+    def margin(self) -> Margin:
+        return _from_point if self.ellipse is None else _from_ellipse
 
     @property
     def window(self) -> tuple[float, float]:
@@ -39,6 +40,15 @@ class Waypoint:
         amplitudes = ZERO if ellipse is None else Vector(ellipse.radial, 0.0, ellipse.cross_track)
         return Terms(self.position, amplitudes, self.tolerance)
 
+    def constraints(self, about: Linearisation) -> list[Constraint]:
+        return []  # the planner takes it for a boundary condition
+
+    def breach(self, excess: str, time: str) -> str:
+        return f"At {time} the pursuer was {excess} beyond the tolerance of {self.name}."
+
+    def shape(self) -> Shape:
+        return Shape("path", self.ellipse.lines() if self.ellipse else [np.array([self.position])])
+
 
 @inlined
 def _farthest(hull: Hull, point: Vector) -> float:
@@ -46,15 +56,15 @@ def _farthest(hull: Hull, point: Vector) -> float:
     return math.sqrt(max(dot(a, a), dot(b, b), dot(c, c), dot(d, d)))
 
 
-@inlined
-def margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
+@margin
+def _from_point(terms: Terms, arc: Arc) -> tuple[float, float]:
     position, _, tolerance, _, _ = terms
     hull = hull_of(arc.start, arc.end, arc.duration, position)
     return tolerance - norm(hull[3]), tolerance - _farthest(hull, ZERO)
 
 
-@subroutine
-def ellipse_margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
+@margin
+def _from_ellipse(terms: Terms, arc: Arc) -> tuple[float, float]:
     centre, (radial, _, cross_track), tolerance, _, _ = terms
     a, b, c, d = hull = hull_of(arc.start, arc.end, arc.duration, centre)
     cross_track = math.copysign(cross_track, -d.y * d.z)  # the sense that passes nearer

@@ -131,7 +131,7 @@ def _suspects(scenario: Scenario, evader_law: str, least: float) -> Iterator[Cau
     yield from _hardware_suspects(scenario)
     if scenario.navigation is not None:
         statement = "The navigation noise is too large for the tolerance."
-        exact = dict.fromkeys(("navigation", "campaign.noise_scale"))
+        exact = dict.fromkeys((*scenario.sensor_tables, "campaign.noise_scale"))
         yield Cause("navigation noise", statement, "with an exact state", exact)
     plays_game = PURSUER_LAWS[pursuer.law].plays_game
     if plays_game:
@@ -164,9 +164,13 @@ def _hardware_suspects(scenario: Scenario) -> Iterator[Cause]:
         table = getattr(scenario, heading)
         if table is not None and getattr(table, field) != type(table).model_fields[field].default:
             yield Cause(name, statement, cure, {key: None})
-    if scenario.drag is not None and PURSUER_LAWS[scenario.pursuer.law].plays_game:
-        airless = dict.fromkeys(("drag", "campaign"))
-        yield Cause("drag", "The law does not predict drag.", "with no drag", airless)
+    forces = zip(scenario.force_tables, scenario.forces, strict=True)
+    for heading, force in forces if PURSUER_LAWS[scenario.pursuer.law].plays_game else ():
+        statement, gone = (
+            f"The law does not predict {force.name}.",
+            {heading: None, "campaign": None},
+        )
+        yield Cause(force.name, statement, f"with no {force.name}", gone)
 
 
 def _game_suspects(scenario: Scenario, evader_law: str) -> Iterator[Cause]:

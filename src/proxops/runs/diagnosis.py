@@ -5,8 +5,6 @@ import math
 import numpy as np
 
 from proxops.notation import metric, seconds
-from proxops.rules.corridor import Corridor
-from proxops.rules.keep_out import KeepOut
 from proxops.runs.ignored import ignored_keys
 from proxops.runs.result import Result
 from proxops.scenario.evader_file import FOLLOW
@@ -78,7 +76,8 @@ def _pass_warnings(result: Result) -> list[str]:
     """A zone or a corridor says how near is too near. With neither, a guess must do."""
     scenario, summary = result.scenario, result.summary
     distance, when = summary["closest_pass_m"], summary["closest_pass_time_s"]
-    if distance is None or any(isinstance(rule, KeepOut | Corridor) for rule in scenario.rules):
+    shapes = (rule.shape() for rule in scenario.rules)
+    if distance is None or any(shape and shape.kind != "path" for shape in shapes):
         return []
     if not summary["arrived"] and when >= _contact_begins(scenario):
         return []  # that is the miss itself, which has its own reasons

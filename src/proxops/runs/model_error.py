@@ -1,21 +1,20 @@
 """When the linear model is not to be trusted."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from proxops.compiled import Array, kernel
-from proxops.dynamics.algebra import ZERO, State, dense, state_of, vector_of
+from proxops.compiled import Array1D, Array2D, Memory, kernel, record_in
+from proxops.dynamics.algebra import ZERO, State, dense, state_of, write_state
 from proxops.dynamics.curvilinear import error_from
-from proxops.dynamics.forces.drag import drag_on_orbit
+from proxops.dynamics.force_model import FORCE_MODEL, Accelerations
 from proxops.dynamics.gravity import (
-    Gravity,
     gravity_of,
     inertial_offset,
-    perigee_rate,
-    runge_kutta,
 )
 from proxops.dynamics.linear import transition_and_gramian
+from proxops.dynamics.propagator import Moment, thrusted
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric
 from proxops.runs.result import Result
@@ -90,62 +89,37 @@ def delta_v_warnings(result: Result) -> list[str]:
 def _correction(result: Result) -> float:
     """A bound on the Δv that undoes what true gravity adds to the run's final state."""
     scenario, duration = result.scenario, result.scenario.game.duration
-    rate = perigee_rate(scenario.mean_motion, scenario.elements.eccentricity)
-    error = np.array(
-        _replayed_error(
-            *gravity_of(scenario.body),
-            min(_STEP_ANGLE / rate, duration / _FEWEST_STEPS),
-            scenario.evader_state,
-            *(result.time, result.state, *_with_drag(result)),
+    model = replace(scenario.force_model, gravity=gravity_of(scenario.body))
+    longest, end = min(_STEP_ANGLE / model.fastest_turn, duration / _FEWEST_STEPS), np.empty((2, 6))
+    end[:] = scenario.start, model.evader
+    thrusts = result.pursuer_acceleration - result.evader_acceleration, result.evader_acceleration
+    memory = model.memory(Runs.nominal(scenario).force_scales)
+    _replay(memory, longest, result.time.copy(), np.hstack(thrusts), end)
+    relative, evader, goal = (state_of(each) for each in (*end, result.state[-1]))
+    with np.errstate(all="ignore"):
+        error = np.ravel(
+            error_from(scenario.body.mu, evader, inertial_offset(evader, relative), goal)
         )
-    ).ravel()
     held = 3 if scenario.goal.speed is None else 6
     gramian = dense(transition_and_gramian(scenario.true_orbit, duration, duration)[1])
     energy = error[:held] @ np.linalg.solve(gramian[:held, :held], error[:held])
     return math.sqrt(duration * energy) if energy >= 0.0 else math.inf
 
 
-def _with_drag(result: Result) -> tuple[Array, Array]:
-    """Each player's thrust, and the drag that it met in the linear model."""
-    scenario, thrusts = result.scenario, (result.pursuer_acceleration, result.evader_acceleration)
-    if scenario.drag is None:
-        return thrusts
-    times = np.linspace(0.0, scenario.orbit_period, _FEWEST_STEPS)
-    net, own = np.swapaxes(
-        [drag_on_orbit(scenario.air, scenario.true_orbit, t) for t in times], 0, 1
-    )
-    drag = np.hstack([net + own, own]) * scenario.drag.density_scale
-    phases = result.time % scenario.orbit_period
-    both = np.hstack(thrusts) + np.column_stack([np.interp(phases, times, each) for each in drag.T])
-    return both[:, :3], both[:, 3:]
-
-
 @kernel
-def _replayed_error(
-    mu: float,
-    oblateness: float,
-    longest: float,
-    inertial: Array,
-    time: Array,
-    state: Array,
-    pursuer_thrust: Array,
-    evader_thrust: Array,
-) -> State:
-    """How far from its end the run's thrust leads in true gravity, in steps of up to `longest`."""
-    gravity, evader = Gravity(mu, oblateness), state_of(inertial)
-    apart = inertial_offset(evader, state_of(state[0]))
-    own, net, since = ZERO, ZERO, 0.0
+def _replay(
+    memory: Memory, longest: float, time: Array1D, thrusts: Array2D, states: Array2D
+) -> None:
+    """Carry the relative and the evader's `states` through a run's thrusts, averaged over steps."""
+    moment, given = Moment(0.0, state_of(states[0]), state_of(states[1])), State(ZERO, ZERO)
     for row in range(len(time) - 1):
-        held, push = time[row + 1] - time[row], vector_of(evader_thrust[row])
-        own, net = own + push * held, net + (vector_of(pursuer_thrust[row]) - push) * held
-        length = time[row + 1] - since
+        held, length = time[row + 1] - time[row], time[row + 1] - moment.time
+        given = given + state_of(thrusts[row]) * held
         if length > 0.0 and (length + held > longest or row == len(time) - 2):
-            pieces, own, net = (
-                math.ceil(length / longest),
-                own * (1.0 / length),
-                net * (1.0 / length),
+            mean = Accelerations(given[0] * (1.0 / length), given[1] * (1.0 / length))
+            moment, given = (
+                thrusted(record_in(memory, FORCE_MODEL), moment, mean, length),
+                given * 0.0,
             )
-            for _ in range(pieces):
-                evader, apart = runge_kutta(gravity, evader, apart, own, net, length / pieces)
-            own, net, since = ZERO, ZERO, time[row + 1]
-    return error_from(mu, evader, apart, state_of(state[-1]))
+    write_state(states[0], 0, moment.relative)
+    write_state(states[1], 0, moment.evader)

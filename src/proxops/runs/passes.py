@@ -5,7 +5,7 @@ import numpy as np
 from proxops.compiled import Array
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
-from proxops.simulation.track import Track, fastest_turn
+from proxops.simulation.track import Track
 
 _LONGEST_TURN = 0.1  # between rows, in radians. A cubic then strays by 3e-7 of the path's size
 _GRID, _ZOOMS = np.linspace(0.0, 1.0, 33)[:, None], 6  # which finds the time to 3e-8 of a row
@@ -17,7 +17,7 @@ def closest_pass(scenario: Scenario, table: Array) -> tuple[float | None, float 
     The arrival is the last stretch that stays within the miss tolerance of the aim.
     """
     time, state = table[:, history.TIME], table[:, history.STATE : history.STATE + 6]
-    pieces = np.ceil(np.diff(time).max() * fastest_turn(scenario) / _LONGEST_TURN)
+    pieces = np.ceil(np.diff(time).max() * scenario.force_model.fastest_turn / _LONGEST_TURN)
     if pieces > 1:
         places = np.arange((len(time) - 1) * pieces + 1) / pieces
         time = np.interp(places, np.arange(len(time)), time)

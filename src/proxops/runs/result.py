@@ -21,8 +21,7 @@ from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
 from proxops.simulation.expectations import follows_file
-from proxops.simulation.replaced import as_flown
-from proxops.simulation.truth import true_body
+from proxops.simulation.own_laws import as_flown
 from proxops.textfiles import Text
 
 
@@ -128,7 +127,7 @@ class Result:
     def _unforced(self) -> Array:
         if self._true_pole:
             return unforced_states(self.scenario, self.time)
-        return coast(self.scenario.evader_state, self.time, true_body(self.scenario))
+        return coast(self.scenario.evader_state, self.time, self.scenario.true_body)
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the scenario, summary and history, and with an epoch both trajectories as OEM."""
@@ -137,7 +136,7 @@ class Result:
 
 def unforced_states(scenario: Scenario, times: Array) -> Array:
     """The inertial states of an evader that coasts in the scenario's dynamics."""
-    return out_of(scenario.polar_axes, coast(scenario.polar_state, times, true_body(scenario)))
+    return out_of(scenario.polar_axes, coast(scenario.polar_state, times, scenario.true_body))
 
 
 def result_texts(result: Result) -> dict[str, Text]:

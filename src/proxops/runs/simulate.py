@@ -3,7 +3,7 @@
 import numpy as np
 
 from proxops.compiled import Array
-from proxops.guidance.interface import EVADER, PURSUER
+from proxops.dynamics.states import EVADER, PURSUER
 from proxops.runs.causes import reasons_for
 from proxops.runs.diagnosis import warnings_for
 from proxops.runs.model_error import delta_v_warnings, model_warnings
@@ -15,13 +15,18 @@ from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs
-from proxops.simulation.expectations import follows_file, needs_full_filter
+from proxops.simulation.expectations import follows_file
 from proxops.simulation.flight import Flight
 from proxops.simulation.history import TIME, TRACK
 from proxops.simulation.outcome import lengths
-from proxops.simulation.own_flight import fly_functions, for_one_run
-from proxops.simulation.own_law import Function, OwnLaws, own_laws
-from proxops.simulation.replaced import refuse_missing_functions, with_replaced
+from proxops.simulation.own_laws import (
+    Function,
+    OwnLaws,
+    fly_functions,
+    for_one_run,
+    own_laws,
+    refuse_missing_functions,
+)
 
 
 def simulate(
@@ -52,11 +57,7 @@ def flown(scenario: Scenario, functions: OwnLaws) -> Result:
         EXTERNAL if role in functions else player.law
         for role, player in enumerate((scenario.pursuer, scenario.evader))
     ]
-    flying = scenario
-    if PURSUER in functions and needs_full_filter(scenario):
-        # The filter goes by the law, so it must be chosen as it will be for the saved scenario.
-        flying = with_replaced(scenario.self_contained(), [PURSUER])
-    flight = Flight(flying, Runs.nominal(scenario), laws[PURSUER], laws[EVADER], logged=True)
+    flight = Flight(scenario, Runs.nominal(scenario), laws[PURSUER], laws[EVADER], logged=True)
     earlier, warnings = None, list[str]()
     if scenario.control_period is None:
         from proxops.simulation.continuous import fly_continuously
@@ -68,7 +69,7 @@ def flown(scenario: Scenario, functions: OwnLaws) -> Result:
     table = flight.history if earlier is None else np.concatenate([earlier, flight.history])
     _place_evader(scenario, laws[EVADER], table)
     result = Result(scenario, summary_of(flight, laws, functions, table), table)
-    warnings += [warning for instance in flight.instances for warning in instance.warnings()]
+    warnings += [warning for instance in flight.laws for warning in instance.warnings()]
     # In true gravity the doubts are of the law's model, and a function's is not known.
     if PURSUER not in functions or scenario.simulation.dynamics == "linear":
         warnings += model_warnings(scenario, float(lengths(result.state[:, :3]).max()))

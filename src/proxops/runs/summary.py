@@ -4,14 +4,14 @@ import math
 from typing import Any
 
 from proxops.compiled import Array
+from proxops.dynamics.states import EVADER, PURSUER
 from proxops.errors import InputError
-from proxops.guidance.interface import EVADER, PURSUER
 from proxops.rules.monitor.judge import verdicts
 from proxops.runs.passes import closest_pass
 from proxops.runs.storage import FORMAT, TRUE_POLE
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import has_diverged, outcome
-from proxops.simulation.own_law import PLAYERS, OwnLaws
+from proxops.simulation.own_laws import PLAYERS, OwnLaws
 from proxops.simulation.track import Track
 from proxops.words.breaches import breaches_of
 

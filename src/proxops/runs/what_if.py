@@ -16,7 +16,6 @@ from proxops.simulation.approaches import bare_task
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
-from proxops.simulation.truth import true_orbit
 
 
 def least_thrust(
@@ -29,15 +28,7 @@ def least_thrust(
     duration, goal = duration or scenario.game.duration, goal or scenario.commanded
     if scenario.tumble is not None:
         goal = goal_in_rtn(goal, scenario.tumble, duration)
-    return least_acceleration(
-        scenario.true_orbit,
-        duration,
-        scenario.start,
-        goal,
-        cells_per_orbit,
-        None if scenario.simulation.dynamics == "linear" else true_orbit(scenario),
-        scenario.air,
-    )
+    return least_acceleration(scenario.force_model, duration, scenario.start, goal, cells_per_orbit)
 
 
 def least_bound(scenario: Scenario) -> float:

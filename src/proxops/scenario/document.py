@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from proxops.errors import InputError, quoted, suggestion
-from proxops.scenario import rule_tables, vehicle_tables  # noqa: F401  (they fill TABLES)
+from proxops.scenario import drag, rule_tables, vehicle_tables  # noqa: F401  (they fill TABLES)
 from proxops.scenario.table import TABLES, homes_of
 from proxops.textfiles import printable, read_bytes, text_of
 

@@ -1,19 +1,31 @@
 """The tables that give rules for the way to the goal. Values are held in SI."""
 
 import math
-from typing import Annotated, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
+from proxops.dynamics.algebra import ZERO, Vector, norm
+from proxops.errors import InputError
+from proxops.rules import corridor, keep_out, speed_limit, waypoint
+from proxops.rules.ellipse import SafetyEllipse
+from proxops.rules.rule import MAX_RULES, Rule
 from proxops.scenario.fields import scalar, several
-from proxops.scenario.table import Table, Triple, listed
+from proxops.scenario.table import RuleTable, Triple, kinds_of, listed
 from proxops.scenario.tables import Amplitudes
 from proxops.scenario.units import ANGLE, LENGTH, RATE, SPEED, TIME
+
+if TYPE_CHECKING:
+    from proxops.scenario.settings import Settings
+
+_WAYPOINT_TOLERANCE = 0.01  # of its range
+_WIDEST_CONE = math.radians(89.0)
+_ROUNDING = 1e-12  # of the duration: a sum of times that passes the end by less ends with it
 
 _Place = Annotated[Triple, several(3, LENGTH, least=-1e9, most=1e9)]
 _Time = Annotated[float, scalar(TIME, least=0)]
 
 
 @listed
-class KeepOut(Table):
+class KeepOut(RuleTable):
     size: Annotated[Triple, several(3, LENGTH, least=1e-3, most=1e9, one_for_all=True)]
     centre: _Place = (0.0, 0.0, 0.0)
     until: Annotated[float | None, scalar(TIME, least=0)] = None
@@ -22,26 +34,56 @@ class KeepOut(Table):
     examples: ClassVar = {"size": "200 m"}
     example_name: ClassVar = "station"
 
+    def rule(self, name: str, scenario: "Settings") -> Rule:
+        until = min(math.inf if self.until is None else self.until, scenario.game.duration)
+        return keep_out.KeepOut(
+            name, Vector(*self.size), Vector(*self.centre), until, self.drift_time
+        )
+
 
 @listed
-class Corridor(Table):
+class Corridor(RuleTable):
     range: Annotated[float, scalar(LENGTH, above=0, most=1e9)]
     half_angle: Annotated[float, scalar(ANGLE, least=0, most=math.pi)]
     axis: Annotated[Triple | None, several(3)] = None
 
     examples: ClassVar = {"range": "200 m", "half_angle": "10 deg"}
 
+    def rule(self, name: str, scenario: "Settings") -> Rule:
+        goal = scenario.commanded
+        if self.half_angle > _WIDEST_CONE:
+            raise InputError(
+                f"corridor.half_angle is {math.degrees(self.half_angle):.4g} deg, which is no "
+                'cone. Give at most 89 deg, like "10 deg".'
+            )
+        if self.axis is not None:
+            if (length := math.hypot(*self.axis)) < 1e-100:
+                raise InputError("corridor.axis is zero, so it points nowhere. Try [0, -1, 0].")
+            axis = Vector(*(part / length for part in self.axis))
+        elif goal.direction is not None:
+            axis = ZERO - goal.direction
+        else:
+            raise InputError(
+                "corridor.axis is missing, and there is no game.direction to take it from. "
+                "Add it, outward from the aim: axis = [0, -1, 0] is an approach from behind."
+            )
+        cone = goal.aim, axis, self.range, self.half_angle, goal.miss_tolerance
+        return corridor.Corridor(*cone, scenario.tumble)
+
 
 @listed
-class SpeedLimit(Table):
+class SpeedLimit(RuleTable):
     base: Annotated[float, scalar(SPEED, least=0, most=1e6)]
     slope: Annotated[float, scalar(RATE, least=0, most=1e6)] = 0.0
 
     examples: ClassVar = {"base": "0.1 m/s"}
 
+    def rule(self, name: str, scenario: "Settings") -> Rule:
+        return speed_limit.SpeedLimit(self.base, self.slope)
+
 
 @listed
-class Waypoint(Table):
+class Waypoint(RuleTable):
     time: _Time
     position: _Place
     velocity: Annotated[
@@ -54,3 +96,46 @@ class Waypoint(Table):
     alternatives: ClassVar = [({"velocity"}, {"ellipse"})]
     examples: ClassVar = {"time": "1 orbit", "position": "[0, -300, 0] m"}
     example_name: ClassVar = "hold"
+    most: ClassVar = 32
+
+    def rule(self, name: str, scenario: "Settings") -> Rule:
+        goal, duration = scenario.commanded, scenario.game.duration
+        if (ends := self.time + self.wait) > duration * (1.0 + _ROUNDING):
+            what = f"{name}.time is" if self.time > duration else f"{name}.wait ends at"
+            raise InputError(
+                f"{what} {self.time if self.time > duration else ends:,.6g} s, after the game's "
+                f"{duration:,.6g} s. Make it earlier, or lengthen game.duration."
+            )
+        position = Vector(*self.position)
+        ellipse = None if self.ellipse is None else SafetyEllipse(position, *self.ellipse)
+        velocity = None
+        if ellipse is None and not isinstance(self.velocity, str):
+            velocity = Vector(*self.velocity or ZERO)
+        distance = max(map(norm, ellipse.path(1.0))) if ellipse else norm(position)
+        tolerance = self.tolerance or max(_WAYPOINT_TOLERANCE * distance, goal.miss_tolerance)
+        time = min(self.time, duration)
+        wait = min(self.wait, duration - time)
+        return waypoint.Waypoint(name, time, position, velocity, wait, ellipse, tolerance)
+
+
+def read_rule_tables(document: dict[str, Any], orbit_period: float) -> dict[str, RuleTable]:
+    """Each rule's table, under the rule's name."""
+    found: dict[str, RuleTable] = {}
+    for kind in kinds_of(RuleTable):
+        if (heading := kind.heading()) not in document:
+            continue
+        if not kind.example_name:
+            found[heading] = kind.read(document[heading], orbit_period)
+            continue
+        if (count := len(document[heading])) > kind.most:
+            raise InputError(
+                f"There are {count:,} [{heading}.NAME] tables, over the limit of {kind.most}. "
+                "Remove or merge some."
+            )
+        for label, values in document[heading].items():
+            found[f"{heading}.{label}"] = kind.read(values, orbit_period, label)
+    if len(found) > MAX_RULES:
+        raise InputError(
+            f"There are {len(found)} rules, over the limit of {MAX_RULES}. Remove some."
+        )
+    return found

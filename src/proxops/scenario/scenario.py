@@ -91,18 +91,11 @@ class Scenario(Settings):
         start = tables.Start.model_construct(
             position=(x, y, z), velocity=(vx, vy, vz), dispersed=self.dispersed or None
         )
-        others = (self.pursuer, self.evader, self.simulation, self.thrusters, self.drag)
+        vehicles = self.pursuer, self.evader, self.simulation, self.thrusters
+        seams = *self.force_tables.values(), *self.sensor_tables.values()
         document: Document = {"format": FORMAT, "name": self.name} | {
             table.heading(): table.model_dump(exclude_none=True)
-            for table in (
-                orbit,
-                start,
-                self.game,
-                *others,
-                self.navigation,
-                self.campaign,
-                self.plan,
-            )
+            for table in (orbit, start, self.game, *vehicles, *seams, self.campaign, self.plan)
             if table is not None
         }
         if self.pursuer.objective == "fuel" and not PURSUER_LAWS[self.pursuer.law].keeps_rules:

@@ -3,23 +3,28 @@
 import math
 from functools import cached_property
 from pathlib import Path
+from typing import cast
 
 from proxops.compiled import Array
 from proxops.dynamics.attitude import Tumble
-from proxops.dynamics.forces.drag import VACUUM
+from proxops.dynamics.bodies import Body
+from proxops.dynamics.force_model import ForceModel
+from proxops.dynamics.gravity import gravity_of
 from proxops.dynamics.kepler import mean_anomaly, state_from_elements
 from proxops.dynamics.linear import LinearOrbit
 from proxops.errors import InputError
 from proxops.game.goal import Goal, checked_goal
 from proxops.rules.ellipse import SafetyEllipse
+from proxops.rules.waypoint import Waypoint
 from proxops.scenario import tables
-from proxops.scenario.atmosphere import air_for, resolved_drag
 from proxops.scenario.axes import into, polar_axes
 from proxops.scenario.document import Document
+from proxops.scenario.drag import Drag
 from proxops.scenario.placement import place
 from proxops.scenario.port import check_tumble, goal_in_rtn
-from proxops.scenario.rule_reading import read_rule_tables, rules_from
-from proxops.scenario.vehicle_tables import Drag, Navigation, Thrusters
+from proxops.scenario.rule_tables import read_rule_tables
+from proxops.scenario.table import ForceTable, SensorTable
+from proxops.scenario.vehicle_tables import Navigation, Thrusters
 
 _SIZES = ("size", "position_weight", "velocity_weight", "inertia")  # in any frame, if all are equal
 
@@ -39,17 +44,18 @@ class Settings:
         self.pursuer = tables.Pursuer.read(document.get("pursuer", {}))
         self.evader = tables.Evader.read(document.get("evader", {}), period)
         self.simulation = tables.Simulation.read(document.get("simulation", {}), period)
-        self.navigation = Navigation.read_any(document, period)
+        self.sensor_tables = SensorTable.read_all(document, period)
+        self.navigation = cast(Navigation | None, self.sensor_tables.get("navigation"))
         self.campaign = tables.Campaign.read_any(document, period)
         self.plan = tables.Plan.read_any(document, period)
         self.ephemeris = tables.Ephemeris.read_any(document, period)
         self.thrusters = Thrusters.read_any(document, period)
         if self.thrusters is None and self.campaign and self.campaign.fails_at:
             self.thrusters = Thrusters()
-        self.drag, self.air = Drag.read_any(document, period), VACUUM
-        if self.drag is not None:
-            self.drag = resolved_drag(self.drag, self.body, self.elements, self.epoch)
-            self.air = air_for(self.drag, self.body, self.elements, (self.pursuer, self.evader))
+        given = ForceTable.read_all(document, period)
+        self.force_tables = {heading: table.resolved(self) for heading, table in given.items()}
+        self.forces = tuple(table.force(self) for table in self.force_tables.values())
+        self.drag = cast(Drag | None, self.force_tables.get("drag"))
 
         # `commanded` is the goal as it was given. With a spin, that is in the evader's body axes.
         self.goal = self.commanded = _goal(self.game)
@@ -59,7 +65,9 @@ class Settings:
         amplitudes = self.game.ellipse
         self.ellipse = None if amplitudes is None else SafetyEllipse(self.goal.aim, *amplitudes)
         self._rule_tables = read_rule_tables(document, period)
-        self.rules = rules_from(self._rule_tables, self.commanded, self.game.duration, self.tumble)
+        rules = [table.rule(name, self) for name, table in self._rule_tables.items()]
+        # Waypoints come last, in order of time.
+        self.rules = tuple(sorted(rules, key=lambda r: r.window if isinstance(r, Waypoint) else ()))
         if start.frame != "RTN" and (keys := self._vectors_given()):
             self.warnings += (
                 f"start.frame is {start.frame}, but it covers [start] alone. "
@@ -130,6 +138,18 @@ class Settings:
     def true_orbit(self) -> LinearOrbit:
         e = self.elements.eccentricity
         return LinearOrbit(self.mean_motion, e, mean_anomaly(self.elements.true_anomaly, e))
+
+    @property
+    def true_body(self) -> Body:
+        """The central body, with the J2 that is flown."""
+        return self.body if self.simulation.dynamics == "j2" else self.body._replace(j2=0.0)
+
+    @cached_property
+    def force_model(self) -> ForceModel:
+        """The dynamics as they are expected, in the axes that are flown in."""
+        gravity = None if self.simulation.dynamics == "linear" else gravity_of(self.true_body)
+        axis, evader = self.elements.semi_major_axis, tuple(self.polar_state.tolist())
+        return ForceModel(self.true_orbit, axis, evader, gravity, self.body.radius, self.forces)
 
     @property
     def model_orbit(self) -> LinearOrbit:

@@ -1,10 +1,16 @@
 """What every table of a scenario file shares: how it is read, and how its mistakes are worded."""
 
-from typing import Any, ClassVar, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar, cast
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from proxops.dynamics.forces.force import Force
 from proxops.errors import InputError, quoted, suggestion
+from proxops.navigation.sensors.sensor import Sensor
+from proxops.rules.rule import Rule
+
+if TYPE_CHECKING:
+    from proxops.scenario.settings import Settings
 
 Triple = tuple[float, float, float]
 
@@ -21,6 +27,9 @@ class Table(BaseModel):
     # Where a file may hold many of this table, each under a name of its own: one to suggest.
     example_name: ClassVar[str] = ""
 
+    def check(self, scenario: "Settings") -> None:
+        """Raise InputError if the rest of the scenario contradicts this table."""
+
     @classmethod
     def heading(cls) -> str:
         return "".join(f"_{c.lower()}" if c.isupper() else c for c in cls.__name__)[1:]
@@ -30,6 +39,12 @@ class Table(BaseModel):
         """The table, if the document has it."""
         heading = cls.heading()
         return cls.read(document[heading], orbit_period) if heading in document else None
+
+    @classmethod
+    def read_all(cls, document: dict[str, Any], orbit_period: float) -> dict[str, Self]:
+        """Those of this family that the document has, by heading."""
+        found = {kind.heading(): kind.read_any(document, orbit_period) for kind in kinds_of(cls)}
+        return {heading: table for heading, table in found.items() if table is not None}
 
     @classmethod
     def read(
@@ -81,3 +96,44 @@ def homes_of(key: str) -> str:
         if key in table.model_fields
     ]
     return f"It belongs under {' or '.join(homes)}." if homes else ""
+
+
+class ForceTable(Table):
+    """The keys of a perturbing force."""
+
+    # If the truth may differ from the model: this table's key for their ratio, and the key of
+    # [campaign] and [plan] for the σ of that ratio's logarithm.
+    scale_key: ClassVar[str] = ""
+    sigma_key: ClassVar[str] = ""
+
+    def resolved(self, scenario: "Settings") -> Self:
+        """The table as a saved scenario should have it."""
+        return self
+
+    def force(self, scenario: "Settings") -> Force:
+        raise NotImplementedError
+
+    @property
+    def scale(self) -> float:
+        return getattr(self, self.scale_key, 1.0)
+
+
+class RuleTable(Table):
+    """The keys of a path rule."""
+
+    most: ClassVar[int] = 16  # of them in a file, where each has a name
+
+    def rule(self, name: str, scenario: "Settings") -> Rule:
+        raise NotImplementedError
+
+
+class SensorTable(Table):
+    """The keys of one or more sensors."""
+
+    def sensors(self, scenario: "Settings") -> list[Sensor]:
+        raise NotImplementedError
+
+
+def kinds_of(family: _Listed) -> list[_Listed]:
+    """The listed tables of one family, in the order that they were listed."""
+    return [cast(_Listed, table) for table in TABLES.values() if issubclass(table, family)]

@@ -1,10 +1,19 @@
-"""The tables for the pursuer's thrusters and sensors, and for the air. Values are held in SI."""
+"""The tables for the pursuer's thrusters and sensors. Values are held in SI."""
 
-from typing import Annotated, ClassVar
+import math
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
+from proxops.errors import InputError
+from proxops.navigation.sensors.lidar import Lidar
+from proxops.navigation.sensors.rtn import PositionSensor, VelocitySensor
+from proxops.navigation.sensors.sensor import Sensor
+from proxops.notation import seconds
 from proxops.scenario.fields import choice, scalar, several
-from proxops.scenario.table import Table, Triple, listed
-from proxops.scenario.units import ANGLE, DENSITY, LENGTH, MASS, SPEED, TIME
+from proxops.scenario.table import SensorTable, Table, Triple, listed
+from proxops.scenario.units import ANGLE, LENGTH, MASS, SPEED, TIME
+
+if TYPE_CHECKING:
+    from proxops.scenario.settings import Settings
 
 _Lengths = Annotated[Triple | None, several(3, LENGTH, least=1e-9, most=1e9, one_for_all=True)]
 _Speeds = Annotated[Triple | None, several(3, SPEED, least=1e-9, most=1e6, one_for_all=True)]
@@ -23,19 +32,7 @@ class Thrusters(Table):
 
 
 @listed
-class Drag(Table):
-    density: Annotated[float | None, scalar(DENSITY, least=0, most=1)] = None
-    scale_height: Annotated[float | None, scalar(LENGTH, least=1e3, most=1e9)] = None
-    altitude: _Length = None
-    solar_flux: Annotated[float | None, scalar(least=60, most=400)] = None
-    ap: Annotated[float | None, scalar(least=0, most=400)] = None
-    density_scale: Annotated[float, scalar(least=0, most=1e3)] = 1.0
-
-    alternatives: ClassVar = [({"density", "scale_height", "altitude"}, {"solar_flux", "ap"})]
-
-
-@listed
-class Navigation(Table):
+class Navigation(SensorTable):
     position_sigma: _Lengths = None
     velocity_sigma: _Speeds = None
     range_sigma: Annotated[float | None, scalar(LENGTH, least=1e-9, most=1e9)] = None
@@ -66,3 +63,41 @@ class Navigation(Table):
         """Whether it gives position and velocity in RTN at every step, and nothing more is said."""
         given = self.model_dump(exclude_none=True).keys() - {"manoeuvre_time", "noise_scale"}
         return given == {"position_sigma", "velocity_sigma"}
+
+    def sensors(self, scenario: "Settings") -> list[Sensor]:
+        period = self.period or scenario.control_period or 1.0
+        timing: dict[str, Any] = {"period": period, "outage": self.outage or (math.inf, math.inf)}
+        fix: Sensor
+        if self.position_sigma is not None:
+            biases = (self.position_bias_sigma or 0.0,) * 3
+            fix = PositionSensor(self.position_sigma, bias_sigmas=biases, **timing)
+        else:
+            offset = self.range_bias_sigma or 0.0
+            noise = self.range_sigma or 0.0, self.range_share or 0.0, self.bearing_sigma or 0.0
+            biases = (self.bearing_bias_sigma or 0.0,) * 3
+            fix = Lidar(*noise, offset, bias_sigmas=(*biases, offset), **timing)
+        return (
+            [fix, VelocitySensor(self.velocity_sigma, **timing)] if self.velocity_sigma else [fix]
+        )
+
+    def check(self, scenario: "Settings") -> None:
+        period = scenario.control_period or 0.0
+        lidar = {"range_sigma": "1 cm", "bearing_sigma": "0.05 deg"}
+        missing = [key for key in lidar if getattr(self, key) is None]
+        if self.position_sigma is None and len(missing) == len(lidar):
+            raise InputError(
+                "navigation.position_sigma is missing. Add it under [navigation], like "
+                'position_sigma = "5 cm", or give a lidar\'s range_sigma and bearing_sigma.'
+            )
+        if self.position_sigma is None and missing:
+            raise InputError(
+                f"navigation.{missing[0]} is missing, and a lidar needs it. Add it under "
+                f'[navigation], like {missing[0]} = "{lidar[missing[0]]}".'
+            )
+        if (self.period or period) < period * (1.0 - 1e-12):
+            raise InputError(
+                f"navigation.period is shorter than the control period of {seconds(period)}. "
+                "Lengthen it, or shorten simulation.control_period."
+            )
+        if self.outage is not None and self.outage[0] > self.outage[1]:
+            raise InputError("navigation.outage is a start and an end. Put the earlier first.")

@@ -11,18 +11,10 @@ import numpy as np
 
 from proxops.approach.task import SIGMAS, Task
 from proxops.errors import InputError
-from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.expectations import (
-    differential_drag,
-    evader_bound,
-    held_goal,
-    plan_basis,
-    sensing_of,
-    start_factor,
-)
-from proxops.simulation.track import world_values
+from proxops.simulation.expectations import evader_bound, held_goal, plan_basis, start_factor
+from proxops.simulation.filter_tuning import filter_tuning
 
 if TYPE_CHECKING:
     from proxops.approach.infeasibility import Proof
@@ -63,8 +55,7 @@ def bare_task(scenario: Scenario) -> Task:
     """From the start to the goal, with no rules, no limit on thrust and nothing to go wrong."""
     duration = scenario.game.duration
     return Task(
-        world=tuple(world_values(scenario).tolist()),
-        evader=tuple(scenario.polar_state.tolist()),
+        model=scenario.force_model,
         start=tuple(scenario.start.tolist()),
         duration=duration,
         period=scenario.control_period or min(1.0, 1e-3 * duration),
@@ -101,17 +92,19 @@ def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
     objective = scenario.pursuer.objective
     return dataclasses.replace(
         bare_task(scenario),
-        start=(*basis.position, *basis.velocity),
+        start=(*(basis.position or ()), *(basis.velocity or ())),
         rules=scenario.rules,
         thrust=max(scenario.pursuer.bound - evader, 0.0),
         objective=objective,
         impulsive=impulsive and math.isinf(scenario.pursuer.bound) and objective == "fuel",
         evader_bound=evader,
-        thrust_error=basis.thrust_error,
+        thrust_error=basis.thrust_error or 0.0,
         least_impulse=pulse * scenario.pursuer.bound if pulse else 0.0,
-        drag=differential_drag(scenario),
-        density_error=math.expm1(SIGMAS * (basis.density_sigma or 0.0)),
-        sensors=sensing_of(scenario, evader) if scenario.navigation else None,
+        force_errors=tuple(
+            math.expm1(SIGMAS * (getattr(basis, table.sigma_key, None) or 0.0))
+            for table in scenario.force_tables.values()
+        ),
+        sensors=filter_tuning(scenario, evader),
         dispersion=tuple(map(tuple, factor.tolist())) if factor.any() else None,
     )
 
@@ -154,11 +147,6 @@ def reference_for(scenario: Scenario) -> Reference:
                 )
             _keep(_references, task, Reference(reference_of(found.path), warnings))
         return _references[task]
-
-
-def tracks_plan(scenario: Scenario) -> bool:
-    law = PURSUER_LAWS[scenario.pursuer.law]
-    return law.plans and law.keeps_rules
 
 
 def with_plan(scenario: Scenario, plan: Reference) -> Scenario:

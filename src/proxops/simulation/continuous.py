@@ -5,18 +5,28 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from proxops.compiled import Array, Memory, kernel
-from proxops.dynamics.algebra import ZERO, State, dot, load, norm, store, vector_of
-from proxops.dynamics.forces.drag import air_of, drag_in_gravity, drag_on_orbit
-from proxops.dynamics.gravity import Gravity, rates, relative_state
+from proxops.compiled import Array, Array1D, Array2D, Memory, kernel, record_in
+from proxops.dynamics.algebra import (
+    dot,
+    load,
+    load_row,
+    norm,
+    state_of,
+    write_state,
+)
+from proxops.dynamics.force_model import gravity_in, perturbation
+from proxops.dynamics.gravity import rates, relative_state
 from proxops.dynamics.linear import orbit_of, rate
-from proxops.guidance.interface import put_state, set_clock, state_in
+from proxops.dynamics.propagator import thrusts_of
+from proxops.dynamics.states import PURSUER, evader_in, put_evader, put_state, set_clock, state_in
+from proxops.guidance.interface import call_law
+from proxops.guidance.modulator import limit
+from proxops.simulation.actuators import fire, lighten
 from proxops.simulation.block import BLOCK
-from proxops.simulation.engines import fire, lighten
 from proxops.simulation.flight import Flight, Strategy, control_times
 from proxops.simulation.history import log
 
-# The vector integrated is the relative state (or the inertial separation), the world's state, and
+# The vector integrated is the relative state (or the inertial separation), the evader's state, and
 # for each player its cost, Δv and saturated time. The last jumps, so it must not set the step.
 _RELATIVE_TOLERANCE = 1e-10
 _ABSOLUTE_TOLERANCE = np.array(([1e-8] * 3 + [1e-11] * 3) * 2 + [1e-12, 1e-8, 1e9] * 2)
@@ -31,7 +41,7 @@ def fly_continuously(flight: Flight, strategies: Mapping[int, Strategy]) -> tupl
     duration = flight.scenario.game.duration
     integration = _Integration(flight, strategies)
     stop = duration - min(_LAST_HOLD, 1e-3 * duration)
-    switches = np.concatenate([instance.switch_times() for instance in flight.instances])
+    switches = np.concatenate([law.switch_times() for law in flight.laws])
     edges = np.unique([0.0, *switches[(switches > 0.0) & (switches < stop)], stop])
     smooth = all(integration.cross(*leg) for leg in itertools.pairwise(edges.tolist()))
 
@@ -52,11 +62,10 @@ class _Integration:
     def __init__(self, flight: Flight, strategies: Mapping[int, Strategy]) -> None:
         self.flight, self.strategies = flight, strategies
         self.duration = flight.scenario.game.duration
-        self.linear = flight.scenario.simulation.dynamics == "linear"
-        world = flight.block["world"]
-        apart = [world[name][:, 0] for name in ("separation", "separation_rate")]
-        relative = flight.scenario.start if self.linear else np.concatenate(apart)
-        self.values = np.concatenate([relative, flight.states(world)[0], np.zeros(6)])
+        truth, propagator = flight.block["truth"], flight.block["propagator"]
+        self.values = np.r_[flight.scenario.start, np.zeros(12)]
+        if truth["located"]:
+            self.values[:12] = np.r_[flight.states(propagator)[0], flight.scenario.polar_state]
         self.time, self.leg = 0.0, (0.0, 0.0)
         self.rows: list[Array] = []
         self.peaks = np.zeros(2)
@@ -66,13 +75,13 @@ class _Integration:
         flight, slope = self.flight, np.empty(len(values))
         # On a leg's very edge a law must still take this leg's side of its switch.
         time = min(max(self.duration + from_end, self.leg[0]), self.leg[1])
-        _pose(flight.memory, values, time, -from_end, self.duration, self.linear)
-        for role, instance in enumerate(flight.instances):
+        _pose(flight.memory, values, time, -from_end, self.duration)
+        for role, law in enumerate(flight.laws):
             if role in self.strategies:
                 flight.consult(role, self.strategies[role], time)
             else:
-                instance.kernel(flight.navs[role], flight.actuations[role], instance.memory)
-        _differentiate(flight.memory, self.linear, slope)
+                _steer(flight.memory, role, law.memory)
+        _differentiate(flight.memory, slope)
         return slope
 
     def record(self, time: float, values: Array) -> None:
@@ -128,21 +137,18 @@ class _Integration:
 
 
 @kernel
-def _pose(
-    memory: Memory, values: Array, time: float, time_to_go: float, end_time: float, linear: bool
-) -> None:
+def _pose(memory: Memory, values: Array1D, time: float, time_to_go: float, end_time: float) -> None:
     """Put the integrator's `values` into the block's first run."""
-    block = memory.view(BLOCK)[0]
-    relative = State(vector_of(values[0:]), vector_of(values[3:]))
-    evader = State(vector_of(values[6:]), vector_of(values[9:]))
-    store(block.world.separation, 0, relative.position)
-    store(block.world.separation_rate, 0, relative.velocity)
-    put_state(block.world, 0, evader)
-    put_state(block.truth, 0, relative if linear else relative_state(evader, relative))
-    set_clock(block.truth, time, end_time, 0.0)
-    block.truth.time_to_go = time_to_go
+    block, relative, evader = record_in(memory, BLOCK), state_of(values), state_of(values[6:])
+    truth = block.truth
+    put_state(block.propagator, 0, relative)
+    write_state(block.propagator.evader_offset, 0, evader)
+    put_evader(truth, 0, evader)
+    put_state(truth, 0, relative_state(evader, relative) if truth.located else relative)
+    set_clock(truth, time, end_time, 0.0)
+    truth.time_to_go = time_to_go
     for actuation, engine, at in (
-        (block.pursuer, block.pursuer_engine, 12),
+        (block.computer.actuation, block.pursuer_engine, 12),
         (block.evader, block.evader_engine, 15),
     ):
         engine.cost[0], engine.delta_v[0] = values[at], values[at + 1]
@@ -151,39 +157,47 @@ def _pose(
 
 
 @kernel
-def _differentiate(memory: Memory, linear: bool, slope: Array) -> None:
-    block = memory.view(BLOCK)[0]
-    for actuation, engine, at in (
-        (block.pursuer, block.pursuer_engine, 12),
-        (block.evader, block.evader_engine, 15),
-    ):
-        slope[at + 2] = norm(load(actuation.command, 0)) > actuation.bound[0]
-        fire(actuation, engine, 1, 0.0)
-        thrust = load(engine.thrust, 0)
-        slope[at], slope[at + 1] = 0.5 * dot(thrust, thrust), norm(thrust)
-    truth, world = block.truth, block.world
-    own = load(block.evader_engine.thrust, 0)
-    net = load(block.pursuer_engine.thrust, 0) - own
-    air = air_of(world.air, world.density_scale[0])
-    apart, drag = State(load(world.separation, 0), load(world.separation_rate, 0)), (ZERO, ZERO)
-    if air.density > 0.0 and linear:
-        drag = drag_on_orbit(air, orbit_of(world.orbit), truth.time)
-    elif air.density > 0.0:
-        drag = drag_in_gravity(air, state_in(world, 0), apart)
-    net, own = net + drag[0], own + drag[1]
-    if linear:
-        relative = rate(orbit_of(world.orbit), truth.time, state_in(truth, 0), net)
-        evader = rate(orbit_of(world.orbit), truth.time, state_in(world, 0), own)
+def _steer(memory: Memory, role: int, law_memory: Memory) -> None:
+    block = record_in(memory, BLOCK)
+    if role == PURSUER:
+        call_law(block.computer.law, block.truth, block.computer.actuation, law_memory)
     else:
-        gravity = Gravity(world.gravity[0], world.gravity[1])
-        evader, relative = rates(gravity, state_in(world, 0), apart, own, net)
-    for axis in range(3):
-        slope[axis], slope[3 + axis] = relative.position[axis], relative.velocity[axis]
-        slope[6 + axis], slope[9 + axis] = evader.position[axis], evader.velocity[axis]
+        call_law(block.evader_law, block.truth, block.evader, law_memory)
 
 
 @kernel
-def _log(memory: Memory, time: float, row: Array) -> None:
-    block = memory.view(BLOCK)[0]
+def _differentiate(memory: Memory, slope: Array1D) -> None:
+    block = record_in(memory, BLOCK)
+    truth, propagator, model = block.truth, block.propagator, block.propagator.model
+    for actuation, engine, at in (
+        (block.computer.actuation, block.pursuer_engine, 12),
+        (block.evader, block.evader_engine, 15),
+    ):
+        slope[at + 2] = norm(load(actuation.command, 0)) > actuation.bound[0]
+        limit(actuation, 1)
+        fire(actuation, engine, truth, propagator.thrust[actuation.role])
+        thrust = load_row(propagator.thrust, actuation.role, 0)
+        slope[at], slope[at + 1] = 0.5 * dot(thrust, thrust), norm(thrust)
+
+    (net, own), evader, apart = (
+        thrusts_of(propagator, 0),
+        evader_in(truth, 0),
+        state_in(propagator, 0),
+    )
+    if model.forces:
+        forces = perturbation(model, truth.time, evader, apart)
+        net, own = net + forces.net, own + forces.own
+    if truth.located:
+        evader, apart = rates(gravity_in(model), evader, apart, own, net)
+    else:
+        apart = rate(orbit_of(model.orbit), truth.time, apart, net)
+        evader = rate(orbit_of(model.orbit), truth.time, evader, own)
+    write_state(slope, 0, apart)
+    write_state(slope, 6, evader)
+
+
+@kernel
+def _log(memory: Memory, time: float, row: Array2D) -> None:
+    block = record_in(memory, BLOCK)
     block.truth.time = time
     log(block, row, 0)

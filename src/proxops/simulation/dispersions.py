@@ -1,4 +1,4 @@
-"""What may differ between the runs of a block."""
+"""The truth dispersions of a block of runs."""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ class Runs:
     evader_period: Array
     evader_lead_time: Array
     fails_at: Array
-    density_scale: Array
+    force_scales: Array  # a column for each force: the truth over the model
 
     @classmethod
     def nominal(cls, scenario: Scenario, count: int = 1) -> "Runs":
@@ -38,7 +38,7 @@ class Runs:
             evader.period,
             scenario.game.duration if evader.lead_time is None else evader.lead_time,
             math.inf if failure is None else failure,
-            scenario.drag.density_scale if scenario.drag else 1.0,
+            [table.scale for table in scenario.force_tables.values()],
         )
         return cls(*(np.repeat([value], count, axis=0) for value in values))
 

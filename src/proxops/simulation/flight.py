@@ -2,30 +2,26 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import Array, Memory, Record, as_memory, new_record, number_of
-from proxops.guidance.interface import EVADER, PURSUER, call_law
+from proxops.compiled import Array, Memory, Record, as_memory, new_record
+from proxops.dynamics.states import EVADER, PURSUER
+from proxops.guidance.onboard import set_up_actuation, set_up_computer
 from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.block import BLOCK, call_motion, call_part
-from proxops.simulation.configuration import start_both, vehicle_config
+from proxops.simulation.actuators import set_up_engine
+from proxops.simulation.block import BLOCK, place_truth
+from proxops.simulation.configuration import avionics_for, start_both
 from proxops.simulation.dispersions import Runs
-from proxops.simulation.engines import distort, fit_engine
-from proxops.simulation.expectations import follows_file
 from proxops.simulation.history import column_names
-from proxops.simulation.instruments import fit_instruments
-from proxops.simulation.loop import fly
-from proxops.simulation.monitor import Judge, judge_step
-from proxops.simulation.thrusters import fit_thrusters
-from proxops.simulation.truth import set_in_motion
+from proxops.simulation.loop import begin_flight, fly
+from proxops.simulation.monitor import Judge
+from proxops.simulation.sensing import set_up_sensing
 
 Strategy = Callable[[float, Array], npt.ArrayLike]  # from the time and state to an acceleration
-_NOTHING = np.zeros(0, np.uint8)
 
 
 def control_times(duration: float, period: float) -> Array:
@@ -42,10 +38,7 @@ def control_times(duration: float, period: float) -> Array:
 class Flight(Resumable):
     """Up to LANES runs of a scenario, which `advance` flies in step."""
 
-    _assembled = (
-        *("block", "memory", "actuations", "engines", "navs"),
-        *("instances", "judge", "_hardware", "_stages"),
-    )
+    _assembled = ("block", "memory", "actuations", "engines", "navs", "laws", "judge", "_rest")
 
     def __init__(
         self,
@@ -57,65 +50,38 @@ class Flight(Resumable):
     ) -> None:
         self.scenario, self.runs, self.step = scenario, len(runs), 0
         self._inputs = runs
-        self._laws = pursuer_law or scenario.pursuer.law, evader_law or scenario.evader.law
+        self._names = pursuer_law or scenario.pursuer.law, evader_law or scenario.evader.law
         self._assemble()
-        linear, navigated = (
-            scenario.simulation.dynamics == "linear",
-            scenario.navigation is not None,
-        )
-        self.columns, duration = column_names(linear, navigated), scenario.game.duration
+        self.columns = column_names(scenario.force_model.linear, scenario.navigation is not None)
+        duration = scenario.game.duration
         self.schedule(control_times(duration, scenario.control_period or duration), logged)
 
     def _assemble(self) -> None:
         scenario, runs = self.scenario, self._inputs
         self.block = block = new_record(BLOCK)
-        self.memory = as_memory(block)
-        navigated = scenario.navigation is not None
-        block["truth"]["runs"] = block["estimate"]["runs"] = self.runs
-        block["estimate"]["filtered"], block["evader"]["role"] = navigated, EVADER
-        self.actuations = (block["pursuer"], block["evader"])
+        self.memory, computer, truth = as_memory(block), block["computer"], block["truth"]
+        configs, self.laws = start_both(scenario, runs, *self._names)
+        avionics = avionics_for(scenario, configs[PURSUER], self._names[EVADER])
+        place_truth(block, scenario.force_model, runs)
+        set_up_computer(computer, self.laws[PURSUER], configs[PURSUER], avionics)
+        block["evader_law"] = set_up_actuation(block["evader"], self.laws[EVADER], configs[EVADER])
+        self.actuations = (computer["actuation"], block["evader"])
         self.engines = (block["pursuer_engine"], block["evader_engine"])
-        self.navs = (block["estimate" if navigated else "truth"], block["truth"])
-        fit_engine(self.actuations[PURSUER], self.engines[PURSUER], scenario.pursuer)
-        fit_engine(self.actuations[EVADER], self.engines[EVADER], scenario.evader)
-        if follows_file(self._laws[EVADER]):  # which is never clipped
-            self.actuations[EVADER]["bound"] = self.engines[EVADER]["first_bound"] = math.inf
-        distort(self.engines[PURSUER], runs.thrust_scale, runs.pointing_error)
-        move = set_in_motion(block, scenario, runs.start, runs.density_scale)
-
-        pursuer, self.instances = start_both(scenario, runs, *self._laws)
-        sense, sensor_memory = fit_instruments(scenario, pursuer, runs.seed, runs.noise_scale)
-        # The loop skips a stage that has no memory, so any kernel of its signature can stand in.
-        foresee, drive, thruster_memory = sense, sense, _NOTHING
-        if scenario.thrusters is not None:
-            known = vehicle_config(scenario, pursuer)
-            foresee, drive, thruster_memory = fit_thrusters(block, scenario, known, runs.fails_at)
+        self.navs = (computer["navigator"]["estimate"] if avionics.tuning else truth, truth)
+        for engine, config in zip(self.engines, configs, strict=True):
+            set_up_engine(engine, scenario, config, runs)
+        if avionics.tuning is not None:
+            set_up_sensing(block["sensing"], avionics.tuning, runs)
         # Under continuous control the loop flies only the end, so the history is judged instead.
-        self.judge = Judge(scenario, block) if scenario.rules and scenario.control_period else None
-        judging = (judge_step, self.judge.memory) if self.judge else (sense, _NOTHING)
-        self._stages: tuple[Any, ...] = (
-            np.array(
-                [
-                    *(number_of(instance.kernel, call_law) for instance in self.instances),
-                    number_of(move, call_motion),
-                    *(number_of(each, call_part) for each in (foresee, drive, sense, judging[0])),
-                ]
-            ),
-            *(instance.memory for instance in self.instances),
-            *(thruster_memory, sensor_memory, judging[1]),
-        )
-        self._hardware = [sensor_memory, thruster_memory]
-        if navigated:
-            sense(block, sensor_memory)
+        judged = scenario.rules and scenario.control_period
+        self.judge = Judge(scenario, block, runs) if judged else None
+        judge_memory = self.judge.memory if self.judge else np.zeros(0, np.uint8)
+        self._rest = (*(law.memory for law in self.laws), judge_memory)
+        if self.judge or avionics.tuning:
+            begin_flight(self.memory, judge_memory)
 
     def _memories(self) -> list[Memory]:
-        judged = [self.judge.memory] if self.judge else []
-        return [
-            self.memory,
-            *self._hardware,
-            *(instance.memory for instance in self.instances),
-            *judged,
-        ]
+        return [self.memory, *self._rest]
 
     def schedule(self, times: Array, logged: bool) -> None:
         """Hold commands between these `times`, from the block's present state."""
@@ -134,7 +100,7 @@ class Flight(Resumable):
         last, judge = min(self.step + steps, len(self.times) - 1), self.judge
         while self.step < last:
             first, self.step = self.step, judge.next_stop(self.step, last) if judge else last
-            fly(self.memory, self.times, first, self.step, self.history, *self._stages)
+            fly(self.memory, self.times, first, self.step, self.history, *self._rest)
             if judge:
                 judge.catch_up(self.times, self.step)
 
@@ -149,7 +115,7 @@ class Flight(Resumable):
             self.advance(1_000_000 // (self.runs + 10))  # Python sees Ctrl-C only between calls
 
     def states(self, nav: Record) -> Array:
-        """A copy of the states in one of the block's views, of shape (runs, 6)."""
+        """A copy of the states in one of the block's `navs`, of shape (runs, 6)."""
         return np.concatenate([nav["position"][:, : self.runs], nav["velocity"][:, : self.runs]]).T
 
     def consult(self, role: int, strategy: Strategy, time: float) -> None:

@@ -1,6 +1,11 @@
 """The table in which the loop logs the first run of a block, one row for each instant."""
 
-from proxops.compiled import Array, Record, subroutine
+import math
+
+from proxops.compiled import Array2D, stage
+from proxops.dynamics.algebra import State, load_row, state_of, write_state
+from proxops.dynamics.states import evader_in, state_in
+from proxops.simulation.block import Block
 
 TIME, STATE, PURSUER, EVADER, TRACK, B, PURSUER_BOUND, EVADER_BOUND = 0, 1, 7, 10, 13, 19, 20, 21
 ESTIMATE, SIGMA = 22, 31  # with navigation only
@@ -24,25 +29,24 @@ def column_names(linear: bool, navigated: bool) -> list[str]:
     ]
 
 
-@subroutine
-def log(block: Record, history: Array, row: int) -> None:
-    truth, estimate = block.truth, block.estimate
-    history[row, TIME] = truth.time
-    for axis in range(3):
-        history[row, STATE + axis] = truth.position[axis, 0]
-        history[row, STATE + 3 + axis] = truth.velocity[axis, 0]
-        history[row, PURSUER + axis] = block.pursuer_engine.thrust[axis, 0]
-        history[row, EVADER + axis] = block.evader_engine.thrust[axis, 0]
-        history[row, TRACK + axis] = block.world.position[axis, 0]
-        history[row, TRACK + 3 + axis] = block.world.velocity[axis, 0]
-    b = block.pursuer.b[0]
-    history[row, B] = b if b == b else block.evader.b[0]
-    history[row, PURSUER_BOUND] = block.pursuer.bound[0]
-    history[row, EVADER_BOUND] = block.evader.bound[0]
-    if estimate.filtered:
+@stage
+def log(block: Block, history: Array2D, row: int) -> None:
+    truth, propagator, line = block.truth, block.propagator, history[row]
+    pursuer, navigator = block.computer.actuation, block.computer.navigator
+    line[TIME], line[B] = (
+        truth.time,
+        block.evader.b[0] if math.isnan(pursuer.b[0]) else pursuer.b[0],
+    )
+    line[PURSUER_BOUND], line[EVADER_BOUND] = pursuer.bound[0], block.evader.bound[0]
+    evader = evader_in(truth, 0) if truth.located else state_of(propagator.evader_offset)
+    write_state(line, STATE, state_in(truth, 0))
+    write_state(
+        line, PURSUER, State(load_row(propagator.thrust, 0, 0), load_row(propagator.thrust, 1, 0))
+    )
+    write_state(line, TRACK, evader)
+    if navigator.sensor_count:
+        write_state(line, ESTIMATE, state_in(navigator.estimate, 0))
         for axis in range(3):
-            history[row, ESTIMATE + axis] = estimate.position[axis, 0]
-            history[row, ESTIMATE + 3 + axis] = estimate.velocity[axis, 0]
-            history[row, ESTIMATE + 6 + axis] = estimate.evader_acceleration[axis, 0]
+            line[ESTIMATE + 6 + axis] = navigator.estimate.evader_acceleration[axis, 0]
         for entry in range(9):
-            history[row, SIGMA + entry] = block.sigmas[entry]
+            line[SIGMA + entry] = navigator.sigmas[entry]

@@ -1,59 +1,60 @@
-"""The held-command loop. It knows no law or model by name: each arrives as a compiled function."""
+"""The closed loop, with each command held for a control period."""
 
-import numpy as np
-
-from proxops.compiled import Array, Memory, kernel
-from proxops.guidance.delay import is_in_time
-from proxops.guidance.interface import call_law, set_clock
-from proxops.simulation.block import BLOCK, call_motion, call_part
-from proxops.simulation.engines import fire, lighten
+from proxops.compiled import Array1D, Array2D, Memory, kernel, record_in
+from proxops.dynamics.propagator import propagate
+from proxops.dynamics.states import EVADER, PURSUER, set_clock
+from proxops.guidance.interface import call_law
+from proxops.guidance.modulator import limit
+from proxops.guidance.onboard import navigate, step
+from proxops.simulation.actuators import fire, lighten
+from proxops.simulation.block import BLOCK
 from proxops.simulation.history import log
+from proxops.simulation.monitor import judge_step
+from proxops.simulation.sensing import hand_over, sense
 
 
 @kernel
 def fly(
     memory: Memory,
-    times: Array,
+    times: Array1D,
     first: int,
     last: int,
-    history: Array,
-    stages: np.ndarray,
+    history: Array2D,
     pursuer_memory: Memory,
     evader_memory: Memory,
-    thruster_memory: Memory,
-    sensor_memory: Memory,
     judge_memory: Memory,
 ) -> None:
-    """Fly from `times[first]` to `times[last]`, logging to `history` unless it is empty.
-
-    The thrusters' two stages and the judge are skipped if they have no memory.
-    """
-    pursuer, evader, move, foresee, drive, sense, judge = stages
-    block = memory.view(BLOCK)[0]  # bytes cross from Python far faster than a record does
-    truth, runs, end_time = block.truth, block.truth.runs, times[-1]
-    seen = block.estimate if block.estimate.filtered else truth
-    for step in range(first, last):
-        time, period = times[step], times[step + 1] - times[step]
-        set_clock(truth, time, end_time, period)
-        set_clock(block.estimate, time, end_time, period)
-        if len(thruster_memory):
-            call_part(foresee, block, thruster_memory)
-            if is_in_time(block.ahead.time_to_go, block.ahead.period):
-                call_law(pursuer, block.ahead, block.pursuer, pursuer_memory)
-            call_part(drive, block, thruster_memory)
-        else:
-            call_law(pursuer, seen, block.pursuer, pursuer_memory)
-            fire(block.pursuer, block.pursuer_engine, runs, period)
-        call_law(evader, truth, block.evader, evader_memory)
-        fire(block.evader, block.evader_engine, runs, period)
+    """Fly from `times[first]` to `times[last]`. An empty history or judge is skipped."""
+    block = record_in(memory, BLOCK)
+    truth, computer, thrust = block.truth, block.computer, block.propagator.thrust
+    navigated = computer.navigator.sensor_count > 0
+    for at in range(first, last):
+        set_clock(truth, times[at], times[-1], times[at + 1] - times[at])
+        step(computer, truth, pursuer_memory)
+        fire(computer.actuation, block.pursuer_engine, truth, thrust[PURSUER])
+        call_law(block.evader_law, truth, block.evader, evader_memory)
+        limit(block.evader, truth.runs)
+        fire(block.evader, block.evader_engine, truth, thrust[EVADER])
         if len(history):
-            log(block, history, step)
-        call_motion(move, block)
-        lighten(block.pursuer, block.pursuer_engine, runs)
-        lighten(block.evader, block.evader_engine, runs)
-        truth.time = times[step + 1]
-        call_part(sense, block, sensor_memory)
+            log(block, history, at)
+        propagate(block.propagator, truth, truth.time, truth.period)
+        lighten(computer.actuation, block.pursuer_engine, truth.runs)
+        lighten(block.evader, block.evader_engine, truth.runs)
+        truth.time = times[at + 1]
+        if navigated:
+            sense(block.sensing, computer.navigator, truth)
         if len(judge_memory):
-            call_part(judge, block, judge_memory)
+            judge_step(block, judge_memory)
+    if navigated:
+        navigate(computer, truth)  # for the history, and for a law in Python
     if len(history):
         log(block, history, last)
+
+
+@kernel
+def begin_flight(memory: Memory, judge_memory: Memory) -> None:
+    block = record_in(memory, BLOCK)
+    if block.computer.navigator.sensor_count:
+        hand_over(block.sensing, block.computer, block.truth)
+    if len(judge_memory):
+        judge_step(block, judge_memory)  # a step of no length, which counts the start

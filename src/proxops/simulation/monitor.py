@@ -1,45 +1,40 @@
 """The judge in the loop: each rule's least margin so far, for every run of a block.
 
-Each step is counted as it is flown. For drift rules and a corridor that turns, the steps are kept
+Each step is counted as it is flown. For drift rules and a rule that turns, the steps are kept
 in a ring, and judged some hundreds at a time.
 """
+
+import math
 
 import numpy as np
 
 from proxops.compiled import (
+    FLOAT,
     Array,
+    Array3D,
     Memory,
     Record,
-    inlined,
-    kernel,
+    array_in,
+    new_memory,
+    record_in,
     record_type,
+    stage,
 )
-from proxops.rules.monitor.screen import STEP, count_step
+from proxops.dynamics.states import EVADER, PURSUER, copy_evader, copy_states, place_states
+from proxops.rules.monitor.path import INERTIAL, NET, OWN, RELATIVE, column_count
+from proxops.rules.monitor.screen import SCREEN, count_step
 from proxops.rules.monitor.turning import judge_turning
-from proxops.rules.passive_safety.drift import judge_drifts
-from proxops.rules.rule import (
-    CLOSES,
-    DRIFT_TIME,
-    OPENS,
-    packed,
-    tumble_of,
-)
-from proxops.rules.world import (
-    EVADER,
-    NET,
-    OWN,
-    RELATIVE,
-    is_linear,
-    world_of,
-)
+from proxops.rules.passive_safety.drift import judge_drifts, room_for
+from proxops.rules.rule import CLOSES, DRIFT_TIME, OPENS, packed
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.track import column_count, world_values
+from proxops.simulation.block import Block
+from proxops.simulation.dispersions import Runs
 
 _RING = 1024  # rows, a power of two
 _STRIDE = _RING // 2 - 1  # steps between judgements of drift, so that two strides fit in the ring
 
 _JUDGE = record_type(
-    step=STEP,
+    screen=SCREEN,
     row=np.int64,  # of the block's present state
     judged=np.int64,  # the row up to which drifts are counted
     ring_until=np.float64,
@@ -51,33 +46,32 @@ _RING_STARTS = _JUDGE.itemsize
 class Judge:
     """Holds the memory that `judge_step` works on, and brings the drift rules up to date."""
 
-    def __init__(self, scenario: Scenario, block: Record) -> None:
-        rules, runs = packed(scenario.rules), int(block["truth"]["runs"])
+    def __init__(self, scenario: Scenario, block: Record, runs: Runs) -> None:
+        rules, count, model = packed(scenario.rules), len(runs), scenario.force_model
         self._rules, self._block, self._period = rules, block, scenario.control_period or 0.0
+        self._model = model.memory(runs.force_scales)
         self._drifting = np.flatnonzero(rules[:, DRIFT_TIME]).tolist()
-        tumbles = enumerate(map(tumble_of, scenario.rules))
-        self._turning = {at: tumble.attitude for at, tumble in tumbles if tumble}
+        self._turning = {at: r.tumble.attitude for at, r in enumerate(scenario.rules) if r.tumble}
         self._deferred = [*self._drifting, *self._turning]
-        shape = (_RING, column_count(scenario) if self._deferred else 0, runs)
-        self.memory = np.zeros(_RING_STARTS + 8 * int(np.prod(shape)), np.uint8)
-        judge = self.memory[:_RING_STARTS].view(_JUDGE)[0]
-        self._record = record = judge["step"]
-        self._ring = self.memory[_RING_STARTS:].view(np.float64).reshape(shape)
-        record["runs"], record["count"], record["rules"][: len(rules)] = runs, len(rules), rules
-        record["rules"][list(self._turning), OPENS] = np.inf  # so that the steps pass it by
-        record["world"], record["least"] = world_values(scenario), np.inf
+        shape = (_RING, column_count(model) if self._deferred else 0, count)
+        self.memory = new_memory(_RING_STARTS + 8 * math.prod(shape))
+        self._record = judge = record_in(self.memory, _JUDGE)
+        self._ring, screen = array_in(self.memory, _RING_STARTS, FLOAT, shape), judge["screen"]
+
+        screen["count"], screen["rules"][: len(rules)], screen["least"] = len(rules), rules, np.inf
+        screen["rules"][list(self._turning), OPENS] = np.inf  # so that the steps pass it by
+        place_states(screen["arcs"]["after"], runs.start)
+        screen["arcs"]["before"] = block["truth"]
         judge["row"], judge["ring_columns"] = -1, shape[1]
         judge["ring_until"] = rules[self._deferred, CLOSES].max(initial=-1.0)
-        self._least, self._when = (record[name][: len(rules), :runs] for name in ("least", "when"))
-        self._progress = judge
-        judge_step(block, self.memory)  # a step of no length, which counts the start
+        self._least, self._when = (screen[name][: len(rules), :count] for name in ("least", "when"))
 
     def next_stop(self, step: int, last: int) -> int:
         """How far the loop may fly from `step` toward `last` before `catch_up` is due."""
         return min(last, (step // _STRIDE + 1) * _STRIDE) if self._deferred else last
 
     def catch_up(self, times: Array, step: int) -> None:
-        if step % _STRIDE == 0 and step - _STRIDE > self._progress["judged"]:
+        if step % _STRIDE == 0 and step - _STRIDE > self._record["judged"]:
             self._judge_ring(times, step - _STRIDE, step)
 
     def margins(self, times: Array, step: int) -> tuple[Array, Array]:
@@ -86,64 +80,47 @@ class Judge:
         return self._least.copy(), self._when.copy()
 
     def _judge_ring(self, times: Array, last: int, known: int) -> None:
-        world, first = self._record["world"], int(self._progress["judged"])
-        self._progress["judged"] = last
+        first, self._record["judged"] = int(self._record["judged"]), last
+        # The last of the thrust is spread over its period.
+        lost_at = self._block["pursuer_engine"]["lost_at"][: self._ring.shape[2]] + self._period
         for at in self._drifting:
-            path = world, self._rules[at], times, self._ring, self._dispersions()
-            judge_drifts(*path, first, last, known, self._least[at], self._when[at])
+            path = self._model, self._rules[at], times, self._ring, lost_at
+            judge_drifts(
+                *path, first, last, known, self._least[at], self._when[at], room_for(last - first)
+            )
         for at, attitude in self._turning.items():
-            rule = world, self._rules[at], attitude
+            rule = self._model, self._rules[at], attitude
             judge_turning(*rule, times, self._ring, first, last, self._least[at], self._when[at])
 
-    def _dispersions(self) -> Array:
-        lost_at, runs = self._block["pursuer_engine"]["lost_at"], self._ring.shape[2]
-        # The last of the thrust is spread over its period.
-        return np.array(
-            [self._block["world"]["density_scale"][:runs], lost_at[:runs] + self._period]
-        )
 
-
-@kernel
-def judge_step(block: Record, memory: Memory) -> None:
+@stage
+def judge_step(block: Block, memory: Memory) -> None:
     """Count the step that has just brought `block` to its present time."""
-    judge, truth = memory[:_RING_STARTS].view(_JUDGE)[0], block.truth
-    step = judge.step
-    linear = is_linear(world_of(step.world))
-    if judge.row < 0:
-        _copy(truth, step.after, truth.runs)
-    _copy(step.after, step.before, truth.runs)
-    _copy(truth, step.after, truth.runs)
-    step.began, step.ended = step.ended, truth.time
-    count_step(step, block.world, block.pursuer_engine.thrust, block.evader_engine.thrust)
+    judge, truth = record_in(memory, _JUDGE), block.truth
+    arcs = judge.screen.arcs
+    copy_states(arcs.after, arcs.before)
+    copy_states(truth, arcs.after)
+    arcs.began, arcs.ended = arcs.ended, truth.time
+    count_step(judge.screen, truth, block.propagator)
     judge.row += 1
-    if step.began <= judge.ring_until:
-        ring = memory[_RING_STARTS:].view(np.float64)
-        _keep(ring.reshape(_RING, judge.ring_columns, truth.runs), judge.row, block, linear)
-    if not linear:
-        _copy(block.world, step.evader_before, truth.runs)
+    if arcs.began <= judge.ring_until:
+        shape = _RING, judge.ring_columns, truth.runs
+        _keep(array_in(memory, _RING_STARTS, FLOAT, shape), judge.row, block)
+    if truth.located:
+        copy_evader(truth, arcs.before)
 
 
-@inlined
-def _copy(source: Record, target: Record, runs: int) -> None:
+@stage
+def _keep(ring: Array3D, row: int, block: Block) -> None:
+    now, before, truth = ring[row % _RING], ring[(row - 1) % _RING], block.truth
+    thrust, runs = block.propagator.thrust, truth.runs
     for axis in range(3):
-        for run in range(np.uint64(runs)):
-            target.position[axis, run] = source.position[axis, run]
-        for run in range(np.uint64(runs)):
-            target.velocity[axis, run] = source.velocity[axis, run]
-
-
-@inlined
-def _keep(ring: Array, row: int, block: Record, linear: bool) -> None:
-    now, before, runs = row % _RING, (row - 1) % _RING, block.truth.runs
-    pursuer, evader = block.pursuer_engine.thrust, block.evader_engine.thrust
-    for axis in range(3):
-        for run in range(np.uint64(runs)):
-            ring[now, RELATIVE + axis, run] = block.truth.position[axis, run]
-        for run in range(np.uint64(runs)):
-            ring[now, RELATIVE + 3 + axis, run] = block.truth.velocity[axis, run]
-        for run in range(np.uint64(runs)):
-            ring[before, NET + axis, run] = pursuer[axis, run] - evader[axis, run]
-        for run in range(np.uint64(0 if linear else runs)):
-            ring[now, EVADER + axis, run] = block.world.position[axis, run]
-            ring[now, EVADER + 3 + axis, run] = block.world.velocity[axis, run]
-            ring[before, OWN + axis, run] = evader[axis, run]
+        for run in range(runs):
+            now[RELATIVE + axis, run] = truth.position[axis, run]
+            now[RELATIVE + 3 + axis, run] = truth.velocity[axis, run]
+        for run in range(runs):
+            before[NET + axis, run] = thrust[PURSUER, axis, run] - thrust[EVADER, axis, run]
+            before[OWN + axis, run] = thrust[EVADER, axis, run]
+        for run in range(runs if truth.located else 0):
+            now[INERTIAL + axis, run] = truth.evader_position[axis, run]
+            now[INERTIAL + 3 + axis, run] = truth.evader_velocity[axis, run]

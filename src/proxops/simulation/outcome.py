@@ -6,7 +6,7 @@ import numpy as np
 
 from proxops.compiled import Array, Record
 from proxops.dynamics.algebra import Vector
-from proxops.guidance.interface import EVADER, PURSUER
+from proxops.dynamics.states import EVADER, PURSUER
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.flight import Flight
 

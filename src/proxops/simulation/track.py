@@ -1,39 +1,23 @@
 """A scenario's rules, judged on a path that is given rather than flown."""
 
 import copy
+import math
 from typing import Any
 
 import numpy as np
 import numpy.typing as npt
 
 from proxops.compiled import Array
-from proxops.dynamics.gravity import coast, gravity_of, perigee_rate
+from proxops.dynamics.gravity import coast
 from proxops.errors import InputError
 from proxops.rules.monitor import judge
-from proxops.rules.passive_safety.drift import AS_EXPECTED, DENSITY_SCALE
-from proxops.rules.world import EVADER, LINEAR_COLUMNS, NET, NONLINEAR_COLUMNS, OWN
+from proxops.rules.monitor.path import NET, rows_of
 from proxops.scenario.axes import into
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
 from proxops.simulation.dispersions import Runs
-from proxops.simulation.truth import true_body
 
 _DRAWN_TURN = 0.05  # radians between the points of a drift
-
-
-def fastest_turn(scenario: Scenario) -> float:
-    return perigee_rate(scenario.mean_motion, scenario.elements.eccentricity)
-
-
-def world_values(scenario: Scenario) -> Array:
-    """The scenario's dynamics, as `rules.world.world_of` reads them."""
-    orbit, linear = scenario.true_orbit, scenario.simulation.dynamics == "linear"
-    gravity = (0.0, 0.0) if linear else gravity_of(true_body(scenario))
-    return np.array([*orbit, *gravity, fastest_turn(scenario), scenario.body.radius, *scenario.air])
-
-
-def column_count(scenario: Scenario) -> int:
-    return LINEAR_COLUMNS if scenario.simulation.dynamics == "linear" else NONLINEAR_COLUMNS
 
 
 class Track:
@@ -53,20 +37,16 @@ class Track:
         evader: npt.ArrayLike | None = None,
         evader_acceleration: npt.ArrayLike | None = None,
     ) -> None:
-        self.scenario, self._world = scenario, world_values(scenario)
-        self._dispersions = AS_EXPECTED
-        self.time = np.array(time, dtype=float)
-        self._rows = np.zeros((len(self.time), column_count(scenario), 1))
-        rows, last = self._rows[:, :, 0], len(self.time) - 1
+        self.scenario, self.time = scenario, np.array(time, dtype=float)
+        model, last = scenario.force_model, len(self.time) - 1
+        self._model, self._lost_at = model.memory(), math.inf
         own = np.zeros(3) if evader_acceleration is None else np.asarray(evader_acceleration)[:last]
-        rows[:, :NET] = state
-        rows[:last, NET:LINEAR_COLUMNS] = np.asarray(acceleration)[:last] - own
-        if rows.shape[1] > LINEAR_COLUMNS:
-            if evader is None:
-                evader = coast(scenario.polar_state, self.time, true_body(scenario))
-            else:
-                evader = into(scenario.polar_axes, np.asarray(evader))
-            rows[:, EVADER:OWN], rows[:last, OWN:] = evader, own
+        if evader is not None:
+            evader = into(scenario.polar_axes, np.asarray(evader))
+        elif not model.linear:
+            evader = coast(scenario.polar_state, self.time, scenario.true_body)
+        net = np.asarray(acceleration)[:last] - own
+        self._rows = rows = rows_of(model, np.asarray(state), net, own, np.asarray(evader))
         if not (np.isfinite(rows).all() and (np.diff(self.time) >= 0.0).all()):
             raise InputError("A path needs finite states and thrusts, at times that are in order.")
 
@@ -77,11 +57,10 @@ class Track:
         parts = (table[:, first : first + count] for first, count in columns)
         track = cls(scenario, table[:, history.TIME], *parts)
         run = Runs.nominal(scenario)
-        track._dispersions = np.array(
-            [run.density_scale, run.fails_at + (scenario.control_period or 0.0)]
-        )
+        track._model = scenario.force_model.memory(run.force_scales)
+        track._lost_at = float(run.fails_at[0]) + (scenario.control_period or 0.0)
         if scenario.control_period is None:
-            judge.even_out_thrust(track._world, track.time, track._rows)
+            judge.even_out_thrust(track._model, track.time, track._rows)
         return track
 
     @property
@@ -90,7 +69,7 @@ class Track:
 
     def least_margins(self) -> tuple[Array, Array]:
         return judge.least_margins(
-            self.scenario.rules, self._world, self.time, self._rows, self._dispersions
+            self.scenario.rules, self._model, self.time, self._rows, self._lost_at
         )
 
     def verdicts(self) -> list[dict[str, Any]]:
@@ -101,7 +80,7 @@ class Track:
         """Each rule's margin at each row, by name. It is NaN where the rule does not hold."""
         return {
             rule.name: judge.margins_at_rows(
-                rule, self._world, self.time, self._rows, self._dispersions
+                rule, self._model, self.time, self._rows, self._lost_at
             )
             for rule in self.scenario.rules
         }
@@ -117,13 +96,15 @@ class Track:
         other = copy.copy(self)
         other.time, other._rows = wanted, self._rows[before]
         places = before + (wanted - self.time[before]) / lengths
-        judge.resample(self._world, self.time, self._rows, places, other._rows)
+        judge.resample(self._model, self.time, self._rows, places, other._rows)
         return other
 
     def drift_from(self, time: float, duration: float) -> Array:
         """Relative states at even steps through `duration`, if both players coast from `time`."""
-        start, steps = self.at(time), int(duration * fastest_turn(self.scenario) / _DRAWN_TURN) + 20
+        start, steps = (
+            self.at(time),
+            int(duration * self.scenario.force_model.fastest_turn / _DRAWN_TURN) + 20,
+        )
         states = np.empty((steps + 1, 6))
-        air = self._world, float(self._dispersions[DENSITY_SCALE, 0])
-        judge.follow_drift(*air, start.time, start._rows, duration / steps, states)
+        judge.follow_drift(self._model, start.time, start._rows, duration / steps, states)
         return states

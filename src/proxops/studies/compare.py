@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from proxops.errors import InputError, quoted
+from proxops.errors import InputError, law_failure, quoted
 from proxops.runs.result import Result
 from proxops.runs.simulate import flown_with_remarks
 from proxops.scenario.document import check_top_level, key_parts, overridden
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.table import TABLES
-from proxops.simulation.blame import law_failure
-from proxops.simulation.own_law import (
+from proxops.simulation.own_laws import (
     LAW_KEYS,
     Function,
     OwnLaw,

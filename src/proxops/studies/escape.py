@@ -13,8 +13,8 @@ import numpy as np
 from proxops.compiled import Array
 from proxops.dynamics.algebra import ZERO, dense
 from proxops.dynamics.linear import transition_over
+from proxops.dynamics.states import EVADER
 from proxops.guidance.evaders.escape import winning_costate, write_primers
-from proxops.guidance.interface import EVADER
 from proxops.guidance.reserve.budget import assured_acceleration
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import Player
@@ -27,7 +27,6 @@ from proxops.simulation.flight import control_times
 NO_BOUND = "an evader with no bound"
 NONLINEAR = "nonlinear dynamics"
 CIRCULAR_MODEL = "the circular model"
-DRAG = "drag"
 SPIN = "the evader's spin"
 ELLIPSE = "a goal on an ellipse"
 COMMANDED_SPEED = "the commanded speed"
@@ -49,8 +48,8 @@ def outside_the_proof(scenario: Scenario) -> str | None:
         return NONLINEAR
     if scenario.model_orbit.eccentricity != scenario.true_orbit.eccentricity:
         return CIRCULAR_MODEL
-    if scenario.drag is not None:
-        return DRAG
+    if scenario.forces:
+        return scenario.forces[0].name
     return None if scenario.tumble is None else SPIN
 
 

@@ -4,12 +4,12 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from proxops.dynamics.states import PURSUER
 from proxops.errors import InputError, quoted
-from proxops.guidance.interface import PURSUER
 from proxops.runs.ignored import SCRIPT_KEYS
 from proxops.runs.simulate import flown
 from proxops.scenario.loading import Source, load
-from proxops.simulation.own_law import Function, OwnLaw, own_law
+from proxops.simulation.own_laws import Function, OwnLaw, own_law
 
 FORMAT = 1
 ESCAPE = "escape"

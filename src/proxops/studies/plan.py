@@ -19,8 +19,8 @@ from proxops.runs.spin import outspun, slower_spin
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
+from proxops.simulation.actuators import tank_delta_v
 from proxops.simulation.approaches import approach_for, task_of
-from proxops.simulation.thrusters import tank_delta_v
 from proxops.simulation.track import Track
 from proxops.words.no_plan import what_would_do, why_no_plan
 
@@ -162,5 +162,7 @@ def as_run(plan: PlanResult) -> Result:
         evader = unforced_states(scenario, table[:, history.TIME])
         table[:, history.TRACK : history.TRACK + 6] = evader
     table[:, history.B :] = np.nan, scenario.pursuer.bound, scenario.evader.bound
-    unsensed = scenario.self_contained().with_overrides(dict.fromkeys(("navigation", "campaign")))
+    unsensed = scenario.self_contained().with_overrides(
+        dict.fromkeys((*scenario.sensor_tables, "campaign"))
+    )
     return Result(unsensed, plan.summary | {"miss_m": 0.0}, table)

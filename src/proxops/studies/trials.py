@@ -11,9 +11,11 @@ from proxops.guidance.registry import PURSUER_LAWS
 from proxops.runs.what_if import measure_for
 from proxops.scenario.consistency import MAX_STEPS
 from proxops.scenario.scenario import Scenario
+from proxops.scenario.table import RuleTable, kinds_of
 from proxops.scenario.tables import MAX_SEED
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import evader_bound, follows_file
+from proxops.simulation.filter_tuning import without_campaign
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
 
@@ -59,7 +61,8 @@ def as_guaranteed(scenario: Scenario) -> Scenario:
     """The scenario as a guarantee would have it flown: by its plan, or by the reserve law."""
     if PURSUER_LAWS[scenario.pursuer.law].keeps_rules:
         return scenario
-    overrides: dict[str, Any] = dict.fromkeys(("campaign", "keep_out", "corridor", "speed_limit"))
+    overrides: dict[str, Any] = dict.fromkeys(kind.heading() for kind in kinds_of(RuleTable))
+    overrides |= without_campaign(scenario)
     overrides |= {"pursuer.law": "reserve", "pursuer.objective": None}
     overrides |= dict.fromkeys(f"game.{key}" for key in ("hold", "position_weight", "solver"))
     if scenario.goal.velocity_weight is not None:

@@ -8,11 +8,11 @@ import math
 from typing import NamedTuple
 
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.actuators import tank_delta_v
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import evader_bound
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
-from proxops.simulation.thrusters import tank_delta_v
 from proxops.studies.trials import as_guaranteed
 from proxops.studies.verdict import SMALL_TANK, Verdict
 

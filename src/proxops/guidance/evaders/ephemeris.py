@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from proxops.compiled import Array, Memory, Record, inlined, kernel
+from proxops.compiled import FLOAT, Array, Memory, array_in, inlined, stage
 from proxops.dynamics.algebra import Vector, store, vector_of
-from proxops.guidance.interface import LawConfig, LawInstance
+from proxops.dynamics.states import NavigationState
+from proxops.guidance.interface import Actuation, LawConfig, LawInstance
 
 # The memory has a row for each time at which the thrust changes, starting with zero.
 _TIME, _THRUST, _GAINED, _COLUMNS = 0, 1, 4, 7
@@ -47,9 +48,9 @@ def _gained(rows: Array, row: int, time: float) -> Vector:
     return vector_of(rows[row + _GAINED :]) + vector_of(rows[row + _THRUST :]) * since
 
 
-@kernel
-def _steer(nav: Record, actuation: Record, memory: Memory) -> None:
-    rows, end = memory.view(np.float64), nav.time + nav.period
+@stage
+def _steer(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
+    rows, end = array_in(memory, 0, FLOAT, (len(memory) // 8,)), nav.time + nav.period
     first, last = _row_at(rows, nav.time), _row_at(rows, end)
     thrust = vector_of(rows[first + _THRUST :])
     if last != first:

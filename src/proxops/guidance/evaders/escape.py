@@ -10,19 +10,25 @@ import math
 import numpy as np
 
 from proxops.compiled import (
+    FLOAT,
     LANE_VECTORS,
     LANES,
     Array,
+    Array1D,
+    Array2D,
     Memory,
     Record,
+    array_in,
     inlined,
     kernel,
-    new_record,
+    record_in,
     record_type,
+    stage,
     subroutine,
 )
 from proxops.dynamics.algebra import ZERO, State, load, norm, state_of, store, vector_of
 from proxops.dynamics.linear import ORBIT, orbit_of, transition_over
+from proxops.dynamics.states import NavigationState, state_in
 from proxops.game.saddle_point import control_of
 from proxops.guidance.evaders.hardest_costate import (
     SAMPLE_WIDTH,
@@ -31,7 +37,8 @@ from proxops.guidance.evaders.hardest_costate import (
     hardest_costate,
     sample_influence,
 )
-from proxops.guidance.interface import ACTUATION, NAVIGATION_STATE, LawConfig, LawInstance, state_in
+from proxops.guidance.interface import Actuation, LawConfig, LawInstance
+from proxops.guidance.onboard import Avionics, FlightComputer
 
 # The first look decides the game, so it is thorough. Later ones are many, and can be rough.
 _FIRST_ROUNDS, _LATER_ROUNDS = 300, 8
@@ -63,7 +70,7 @@ def escape(config: LawConfig) -> LawInstance:
     wanted = _SAMPLES_PER_ORBIT * orbits / (1.0 - orbit.eccentricity)
     samples = int(min(max(wanted, _FEWEST_SAMPLES), _MOST_SAMPLES))
     memory = np.zeros(_HEAD + samples * SAMPLE_WIDTH * 8, np.uint8)
-    law = memory[:_HEAD].view(_MEMORY)[0]
+    law = record_in(memory, _MEMORY)
     law["orbit"], law["aim"], law["velocity"] = orbit, goal.aim, goal.fixed_velocity or ZERO
     law["speed"] = goal.speed_to_choose
     law["tolerances"] = goal.miss_tolerance, goal.speed_tolerance
@@ -79,17 +86,17 @@ def escape(config: LawConfig) -> LawInstance:
 
 def winning_costate(config: LawConfig, start: Array) -> Array | None:
     """The six numbers that the evader follows from `start` to the end, if it commits at once."""
-    instance, duration = escape(config), config.duration
-    nav = new_record(NAVIGATION_STATE, runs=1, time_to_go=duration, end_time=duration)
-    nav["position"][:, 0], nav["velocity"][:, 0] = start[:3], start[3:]
-    instance.kernel(nav, new_record(ACTUATION), instance.memory)
-    law = instance.memory[:_HEAD].view(_MEMORY)[0]
+    computer = FlightComputer(escape, config, Avionics())
+    computer.command(0.0, 0.0, start[None])
+    law = record_in(computer.law.memory, _MEMORY)
     costate = np.r_[law["position_costate"][:, 0], law["velocity_costate"][:, 0]]
     return costate if law["committed"][0] else None
 
 
 @kernel
-def write_primers(orbit: Array, end_time: float, costate: Array, times: Array, out: Array) -> None:
+def write_primers(
+    orbit: Array1D, end_time: float, costate: Array1D, times: Array1D, out: Array2D
+) -> None:
     """g = (ΦB)ᵀp at each of `times`, into `out` of shape (3, times)."""
     held = state_of(costate)
     for at in range(len(times)):
@@ -97,11 +104,12 @@ def write_primers(orbit: Array, end_time: float, costate: Array, times: Array, o
         store(out, at, control_of(phi.rv, phi.vv, held))
 
 
-@kernel
-def _steer(nav: Record, actuation: Record, memory: Memory) -> None:
-    law = memory[:_HEAD].view(_MEMORY)[0]
+@stage
+def _steer(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
+    law = record_in(memory, _MEMORY)
     if nav.time_to_go <= law.review_at:
-        _review(law, nav, memory[_HEAD:].view(np.float64).reshape((-1, SAMPLE_WIDTH)))
+        shape = (len(memory) - _HEAD) // (8 * SAMPLE_WIDTH), SAMPLE_WIDTH
+        _review(law, nav, array_in(memory, _HEAD, FLOAT, shape))
     middle = nav.time_to_go - 0.5 * nav.period
     phi = transition_over(orbit_of(law.orbit), nav.end_time, middle)
     for run in range(nav.runs):

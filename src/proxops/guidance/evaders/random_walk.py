@@ -15,10 +15,13 @@ from proxops.compiled import (
     inlined,
     kernel,
     new_record,
+    record_in,
     record_type,
+    stage,
 )
 from proxops.dynamics.algebra import Vector, load, store
-from proxops.guidance.interface import LawConfig, LawInstance
+from proxops.dynamics.states import NavigationState
+from proxops.guidance.interface import Actuation, LawConfig, LawInstance
 from proxops.guidance.randomness import MANOEUVRES, stream_keys, uniform
 
 _MEMORY = record_type(
@@ -58,14 +61,14 @@ def _begin_leg(walk: Record, run: int) -> None:
 
 @kernel
 def _end_of_next_leg(memory: Memory) -> float:
-    walk = memory.view(_MEMORY)[0]
+    walk = record_in(memory, _MEMORY)
     _begin_leg(walk, 0)
     return walk.leg_end[0]
 
 
-@kernel
-def _steer(nav: Record, actuation: Record, memory: Memory) -> None:
-    walk = memory.view(_MEMORY)[0]
+@stage
+def _steer(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
+    walk = record_in(memory, _MEMORY)
     for run in range(nav.runs):
         while walk.leg_end[run] <= nav.time:
             _begin_leg(walk, run)

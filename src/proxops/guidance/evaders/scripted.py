@@ -9,14 +9,15 @@ from proxops.compiled import (
     LANE_VECTORS,
     Array,
     Memory,
-    Record,
     as_memory,
-    kernel,
     new_record,
+    record_in,
     record_type,
+    stage,
 )
 from proxops.dynamics.algebra import load, store
-from proxops.guidance.interface import LawConfig, LawInstance
+from proxops.dynamics.states import NavigationState
+from proxops.guidance.interface import Actuation, LawConfig, LawInstance
 
 # A switch that falls on a control step must not be put off to the next one by rounding.
 _NUDGE = 1.0 + 1e-14
@@ -53,14 +54,14 @@ def _memory(config: LawConfig, start: Array | float, period: Array | float) -> M
     return as_memory(memory)
 
 
-@kernel
-def _leave_alone(nav: Record, actuation: Record, memory: Memory) -> None:
+@stage
+def _leave_alone(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
     pass
 
 
-@kernel
-def _square_wave(nav: Record, actuation: Record, memory: Memory) -> None:
-    script, time = memory.view(_MEMORY)[0], nav.time * _NUDGE
+@stage
+def _square_wave(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
+    script, time = record_in(memory, _MEMORY), nav.time * _NUDGE
     for run in range(nav.runs):
         cycles = time / script.period[run]
         sign = 1.0 if cycles - np.floor(cycles) < 0.5 else -1.0

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from proxops.compiled import Record, inlined, subroutine
+from proxops.compiled import Record, formula, subroutine
 from proxops.dynamics.algebra import ZERO, State, Vector, cross, dot, norm
 from proxops.guidance.reserve.bounded_plan import optimise, sensitivity
 
@@ -16,7 +16,7 @@ class Plan(NamedTuple):
     cost: float
 
 
-@inlined
+@formula
 def needed_change(coasting: State, terminal_velocity: Vector) -> State:
     """What thrust must add to the `coasting` final state."""
     return State(coasting.position * -1.0, terminal_velocity - coasting.velocity)

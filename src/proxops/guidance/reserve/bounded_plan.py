@@ -7,12 +7,12 @@ may pass it at a steep price, and the final state may give way by the slack Ep.
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Array, Record, inlined, record_type, subroutine
-from proxops.compiled.packs import WIDTH, multiply_add, pack_from, spread, total, where
+from proxops.compiled import WIDTH, Array, Record, formula, inlined, record_type, subroutine
+from proxops.compiled.packs import multiply_add, pack_from, spread, total, where
 from proxops.dynamics.algebra import ZERO, State, Vector, dot, norm, store
 from proxops.guidance.reserve.grid import GRID, MAX_CELLS, primer_in, row_of
 
@@ -38,6 +38,7 @@ PLANNER = record_type(
     thrust=(np.float64, (3, MAX_CELLS)),
     grid=GRID,
 )
+Planner = Annotated[Record, PLANNER]
 
 
 class Optimum(NamedTuple):
@@ -45,12 +46,12 @@ class Optimum(NamedTuple):
     cost: float  # ½∫‖u‖²dt and the price of the relaxations
 
 
-@inlined
+@formula
 def inner(a: State, b: State) -> float:
     return dot(a.position, b.position) + dot(a.velocity, b.velocity)
 
 
-@inlined
+@formula
 def _allowed_share(size: float, limit: float, softness: float) -> float:
     """The thrust as a fraction of a primer of this `size`."""
     return where(size > limit, softness + (1.0 - softness) * limit / size, 1.0)
@@ -66,7 +67,7 @@ def set_thrust(planner: Record, costate: State) -> None:
         store(planner.thrust, cells, primer * share)
 
 
-@inlined
+@formula
 def given_way(planner: Record, costate: State) -> State:
     return State(costate.position * planner.slack[0], costate.velocity * planner.slack[1])
 
@@ -92,11 +93,11 @@ def _evaluate(planner: Record, needed: State, costate: State) -> tuple[float, St
         reach = _reach(grid, cells, 0, primer), _reach(grid, cells, 3, primer)
         for row in range(6):
             own = reach[row // 3][row % 3]
-            _add(sums, row, _REACHED, own, weight)
+            _add(sums, (row, _REACHED, each), own, weight)
             for column in range(6):  # a fixed count, so that LLVM unrolls it
                 if column <= row:
-                    _add(sums, row, column, grid.gramian[row, column, cells], weight)
-                    _add(sums, row, column, reach[column // 3][column % 3], -loss * own)
+                    _add(sums, (row, column, each), grid.gramian[row, column, cells], weight)
+                    _add(sums, (row, column, each), reach[column // 3][column % 3], -loss * own)
 
     for row in range(6):
         for column in range(row + 1):
@@ -108,24 +109,24 @@ def _evaluate(planner: Record, needed: State, costate: State) -> tuple[float, St
     return dual, _column(planner) + slack + needed * -1.0
 
 
-@inlined
-def _add(sums: Array, row: int, column: int, a: float, b: float) -> None:
-    sums[row, column, pack_from(0)] = multiply_add(a, b, sums[row, column, pack_from(0)])
+@formula
+def _add(sums: Array, entry: tuple[int, int, int], a: float, b: float) -> None:
+    sums[entry] = multiply_add(a, b, sums[entry])
 
 
-@inlined
+@formula
 def _reach(grid: Record, cells: int, top: int, impulse: Vector) -> Vector:
     """What `impulse` does to the final position, or with a `top` of 3, to the velocity."""
     x, y, z = row_of(grid, cells, top), row_of(grid, cells, top + 1), row_of(grid, cells, top + 2)
     return Vector(_fused_dot(x, impulse), _fused_dot(y, impulse), _fused_dot(z, impulse))
 
 
-@inlined
+@formula
 def _fused_dot(a: Vector, b: Vector) -> float:
     return multiply_add(a.x, b.x, multiply_add(a.y, b.y, a.z * b.z))
 
 
-@inlined
+@formula
 def _column(planner: Record) -> State:
     x = planner.column
     return State(Vector(x[0], x[1], x[2]), Vector(x[3], x[4], x[5]))

@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Record, inlined, subroutine
-from proxops.compiled.packs import WIDTH, pack_from, spread, total
+from proxops.compiled import WIDTH, Record, formula, inlined, stage, subroutine
+from proxops.compiled.packs import pack_from, spread, total
 from proxops.dynamics.algebra import ZERO, Matrix, State, Vector, dot, inverse, norm, transpose
 from proxops.game import terminal_speed as secular
 from proxops.game.saddle_point import eigensystem
 from proxops.guidance.reserve.arrival import Plan, needed_change, refine
-from proxops.guidance.reserve.bounded_plan import given_way, inner
+from proxops.guidance.reserve.bounded_plan import Planner, given_way, inner
 from proxops.guidance.reserve.grid import closes, primer_in, row_of
 
 ASSURED = 1.0  # the highest level at which any bounded evader can still be matched
@@ -105,11 +105,11 @@ def _fit_slack(planner: Record, costate: State) -> bool:
     return settled
 
 
-@subroutine
+@stage
 def replan(
-    planner: Record, budget: Budget, coasting: State, last: Rationed, turns: int, rounds: int
+    planner: Planner, budget: Budget, coasting: State, last: Rationed, turns: int, rounds: int
 ) -> Rationed:
-    """Mend the `last` plan for a new `coasting` final state, moving to the level that it needs."""
+    """Plan for a new `coasting` final state, warm-started from the `last`, at the level needed."""
     grid, (plan, level) = planner.grid, last
     _fit_slack(planner, plan.costate)
     for remaining in range(rounds - 1, -1, -1):
@@ -128,9 +128,9 @@ def replan(
     return Rationed(plan, level)
 
 
-@subroutine
+@stage
 def first_plan(
-    planner: Record, budget: Budget, coasting: State, speed: float, velocity: Vector
+    planner: Planner, budget: Budget, coasting: State, speed: float, velocity: Vector
 ) -> Rationed:
     """A plan from nothing: to arrive at `velocity`, or if `speed` is positive, at that speed.
 
@@ -182,7 +182,7 @@ def _unbounded(planner: Record, coasting: State) -> tuple[Matrix, Vector]:
     return schur, coasting.velocity - coupling @ coasting.position
 
 
-@inlined
+@formula
 def _block(grid: Record, cell: int, top: int) -> Matrix:
     x, y, z = row_of(grid, cell, top), row_of(grid, cell, top + 1), row_of(grid, cell, top + 2)
     return Matrix(x.x, x.y, y.x, y.y, z.z)

@@ -9,12 +9,12 @@ one that has finished a cell takes steps of no length until the others have.
 """
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Array, Record, inlined, record_type, subroutine
-from proxops.compiled.packs import WIDTH, anywhere, pack_from, spread, where
+from proxops.compiled import WIDTH, Array, Record, formula, inlined, record_type, stage, subroutine
+from proxops.compiled.packs import anywhere, pack_from, spread, where
 from proxops.dynamics.algebra import (
     ZERO,
     Rows,
@@ -24,7 +24,6 @@ from proxops.dynamics.algebra import (
     components,
     cross,
     dot,
-    load,
     load_row,
     norm,
     spread_vector,
@@ -32,32 +31,26 @@ from proxops.dynamics.algebra import (
     store_row,
 )
 from proxops.dynamics.curvilinear import error_from
-from proxops.dynamics.forces.drag import AIR_VALUES, Air, air_of, drag_in_gravity
-from proxops.dynamics.gravity import (
-    Gravity,
-    TrueOrbit,
-    coast_step,
-    in_evader_axes,
-    rtn_axes,
-    runge_kutta,
-)
+from proxops.dynamics.force_model import FORCE_MODEL, ForceModel, gravity_in, perturbation
+from proxops.dynamics.gravity import Gravity, coast_step, in_evader_axes, rtn_axes, runge_kutta
 from proxops.dynamics.tide import Tide, stretch, tide_at
 from proxops.guidance.reserve.bounded_plan import inner
-from proxops.guidance.reserve.grid import MAX_CELLS, set_gramians
+from proxops.guidance.reserve.grid import MAX_CELLS, closes, effect, set_gramians
 
 # The arc of one Runge-Kutta step. It errs by about a millionth of the relative motion an orbit.
 _STEP_ANGLE = 0.07
 
 FORECAST = record_type(
-    gravity=(np.float64, (2,)),
-    air=(np.float64, (AIR_VALUES,)),
+    model=FORCE_MODEL,
+    end_time=np.float64,
     period=np.float64,  # for which each command is held
     shortest_step=np.float64,  # a forecast that falls into the body must still end
     # Each final component's gradient in the pursuer's inertial state.
     adjoint=(np.float64, (6, 6, WIDTH)),
     path=(np.float64, (MAX_CELLS, 6, WIDTH)),  # the pursuer's inertial state as each cell closes
     influence=(np.float64, (MAX_CELLS, 6, 3, WIDTH)),  # as in the grid
-    in_air=(np.float64, (3, 6, WIDTH)),  # the evader, the separation, and the drag on each
+    forced=(np.float64, (3, 6, WIDTH)),  # the evader, the separation, and the time or the forces
+    start=(np.float64, (2, 6, WIDTH)),  # the evader and the separation, in inertial axes
 )
 
 
@@ -71,25 +64,24 @@ class _Station(NamedTuple):
     pliancy: float  # 1 over along-track speed
 
 
-def set_up(forecast: Record, orbit: TrueOrbit, air: Air, period: float) -> None:
-    forecast["gravity"], forecast["air"], forecast["period"] = orbit.gravity, air, period
-    forecast["shortest_step"] = 0.2 * _STEP_ANGLE / orbit.fastest_rate
+def set_up(forecast: Record, model: ForceModel, end_time: float, period: float) -> None:
+    forecast["model"], forecast["end_time"], forecast["period"] = model.record(), end_time, period
+    forecast["shortest_step"] = 0.2 * _STEP_ANGLE / model.fastest_turn
+
+
+@formula
+def _state(rows: Array, row: int, at: int) -> State:
+    values = [rows[row, entry, at] for entry in range(6)]
+    return State(Vector(*values[:3]), Vector(*values[3:]))
 
 
 @inlined
-def _gravity(forecast: Record) -> Gravity:
-    return Gravity(forecast.gravity[0], forecast.gravity[1])
+def pack_in(rows: Array, row: int) -> State:
+    return _state(rows, row, pack_from(0))
 
 
 @inlined
-def _state(rows: Array, row: int) -> State:
-    each = pack_from(0)
-    position = Vector(rows[row, 0, each], rows[row, 1, each], rows[row, 2, each])
-    return State(position, Vector(rows[row, 3, each], rows[row, 4, each], rows[row, 5, each]))
-
-
-@inlined
-def _put(rows: Array, row: int, state: State) -> None:
+def put_pack(rows: Array, row: int, state: State) -> None:
     each = pack_from(0)
     rows[row, 0, each], rows[row, 1, each], rows[row, 2, each] = state.position
     rows[row, 3, each], rows[row, 4, each], rows[row, 5, each] = state.velocity
@@ -98,25 +90,22 @@ def _put(rows: Array, row: int, state: State) -> None:
 @inlined
 def _next_step(forecast: Record, state: State, left: float) -> float:
     distance, speed = norm(state.position), norm(state.velocity)
-    circling = math.sqrt(forecast.gravity[0] / distance)
+    circling = math.sqrt(forecast.model.gravity[0] / distance)
     longest = _STEP_ANGLE * distance / where(speed > circling, speed, circling)
     longest = where(longest > forecast.shortest_step, longest, forecast.shortest_step)
     return where(left > longest, left / math.ceil(left / longest), left)
 
 
-@subroutine
-def _drag(forecast: Record, evader: State, apart: State) -> State:
-    """The two drags of `drag_in_gravity`. It takes an exponential, so each run goes alone."""
-    rows, air = forecast.in_air, air_of(forecast.air, 1.0)
-    _put(rows, 0, evader)
-    _put(rows, 1, apart)
+@stage
+def _find_forces(forecast: Annotated[Record, FORECAST]) -> None:
+    """Forces are called by number, so each run goes alone."""
+    rows = forecast.forced
     for lane in range(WIDTH):
-        own = State(load(rows[0], lane), load(rows[0, 3:], lane))
-        offset = State(load(rows[1], lane), load(rows[1, 3:], lane))
-        on_pursuer, on_evader = drag_in_gravity(air, own, offset)
-        store(rows[2], lane, on_pursuer)
-        store(rows[2, 3:], lane, on_evader)
-    return _state(rows, 2)
+        own = _state(rows, 0, lane)
+        offset = _state(rows, 1, lane)
+        forces = perturbation(forecast.model, rows[2, 0, lane], own, offset)
+        store(rows[2], lane, forces.net)
+        store(rows[2, 3:], lane, forces.own)
 
 
 @subroutine
@@ -130,36 +119,49 @@ def final_error(
     goal: State,
 ) -> State:
     """How far from the relative state `goal` the `thrust` of a pack of `runs` leaves each."""
-    gravity, net_drag, own_drag = _gravity(forecast), spread_vector(ZERO), spread_vector(ZERO)
+    gravity, net_force, own_force = (
+        gravity_in(forecast.model),
+        spread_vector(ZERO),
+        spread_vector(ZERO),
+    )
     for cell in range(grid.cells - 1, -1, -1):
         own, left = load_row(thrust, cell, runs), spread(grid.length[cell])
+        ends = forecast.end_time - closes(grid, cell)
         one_command = grid.length[cell] < 1.5 * forecast.period
         net = in_evader_axes(evader, apart, own)
         while anywhere(left > 0.0):
             step = _next_step(forecast, evader, left)
-            if forecast.air[0] > 0.0:
-                net_drag, own_drag = _drag(forecast, evader, apart)
-            evader, apart = runge_kutta(gravity, evader, apart, own_drag, net + net_drag, step)
+            if forecast.model.forces:
+                put_pack(forecast.forced, 0, evader)
+                put_pack(forecast.forced, 1, apart)
+                forecast.forced[2, 0, pack_from(0)] = ends - left + 0.5 * step
+                _find_forces(forecast)
+                net_force, own_force = pack_in(forecast.forced, 2)
+            evader, apart = runge_kutta(gravity, evader, apart, own_force, net + net_force, step)
             left -= step
             if anywhere(left > 0.0) and not one_command:
                 net = in_evader_axes(evader, apart, own)
-        _put(forecast.path, cell, evader + apart)
+        put_pack(forecast.path, cell, evader + apart)
     return error_from(gravity.mu, evader, apart, goal)
 
 
 @subroutine
 def linearise(forecast: Record, grid: Record, thrust: Array, runs: int) -> State:
     """Find the influences along the paths last flown, and return what `thrust` adds by them."""
-    gravity, final, none = _gravity(forecast), _state(forecast.path, 0), spread_vector(ZERO)
+    gravity, final, none = (
+        gravity_in(forecast.model),
+        pack_in(forecast.path, 0),
+        spread_vector(ZERO),
+    )
     axes = rtn_axes(final)
     spin = axes[2] * (dot(final.velocity, axes[1]) / norm(final.position))
     for axis in range(3):
-        _put(forecast.adjoint, axis, State(axes[axis], none))
-        _put(forecast.adjoint, 3 + axis, State(cross(spin, axes[axis]), axes[axis]))
+        put_pack(forecast.adjoint, axis, State(axes[axis], none))
+        put_pack(forecast.adjoint, 3 + axis, State(cross(spin, axes[axis]), axes[axis]))
 
     added, each = State(none, none), pack_from(0)
     for cell in range(grid.cells):
-        own, late = load_row(thrust, cell, runs), _state(forecast.path, cell)
+        own, late = load_row(thrust, cell, runs), pack_in(forecast.path, cell)
         length, rows = spread(grid.length[cell]), forecast.influence[cell]
         for row in range(6):
             store_row(rows, row, each, none)
@@ -171,20 +173,13 @@ def linearise(forecast: Record, grid: Record, thrust: Array, runs: int) -> State
             stations = _station(gravity, late), _station(gravity, middle), _station(gravity, early)
             share = step / length
             for row in range(6):
-                adjoint, mean = _step_back(stations, own, _state(forecast.adjoint, row), step)
-                _put(forecast.adjoint, row, adjoint)
+                adjoint, mean = _step_back(stations, own, pack_in(forecast.adjoint, row), step)
+                put_pack(forecast.adjoint, row, adjoint)
                 store_row(rows, row, each, load_row(rows, row, each) + mean * share)
             late, left = early, left - step
         impulse = own * length
-        added = added + State(_effect(rows, 0, impulse), _effect(rows, 3, impulse))
+        added = added + effect(rows, each, impulse)
     return added
-
-
-@inlined
-def _effect(rows: Array, top: int, impulse: Vector) -> Vector:
-    each = pack_from(0)
-    x, y = load_row(rows, top, each), load_row(rows, top + 1, each)
-    return components((x, y, load_row(rows, top + 2, each)), impulse)
 
 
 @subroutine
@@ -205,11 +200,11 @@ def carried(forecast: Record, apart: State) -> State:
 
 @inlined
 def _along(rows: Array, top: int, state: State) -> Vector:
-    x, y, z = _state(rows, top), _state(rows, top + 1), _state(rows, top + 2)
+    x, y, z = pack_in(rows, top), pack_in(rows, top + 1), pack_in(rows, top + 2)
     return Vector(inner(x, state), inner(y, state), inner(z, state))
 
 
-@subroutine
+@formula
 def _station(gravity: Gravity, state: State) -> _Station:
     axes = rtn_axes(state)
     pliancy = 1.0 / dot(state.velocity, axes[1])
@@ -218,7 +213,7 @@ def _station(gravity: Gravity, state: State) -> _Station:
     return _Station(axes, tide, 1.0 / norm(state.position), climb, pliancy)
 
 
-@inlined
+@formula
 def _slope(at: _Station, thrust: Vector, adjoint: State) -> tuple[State, Vector]:
     """The adjoint's rate with time running back, and its velocity part in the pursuer's axes."""
     lever = components(at.axes, adjoint.velocity)
@@ -228,7 +223,7 @@ def _slope(at: _Station, thrust: Vector, adjoint: State) -> tuple[State, Vector]
     return State(on_position, adjoint.position + at.axes[2] * (twist.x * at.pliancy)), lever
 
 
-@inlined
+@formula
 def _step_back(
     stations: tuple[_Station, _Station, _Station], thrust: Vector, adjoint: State, step: float
 ) -> tuple[State, Vector]:

@@ -6,11 +6,12 @@ as it was made, and what is left of it is always a plan for the time that is lef
 """
 
 import math
+from typing import Annotated
 
 import numpy as np
 
-from proxops.compiled import Array, Record, inlined, record_type, subroutine
-from proxops.compiled.packs import WIDTH, multiply_add, pack_from, spread
+from proxops.compiled import WIDTH, Array, Record, formula, inlined, record_type, stage
+from proxops.compiled.packs import multiply_add, pack_from
 from proxops.dynamics.algebra import (
     ZERO,
     Matrix,
@@ -21,7 +22,7 @@ from proxops.dynamics.algebra import (
     load_row,
     store_row,
 )
-from proxops.dynamics.forces.drag import Air, drag_on_orbit
+from proxops.dynamics.force_model import ModelRecord, perturbation
 from proxops.dynamics.linear import LinearOrbit, step_over, transition_over
 
 MAX_CELLS = 4104  # an odd number of cache lines, as with LANES
@@ -35,6 +36,7 @@ GRID = record_type(
     # The influence times its transpose, in the lower triangle: the Gramian of one second.
     gramian=(np.float64, (6, 6, MAX_CELLS)),
 )
+Grid = Annotated[Record, GRID]
 
 
 def longest_cell(orbit: LinearOrbit, duration: float, cells_per_orbit: float) -> float:
@@ -88,8 +90,8 @@ def begin_at(grid: Record, cell: int, time_to_go: float) -> None:
     grid.length[cell] = time_to_go - closes(grid, cell)
 
 
-@subroutine
-def set_linear_influence(grid: Record, first: int, orbit: LinearOrbit, end_time: float) -> None:
+@stage
+def set_linear_influence(grid: Grid, first: int, orbit: LinearOrbit, end_time: float) -> None:
     """For the cells from `first` up to the present."""
     for cell in range(first, grid.cells):
         left, length = closes(grid, cell), grid.length[cell]
@@ -101,25 +103,27 @@ def set_linear_influence(grid: Record, first: int, orbit: LinearOrbit, end_time:
     set_gramians(grid)
 
 
-@subroutine
-def drag_effect(grid: Record, air: Air, orbit: LinearOrbit, end_time: float) -> State:
-    """What drag in the time that remains adds to the final state, by the linear influences."""
-    added = State(ZERO, ZERO)
-    for cell in range(grid.cells if air.density > 0.0 else 0):
+@stage
+def effect_of_forces(grid: Grid, model: ModelRecord, end_time: float) -> State:
+    """What the forces in the time that remains add to the final state, by the linear influences."""
+    added = nothing = State(ZERO, ZERO)
+    for cell in range(grid.cells):
         middle = end_time - grid.opens[cell] + 0.5 * grid.length[cell]
-        impulse = drag_on_orbit(air, orbit, middle)[0] * grid.length[cell]
-        added = added + State(_effect(grid, cell, 0, impulse), _effect(grid, cell, 3, impulse))
+        impulse = perturbation(model, middle, nothing, nothing).net * grid.length[cell]
+        added = added + effect(grid.influence, cell, impulse)
     return added
 
 
-@inlined
-def _effect(grid: Record, cell: int, top: int, impulse: Vector) -> Vector:
-    rows = row_of(grid, cell, top), row_of(grid, cell, top + 1), row_of(grid, cell, top + 2)
-    return components(rows, impulse)
+@formula
+def effect(influence: Array, at: int, impulse: Vector) -> State:
+    """What `impulse` adds to the final state, by one column of a (6, 3, columns) `influence`."""
+    r = load_row(influence, 0, at), load_row(influence, 1, at), load_row(influence, 2, at)
+    v = load_row(influence, 3, at), load_row(influence, 4, at), load_row(influence, 5, at)
+    return State(components(r, impulse), components(v, impulse))
 
 
-@subroutine
-def set_gramians(grid: Record) -> None:
+@stage
+def set_gramians(grid: Grid) -> None:
     """Follow a change in the influences."""
     for first in range(0, grid.cells, WIDTH):
         cells = pack_from(first)
@@ -129,27 +133,27 @@ def set_gramians(grid: Record) -> None:
                 grid.gramian[row, column, cells] = product
 
 
-@inlined
+@formula
 def _put(grid: Record, cell: int, top: int, block: Matrix) -> None:
     put_row(grid, cell, top, Vector(block.xx, block.xy, 0.0))
     put_row(grid, cell, top + 1, Vector(block.yx, block.yy, 0.0))
     put_row(grid, cell, top + 2, Vector(0.0, 0.0, block.zz))
 
 
-@inlined
+@formula
 def put_row(grid: Record, cell: int, row: int, value: Vector) -> None:
     store_row(grid.influence, row, cell, value)
 
 
-@inlined
+@formula
 def row_of(grid: Record, cell: int, row: int) -> Vector:
     return load_row(grid.influence, row, cell)
 
 
-@inlined
+@formula
 def primer_in(grid: Record, cells: int, costate: State) -> Vector:
     """The primer vector (ΦB)ᵀp in a pack of `cells`: the thrust asked for, before any limit."""
-    x = y = z = spread(0.0)
+    x = y = z = 0.0
     for row in range(6):
         along, weight = row_of(grid, cells, row), costate[row // 3][row % 3]
         x, y = multiply_add(along.x, weight, x), multiply_add(along.y, weight, y)

@@ -1,28 +1,34 @@
 """The `reserve` law: cancel what the evader does, and fly a bounded plan on what is left."""
 
 import math
+from typing import Annotated
 
 import numpy as np
 
 from proxops.compiled import (
+    FLOAT,
     LANE_VECTORS,
     LANES,
+    WIDTH,
     Array,
+    Array3D,
     Memory,
     Record,
+    array_in,
     inlined,
-    kernel,
     new_memory,
+    record_in,
     record_type,
-    subroutine,
+    stage,
 )
-from proxops.compiled.packs import WIDTH, pack_from
+from proxops.compiled.packs import pack_from
 from proxops.dynamics.algebra import ZERO, State, load, load_row, store, vector_of
-from proxops.dynamics.forces.drag import air_of
+from proxops.dynamics.force_model import FORCE_MODEL, ForceModel, is_linear
 from proxops.dynamics.gravity import in_evader_axes, inertial_offset
 from proxops.dynamics.linear import orbit_of, transition_over
+from proxops.dynamics.states import NavigationState, evader_in, state_in
 from proxops.errors import InputError
-from proxops.guidance.interface import LawConfig, LawInstance, command_for, state_in
+from proxops.guidance.interface import Actuation, LawConfig, LawInstance, command_for
 from proxops.guidance.reserve.bounded_plan import FREE, PLANNER
 from proxops.guidance.reserve.budget import (
     ASSURED,
@@ -37,17 +43,23 @@ from proxops.guidance.reserve.forecast import set_up
 from proxops.guidance.reserve.grid import (
     begin_at,
     cell_at,
-    drag_effect,
+    effect_of_forces,
     lay_out,
     longest_cell,
     set_linear_influence,
     stepped_cells,
 )
 from proxops.guidance.reserve.plans import PLANS, keep, plan_of, write_thrust
-from proxops.guidance.reserve.shooting import SHOTS, Errand, first_lanes, first_shot, shoot
+from proxops.guidance.reserve.shooting import (
+    SHOTS,
+    Errand,
+    Shots,
+    first_lanes,
+    first_shot,
+    shoot,
+    start_from,
+)
 from proxops.guidance.reserve.tuning import Tuning
-from proxops.navigation.observer import OBSERVER, new_observer, observe, observe_in_gravity
-from proxops.navigation.predictor import evader_in
 
 UNASSURED = "Arrival is not guaranteed"
 _NO_BOUND = 1e30
@@ -67,9 +79,10 @@ _MEMORY = record_type(
     first_level=np.float64,  # of the first run
     plans=PLANS,
     planned=LANE_VECTORS,  # the thrust in force
-    observer=OBSERVER,
+    model=FORCE_MODEL,
     planner=PLANNER,
 )
+_Law = Annotated[Record, _MEMORY]
 _HEAD = _MEMORY.itemsize
 _HEAD_IN_GRAVITY = _HEAD + SHOTS.itemsize
 _TUNING = Tuning()
@@ -81,18 +94,19 @@ def reserve(config: LawConfig, tuning: Tuning = _TUNING) -> LawInstance:
         raise InputError("The reserve law has no weights. Give game.speed, not velocity_weight.")
     longest = longest_cell(config.orbit, duration, tuning.cells_per_orbit)
     opens = stepped_cells(duration, period, longest, tuning.cell_share)
-    head = _HEAD if config.true_orbit is None else _HEAD_IN_GRAVITY
+    model = config.dynamics or ForceModel(config.orbit)
+    head = _HEAD if model.linear else _HEAD_IN_GRAVITY
     memory = new_memory(head + len(opens) * 3 * LANES * 8)
-    law, budget = memory[:_HEAD].view(_MEMORY)[0], _budget(config, tuning)
+    law, budget = record_in(memory, _MEMORY), _budget(config, tuning)
     law["budget"], law["softness"] = budget, (tuning.softness, tuning.final_softness)
     law["replan_share"], law["replan_at"], law["cell"] = tuning.replan_share, math.inf, -1
     law["planner"]["precision"], law["planner"]["leeway"] = tuning.precision, tuning.leeway
     law["aim"], law["speed"] = goal.aim, goal.speed_to_choose
-    law["target"], law["observer"] = goal.fixed_velocity or ZERO, new_observer(config)
+    law["target"], law["model"] = goal.fixed_velocity or ZERO, model.record()
     lay_out(law["planner"]["grid"], opens)
     law["planner"]["widest_slack"], law["planner"]["give"] = _slack(config, tuning)
-    if config.true_orbit is not None:
-        set_up(memory[_HEAD:head].view(SHOTS)[0]["forecast"], config.true_orbit, config.air, period)
+    if not model.linear:
+        set_up(record_in(memory[_HEAD:], SHOTS)["forecast"], model, duration, period)
 
     def warnings() -> list[str]:
         if config.evader_bound == math.inf:
@@ -106,8 +120,7 @@ def reserve(config: LawConfig, tuning: Tuning = _TUNING) -> LawInstance:
             "best, keeping back what it can. `proxops check` shows what would be enough."
         ]
 
-    steer = _steer_linear if config.true_orbit is None else _steer_in_gravity
-    return LawInstance(steer, memory, warnings=warnings)
+    return LawInstance(_steer, memory, warnings=warnings)
 
 
 def _budget(config: LawConfig, tuning: Tuning) -> Budget:
@@ -130,36 +143,33 @@ def _slack(config: LawConfig, tuning: Tuning) -> tuple[tuple[float, float], tupl
     return (velocity * trade**2, velocity), give
 
 
-@kernel
-def _steer_linear(nav: Record, actuation: Record, memory: Memory) -> None:
-    law, thrust = memory[:_HEAD].view(_MEMORY)[0], _thrust_in(memory[_HEAD:])
-    observe(law.observer, nav, actuation)
+@stage
+def _steer(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
+    law = record_in(memory, _MEMORY)
+    linear = is_linear(law.model)
+    head = _HEAD if linear else _HEAD_IN_GRAVITY
+    thrust = array_in(memory, head, FLOAT, ((len(memory) - head) // (24 * LANES), 3, LANES))
     if nav.time_to_go <= law.replan_at:
-        _plan_linear(law, nav, thrust)
+        if linear:
+            _plan_linear(law, nav, thrust)
+        else:
+            _plan_in_gravity(law, array_in(memory, _HEAD, SHOTS, (1,))[0], nav, thrust)
     _take_up_cell(law, nav, thrust)
     for run in range(nav.runs):
-        evader = load(law.observer.evader_acceleration, run)
-        store(actuation.command, run, command_for(nav, run, load(law.planned, run) + evader))
-
-
-@kernel
-def _steer_in_gravity(nav: Record, actuation: Record, memory: Memory) -> None:
-    law, thrust = memory[:_HEAD].view(_MEMORY)[0], _thrust_in(memory[_HEAD_IN_GRAVITY:])
-    observe_in_gravity(law.observer, nav, actuation)
-    if nav.time_to_go <= law.replan_at:
-        _plan_in_gravity(law, memory[_HEAD:_HEAD_IN_GRAVITY].view(SHOTS)[0], nav, thrust)
-    _take_up_cell(law, nav, thrust)
+        store(actuation.command, run, load(law.planned, run) + load(nav.evader_acceleration, run))
+    if not linear:
+        _turn_to_evader_axes(nav, actuation)
     for run in range(nav.runs):
-        # Far along the orbit, to keep pace is to do in one's own axes what the evader does in its.
-        own = load(law.planned, run) + load(law.observer.evader_acceleration, run)
-        evader = evader_in(law.observer.model, run)
+        store(actuation.command, run, command_for(nav, run, load(actuation.command, run)))
+
+
+@stage
+def _turn_to_evader_axes(nav: NavigationState, actuation: Actuation) -> None:
+    """Far along the orbit, to keep pace is to do in one's own axes what the evader does in its."""
+    for run in range(nav.runs):
+        evader, own = evader_in(nav, run), load(actuation.command, run)
         apart = inertial_offset(evader, state_in(nav, run))
-        store(actuation.command, run, command_for(nav, run, in_evader_axes(evader, apart, own)))
-
-
-@inlined
-def _thrust_in(memory: Memory) -> Array:
-    return memory.view(np.float64).reshape((-1, 3, LANES))
+        store(actuation.command, run, in_evader_axes(evader, apart, own))
 
 
 @inlined
@@ -185,16 +195,18 @@ def _begin_plans(law: Record, nav: Record) -> tuple[Budget, bool]:
     return budget, first
 
 
-@subroutine
-def _plan_linear(law: Record, nav: Record, thrust: Array) -> None:
+@stage
+def _plan_linear(law: _Law, nav: NavigationState, thrust: Array3D) -> None:
     budget, first = _begin_plans(law, nav)
-    planner, orbit = law.planner, orbit_of(law.observer.model.orbit)
+    planner, orbit = law.planner, orbit_of(law.model.orbit)
     set_linear_influence(planner.grid, 0 if first else planner.grid.cells - 1, orbit, nav.end_time)
     phi = transition_over(orbit, nav.end_time, nav.time_to_go)
     last_flown = cell_at(planner.grid, law.replan_at - nav.period)
-    drag = drag_effect(planner.grid, air_of(law.observer.model.air, 1.0), orbit, nav.end_time)
+    forced = State(ZERO, ZERO)
+    if law.model.forces:
+        forced = effect_of_forces(planner.grid, law.model, nav.end_time)
     for run in range(nav.runs):
-        end = phi @ state_in(nav, run) + drag
+        end = phi @ state_in(nav, run) + forced
         coasting = State(end.position - vector_of(law.aim), end.velocity)
         if first:
             found = first_plan(planner, budget, coasting, law.speed, vector_of(law.target))
@@ -207,14 +219,16 @@ def _plan_linear(law: Record, nav: Record, thrust: Array) -> None:
         law.first_level = law.plans.level[0]
 
 
-@subroutine
-def _plan_in_gravity(law: Record, shots: Record, nav: Record, thrust: Array) -> None:
+@stage
+def _plan_in_gravity(law: _Law, shots: Shots, nav: NavigationState, thrust: Array3D) -> None:
     budget, first = _begin_plans(law, nav)
     planner, plans, aim = law.planner, law.plans, vector_of(law.aim)
     for run in range(0, nav.runs, WIDTH):
-        evader, lanes = evader_in(law.observer.model, pack_from(run)), first_lanes(nav.runs - run)
-        apart = inertial_offset(evader, state_in(nav, pack_from(run)))
-        errand = Errand(run, evader, apart, aim, law.speed, vector_of(law.target))
+        start_from(shots, evader_in(nav, pack_from(run)), state_in(nav, pack_from(run)))
+        errand, lanes = (
+            Errand(run, aim, law.speed, vector_of(law.target)),
+            first_lanes(nav.runs - run),
+        )
         if first:
             first_shot(planner, shots, budget, errand, plans, thrust, lanes)
         lost = shoot(planner, shots, budget, errand, plans, thrust, lanes, _SETTLED)

@@ -3,33 +3,42 @@
 import numpy as np
 
 from proxops.compiled import (
+    WIDTH,
     Array,
+    Array1D,
+    Array2D,
+    Array3D,
     Memory,
-    Record,
     as_memory,
     inlined,
     kernel,
     new_record,
+    record_in,
     record_type,
 )
-from proxops.compiled.packs import WIDTH
 from proxops.dynamics.algebra import ZERO, State, norm, spread_vector, vector_of
-from proxops.dynamics.forces.drag import VACUUM, Air, air_of
-from proxops.dynamics.gravity import TrueOrbit, inertial_offset
-from proxops.dynamics.linear import LinearOrbit, orbit_of, transition_over
+from proxops.dynamics.force_model import FORCE_MODEL, ForceModel
+from proxops.dynamics.linear import orbit_of, transition_over
 from proxops.game.goal import Goal
 from proxops.guidance.reserve.bounded_plan import FREE, PLANNER
 from proxops.guidance.reserve.budget import Budget, first_plan, replan
 from proxops.guidance.reserve.forecast import set_up
 from proxops.guidance.reserve.grid import (
-    drag_effect,
+    effect_of_forces,
     even_cells,
     lay_out,
     longest_cell,
     set_linear_influence,
 )
 from proxops.guidance.reserve.plans import PLANS, write_thrust
-from proxops.guidance.reserve.shooting import SHOTS, Errand, first_lanes, first_shot, shoot
+from proxops.guidance.reserve.shooting import (
+    SHOTS,
+    Errand,
+    first_lanes,
+    first_shot,
+    shoot,
+    start_from,
+)
 
 # Newton's method finds the plan under a soft limit, and a hard one then flattens its peak.
 _SOFT, _HARD = 1e-3, 1e-5
@@ -40,31 +49,28 @@ _IN_GRAVITY = record_type(plans=PLANS, shots=SHOTS)
 
 
 def least_acceleration(
-    orbit: LinearOrbit,
+    model: ForceModel,
     duration: float,
     state: Array,
     goal: Goal,
     cells_per_orbit: int = 256,
-    true_orbit: TrueOrbit | None = None,
-    air: Air = VACUUM,
 ) -> float:
-    """In m/s², on the linear model or in the gravity of `true_orbit`.
-
-    It is the peak of a real plan, so it errs on the safe side.
-    """
+    """In m/s², from the peak of a real plan, so that it errs on the safe side."""
     slack = (0.0, FREE if goal.speed is None else 0.0)
     planner = new_record(PLANNER, precision=_PRECISION, widest_slack=slack, give=np.inf)
-    opens = even_cells(duration, longest_cell(orbit, duration, cells_per_orbit), _FEWEST_CELLS)
+    opens = even_cells(
+        duration, longest_cell(model.orbit, duration, cells_per_orbit), _FEWEST_CELLS
+    )
     lay_out(planner["grid"], opens)
     thrust = np.zeros((len(opens), 3, WIDTH))
     ends = np.array([state[:3], state[3:], goal.aim, goal.fixed_velocity or ZERO])
     problem = (as_memory(planner), duration, ends, goal.speed_to_choose, thrust)
-    if true_orbit is None:
-        _on_linear_model(*problem, np.array(orbit), np.array(air))
+    if model.linear:
+        _on_linear_model(*problem, model.memory())
     else:
         shooting = new_record(_IN_GRAVITY)
-        set_up(shooting["shots"]["forecast"], true_orbit, air, 0.0)
-        _in_true_gravity(*problem, as_memory(shooting), np.array(true_orbit.evader))
+        set_up(shooting["shots"]["forecast"], model, duration, 0.0)
+        _in_true_gravity(*problem, as_memory(shooting), np.array(model.evader))
     return float(np.linalg.norm(thrust[..., 0], axis=1).max())
 
 
@@ -85,16 +91,16 @@ def _start(ends: Array) -> State:
 def _on_linear_model(
     memory: Memory,
     duration: float,
-    ends: Array,
+    ends: Array2D,
     speed: float,
-    thrust: Array,
-    orbit: Array,
-    air: Array,
+    thrust: Array3D,
+    model_memory: Memory,
 ) -> None:
-    planner: Record = memory.view(PLANNER)[0]
-    set_linear_influence(planner.grid, 0, orbit_of(orbit), duration)
-    end = transition_over(orbit_of(orbit), duration, duration) @ _start(ends)
-    end = end + drag_effect(planner.grid, air_of(air, 1.0), orbit_of(orbit), duration)
+    planner, model = record_in(memory, PLANNER), record_in(model_memory, FORCE_MODEL)
+    set_linear_influence(planner.grid, 0, orbit_of(model.orbit), duration)
+    end = transition_over(orbit_of(model.orbit), duration, duration) @ _start(ends)
+    if model.forces:
+        end = end + effect_of_forces(planner.grid, model, duration)
     coasting = State(end.position - vector_of(ends[2]), end.velocity)
     budget = _unassured(duration, ends, speed, norm(end.position) / duration + norm(end.velocity))
     planner.softness = _SOFT
@@ -108,18 +114,18 @@ def _on_linear_model(
 def _in_true_gravity(
     memory: Memory,
     duration: float,
-    ends: Array,
+    ends: Array2D,
     speed: float,
-    thrust: Array,
+    thrust: Array3D,
     shooting_memory: Memory,
-    inertial: Array,
+    inertial: Array1D,
 ) -> None:
-    planner, shooting = memory.view(PLANNER)[0], shooting_memory.view(_IN_GRAVITY)[0]
+    planner, shooting = record_in(memory, PLANNER), record_in(shooting_memory, _IN_GRAVITY)
     position, velocity, start = vector_of(inertial), vector_of(inertial[3:]), _start(ends)
     evader = State(spread_vector(position), spread_vector(velocity))
     relative = State(spread_vector(start.position), spread_vector(start.velocity))
-    apart = inertial_offset(evader, relative)
-    errand = Errand(0, evader, apart, vector_of(ends[2]), speed, vector_of(ends[3]))
+    start_from(shooting.shots, evader, relative)
+    errand = Errand(0, vector_of(ends[2]), speed, vector_of(ends[3]))
     budget = _unassured(duration, ends, speed, norm(velocity))
     shots, plans, alone = shooting.shots, shooting.plans, first_lanes(1)
     planner.softness = _SOFT

@@ -4,12 +4,12 @@ A pack of runs is flown together, and each is then planned alone. A set of the p
 integer, with one bit for each.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Array, Record, inlined, record_type, subroutine
-from proxops.compiled.packs import WIDTH, pack_from
+from proxops.compiled import WIDTH, Array, Array3D, Record, inlined, record_type, stage
+from proxops.compiled.packs import pack_from
 from proxops.dynamics.algebra import (
     ZERO,
     State,
@@ -21,7 +21,8 @@ from proxops.dynamics.algebra import (
     store_row,
 )
 from proxops.dynamics.curvilinear import straightened
-from proxops.guidance.reserve.bounded_plan import inner, set_thrust
+from proxops.dynamics.gravity import inertial_offset
+from proxops.guidance.reserve.bounded_plan import Planner, inner, set_thrust
 from proxops.guidance.reserve.budget import Budget, first_plan, replan
 from proxops.guidance.reserve.forecast import (
     FORECAST,
@@ -29,8 +30,11 @@ from proxops.guidance.reserve.forecast import (
     carried,
     final_error,
     linearise,
+    pack_in,
+    put_pack,
 )
-from proxops.guidance.reserve.plans import keep, plan_of, write_thrust
+from proxops.guidance.reserve.grid import Grid
+from proxops.guidance.reserve.plans import Plans, keep, plan_of, write_thrust
 
 _MOST_SHOTS = 12
 _ROUNDS = 4
@@ -43,17 +47,22 @@ SHOTS = record_type(
     orbital_speed=(np.float64, (WIDTH,)),
     forecast=FORECAST,
 )
+Shots = Annotated[Record, SHOTS]
 
 
 class Errand(NamedTuple):
-    """Where a pack's plans start, in inertial axes, and where they must end, in RTN."""
+    """Where a pack's plans must end, in RTN. They begin where `start_from` last said."""
 
     first_run: int
-    evader: State
-    apart: State  # the pursuer less the evader
     aim: Vector
     speed: float  # positive if only the size of the terminal velocity is given
     velocity: Vector  # otherwise
+
+
+@inlined
+def start_from(shots: Record, evader: State, relative: State) -> None:
+    put_pack(shots.forecast.start, 0, evader)
+    put_pack(shots.forecast.start, 1, inertial_offset(evader, relative))
 
 
 @inlined
@@ -72,27 +81,23 @@ def _coasting(shots: Record, lane: int) -> State:
     return State(load_row(shots.coasting, 0, lane), load_row(shots.coasting, 1, lane))
 
 
-@subroutine
+@stage
 def first_shot(
-    planner: Record,
-    shots: Record,
+    planner: Planner,
+    shots: Shots,
     budget: Budget,
     errand: Errand,
-    plans: Record,
-    thrust: Array,
+    plans: Plans,
+    thrust: Array3D,
     lanes: int,
 ) -> None:
     """Plan these `lanes` from nothing, on motion that is linear about the evader's true path."""
-    grid, forecast, runs = planner.grid, shots.forecast, pack_from(errand.first_run)
+    grid, forecast = planner.grid, shots.forecast
     for lane in range(WIDTH):
         if lanes >> lane & 1:
             for cell in range(grid.cells):
                 store_row(thrust, cell, errand.first_run + lane, ZERO)
-    nothing = State(spread_vector(ZERO), spread_vector(ZERO))
-    final_error(forecast, grid, errand.evader, nothing, thrust, runs, nothing)
-    linearise(forecast, grid, thrust, runs)
-    end = carried(forecast, straightened(forecast.gravity[0], errand.evader, errand.apart))
-    _put_coasting(shots, State(end.position - spread_vector(errand.aim), end.velocity))
+    _fly(shots, grid, errand, plans, thrust, True)
     for lane in range(WIDTH):
         if lanes >> lane & 1:
             adopt_influence(grid, forecast, lane)
@@ -102,25 +107,25 @@ def first_shot(
             write_thrust(planner, found.plan.costate, thrust, run, 0)
 
 
-@subroutine
+@stage
 def shoot(
-    planner: Record,
-    shots: Record,
+    planner: Planner,
+    shots: Shots,
     budget: Budget,
     errand: Errand,
-    plans: Record,
-    thrust: Array,
+    plans: Plans,
+    thrust: Array3D,
     lanes: int,
     settled: float,
 ) -> int:
-    """Mend the `plans` of these `lanes`, and return the lanes whose shots did not converge.
+    """Replan these `lanes`, and return the lanes whose shots did not converge.
 
     They have once a shot changes the thrust by under the share `settled`. The error that is left
     is of the order of that share squared.
     """
     lost, turns = 0, 2 if errand.speed > 0.0 else 0
     for _ in range(_MOST_SHOTS):
-        _fly(shots, planner.grid, errand, plans, thrust)
+        _fly(shots, planner.grid, errand, plans, thrust, False)
         for lane in range(WIDTH):
             if not lanes >> lane & 1:
                 continue
@@ -140,16 +145,24 @@ def shoot(
     return lanes | lost
 
 
-@inlined
-def _fly(shots: Record, grid: Record, errand: Errand, plans: Record, thrust: Array) -> None:
-    forecast, runs = shots.forecast, pack_from(errand.first_run)
-    velocity = load(plans.terminal_velocity, runs)
-    goal = State(spread_vector(errand.aim), velocity)
-    error = final_error(forecast, grid, errand.evader, errand.apart, thrust, runs, goal)
-    end = State(error.position, error.velocity + velocity)
-    _put_coasting(shots, end + linearise(forecast, grid, thrust, runs) * -1.0)
-    shots.miss[pack_from(0)] = norm(error.position) / norm(errand.evader.position)
-    shots.orbital_speed[pack_from(0)] = norm(errand.evader.velocity)
+@stage
+def _fly(
+    shots: Shots, grid: Grid, errand: Errand, plans: Plans, thrust: Array3D, first: bool
+) -> None:
+    """Find where each run would coast to, about its plan's path, or at `first` the evader's own."""
+    forecast, runs, none = shots.forecast, pack_from(errand.first_run), spread_vector(ZERO)
+    evader, apart = pack_in(forecast.start, 0), pack_in(forecast.start, 1)
+    aim, velocity = spread_vector(errand.aim), load(plans.terminal_velocity, runs)
+    flown = State(none, none) if first else apart
+    error = final_error(forecast, grid, evader, flown, thrust, runs, State(aim, velocity))
+    added = linearise(forecast, grid, thrust, runs)
+    if first:
+        end = carried(forecast, straightened(forecast.model.gravity[0], evader, apart))
+        _put_coasting(shots, State(end.position - aim, end.velocity))
+    else:
+        _put_coasting(shots, State(error.position, error.velocity + velocity) + added * -1.0)
+    shots.miss[pack_from(0)] = norm(error.position) / norm(evader.position)
+    shots.orbital_speed[pack_from(0)] = norm(evader.velocity)
 
 
 @inlined

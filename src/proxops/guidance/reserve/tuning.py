@@ -16,7 +16,7 @@ class Tuning(NamedTuple):
     # The share of the time-to-go that passes between plans. With more, errors grow for longer
     # before they are answered, and the miss grows. Less only costs time.
     replan_share: float = 0.04
-    # The share of its cost that a plan may leave unsaved, which the next mending can still
+    # The share of its cost that a plan may leave unsaved, which the next replanning can still
     # save. With more, the arrival turns late and spends more Δv. Less only costs time.
     precision: float = 1e-4
     # A plan keeps its level if it needs one that differs by less than this share of the way up to

@@ -4,51 +4,48 @@ const inner = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 const outer = (a, b) => [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
 const unitOf = (a) => a.map((part) => part / Math.sqrt(inner(a, a)));
 
-// The dynamic pressure at the velocity `through` the air, in the direction that it pushes.
-function pressure(air, radius, through) {
-  const density = Math.min(air.density * Math.exp((air.radius - radius) / air.scale_height), 10);
-  return through.map((part) => -0.5 * density * Math.hypot(...through) * part);
+// The perturbing forces on the pursuer less those on the evader, in RTN, from their table.
+function perturbation(forces, time) {
+  if (!forces) return [0, 0, 0];
+  const place = time / forces.step, at = Math.min(Math.floor(place), forces.net.length - 2);
+  return sum(forces.net[at], sum(forces.net[at + 1], forces.net[at], -1), place - at);
 }
 
-// The relative state, then the orbit's radius in semi-major axes, its rate, and the argument of latitude.
-function linearDrift({ rate: n, eccentricity: e, relative, places, air }, row) {
-  const rates = ([x, y, z, vx, vy, vz, radius, climb, latitude]) => {
+// The relative state, then the orbit's radius in semi-major axes, its rate, and the time.
+function linearDrift({ rate: n, eccentricity: e, relative, places, forces, time }, row) {
+  const rates = ([x, y, z, vx, vy, vz, radius, climb, now]) => {
     const turn = (n * Math.sqrt(1 - e * e)) / radius ** 2, tide = (n * n) / radius ** 3;
     const spinUp = (-2 * turn * climb) / radius;
     const ax = 2 * turn * vy + spinUp * y + (turn * turn + 2 * tide) * x;
     const ay = -2 * turn * vx - spinUp * x + (turn * turn - tide) * y;
-    let push = [ax, ay, -tide * z];
-    if (air) {
-      const { semi_major_axis: axis, inclination: tilt, spin } = air, distance = axis * radius;
-      const along = turn - spin * Math.cos(tilt), across = spin * Math.sin(tilt) * Math.cos(latitude);
-      const through = [axis * climb, distance * along, distance * across];
-      push = sum(push, pressure(air, distance, through), air.pursuer - air.evader);
-    }
-    return [vx, vy, vz, ...push, climb, radius * (turn * turn - tide), turn];
+    const push = sum([ax, ay, -tide * z], perturbation(forces, now));
+    return [vx, vy, vz, ...push, climb, radius * (turn * turn - tide), 1];
   };
-  const values = [...relative[row], ...(places[row] ?? [1, 0]), air?.latitude[row] ?? 0];
+  const values = [...relative[row], ...(places[row] ?? [1, 0]), time?.[row] ?? 0];
   return { values, rates, position: (values) => values.slice(0, 3) };
 }
 
-// The evader's inertial state, then the pursuer's.
-function inertialDrift({ mu, oblateness, relative, evader, air }, row) {
+// The evader's inertial state, then the pursuer's, then the time.
+function inertialDrift({ mu, oblateness, relative, evader, forces, time }, row) {
   const axesOf = (state) => {
     const radial = unitOf(state.slice(0, 3)), normal = unitOf(outer(state, state.slice(3)));
     return [radial, outer(normal, radial), normal];
   };
-  const fall = (state, area) => {
+  const fall = (state, push) => {
     const square = inner(state, state), bulge = oblateness / square, polar = (5 * state[2] ** 2) / square;
     const pull = [1, 1, 3].map((term, k) => (-mu * state[k] * (1 + bulge * (term - polar))) / square ** 1.5);
-    const velocity = state.slice(3, 6), through = air && sum(velocity, [state[1], -state[0], 0], air.spin);
-    return [...velocity, ...(air ? sum(pull, pressure(air, Math.sqrt(square), through), area) : pull)];
+    return [...state.slice(3, 6), ...sum(pull, push)];
   };
   const own = evader[row], axes = axesOf(own), [x, y, z, vx, vy, vz] = relative[row];
   const turn = inner(own.slice(3), axes[1]) / inner(own, axes[0]);
-  const inertial = (parts) => axes.reduce((total, axis, k) => sum(total, axis, parts[k]), [0, 0, 0]);
+  const inertial = (parts, frame = axes) => frame.reduce((total, axis, k) => sum(total, axis, parts[k]), [0, 0, 0]);
   return {
-    values: [...own, ...sum(own, [...inertial([x, y, z]), ...inertial([vx - turn * y, vy + turn * x, vz])])],
-    rates: (values) => [...fall(values, air?.evader), ...fall(values.slice(6), air?.pursuer)],
-    position: (values) => axesOf(values).map((axis) => inner(axis, sum(values.slice(6), values, -1))),
+    values: [...own, ...sum(own, [...inertial([x, y, z]), ...inertial([vx - turn * y, vy + turn * x, vz])]), time?.[row] ?? 0],
+    rates: (values) => {
+      const push = inertial(perturbation(forces, values[12]), axesOf(values));
+      return [...fall(values, [0, 0, 0]), ...fall(values.slice(6), push), 1];
+    },
+    position: (values) => axesOf(values).map((axis) => inner(axis, sum(values.slice(6, 9), values, -1))),
   };
 }
 

@@ -2,10 +2,8 @@
 
 from typing import Any, NamedTuple
 
-import clarabel
 import numpy as np
 import numpy.typing as npt
-from scipy import sparse
 
 from proxops.compiled import Array
 
@@ -125,6 +123,9 @@ class Program:
 
     def solve(self, accuracy: float = 1e-8) -> Solution | None:
         """To `accuracy` in the cost. None if there is no solution, or the solver cannot tell."""
+        import clarabel  # these are slow to load, and only a plan needs them
+        from scipy import sparse
+
         count, unit = self._count, self._cost_unit
         linear, squares, constant = np.zeros(count), np.zeros(count), 0.0
         for term in self._linear:
@@ -152,6 +153,9 @@ class Program:
 
     def _rows(self) -> tuple[Any, Array, Array, list[Any]]:
         """Clarabel's A and b, with each row or cone scaled to have a largest weight of one."""
+        import clarabel
+        from scipy import sparse
+
         parts, first, cones = [], 0, []
         for kind, group in (
             (clarabel.ZeroConeT, self._zero),

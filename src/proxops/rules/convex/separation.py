@@ -1,12 +1,14 @@
 """The plane that best separates a few points from the origin."""
 
-from proxops.compiled import Array, inlined, kernel, subroutine
+import numpy as np
+
+from proxops.compiled import Array, Array2D, Array3D, formula, kernel, subroutine
 from proxops.dynamics.algebra import Vector, cross, dot, norm
 
 _Best = tuple[Vector, float]
 
 
-@inlined
+@formula
 def _point(hulls: Array, hull: int, corner: int) -> Vector:
     return Vector(hulls[hull, corner, 0], hulls[hull, corner, 1], hulls[hull, corner, 2])
 
@@ -23,7 +25,7 @@ def _better(hulls: Array, hull: int, best: _Best, direction: Vector) -> _Best:
 
 
 @kernel
-def separating_normals(hulls: Array, normals: Array) -> None:
+def _separating_normals(hulls: Array3D, normals: Array2D) -> None:
     """For each set of points, the unit vector along which the nearest of them is farthest out.
 
     It points to the nearest place on their convex hull, which is on an edge or a face. With the
@@ -52,3 +54,10 @@ def separating_normals(hulls: Array, normals: Array) -> None:
                             hulls, hull, best, face * (1.0 if dot(face, a) >= 0.0 else -1.0)
                         )
         normals[hull, 0], normals[hull, 1], normals[hull, 2] = best[0]
+
+
+def normals_of(hulls: Array) -> Array:
+    flat = np.ascontiguousarray(hulls).reshape(-1, *hulls.shape[-2:])
+    normals = np.empty((len(flat), 3))
+    _separating_normals(flat, normals)
+    return normals.reshape(*hulls.shape[:-2], 3)

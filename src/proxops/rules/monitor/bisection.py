@@ -1,11 +1,12 @@
 """A rule's least margin between two rows, in continuous time."""
 
-from proxops.compiled import Array, inlined, subroutine
+from proxops.compiled import Array, Array1D, inlined, stage
 from proxops.dynamics.algebra import State, norm
 from proxops.dynamics.attitude import Attitude, seen_from_body
-from proxops.rules.arc import Arc
-from proxops.rules.rule import CLOSES, KIND, OPENS, PRECISION, margin_and_floor, terms_of
-from proxops.rules.world import ARC_ANGLE, Moment, Thrusts, World, thrusted
+from proxops.dynamics.force_model import Accelerations, ModelRecord
+from proxops.dynamics.propagator import ARC_ANGLE, Moment, thrusted
+from proxops.rules.arc import Arc, call_margin
+from proxops.rules.rule import CLOSES, OF_ARC, OPENS, PRECISION, terms_of
 
 _ROUNDING = 1e-12  # of the state, so that the search of a diverging run ends
 _FINEST = 2.0**-36  # of an interval, which ends the search at a corridor's very edge
@@ -18,48 +19,50 @@ def _seen(moment: Moment, attitude: Attitude | None) -> State:
     return seen_from_body(attitude, moment.time, moment.relative)
 
 
-@subroutine
-def least_between(
-    world: World,
+@inlined
+def search(
+    model: ModelRecord,
     rule: Array,
     a: Moment,
     b: Moment,
-    held: Thrusts,
+    held: Accelerations,
     least: float,
     when: float,
     attitude: Attitude | None,
+    fastest_turn: float,
 ) -> tuple[float, float]:
     """The least margin so far and its time, once the path from `a` to `b` is counted.
 
     It walks the path in arcs, halving any whose floor leaves room for a new least margin. With an
-    `attitude` the rule is fixed in the body, and `world.fastest_turn` must count the body's rate.
+    `attitude` the rule is fixed in the body, and `fastest_turn` must count the body's rate.
     """
     opens, closes = max(rule[OPENS], a.time), min(rule[CLOSES], b.time)
     if opens > closes:
         return least, when
     here, last = a, b
     if closes < b.time:
-        last = thrusted(world, a, held, closes - a.time)
+        last = thrusted(model, a, held, closes - a.time)
     if opens > a.time:
-        here = last if opens == closes else thrusted(world, a, held, opens - a.time)
-    kind, terms = rule[KIND], terms_of(rule)
+        here = last if opens == closes else thrusted(model, a, held, opens - a.time)
+    number, terms, thrust = int(rule[OF_ARC]), terms_of(rule), held.net + held.own
     for moment in (here, last):
         state = _seen(moment, attitude)
-        margin = margin_and_floor(kind, terms, Arc(state, state, 0.0, 0.0))[0]
+        margin = call_margin(number, terms, Arc(state, state, 0.0, 0.0, moment.time, thrust))[0]
         if margin < least:
             least, when = margin, moment.time
 
     left = closes - opens
-    longest = step = ARC_ANGLE / world.fastest_turn
+    longest = step = ARC_ANGLE / fastest_turn
     finest = _FINEST * left
     precision = rule[PRECISION] + _ROUNDING * (
         norm(b.relative.position) + norm(b.relative.velocity)
     )
     while left > 0.0:
         step = min(step, longest, left)
-        there = last if step == left else thrusted(world, here, held, step)
-        arc = Arc(_seen(here, attitude), _seen(there, attitude), step, step * world.fastest_turn)
-        margin, floor = margin_and_floor(kind, terms, arc)
+        there = last if step == left else thrusted(model, here, held, step)
+        start, end = _seen(here, attitude), _seen(there, attitude)
+        arc = Arc(start, end, step, step * fastest_turn, there.time, thrust)
+        margin, floor = call_margin(number, terms, arc)
         if margin < least:
             least, when = margin, there.time
         if floor < least - precision and step > finest:
@@ -67,3 +70,17 @@ def least_between(
         else:
             here, left, step = there, left - step, 2.0 * step
     return least, when
+
+
+@stage
+def least_between(
+    model: ModelRecord,
+    rule: Array1D,
+    a: Moment,
+    b: Moment,
+    held: Accelerations,
+    least: float,
+    when: float,
+) -> tuple[float, float]:
+    """`search`, for a rule that does not turn."""
+    return search(model, rule, a, b, held, least, when, None, model.fastest_turn)

@@ -6,28 +6,40 @@ duration is an impulse, and the fraction is then how much of it has been given.
 
 from typing import Any, NamedTuple
 
-from proxops.compiled import Array, inlined, subroutine
-from proxops.dynamics.algebra import ZERO, State, Vector
-from proxops.rules.world import (
-    EVADER,
-    NET,
-    OWN,
-    RELATIVE,
-    Moment,
-    Thrusts,
-    World,
-    is_linear,
-    thrusted,
-)
+import numpy as np
+
+from proxops.compiled import Array, Array1D, Array3D, formula, inlined, stage
+from proxops.dynamics.algebra import State, Vector
+from proxops.dynamics.force_model import Accelerations, ForceModel, ModelRecord, is_linear
+from proxops.dynamics.propagator import Moment, thrusted
+
+# A path's columns: the relative state, the pursuer's thrust less the evader's, the evader's thrust,
+# and in true gravity the evader's inertial state.
+RELATIVE, NET, OWN, INERTIAL, COLUMNS = 0, 6, 9, 12, 18
+
+
+def column_count(model: ForceModel) -> int:
+    return INERTIAL if model.linear else COLUMNS
+
+
+def rows_of(
+    model: ForceModel, states: Array, net: Array, own: Array | float, evaders: Array
+) -> Array:
+    """One run's rows. The thrusts have one fewer, since each is held until the next."""
+    rows = np.zeros((len(states), column_count(model), 1))
+    rows[:, :NET, 0], rows[:-1, NET:OWN, 0], rows[:-1, OWN:INERTIAL, 0] = states, net, own
+    if not model.linear:
+        rows[:, INERTIAL:, 0] = evaders
+    return rows
 
 
 class Path(NamedTuple):
-    times: Array
-    rows: Array  # of shape (rows, columns, runs). Row k is kept at k modulo their number
+    times: Array1D
+    rows: Array3D  # of shape (rows, columns, runs). Row k is kept at k modulo their number
     run: int
 
 
-@inlined
+@formula
 def triple_in(rows: Array, slot: Any, column: int, run: Any) -> Vector:
     return Vector(rows[slot, column, run], rows[slot, column + 1, run], rows[slot, column + 2, run])
 
@@ -47,20 +59,20 @@ def _slot(path: Path, row: int) -> int:
     return slot_of(row, len(path.times), len(path.rows))
 
 
-@inlined
-def moment_in(world: World, path: Path, row: int) -> Moment:
+@stage
+def moment_in(model: ModelRecord, path: Path, row: int) -> Moment:
     slot = _slot(path, row)
     relative = State(_vector(path, slot, RELATIVE), _vector(path, slot, RELATIVE + 3))
-    if is_linear(world):
+    if is_linear(model):
         return Moment(path.times[row], relative, relative)
-    evader = State(_vector(path, slot, EVADER), _vector(path, slot, EVADER + 3))
+    evader = State(_vector(path, slot, INERTIAL), _vector(path, slot, INERTIAL + 3))
     return Moment(path.times[row], relative, evader)
 
 
 @inlined
-def thrusts_in(world: World, path: Path, row: int) -> Thrusts:
-    own = ZERO if is_linear(world) else _vector(path, _slot(path, row), OWN)
-    return Thrusts(_vector(path, _slot(path, row), NET), own)
+def thrusts_in(path: Path, row: int) -> Accelerations:
+    slot = _slot(path, row)
+    return Accelerations(_vector(path, slot, NET), _vector(path, slot, OWN))
 
 
 @inlined
@@ -69,15 +81,15 @@ def _impulse_in(path: Path, row: int) -> Vector:
     return _vector(path, after, RELATIVE + 3) - _vector(path, before, RELATIVE + 3)
 
 
-@subroutine
-def moment_at(world: World, path: Path, place: float) -> Moment:
+@stage
+def moment_at(model: ModelRecord, path: Path, place: float) -> Moment:
     row = int(place)
-    moment, fraction = moment_in(world, path, row), place - row
+    moment, fraction = moment_in(model, path, row), place - row
     if fraction == 0.0:
         return moment
     duration = path.times[row + 1] - moment.time
     if duration > 0.0:
-        return thrusted(world, moment, thrusts_in(world, path, row), fraction * duration)
+        return thrusted(model, moment, thrusts_in(path, row), fraction * duration)
     position, velocity = moment.relative
     relative = State(position, velocity + _impulse_in(path, row) * fraction)
     return Moment(moment.time, relative, moment.evader)

@@ -7,18 +7,14 @@ import math
 
 import numpy as np
 
-from proxops.compiled import Array, kernel, subroutine
+from proxops.compiled import Array, Array1D, Array2D, Array3D, Memory, kernel, record_in, subroutine
+from proxops.dynamics.force_model import FORCE_MODEL
+from proxops.dynamics.free_drift import drift_step
 from proxops.rules.monitor.path import Path, moment_at
 from proxops.rules.passive_safety.sweep import still_flying, swept
 from proxops.rules.passive_safety.tube import Finding, Unevenness, tube_of
 from proxops.rules.passive_safety.unevenness import TALLY_COLUMNS, fill_tally, unevenness
 from proxops.rules.rule import CLOSES, DRIFT_TIME, terms_of
-from proxops.rules.world import drift_step, world_in_air
-
-# A run's fate is a column of two numbers: its air's density over that expected, and the time at
-# which its thrust was lost. From then on it is flying a drift, and can begin no other.
-DENSITY_SCALE, THRUST_LOST = 0, 1
-AS_EXPECTED = np.array([[1.0], [np.inf]])
 
 _FINEST = 2.0**-24  # of a row's interval
 # Intervals for each row, after which rows are no longer halved. Only a wild flight uses so many.
@@ -29,59 +25,70 @@ _DEEPEST = 64  # halvings: 2^40 rows, then down to the finest
 @subroutine
 def _place_of(times: Array, time: float) -> float:
     """The last place on a path that is no later than `time`."""
-    row = np.searchsorted(times, time, side="right") - 1
+    row, beyond = -1, len(times)
+    while beyond - row > 1:  # np.searchsorted takes a second to compile
+        middle = (row + beyond) // 2
+        row, beyond = (middle, beyond) if times[middle] <= time else (row, middle)
     if row < 0 or row == len(times) - 1:
         return float(row)
     return row + (time - times[row]) / (times[row + 1] - times[row])
 
 
+def room_for(rows: int) -> Array:
+    """The working memory for `judge_drifts` to go through so many rows."""
+    return np.empty((_DEEPEST + rows + 1, TALLY_COLUMNS))
+
+
 @kernel
 def judge_drifts(
-    world_values: Array,
-    rule: Array,
-    times: Array,
-    rows: Array,
-    dispersions: Array,
+    memory: Memory,
+    rule: Array1D,
+    times: Array1D,
+    rows: Array3D,
+    lost_at: Array1D,
     first: int,
     last: int,
     known: int,
-    least: Array,
-    when: Array,
+    least: Array1D,
+    when: Array1D,
+    room: Array2D,
 ) -> None:
     """Lower each run's `least` margin by the drifts from rows `first` to `last`.
 
     Rows up to `known` can be read. Margins tend to fall as a flight goes on, so looking at that
-    latest row first saves following their fall closely.
+    latest row first saves following their fall closely. A run whose thrust is lost is flying a
+    drift from then on, and can begin no other.
     """
+    model = record_in(memory, FORCE_MODEL)
     zone, drift_time, since = terms_of(rule), rule[DRIFT_TIME], times[first:]
-    waiting, tally = np.empty((_DEEPEST, 2)), np.empty((last - first + 1, TALLY_COLUMNS))
+    waiting, tally = room[:_DEEPEST], room[_DEEPEST:]
     for run in range(len(least)):
-        lapses = _place_of(times, min(rule[CLOSES], dispersions[THRUST_LOST, run]))
+        lapses = _place_of(times, min(rule[CLOSES], lost_at[run]))
         if lapses < first:
             continue
-        world = world_in_air(world_values, dispersions[DENSITY_SCALE, run])
+        model.run = run
         latest, stop = min(float(known), lapses), math.ceil(min(float(last), lapses))
         path = Path(times, rows, run)
-        fill_tally(world, path, first, stop, tally)
+        fill_tally(model, path, first, stop, tally)
         waiting[0, 0], waiting[0, 1] = first, min(float(last), lapses)
         waiting[1, 0], waiting[1, 1], count = latest, latest, 2
         patience = _PATIENCE * (stop - first + 1000)
         while count:
             count -= 1
             low, high = waiting[count, 0], waiting[count, 1]
-            a, b, doubt = moment_at(world, path, low), moment_at(world, path, high), 1.0
+            a, b, doubt = moment_at(model, path, low), moment_at(model, path, high), 1.0
             patience -= 1
-            if not still_flying(world, a):
+            if not still_flying(model, a):
                 continue
             if patience < 0 and high - low <= 1.0:
                 low, a = high, b
-            if b.time - a.time <= drift_step(world, a):
+            if b.time - a.time <= drift_step(model, a):
                 uneven = Unevenness(0.0, 0.0)
                 if high - low > _FINEST:
-                    uneven = unevenness(world, since, tally, low - first, high - first, a, b)
-                tube = tube_of(world, zone, a.time, b.time - a.time, drift_time, uneven)
+                    uneven = unevenness(model, since, tally, low - first, high - first, a, b)
+                tube = tube_of(model, zone, a.time, b.time - a.time, drift_time, uneven)
                 so_far = Finding(least[run], when[run], doubt)
-                least[run], when[run], doubt = swept(world, tube, a, b, so_far)
+                least[run], when[run], doubt = swept(model, tube, a, b, so_far)
             if not math.isnan(doubt) and high - low > _FINEST:
                 middle = 0.5 * (low + high)
                 if low < math.floor(middle + 0.5) < high:

@@ -1,4 +1,4 @@
-"""A tube of drifts in a linear world, where any number of orbits costs no more than one.
+"""A tube of drifts in the linear model, where any number of orbits costs no more than one.
 
 Each orbit repeats the one before, shifted by a fixed amount at each phase. So one orbit is walked,
 and at each phase the few orbits that could pass near the zone are solved for.
@@ -6,9 +6,12 @@ and at each phase the few orbits that could pass near the zone are solved for.
 
 import math
 
-from proxops.compiled import inlined, subroutine
+from proxops.compiled import formula, inlined, stage
 from proxops.dynamics.algebra import ZERO, Blocks, State
-from proxops.dynamics.linear import transition_over
+from proxops.dynamics.force_model import ModelRecord
+from proxops.dynamics.free_drift import drift_step
+from proxops.dynamics.linear import orbit_of, transition_over
+from proxops.dynamics.propagator import Moment
 from proxops.rules.arc import TINY, Hull, hull_of, lesser
 from proxops.rules.passive_safety.sheet import split
 from proxops.rules.passive_safety.tube import (
@@ -21,7 +24,6 @@ from proxops.rules.passive_safety.tube import (
     reach_at,
     searched,
 )
-from proxops.rules.world import Moment, World, drift_step
 
 
 @inlined
@@ -53,23 +55,29 @@ def _orbits_within(
     return first, last
 
 
-@inlined
+@formula
 def _shifted(hull: Hull, shift: Hull, count: float) -> Hull:
     a, b, c, d = shift
     return hull[0] + a * count, hull[1] + b * count, hull[2] + c * count, hull[3] + d * count
 
 
-@inlined
+@formula
 def _gain(one_orbit: Blocks, state: State) -> State:
     return one_orbit @ state + state * -1.0
 
 
-@subroutine
+@stage
 def swept_by_orbits(
-    world: World, tube: Tube, one: State, other: State, start: float, end: float, found: Finding
+    model: ModelRecord,
+    tube: Tube,
+    one: State,
+    other: State,
+    start: float,
+    end: float,
+    found: Finding,
 ) -> Finding:
     """Count the sheet between two drifts from `start`, where they are given, to `end`."""
-    orbit, circular = world.orbit, world.orbit.eccentricity == 0.0
+    orbit, circular = orbit_of(model.orbit), model.orbit[1] == 0.0
     period = math.tau / orbit.mean_motion
     one_orbit = transition_over(orbit, start + period, period)
     one_gain, other_gain = _gain(one_orbit, one), _gain(one_orbit, other)
@@ -77,7 +85,7 @@ def swept_by_orbits(
     now, left, step = start, min(period, end - start), 0.0
     while left > 0.0:
         if not circular or step == 0.0 or left < step:
-            step = min(drift_step(world, Moment(now, one, one)), left)
+            step = min(drift_step(model, Moment(now, one, one)), left)
             phi = transition_over(orbit, now + step, step)
         next_one, next_other = phi @ one, phi @ other
         first, second = edge_of(tube, one, next_one, step), edge_of(tube, other, next_other, step)

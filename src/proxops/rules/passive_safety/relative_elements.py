@@ -6,10 +6,10 @@ confines it to a band in each of the radial and along-track directions.
 
 import math
 
-from proxops.compiled import inlined, subroutine
+from proxops.compiled import inlined, stage, subroutine
 from proxops.dynamics.algebra import Vector, dot, norm
-from proxops.dynamics.forces.drag import peak_pressure
-from proxops.rules.world import Moment, World, is_linear
+from proxops.dynamics.force_model import ModelRecord, gravity_in, is_linear
+from proxops.dynamics.propagator import Moment
 
 # Eccentricity, J2 and curvature each change an element by a few times their own size, as a share
 # of the separation. The largest such factor is about five, so this doubles it.
@@ -17,11 +17,11 @@ _CAUTION = 10.0
 
 
 @inlined
-def _rate_and_roughness(world: World, moment: Moment) -> tuple[float, float, float]:
+def _rate_and_roughness(model: ModelRecord, moment: Moment) -> tuple[float, float, float]:
     """The mean motion, how far the orbit is from an ideal circle, and one over its radius."""
-    if is_linear(world):
-        return world.orbit.mean_motion, world.orbit.eccentricity, 0.0
-    (position, velocity), (mu, oblateness) = moment.evader, world.gravity
+    if is_linear(model):
+        return model.orbit[0], model.orbit[1], 0.0
+    (position, velocity), (mu, oblateness) = moment.evader, gravity_in(model)
     near = 1.0 / math.sqrt(dot(position, position))
     rate = math.sqrt(mu * near) * near
     climb = abs(dot(position, velocity)) * near * near / rate
@@ -31,14 +31,14 @@ def _rate_and_roughness(world: World, moment: Moment) -> tuple[float, float, flo
 
 @subroutine
 def time_clear(
-    world: World, moment: Moment, centre: Vector, reach: Vector, growth: Vector
+    model: ModelRecord, moment: Moment, centre: Vector, reach: Vector, growth: Vector
 ) -> tuple[float, int]:
     """How long the drift stays outside a box about `centre`, and which face keeps it out.
 
     The box has the half-sides `reach`, which grow by `growth` each second. Paths that one face
     keeps out have all that lies between them kept out too.
     """
-    n, roughness, curvature = _rate_and_roughness(world, moment)
+    n, roughness, curvature = _rate_and_roughness(model, moment)
     (x, y, z), (vx, vy, vz) = moment.relative.position, moment.relative.velocity * (1.0 / n)
     size = abs(x) + abs(y) + abs(z) + abs(vx) + abs(vy) + abs(vz)
     error = _CAUTION * (roughness + size * curvature) * size
@@ -57,19 +57,20 @@ def time_clear(
     return along_time, 2 if ahead > 0.0 else -2
 
 
-@inlined
-def drag_allowance(world: World, moment: Moment, end: float) -> tuple[Vector, Vector]:
-    """What drag may add to a box, and to its growth, up to the time `end`.
+@stage
+def allowance_for_forces(model: ModelRecord, moment: Moment, end: float) -> tuple[Vector, Vector]:
+    """What the forces may add to a box, and to its growth, up to the time `end`.
 
     A push f along track moves a drift by up to 2ft/n radially and 1.5ft² along track, and its loops
-    add a few f/n². The push is doubled here, since J2 moves both spacecraft up and down in the air.
+    add a few f/n². Doubling it covers other directions, and J2 moving both up and down in the air.
     """
-    air, n, (position, velocity) = world.air, world.orbit.mean_motion, moment.relative
-    apart = min(8.0 * (norm(position) + norm(velocity) / n) / air.scale_height, 10.0)
-    unequal = abs(air.pursuer - air.evader)
-    if not is_linear(world):  # where the pursuer may be in thicker air
-        unequal += air.pursuer * math.expm1(apart)
-    push = 2.0 * peak_pressure(air, world.orbit) * unequal
+    n, (position, velocity), push = model.orbit[0], moment.relative, 0.0
+    for force in range(model.forces):
+        unequal, bound = model.bounds[force, 0], model.bounds[force]
+        if not is_linear(model):  # where the pursuer meets the force at its own place
+            apart = min(8.0 * (norm(position) + norm(velocity) / n) / bound[2], 10.0)
+            unequal += bound[1] * math.expm1(apart)
+        push += 2.0 * unequal * model.scales[force, model.run]
     growth = Vector(2.0 / n, 1.5 * (end - moment.time) + 4.0 / n, 0.0) * push
     return Vector(4.0, 8.0, 0.0) * (push / (n * n)), growth
 

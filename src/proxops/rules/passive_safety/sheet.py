@@ -6,7 +6,7 @@ Coordinates are from a zone's centre, and shrunk so that the zone is a sphere.
 import math
 from typing import NamedTuple
 
-from proxops.compiled import inlined, subroutine
+from proxops.compiled import formula, inlined, subroutine
 from proxops.dynamics.algebra import Vector, dot, norm
 from proxops.rules.arc import TINY, Hull, least_along
 
@@ -20,7 +20,7 @@ class Nearest(NamedTuple):
     settled: bool  # False if the blur hides whether anything comes nearer
 
 
-@inlined
+@formula
 def split(hull: Hull, at: float) -> tuple[Hull, Hull]:
     """A cubic's parts before and after the fraction `at`, by de Casteljau's rule."""
     first, b, c, last = hull

@@ -1,4 +1,4 @@
-"""A tube: all the free drifts that begin between two moments.
+"""A drift tube: all the free drifts that begin between two moments.
 
 Drift is nearly linear in the Δv given. So a tube lies near the sheet that joins its first and last
 drifts, which are flown in the true dynamics. How near depends on how unevenly the thrust was given,
@@ -8,11 +8,12 @@ and shrinks as the square of the interval.
 import math
 from typing import NamedTuple
 
-from proxops.compiled import inlined, subroutine
-from proxops.dynamics.algebra import State, Vector
-from proxops.rules.arc import Hull, Terms, hull_of, stretched
+from proxops.compiled import formula, inlined, stage
+from proxops.dynamics.algebra import State, Vector, stretched
+from proxops.dynamics.force_model import ModelRecord, is_linear
+from proxops.dynamics.linear import orbit_of
+from proxops.rules.arc import Hull, Terms, hull_of
 from proxops.rules.passive_safety.sheet import nearest_on
-from proxops.rules.world import World, is_linear
 
 # How far above the true least margin the judge may stop: shares of the radius and of the margin.
 _PRECISION_IN_RADII, _PRECISION_IN_MARGINS = 1e-4, 1e-3
@@ -44,15 +45,15 @@ class Finding(NamedTuple):
 
 @inlined
 def tube_of(
-    world: World, zone: Terms, start: float, span: float, length: float, uneven: Unevenness
+    model: ModelRecord, zone: Terms, start: float, span: float, length: float, uneven: Unevenness
 ) -> Tube:
     """On a circle, a Δv moves a drift by up to 4/n radially, 1/n across, and 6/n + 3t along track.
 
     Only its part along the orbital velocity grows. An ellipse magnifies each by up to the ratio of
     the fastest orbital speed to the slowest.
     """
-    n, e, _ = world.orbit
-    perturbed = 0.0 if is_linear(world) else 0.01  # by J2, and by the evader's burns
+    n, e, _ = orbit_of(model.orbit)
+    perturbed = 0.0 if is_linear(model) else 0.01  # by J2, and by the evader's burns
     e += perturbed
     magnified = (1.0 + e) / (1.0 - e)
     growth = 3.0 * magnified * (uneven.along_track + 2.0 * e * uneven.any_way)
@@ -65,30 +66,30 @@ def in_doubt(finding: Finding) -> bool:
     return not math.isnan(finding.doubt)
 
 
-@inlined
+@formula
 def blur_at(tube: Tube, time: float) -> Vector:
     return tube.blur + tube.growth * (time - tube.start)
 
 
-@inlined
+@formula
 def reach_at(tube: Tube, time: float, least: float) -> Vector:
     """The half-sides of the box about the zone that a sheet must enter to lower `least`."""
     near, (x, y, z) = least + tube.zone.size, tube.zone.vector
     return Vector(near / x, near / y, near / z) + blur_at(tube, time)
 
 
-@inlined
+@formula
 def edge_of(tube: Tube, start: State, end: State, duration: float) -> Hull:
     return hull_of(start, end, duration, tube.zone.point)
 
 
-@inlined
+@formula
 def _shrunk(hull: Hull, shrink: Vector) -> Hull:
     a, b, c, d = hull
     return stretched(a, shrink), stretched(b, shrink), stretched(c, shrink), stretched(d, shrink)
 
 
-@subroutine
+@stage
 def searched(
     tube: Tube, first: Hull, second: Hull, blur: Vector, part: int, so_far: Finding
 ) -> Finding:

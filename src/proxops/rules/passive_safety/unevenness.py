@@ -6,19 +6,12 @@ import numpy as np
 
 from proxops.compiled import Array, inlined, subroutine
 from proxops.dynamics.algebra import ZERO, Vector, norm
+from proxops.dynamics.force_model import ModelRecord, is_linear
+from proxops.dynamics.free_drift import DRIFT_ANGLE, drift_step
+from proxops.dynamics.propagator import Moment
 from proxops.rules.arc import lesser
-from proxops.rules.monitor.path import Path, slot_of, triple_in
+from proxops.rules.monitor.path import NET, OWN, RELATIVE, Path, slot_of, triple_in
 from proxops.rules.passive_safety.tube import Unevenness
-from proxops.rules.world import (
-    DRIFT_ANGLE,
-    NET,
-    OWN,
-    RELATIVE,
-    Moment,
-    World,
-    drift_step,
-    is_linear,
-)
 
 # A tally has a row for each of a path's, with running sums: the net Δv on each axis, its size, and
 # the jumps in the evader's own thrust. Many intervals are then measured from one pass.
@@ -28,10 +21,10 @@ _OWN_LEVERAGE = 4.0
 
 
 @subroutine
-def fill_tally(world: World, path: Path, first: int, last: int, tally: Array) -> None:
+def fill_tally(model: ModelRecord, path: Path, first: int, last: int, tally: Array) -> None:
     times, rows, run = path.times, path.rows, np.uint64(path.run)
     given, size, jumps = ZERO, 0.0, 0.0
-    tally[0] = 0.0
+    tally[0, 0] = tally[0, 1] = tally[0, 2] = tally[0, _SIZE] = tally[0, _JUMPS] = 0.0
     for row in range(first, last):
         duration = times[np.uint64(row + 1)] - times[np.uint64(row)]
         now = np.uint64(slot_of(row, len(times), len(rows)))
@@ -41,7 +34,7 @@ def fill_tally(world: World, path: Path, first: int, last: int, tally: Array) ->
             kick = triple_in(rows, then, RELATIVE + 3, run) - triple_in(
                 rows, now, RELATIVE + 3, run
             )
-        if not is_linear(world) and row + 1 < last:
+        if not is_linear(model) and row + 1 < last:
             jumps += norm(triple_in(rows, then, OWN, run) - triple_in(rows, now, OWN, run))
         given, size, at = given + kick, size + norm(kick), np.uint64(row + 1 - first)
         tally[at, 0], tally[at, 1], tally[at, 2] = given
@@ -60,7 +53,7 @@ def _sums(tally: Array, place: float) -> tuple[Vector, float]:
 
 @subroutine
 def unevenness(
-    world: World, times: Array, tally: Array, low: float, high: float, a: Moment, b: Moment
+    model: ModelRecord, times: Array, tally: Array, low: float, high: float, a: Moment, b: Moment
 ) -> Unevenness:
     """Between the places `low` and `high`, counted like `times` from the tally's first row."""
     span, (start, size_before), (end, size_after) = (
@@ -76,10 +69,10 @@ def unevenness(
         y = lesser(y, -abs(tally[row, 1] - steady.y))
         z = lesser(z, -abs(tally[row, 2] - steady.z))
     own = 0.0
-    if not is_linear(world):
+    if not is_linear(model):
         jumps = tally[math.ceil(high) - 1, _JUMPS] - tally[int(low), _JUMPS]
         leverage = _OWN_LEVERAGE * norm(a.relative.position) / norm(a.evader.position)
         own = 0.25 * jumps * span * leverage
     # What a given Δv does changes as the orbit turns, so even steady thrust bows off the sheet.
-    turned = 0.5 * (size_after - size_before) * span * DRIFT_ANGLE / drift_step(world, a)
+    turned = 0.5 * (size_after - size_before) * span * DRIFT_ANGLE / drift_step(model, a)
     return Unevenness(norm(Vector(x, y, z)) + own + turned, own - y)

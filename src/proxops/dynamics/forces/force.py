@@ -1,0 +1,36 @@
+"""What a perturbing force must provide. docs/extending.md adds one."""
+
+import dataclasses
+from collections.abc import Callable
+from typing import ClassVar, NamedTuple
+
+from proxops.compiled import Array1D, interface
+from proxops.dynamics.algebra import State, Vector
+from proxops.dynamics.linear import LinearOrbit
+
+
+@interface
+def call_force(number: int, parameters: Array1D, craft: int, time: float, state: State) -> Vector:
+    """The inertial acceleration of `craft`, the PURSUER or the EVADER, at its inertial `state`."""
+
+
+class Bound(NamedTuple):
+    """The most that a force can do round an orbit, in m/s²."""
+
+    differential: float  # on the pursuer less on the evader, where both are at one place
+    # If it differs from place to place: its size on the pursuer, which is up to e times as much at
+    # `length` metres from the evader.
+    on_pursuer: float = 0.0
+    length: float = 1.0
+
+
+@dataclasses.dataclass(frozen=True)
+class Force:
+    """A subclass's fields are floats in SI, and are its stage's `parameters`, in order."""
+
+    name: ClassVar[str]  # as in "the law does not predict drag"
+    acceleration: ClassVar[Callable[..., Vector]]  # a stage that `call_force` can call
+    doubt: ClassVar[float] = 0.0  # the share by which the filter expects the model to be out
+
+    def bound(self, orbit: LinearOrbit, semi_major_axis: float) -> Bound:
+        raise NotImplementedError(f"{type(self).__name__} does not say how strong it can be.")

@@ -1,0 +1,1 @@
+"""Sensors, one to a file. Each simulates itself, and gives the filter its measurement model."""

@@ -1,0 +1,100 @@
+"""A lidar, which measures the range and the line of sight.
+
+Its reading is a unit vector and then the range. Its biases are a small rotation, and then an offset
+in range.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from proxops.compiled import inlined, stage
+from proxops.dynamics.algebra import (
+    Rows,
+    Vector,
+    combined,
+    components,
+    cross,
+    dot,
+    load,
+    load_row,
+    norm,
+    store,
+)
+from proxops.dynamics.states import NavigationState
+from proxops.navigation.covariance import EVADER_THRUST, POSITION, VELOCITY, Covariance, put_triple
+from proxops.navigation.sensors.sensor import Sensor, SensorErrors, SensorRecord
+
+
+@inlined
+def _sight_axes(position: Vector) -> Rows:
+    """Unit vectors along the line of sight and across it, with no branch (Duff et al., 2017)."""
+    leaning = Vector(position.x, position.y, position.z + 1e-30)  # so that contact has one too
+    x, y, z = sight = leaning * (1.0 / norm(leaning))
+    side = math.copysign(1.0, z)
+    bend = -1.0 / (side + z)
+    first = Vector(1.0 + side * x * x * bend, side * x * y * bend, -side * x)
+    return sight, first, Vector(x * y * bend, side + y * y * bend, -y)
+
+
+@stage
+def _simulate(sensor: SensorRecord, truth: NavigationState, errors: SensorErrors) -> None:
+    fixed, share, bearing = sensor.parameters[0], sensor.parameters[1], sensor.parameters[2]
+    for run in range(truth.runs):
+        position, noise = load(truth.position, run), load(errors.noise, run)
+        line = combined(_sight_axes(position), Vector(1.0, bearing * noise.y, bearing * noise.z))
+        line, distance = line + cross(load(errors.bias, run), line), norm(position)
+        store(sensor.reading, run, line * (1.0 / norm(line)))
+        sensor.reading[3, run] = (
+            distance + (fixed + share * distance) * noise.x + errors.bias[3, run]
+        )
+
+
+@stage
+def _linearise(sensor: SensorRecord, predicted: NavigationState, covariance: Covariance) -> None:
+    """The noise lies along and across the predicted line of sight, so far as that is known.
+
+    Taking the measured line instead would tie the gain to the noise, and bias the range.
+    """
+    fixed, share, bearing = sensor.parameters[0], sensor.parameters[1], sensor.parameters[2]
+    stretch = 1.0 + bearing**2  # noise in bearing draws a point inward, on average
+    m, offset_variance = covariance.matrix, sensor.parameters[3] ** 2
+    for axis in range(3):
+        jacobian = sensor.jacobian[axis]
+        for run in range(np.uint64(predicted.runs)):
+            position = load(predicted.position, run)
+            sight, first, second = _sight_axes(position)
+            rows = load_row(m, 0, run), load_row(m, 1, run), load_row(m, 2, run)
+            doubt = rows[0].x + rows[1].y + rows[2].z
+            square = dot(position, position) + doubt
+            # The share of the noise that may lie on another axis. Within its own error of the
+            # centre the line could lie any way, so the filter is then cautious.
+            sideways = 0.5 * (doubt - dot(sight, components(rows, sight))) / square
+            astray = max(sideways, (doubt / square) ** 2)
+            along = (fixed + share * math.sqrt(square)) ** 2
+            across = (square + along) * bearing**2
+            stray = astray * (along + across + offset_variance)
+            sensor.variance[axis, run] = stray + (along if axis == 0 else across)
+            line = sight if axis == 0 else first if axis == 1 else second
+            point = load(sensor.reading, run) * (sensor.reading[3, run] * stretch)
+            sensor.innovation[axis, run] = dot(line, point - position)
+            store(jacobian, run, line)
+            put_triple(jacobian, EVADER_THRUST, run, cross(position, line))
+            jacobian[EVADER_THRUST + 3, run] = axis == 0
+
+
+@dataclass(frozen=True)
+class Lidar(Sensor):
+    range_sigma: float
+    range_share: float  # what each metre of range adds to that
+    bearing_sigma: float
+    range_bias_sigma: float
+
+    simulate, linearise, count, states = _simulate, _linearise, 3, (POSITION, VELOCITY)
+
+    def position_noise(self, distance: float) -> float:
+        return max(self.range_sigma + self.range_share * distance, self.bearing_sigma * distance)
+
+    def start_sigmas(self) -> tuple[tuple[float, ...], float]:
+        return (self.range_sigma,) * 3, max(self.range_share, self.bearing_sigma)

@@ -1,0 +1,106 @@
+"""What a scenario tells the navigation filter. The pursuer's law has no part in it."""
+
+import math
+from typing import Any
+
+from proxops.errors import InputError
+from proxops.navigation.covariance import BIAS, STATES
+from proxops.navigation.navigator import FilterTuning
+from proxops.navigation.sensors.sensor import MAX_SENSORS
+from proxops.scenario.scenario import Scenario
+from proxops.scenario.tables import Campaign
+from proxops.scenario.vehicle_tables import Navigation
+from proxops.simulation.expectations import evader_bound
+
+# What the filter takes for granted, where [navigation] does not say.
+_USUAL_SCALE, _USUAL_POINTING = 0.02, math.radians(0.5)
+_USUAL_START_VELOCITY = 2e-3  # m/s
+_USUAL_EVADER = 1e-3  # m/s², where neither player has a bound to go by
+_PASSIVE = 1e-7  # m/s²: about what sunlight does to a spacecraft
+_HIDING = 10.0  # times the thrusters' errors: an evader this strong hides them
+_THRUST_DOUBT = 0.03  # thrusters are commonly good to 2%, and point to a degree
+_ROLL_MEMORY = 100.0  # s: the frame's unmodelled roll is steady, not white, over about this long
+
+
+def _assumed_bound(scenario: Scenario, evader: float) -> float:
+    return next(filter(math.isfinite, (evader, scenario.pursuer.bound, _USUAL_EVADER)))
+
+
+def _is_reduced(scenario: Scenario) -> bool:
+    """Whether nine states will do: with plain sensors, where no thrust error could be learnt."""
+    navigation, campaign = scenario.navigation, scenario.campaign or Campaign()
+    plain = navigation and navigation.measures_whole_state and len(scenario.sensor_tables) == 1
+    if not plain or scenario.thrusters or scenario.forces:
+        return False
+    errors = math.hypot(campaign.thrust_scale_sigma, campaign.pointing_sigma)
+    evader = min(evader_bound(scenario), scenario.pursuer.bound)
+    return not errors or evader >= _HIDING * errors * scenario.pursuer.bound
+
+
+def _thrust_sigmas(scenario: Scenario) -> tuple[float, float]:
+    """The errors in scale and in pointing that the full filter sets out to learn."""
+    navigation, campaign = scenario.navigation or Navigation(), scenario.campaign or Campaign()
+    scale, pointing = navigation.thrust_scale_sigma, navigation.pointing_sigma
+    return (
+        min(max(campaign.thrust_scale_sigma, _USUAL_SCALE), 0.3) if scale is None else scale,
+        min(max(campaign.pointing_sigma, _USUAL_POINTING), 0.2) if pointing is None else pointing,
+    )
+
+
+def without_campaign(scenario: Scenario) -> dict[str, Any]:
+    """Overrides that remove [campaign], and keep what the filter took from it."""
+    if scenario.navigation is None or _is_reduced(scenario):
+        return {"campaign": None}
+    scale, pointing = _thrust_sigmas(scenario)
+    sigmas = {
+        "navigation.thrust_scale_sigma": scale,
+        "navigation.pointing_sigma": f"{pointing!r} rad",
+    }
+    return {"campaign": None} | sigmas
+
+
+def filter_tuning(scenario: Scenario, evader: float) -> FilterTuning | None:
+    """Against an `evader` with this bound.
+
+    Its acceleration is a random walk: over `manoeuvre_time` it changes by as much as a fresh choice
+    of direction at full thrust would. Forces that were not foreseen look like its thrust, but
+    change only round the orbit.
+    """
+    navigation, bounds = scenario.navigation, scenario.force_model.bounds
+    if navigation is None:
+        return None
+    tables = scenario.sensor_tables.values()
+    sensors = tuple(sensor for table in tables for sensor in table.sensors(scenario))
+    if len(sensors) > MAX_SENSORS or sum(len(s.bias_sigmas) for s in sensors) > STATES - BIAS:
+        raise InputError("There are more sensors, or biases, than the filter can hold. Remove one.")
+    doubts = (
+        f.doubt * bound.differential for f, bound in zip(scenario.forces, bounds, strict=True)
+    )
+    unforeseen = _PASSIVE**2 + sum(doubt**2 for doubt in doubts)
+    variance, given = _assumed_bound(scenario, evader) ** 2 / 3.0, navigation.start_position_sigma
+    tuning = FilterTuning(
+        sensors,
+        *((given, 0.0) if given else sensors[0].start_sigmas()),
+        navigation.start_velocity_sigma
+        or navigation.velocity_sigma
+        or (_USUAL_START_VELOCITY,) * 3,
+        acceleration=math.sqrt(variance + unforeseen),
+        process_noise=2.0 * variance / navigation.manoeuvre_time
+        + unforeseen * scenario.mean_motion,
+    )
+    if _is_reduced(scenario):
+        thrust_noise = 2.0 * _THRUST_DOUBT**2 / navigation.manoeuvre_time
+        roll_noise = _roll_rate(scenario) ** 2 * _ROLL_MEMORY
+        return tuning._replace(reduced=True, thrust_noise=thrust_noise, roll_noise=roll_noise)
+    scale, pointing = _thrust_sigmas(scenario)
+    return tuning._replace(thrust_errors=(pointing, pointing, pointing, scale))
+
+
+def _roll_rate(scenario: Scenario) -> float:
+    """How fast J2 and the evader's thrust can roll the frame: normal acceleration over speed."""
+    if scenario.force_model.linear:
+        return 0.0
+    body, (axis, _, inclination, *_) = scenario.true_body, scenario.elements
+    from_j2 = 1.5 * body.j2 * body.mu * body.radius**2 / axis**4 * math.sin(2.0 * inclination)
+    from_thrust = scenario.evader.bound if math.isfinite(scenario.evader.bound) else 0.0
+    return (abs(from_j2) + from_thrust) / (scenario.mean_motion * axis)
