@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -55,6 +56,15 @@ class Arc:
             found = interpolate(row_ticks, rows, ticks[between], self.frame.centre)
             states[between], errors[between] = found
         return Interpolated(states, errors)
+
+    @cached_property
+    def rounding(self) -> np.ndarray:
+        """How far the file's decimals may have moved a position, and a velocity."""
+        steps = 10.0 ** np.arange(3, -7, -1)
+        counts = self.rows[:50].reshape(-1, 2, 3, 1) / steps
+        fits = (np.abs(counts - np.rint(counts)) < 1e-3).all(axis=(0, 2))
+        # One row, typed with round numbers, says nothing about its precision.
+        return np.sqrt(3) / 2 * (fits * steps).max(axis=1) * (len(self.rows) > 1)
 
     def rows_around(self, epoch: Epoch) -> tuple[Epoch, Epoch]:
         after = int(np.searchsorted(self.ticks, epoch.ticks))

@@ -24,11 +24,29 @@ class Coaster(NamedTuple):
 
         return coast(state @ self.turn, times, self.body) @ self.turn.T
 
+    def drift(self, state: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """As `coast`, but on a Keplerian ellipse that turns at J2's secular rates."""
+        position, velocity, pole, mu = state[:3], state[3:], self.turn[:3, 2], self.body.mu
+        momentum = np.cross(position, velocity)
+        parameter, normal = momentum @ momentum / mu, momentum / np.linalg.norm(momentum)
+        binding = max(2 / np.linalg.norm(position) - velocity @ velocity / mu, 0.0)  # 1/a
+        share, tilt = 0.75 * self.body.j2 * (self.body.radius / parameter) ** 2, normal @ pole
+        haste = 1 + share * np.sqrt(parameter * binding) * (3 * tilt**2 - 1)
+        kepler = self._replace(body=self.body._replace(j2=0.0)).coast(state, haste * times)
+        angles = share * np.sqrt(mu * binding**3) * np.reshape(times, (-1, 1, 1))
+        vectors = _turned(kepler.reshape(-1, 2, 3), normal, (5 * tilt**2 - 1) * angles)
+        return _turned(vectors, pole, -2 * tilt * angles).reshape(-1, 6)
+
     def gravity(self, position: np.ndarray) -> np.ndarray:
         pole, squared = self.turn[:3, 2], position @ position
         height, bulge = position @ pole, 1.5 * self.body.j2 * self.body.radius**2 / squared
         inward = (1 + bulge * (1 - 5 * height**2 / squared)) * position + 2 * bulge * height * pole
         return -self.body.mu / squared**1.5 * inward
+
+
+def _turned(vectors: np.ndarray, axis: np.ndarray, angles: np.ndarray) -> np.ndarray:
+    along = (vectors @ axis)[..., None] * axis
+    return along + (vectors - along) * np.cos(angles) + np.cross(axis, vectors) * np.sin(angles)
 
 
 def coaster_at(body: Body, epoch: Epoch) -> Coaster:

@@ -1,10 +1,12 @@
 """Tables of states, interpolated and never extrapolated."""
 
+from functools import cached_property
+
 import numpy as np
 
 from proxops.errors import InputError
 from proxops.formats.arcs import Arc, Table, arcs_of
-from proxops.formats.burn_detection import detected_burns
+from proxops.formats.burn_detection import BurnSearch
 from proxops.formats.epoch import Epoch, duration_text
 from proxops.formats.orbit_source import Burn, Span, title_of
 
@@ -58,7 +60,14 @@ class Ephemeris:
         return warnings
 
     def burns(self, start: Epoch, stop: Epoch) -> list[Burn]:
-        return detected_burns(self._arcs, start, stop)
+        return self._search.burns(start, stop)
+
+    def burn_warnings(self, start: Epoch, stop: Epoch) -> list[str]:
+        return self._search.warnings(start, stop)
+
+    @cached_property
+    def _search(self) -> BurnSearch:
+        return BurnSearch(self._arcs)
 
     def _owners(self, ticks: np.ndarray) -> np.ndarray:
         """The index of the arc that holds at each time."""

@@ -64,7 +64,7 @@ class OrbitFile:
         self.state_at(epoch)  # refuses a time that has no state
         when = self._epoch(epoch)
         warnings = [*self._source.warnings_at(when), *_unknown_leaps(when), *self._warnings]
-        return [printable(f"{self.path.name}: {warning}") for warning in warnings]
+        return self._named(warnings)
 
     def burns(
         self, start: Epoch | str | None = None, stop: Epoch | str | None = None
@@ -75,10 +75,28 @@ class OrbitFile:
         runs beyond either time is cut there.
         """
         with naming(self.path):
-            first, last = self.coverage[0][0], self.coverage[-1][1]
-            first = first if start is None else max(first, self._epoch(start))
-            last = last if stop is None else min(last, self._epoch(stop))
+            first, last = self._span(start, stop)
             return self._source.burns(first, last) if first < last else []
+
+    def burn_warnings(
+        self, start: Epoch | str | None = None, stop: Epoch | str | None = None
+    ) -> list[str]:
+        """The reasons to doubt that `burns(start, stop)` is all the thrust in an ephemeris."""
+        with naming(self.path):
+            first, last = self._span(start, stop)
+            if first < last and isinstance(self._source, Ephemeris):
+                return self._named(self._source.burn_warnings(first, last))
+        return []
+
+    def _span(self, start: Epoch | str | None, stop: Epoch | str | None) -> Span:
+        first, last = self.coverage[0][0], self.coverage[-1][1]
+        return (
+            first if start is None else max(first, self._epoch(start)),
+            last if stop is None else min(last, self._epoch(stop)),
+        )
+
+    def _named(self, warnings: list[str]) -> list[str]:
+        return [printable(f"{self.path.name}: {warning}") for warning in warnings]
 
     def _epoch(self, epoch: Epoch | str | None) -> Epoch:
         if epoch is None:

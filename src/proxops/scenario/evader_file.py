@@ -51,6 +51,7 @@ def sequel_of(scenario: Settings) -> Sequel:
     span = min(duration, reach)
     try:
         warnings += _outside_the_model(file, epoch, span)
+        warnings += file.burn_warnings(epoch, epoch + span)
         if duration <= reach:
             end = into(axes_in_icrf(scenario.body, epoch), file.state_at(epoch + duration))
         if not follows[0]:
