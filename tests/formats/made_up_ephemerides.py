@@ -1,4 +1,4 @@
-"""Seeded ephemerides, each with and without a burn, made with SciPy and sgp4 and none of our code."""
+"""Seeded ephemerides with and without a burn, made by SciPy and sgp4 and none of our code."""
 
 import math
 from itertools import pairwise

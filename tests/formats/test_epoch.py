@@ -98,3 +98,23 @@ def test_tdb_runs_ahead_of_tt_while_the_earth_recedes_from_the_sun(day):
     ahead = 0.001657 * np.sin(anomaly) + 0.000014 * np.sin(2 * anomaly)
     time = f"2026-{day:03}T12:00:00"
     assert parse_epoch(time, "TT") - parse_epoch(f"{time} TDB") == pytest.approx(ahead, abs=5e-5)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2026-3-1T9:5:7.25",
+        "2026- 3- 1T 9: 5: 7.250Z",
+        "2026- 3- 1  9: 5: 7.25 UTC",
+        "2026-03-01 9 :5 :7.25",
+        "2026-60T9:05:07.25",
+        "2026- 60 10: 5: 7.25 +01:00",
+    ],
+)
+def test_fields_may_be_unpadded_or_padded_with_spaces(text):
+    assert str(parse_epoch(text)) == "2026-03-01T09:05:07.25Z"
+
+
+def test_a_year_and_month_is_not_taken_for_a_day_of_the_year():
+    with pytest.raises(InputError, match="not a time"):
+        parse_epoch("2026-03")

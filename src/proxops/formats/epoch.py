@@ -24,12 +24,13 @@ _EARLIEST = (date(1950, 1, 1).toordinal() - _ORIGIN) * DAY
 _LATEST = (date(2200, 1, 1).toordinal() - _ORIGIN) * DAY
 _OUT_OF_RANGE = "lies outside the years 1950 to 2199"
 _STAMP = re.compile(
-    r"(\d{4}-(?:\d\d?-\d\d?|\d{3}))"
-    r"(?:(?:T|\s+)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d*))?)?"
+    r"(\d{4}-(?:\d\d?-\d\d?|\d{3}|\d\d?(?=[T\s]+\d+:)))"
+    r"(?:(?:T|\s+)(\d\d?):(\d\d?)(?::(?:(\d\d?)|(?=\.\d))(?:[.,](\d*))?)?"
     r"(?:Z|\s?([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?|Z)?"
     r"(?:\s+(UTC|TAI|GPS|TT|TDB))?",
     re.IGNORECASE,
 )
+_PADDING = re.compile(r" (?:(?<=\d[-/Tt] ) *+(?=\d)|(?<=: ) *+(?=\.?\d)|(?<=\d ) *+(?=:))")
 
 
 @dataclass(frozen=True, order=True, repr=False)
@@ -99,6 +100,11 @@ def parse_epoch(text: str, time_system: str = "UTC") -> Epoch:
     return Epoch.from_ticks(parse_ticks(text.strip(), known_time_system(time_system)))
 
 
+def unpadded(text: str) -> str:
+    """Without the spaces that fixed-width output leaves inside a time, as in ` 9: 5: 7.0`."""
+    return _PADDING.sub("", text)
+
+
 def known_time_system(name: str) -> str:
     system = name.strip().upper()
     if system not in TIME_SYSTEMS:
@@ -110,7 +116,7 @@ def known_time_system(name: str) -> str:
 
 def parse_ticks(text: str, time_system: str) -> int:
     """`parse_epoch(...).ticks` for trimmed text and a known system, quick enough for tables."""
-    match = _STAMP.fullmatch(text)
+    match = _STAMP.fullmatch(text) or _STAMP.fullmatch(unpadded(text))
     if not match:
         raise InputError(
             f"{quoted(text)} is not a time. Write it like 2026-03-01T12:00:00 or "

@@ -3,6 +3,7 @@
 import re
 
 from proxops.errors import InputError, quoted
+from proxops.formats.epoch import unpadded
 from proxops.formats.segment import Segment, check_message_type
 
 VERSION_LINE = re.compile(r"^[^\S\n]*+\ufeff?CCSDS_(\w{3})_VERS\b", re.IGNORECASE | re.MULTILINE)
@@ -44,7 +45,7 @@ class _Parser:
 
     def take(self, content: str, line: int) -> None:
         if self.in_table and content[0].isdigit():
-            self._take_row(content, line)
+            self._take_row(unpadded(content), line)
             return
         key, equals, value = content.partition("=")
         key = key.strip().lstrip("\ufeff").upper()

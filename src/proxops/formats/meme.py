@@ -6,6 +6,7 @@ from functools import partial
 from proxops.errors import InputError, quoted
 from proxops.formats.catalogue import Listing, Reading
 from proxops.formats.ephemeris import Ephemeris, early_end
+from proxops.formats.epoch import unpadded
 from proxops.formats.oem import table_of
 from proxops.formats.segment import Segment
 
@@ -15,6 +16,7 @@ MEME_START = re.compile(
 )
 
 _TIME = re.compile(r"(\d{4})(\d{3})(\d\d)(\d\d)(\d\d(?:\.\d*)?)")
+_BLANKED_TIME = re.compile(r"^\d{4}[ \d]{2}\d(?:[ \d]\d){3}(?=[. ])")
 _STOP = re.compile(r"ephemeris_stop: *(\S+(?:\s+\d\S+)?)", re.I)
 _FILE_NAME = re.compile(r"MEME_(\d+)_([^_]+)_", re.I)
 _COVARIANCE_LINES = 3
@@ -32,7 +34,7 @@ def _read(text: str) -> Reading:
     segment.assume(CENTER_NAME="EARTH", REF_FRAME="EME2000", TIME_SYSTEM="UTC")
     lines = text.split("\n")
     for line, content in enumerate(lines, 1):
-        cells = content.split()
+        cells = _BLANKED_TIME.sub(lambda time: time[0].replace(" ", "0"), content.strip()).split()
         if not cells or cells[0].startswith("#"):
             continue
         if time := _TIME.fullmatch(cells[0]):
@@ -44,7 +46,7 @@ def _read(text: str) -> Reading:
             segment.add_row("{}-{}T{}:{}:{}".format(*time.groups()), cells[1:], line)
             since_state = 0
         elif not segment.row_lines and not cells[0][0].isdigit():
-            if stop := _STOP.search(content):
+            if stop := _STOP.search(unpadded(content)):
                 segment.add("ephemeris_stop", stop[1], line)
         elif not segment.row_lines or (since_state := since_state + 1) > _COVARIANCE_LINES:
             raise InputError(

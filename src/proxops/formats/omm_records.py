@@ -10,6 +10,7 @@ from typing import Any
 
 from proxops.errors import InputError, quoted
 from proxops.formats.catalogue import Listing, Reading
+from proxops.formats.epoch import unpadded
 from proxops.formats.messages import single_listing
 from proxops.formats.segment import Segment
 
@@ -143,7 +144,7 @@ def _listing(segment: Segment, pairs: Iterable[tuple[str, Any]], keys: _Keys) ->
 def _read(segment: Segment, listing: Listing) -> Reading:
     segment.assume(**_UNSAID)
     epoch, microseconds = segment.require("EPOCH"), segment.text("EPOCH_MICROSECONDS")
-    time = re.sub(r"^(\d{4})/(\d+)/", r"\1-\2-", epoch.text)  # only year first is unambiguous
+    time = re.sub(r"^(\d{4})/(\d+)/", r"\1-\2-", unpadded(epoch.text))  # the year is first
     if not re.search(r"[.,]\d", time):
         if microseconds:  # Space-Track's older tables keep the fraction apart
             time += f".{microseconds:0>6}"

@@ -13,7 +13,7 @@ from proxops.errors import InputError, quoted
 from proxops.formats.arcs import Table
 from proxops.formats.catalogue import Listing, Reading
 from proxops.formats.ephemeris import Ephemeris
-from proxops.formats.epoch import DAY, Epoch, parse_epoch
+from proxops.formats.epoch import DAY, Epoch, parse_epoch, unpadded
 from proxops.formats.frames import Frame, known_centre, known_frame
 from proxops.formats.leap_seconds import MONTHS
 from proxops.formats.quantities import NO_UNIT, parse_quantity
@@ -99,11 +99,12 @@ def _split(text: str, start: int) -> tuple[Segment, list[tuple[int, str]], int]:
 def _cells(rows: list[tuple[int, str]], width: int) -> tuple[list[Entry], np.ndarray]:
     times, states = [], array("d")
     for line, content in rows:
-        cells = content.split()
-        if len(cells) - width not in (1, 4):  # a calendar time is four words
+        cells = unpadded(content).split()
+        words = 1 + next((at for at, cell in enumerate(cells[:4]) if ":" in cell), 0)  # of its time
+        if len(cells) != words + width:
             raise InputError(
                 f"line {line}: A state is a time and {width} numbers, set apart by spaces, but "
-                f"this has {len(cells) - 1}. Mend it, or export the file again."
+                f"this has {len(cells) - words}. Mend it, or export the file again."
             )
         times.append(Entry("time", " ".join(cells[:-width]), line))
         numbers = cells[-width:][:6]
@@ -132,7 +133,7 @@ def _elapsed_time(text: str, origin: Epoch, unit: float, barycentric: bool) -> E
 
 
 def _calendar_time(text: str, system: str = "UTC") -> Epoch:
-    if match := _GREGORIAN.fullmatch(text.lower().strip('"')):
+    if match := _GREGORIAN.fullmatch(unpadded(text).lower().strip('" ')):
         day, month, year, time = match.groups()
         return parse_epoch(f"{year}-{MONTHS.index(month) + 1}-{day}T{time}", system)
     if re.match(r"\d{4}-", text):

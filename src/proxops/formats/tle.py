@@ -32,6 +32,7 @@ _SECOND = re.compile(
 _WITHOUT_CHECKSUMS = re.compile(
     r".{23}\..{10}\..{26} . .{4}\n.{11}\..{8}\..{16}\..{8}\..{7}\..{13}"
 )
+_BLANKED_EPOCH = re.compile(r" [ \d]\d[ \d]{2}\d\.\d{8}")
 _DESIGNATOR = re.compile(r"\d{5}[A-Z]{1,3}", re.ASCII)
 
 
@@ -95,6 +96,8 @@ def _read(pair: list[_Line]) -> Reading:
 
 
 def _fields(layout: re.Pattern[str], number: int, line: str) -> re.Match[str]:
+    if line[0] == "1" and _BLANKED_EPOCH.match(line, 17):
+        line = line[:18] + line[18:23].replace(" ", "0") + line[23:]
     line = " ".join(line.split())
     match = layout.fullmatch(line)
     if not match:
