@@ -114,11 +114,11 @@ def test_cobble_is_300_m_above_pebble(tmp_path, sample, names):
     assert cobble.state_at() - pebble.state_at() == pytest.approx([300, 0, 0, 0, 1, 0], abs=1e-6)
 
 
-def test_the_newest_of_an_objects_sets_is_used_and_said_to_be(tmp_path):
+def test_with_no_time_given_the_newest_set_is_used(tmp_path):
     newer = RECORD | {"EPOCH": "2000-06-28T00:00:00.5", "OBJECT_NAME": "RENAMED"}
     orbit = read(tmp_path, json.dumps([RECORD, newer, RECORD, OTHER]), object="Vanguard 1")
     assert str(orbit.epoch) == "2000-06-28T00:00:00.5Z"
-    assert "3 element sets for this object. The newest" in orbit.warnings_at()[-1]
+    assert "3 element sets for this object. The nearest" in orbit.warnings_at()[-1]
 
 
 def test_a_fault_in_another_object_does_no_harm(tmp_path):

@@ -37,33 +37,38 @@ class Listing(NamedTuple):
         return self.name or self.number or next(filter(None, self.labels), "")
 
 
-def chosen(listings: list[Listing], wanted: str | None) -> tuple[Listing, Reading]:
-    """The object that is `wanted`, or else the only one."""
+def chosen(listings: list[Listing], wanted: str | None) -> tuple[Listing, list[Reading]]:
+    """The object that is `wanted`, or else the only one, and each of its orbits in order of epoch.
+
+    Only element sets come in numbers. Of those with one epoch, the last in the file is kept.
+    """
     if wanted is not None:
         listings = _matching(listings, wanted)
     objects = list({listing.identity: listing for listing in listings}.values())
     if len(objects) > 1:
         raise InputError(_several(objects, wanted))
     if len(listings) == 1:
-        return listings[0], listings[0].read()
+        return listings[0], [listings[0].read()]
     if any(listing.kind not in ("TLE", "OMM") for listing in listings):
         raise InputError(
             f"The file holds several messages for {quoted(objects[0].title)}, so it is ambiguous. "
             "Keep only the one you mean."
         )
-    return _newest(listings)
+    readings = [(listing, listing.read()) for listing in listings]
+    by_epoch = {reading.source.epoch: (listing, reading) for listing, reading in readings}
+    history = [by_epoch[epoch] for epoch in sorted(by_epoch)]
+    several = len({reading.source for _, reading in readings}) > 1
+    return history[-1][0], [
+        _one_of(len(listings), reading) if several else reading for _, reading in history
+    ]
 
 
-def _newest(history: list[Listing]) -> tuple[Listing, Reading]:
-    readings = [(listing, listing.read()) for listing in history]
-    listing, (source, warnings) = max(reversed(readings), key=lambda pair: pair[1].source.epoch)
-    if any(reading.source != source for _, reading in readings):
-        warnings = [
-            f"The file holds {len(history):,} element sets for this object. The newest, of "
-            f"{source.epoch}, is used: to use another, keep only that one.",
-            *warnings,
-        ]
-    return listing, Reading(source, warnings)
+def _one_of(count: int, reading: Reading) -> Reading:
+    note = (
+        f"The file holds {count:,} element sets for this object. The nearest in time, of "
+        f"{reading.source.epoch}, is used."
+    )
+    return Reading(reading.source, [note, *reading.warnings])
 
 
 def _matching(listings: list[Listing], wanted: str) -> list[Listing]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -10,11 +10,12 @@ import numpy as np
 import numpy.typing as npt
 
 from proxops.errors import InputError, quoted
+from proxops.formats.catalogue import Reading
 from proxops.formats.ephemeris import Ephemeris
 from proxops.formats.epoch import DAY, Epoch, parse_epoch
 from proxops.formats.leap_seconds import leap_table_expiry
 from proxops.formats.opm import SingleState
-from proxops.formats.orbit_source import Burn, OrbitSource, Span
+from proxops.formats.orbit_source import Burn, OrbitSource, Span, joined
 from proxops.textfiles import printable
 
 
@@ -25,12 +26,16 @@ class OrbitFile:
     path: Path
     kind: str  # "OPM", "OEM", "OMM", "CDM", "TLE", "STK" or "MEME"
     name: str
-    _source: OrbitSource = field(repr=False)
+    _readings: list[Reading] = field(repr=False)  # one, or element sets in order of epoch
     _warnings: tuple[str, ...] = field(default=(), repr=False)
 
     @property
+    def _source(self) -> OrbitSource:
+        return self._readings[-1].source
+
+    @property
     def epoch(self) -> Epoch:
-        """The epoch of the message, or the first usable time of an ephemeris."""
+        """That of the message or the newest element set, or an ephemeris's first usable time."""
         return self._source.epoch
 
     @property
@@ -46,25 +51,41 @@ class OrbitFile:
     @property
     def coverage(self) -> tuple[Span, ...]:
         """Each unbroken stretch of time for which states are given, in order."""
-        return tuple(self._source.coverage)
+        return tuple(joined([span for each in self._readings for span in each.source.coverage]))
+
+    @property
+    def is_history(self) -> bool:
+        """Whether it holds element sets of several epochs."""
+        return len(self._readings) > 1
+
+    def nearest(self, epoch: Epoch | str | None) -> "OrbitFile":
+        """The file with only its element set nearest `epoch`, or the later of two as near."""
+        with naming(self.path):
+            return replace(self, _readings=[self._reading(self._epoch(epoch))])
 
     def state_at(self, epoch: Epoch | str | None = None) -> np.ndarray:
         """The state at `epoch`, by default `self.epoch`. At an impulse, it is the one after."""
         return self.states_at([0.0], epoch)[0]
 
     def states_at(self, seconds: npt.ArrayLike, epoch: Epoch | str | None = None) -> np.ndarray:
-        """A row for each of the `seconds` after `epoch`, which may come in any order."""
+        """A row for each of the `seconds` after `epoch`, which may come in any order.
+
+        They all come from the element set nearest `epoch`, so that the path has no jumps.
+        """
         with naming(self.path):
-            ticks = self._epoch(epoch).ticks_after(_times(seconds))
+            when = self._epoch(epoch)
+            source, ticks = self._reading(when).source, when.ticks_after(_times(seconds))
             increasing, order = np.unique(ticks, return_inverse=True)
-            return self._source.states(increasing)[order] if len(ticks) else np.empty((0, 6))
+            return source.states(increasing)[order] if len(ticks) else np.empty((0, 6))
 
     def warnings_at(self, epoch: Epoch | str | None = None) -> list[str]:
         """The reasons to doubt `state_at(epoch)`, each starting with the file's name."""
         self.state_at(epoch)  # refuses a time that has no state
         when = self._epoch(epoch)
-        warnings = [*self._source.warnings_at(when), *_unknown_leaps(when), *self._warnings]
-        return self._named(warnings)
+        source, lasting = self._reading(when)
+        return self._named(
+            [*source.warnings_at(when), *_unknown_leaps(when), *self._warnings, *lasting]
+        )
 
     def burns(
         self, start: Epoch | str | None = None, stop: Epoch | str | None = None
@@ -87,6 +108,9 @@ class OrbitFile:
             if first < last and isinstance(self._source, Ephemeris):
                 return self._named(self._source.burn_warnings(first, last))
         return []
+
+    def _reading(self, epoch: Epoch) -> Reading:
+        return min(reversed(self._readings), key=lambda each: abs(each.source.epoch - epoch))
 
     def _span(self, start: Epoch | str | None, stop: Epoch | str | None) -> Span:
         first, last = self.coverage[0][0], self.coverage[-1][1]

@@ -48,6 +48,16 @@ def span_around(epoch: Epoch, seconds: int) -> Span:
     return Epoch.from_ticks(epoch.ticks - reach), Epoch.from_ticks(epoch.ticks + reach)
 
 
+def joined(spans: list[Span]) -> list[Span]:
+    unbroken: list[Span] = []
+    for start, stop in sorted(spans):
+        if unbroken and start <= unbroken[-1][1]:
+            unbroken[-1] = unbroken[-1][0], max(stop, unbroken[-1][1])
+        else:
+            unbroken.append((start, stop))
+    return unbroken
+
+
 def lowest_ground(body: Body) -> float:
     return _DEEPEST * body.radius
 

@@ -26,7 +26,8 @@ def read_orbit(path: str | os.PathLike[str], object: str | int | None = None) ->
     """Read a CCSDS OPM, OEM, OMM or CDM, a TLE, or an ephemeris of STK's or Starlink's.
 
     The content decides which. `object` picks one from a file of several, by its name in any case,
-    its catalogue number or its international designator.
+    its catalogue number or its international designator. Of several element sets for it, each
+    question is answered from the one nearest the time that is asked about.
     """
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"{quoted(path)} is not a path. Give the path of an orbit file.")
@@ -46,9 +47,9 @@ def read_orbit(path: str | os.PathLike[str], object: str | int | None = None) ->
         listings = _listings(text, file.name)
         if len(listings) == 1 and not listings[0].title:
             listings = [listings[0]._replace(name=file.stem)]
-        listing, (source, warnings) = chosen(listings, None if object is None else str(object))
+        listing, readings = chosen(listings, None if object is None else str(object))
     name = printable(listing.title or file.stem)
-    return OrbitFile(file, listing.kind, name, source, (*guessed, *warnings))
+    return OrbitFile(file, listing.kind, name, readings, tuple(guessed))
 
 
 def _listings(text: str, file_name: str) -> list[Listing]:

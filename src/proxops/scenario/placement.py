@@ -54,6 +54,7 @@ def place(orbit: Orbit, start: Start, folder: Path) -> Placement:
     epoch, states, warnings = None, dict[str, Array](), list[str]()
     if files or orbit.epoch is not None:
         epoch, states, warnings = _at_one_epoch(files, orbit.epoch, body)
+        files = {key: file.nearest(epoch) for key, file in files.items()}  # for the whole game
 
     if orbit.file is not None:
         elements = elements_from_state(states["orbit.file"], body.mu)
@@ -83,7 +84,9 @@ def _at_one_epoch(
 
     states, warnings = {}, []
     if typed_epoch is None:
-        epoch = max(file.epoch for file in files.values())
+        # A history of element sets can meet the other file at that one's own time.
+        dated = [file for file in files.values() if not file.is_history] or files.values()
+        epoch = max(file.epoch for file in dated)
     else:
         with _blaming("orbit.epoch"):
             epoch = parse_epoch(typed_epoch)
