@@ -32,6 +32,7 @@ def test_every_message_is_read_or_lies_under_ground(path):
         assert orbit.kind == path.name[:3].upper()
         assert 6.6e6 < np.linalg.norm(orbit.state_at()[:3]) < 4.3e7
         assert orbit.burns() == []
+        assert not any("check" in warning.lower() for warning in orbit.warnings_at())
 
 
 @pytest.mark.parametrize(
@@ -42,14 +43,21 @@ def test_every_message_is_read_or_lies_under_ground(path):
         ("gmat_leo.oem", "OEM", "earth", [-5936.162915, 1590.590059, 3336.771210]),
         ("gmat_stk.e", "STK", "earth", [-5936.162915, 1590.590059, 3336.771210]),
         ("starlink_meme_head.txt", "MEME", "earth", [4694.583848, 4666.530954, -1150.873915]),
+        ("stk_two_body.e", "STK", "earth", [6678.137, 0, 0]),
         ("stk_v12.e", "STK", "earth", [286.569151, -21399.417606, 16341.954862]),
     ],
 )
 def test_ephemerides_of_other_tools_load_and_show_no_burn(name, kind, centre, kilometres):
     orbit = read_orbit(MORE / name)
     assert (orbit.kind, orbit.centre, orbit.burns()) == (kind, centre, [])
+    assert all("truncated" in warning for warning in orbit.warnings_at())
     shift = np.linalg.norm(orbit.state_at()[:3] / 1e3 - kilometres) / np.linalg.norm(kilometres)
-    assert shift < 1e-9 if name == "stk_v12.e" else 1e-8 < shift < 1.2e-7  # EME2000's frame bias
+    assert shift < 1e-9 if name[:3] == "stk" else 1e-8 < shift < 1.2e-7  # EME2000's frame bias
+
+
+def test_the_standards_third_cdm_contradicts_itself():
+    (warning,) = read_orbit(MORE / "cdm_example_3.txt", 1).warnings_at()
+    assert "MISS_DISTANCE is 104.9 m, but the states are 55190 km apart" in warning
 
 
 def test_gmats_two_exports_agree():

@@ -7,8 +7,9 @@ import numpy as np
 from proxops.errors import InputError
 from proxops.formats.arcs import Arc, Table, arcs_of
 from proxops.formats.burn_detection import BurnSearch
+from proxops.formats.cross_checks import velocity_contradictions
 from proxops.formats.epoch import Epoch, duration_text
-from proxops.formats.orbit_source import Burn, Span, title_of
+from proxops.formats.orbit_source import Burn, joined, title_of
 
 _QUIET_POSITION_ERROR = 1.0  # m
 _QUIET_VELOCITY_ERROR = 0.01  # m/s
@@ -32,7 +33,7 @@ class Ephemeris:
                 "No state lies between USEABLE_START_TIME and USEABLE_STOP_TIME. "
                 "Correct them, or fetch the file again if it is truncated."
             )
-        self.coverage = _joined([(arc.start, arc.stop) for arc in self._arcs])
+        self.coverage = joined([(arc.start, arc.stop) for arc in self._arcs])
         self.epoch = self.coverage[0][0]
         self.span = (self.epoch, self.coverage[-1][1])
 
@@ -57,13 +58,17 @@ class Ephemeris:
                 f"{_two_digits(position)} m and {_two_digits(velocity)} m/s"
             )
             warnings.append(self._too_sparse(arc, epoch, fault))
-        return warnings
+        return warnings + self._contradictions
 
     def burns(self, start: Epoch, stop: Epoch) -> list[Burn]:
         return self._search.burns(start, stop)
 
     def burn_warnings(self, start: Epoch, stop: Epoch) -> list[str]:
         return self._search.warnings(start, stop)
+
+    @cached_property
+    def _contradictions(self) -> list[str]:
+        return velocity_contradictions(self._arcs)
 
     @cached_property
     def _search(self) -> BurnSearch:
@@ -106,16 +111,6 @@ def early_end(table: Table, declared: Epoch | None, key: str) -> list[str]:
     if declared is None or declared - last < 1:  # it is often rounded
         return []
     return [f"The states end at {last}, before {key}, {declared}. The file may be truncated."]
-
-
-def _joined(spans: list[Span]) -> list[Span]:
-    joined: list[Span] = []
-    for start, stop in sorted(spans):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(stop, joined[-1][1])
-        else:
-            joined.append((start, stop))
-    return joined
 
 
 def _two_digits(value: float) -> str:

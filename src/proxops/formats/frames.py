@@ -14,9 +14,9 @@ from proxops.formats.epoch import DAY, TICKS_PER_SECOND, Epoch, ticks_of
 from proxops.formats.tdb import JD_OF_2000
 
 OF_DATE = ("MOD", "TOD", "TEME")
+EARTH_FIXED = ("ITRF", "TDR", "PEF")
+EARTH_RATE = 7.292115146706979e-5  # rad/s
 
-_EARTH_FIXED = ("ITRF", "TDR", "PEF")
-_EARTH_RATE = 7.292115146706979e-5  # rad/s
 _TT_MINUS_TAI = 32.184
 _POOR_UT1 = 0.002  # s, in which a point in low orbit turns through a metre
 _KNOT = 300 * TICKS_PER_SECOND  # nutation is straight over this, to 5 µm in low orbit
@@ -74,13 +74,13 @@ class Frame(NamedTuple):
         if self.name == "EME2000":
             return _unrotate(erfa.bp06(JD_OF_2000, 0.5)[0], states)
         ticks = ticks_of(self.frozen_at or when)
-        if self.name in _EARTH_FIXED:
+        if self.name in EARTH_FIXED:
             return _from_earth_fixed(states, ticks, polar_motion=self.name != "PEF")
         axes = {"MOD": erfa.pmat06, "TOD": erfa.pnm06a, "TEME": _teme_axes}[self.name]
         return _unrotate(between_knots(axes, ticks), states)
 
     def warnings_at(self, epoch: Epoch) -> list[str]:
-        if self.name not in _EARTH_FIXED:  # the other frames do not depend on the table
+        if self.name not in EARTH_FIXED:  # the other frames do not depend on the table
             return []
         warnings, earth = [], earth_orientation(epoch)
         start, stop = table_span()
@@ -94,7 +94,7 @@ class Frame(NamedTuple):
         elif earth.ut1_error > _POOR_UT1:
             warnings.append(
                 f"The Earth-orientation table is uncertain at {epoch}, which turns the conversion "
-                f"from {self.name} by about {earth.ut1_error * _EARTH_RATE * 7e6:.0f} m in low "
+                f"from {self.name} by about {earth.ut1_error * EARTH_RATE * 7e6:.0f} m in low "
                 f"orbit. {cure}"
             )
         if self.name == "TDR":
@@ -135,7 +135,7 @@ def _from_earth_fixed(states: np.ndarray, ticks: np.ndarray, polar_motion: bool)
     angle = erfa.era00(*_julian_date(ticks, earth.ut1_minus_tai))
     wobble = erfa.pom00(earth.pole_x, earth.pole_y, erfa.sp00(*terrestrial_date(ticks)))
     spinning = _unrotate(wobble if polar_motion else np.eye(3), states)
-    spinning[..., 3:] += np.cross([0.0, 0.0, _EARTH_RATE], spinning[..., :3])
+    spinning[..., 3:] += np.cross([0.0, 0.0, EARTH_RATE], spinning[..., :3])
     return _unrotate(erfa.rz(angle, precession), spinning)
 
 

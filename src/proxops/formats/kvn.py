@@ -90,7 +90,7 @@ class _Parser:
         if marker == "META_START":
             self._begin_segment(line)
         elif marker == "COVARIANCE_START":
-            self.current.whole = True
+            self.current.whole = self.current.has_covariances = True
         self.block = block if edge == "START" else ""
         self.in_table = edge == "STOP" and bool(self.segments)
 

@@ -4,6 +4,7 @@ from functools import partial
 
 from proxops.errors import InputError
 from proxops.formats.catalogue import Listing, Reading
+from proxops.formats.cross_checks import message_contradictions
 from proxops.formats.mean_elements import omm_elements
 from proxops.formats.oem import read_oem
 from proxops.formats.opm import SingleState
@@ -11,13 +12,13 @@ from proxops.formats.segment import Segment
 
 
 def message_listings(segments: list[Segment]) -> list[Listing]:
-    _check_conjunctions([segment for segment in segments if segment.kind == "CDM"])
+    partners = _partners([segment for segment in segments if segment.kind == "CDM"])
     listings = []
     ephemerides: dict[tuple[str, ...], list[Segment]] = {}
     name = designator = ""
     for segment in segments:
         if segment.kind != "OEM":
-            listings.append(single_listing(segment))
+            listings.append(single_listing(segment, partners.get(id(segment))))
             continue
         name, designator = _continued(segment, name, designator)
         parts = ephemerides.setdefault((name.casefold(), designator.casefold()), [])
@@ -27,9 +28,9 @@ def message_listings(segments: list[Segment]) -> list[Listing]:
     return listings
 
 
-def single_listing(segment: Segment) -> Listing:
+def single_listing(segment: Segment, partner: Segment | None = None) -> Listing:
     """The object of an OPM or OMM, or one of a CDM's two."""
-    name, read = segment.text("OBJECT_NAME"), partial(_read_single, segment)
+    name, read = segment.text("OBJECT_NAME"), partial(_read_single, segment, partner)
     if segment.kind != "CDM":
         number = segment.text("NORAD_CAT_ID")
         return Listing(segment.kind, name, number, (segment.text("OBJECT_ID"),), read)
@@ -46,17 +47,18 @@ def _continued(segment: Segment, name: str, designator: str) -> tuple[str, str]:
     return own if differs or not (name or designator) else (name, designator)
 
 
-def _read_single(segment: Segment) -> Reading:
-    if segment.kind == "OMM":
-        return Reading(omm_elements(segment), segment.warnings)
-    if segment.kind == "CDM":
-        segment.assume(CENTER_NAME=segment.text("ORBIT_CENTER") or "EARTH", TIME_SYSTEM="UTC")
-    return Reading(SingleState(segment), segment.warnings)
+def _read_single(segment: Segment, partner: Segment | None) -> Reading:
+    for each in (segment, partner) if partner else ():
+        each.assume(CENTER_NAME=segment.text("ORBIT_CENTER") or "EARTH", TIME_SYSTEM="UTC")
+    source = omm_elements(segment) if segment.kind == "OMM" else SingleState(segment)
+    return Reading(source, message_contradictions(segment, partner) + segment.warnings)
 
 
-def _check_conjunctions(segments: list[Segment]) -> None:
+def _partners(segments: list[Segment]) -> dict[int, Segment]:
+    """The other object of each CDM, by the `id` of a segment."""
     if len(segments) % 2:
         raise InputError(
             f"line {segments[-1].line}: A CDM has two objects, but this has one. "
             "The file may be truncated: fetch it again."
         )
+    return {id(segment): segments[index ^ 1] for index, segment in enumerate(segments)}

@@ -75,6 +75,8 @@ class _Parser:
         key = self.keys[tag]
         if key == "STATEVECTOR" and self.kind == "OEM" and self.segment:
             self.row, self.row_line = {}, self.line()
+        elif key == "COVARIANCEMATRIX" and self.segment:
+            self.segment.has_covariances = True
         elif key == "SEGMENT" and self.kind:
             self.segment = self.header.next_segment(self.line())
             self.segment.whole = True  # XML that is cut short does not parse

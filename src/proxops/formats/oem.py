@@ -5,6 +5,7 @@ import numpy as np
 from proxops.errors import InputError
 from proxops.formats.arcs import Table
 from proxops.formats.catalogue import Reading
+from proxops.formats.cross_checks import span_contradictions
 from proxops.formats.ephemeris import Ephemeris, early_end
 from proxops.formats.epoch import parse_ticks
 from proxops.formats.quantities import CCSDS_UNITS
@@ -16,7 +17,12 @@ def read_oem(segments: list[Segment]) -> Reading:
     source = Ephemeris("OEM", tables)
     key = "USEABLE_STOP_TIME" if tables[-1].stop else "STOP_TIME"
     short = [] if last.whole else early_end(tables[-1], last.optional_epoch(key), key)
-    return Reading(source, short + last.warnings)
+    contradictions = [
+        warning
+        for segment, table in zip(segments, tables, strict=True)
+        for warning in span_contradictions(segment, table, segment is last and not last.whole)
+    ]
+    return Reading(source, short + contradictions[:2] + last.warnings)  # a fault often repeats
 
 
 def table_of(segment: Segment) -> Table:

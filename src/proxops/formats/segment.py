@@ -12,7 +12,11 @@ from proxops.formats.frames import OF_DATE, Frame, known_centre, known_frame
 from proxops.formats.quantities import STATE_UNITS, Units, parse_quantity
 
 KINDS = ("OPM", "OEM", "OMM", "CDM")
-_SHARED = ("ORIGINATOR", "TCA")  # the keys of a header that bear on its segments
+# The keys of a header that bear on its segments.
+_SHARED = (
+    *("ORIGINATOR", "TCA", "MISS_DISTANCE", "RELATIVE_SPEED"),
+    *(f"RELATIVE_{vector}_{axis}" for vector in ("POSITION", "VELOCITY") for axis in "RTN"),
+)
 _Value = TypeVar("_Value")
 
 
@@ -58,6 +62,7 @@ class Segment:
     warnings: list[str] = field(default_factory=list)
     counting: str = "line"
     whole: bool = False  # something follows its states, so they were not cut short
+    has_covariances: bool = False
 
     def add(self, key: str, text: str, line: int) -> None:
         if text:
