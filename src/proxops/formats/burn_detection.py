@@ -121,6 +121,12 @@ class BurnSearch:
         for chosen, intervals in batches(self._body, model.gravity, ends.only(rows)):
             at = rows[chosen]
             found.delta_v[at], found.hidden[at], found.jump[at] = _judge(intervals, model, joining)
+        for rival in model.rivals:  # a perigee that the sample missed may tell them apart
+            rows = np.flatnonzero(found.delta_v.any(axis=1) | (found.jump > 0))
+            for chosen, intervals in batches(self._body, rival, ends.only(rows)):
+                reach = model.reach(intervals, intervals.ends.doubts)
+                at = rows[chosen[share_of(reach, intervals.miss) <= 1]]
+                found.delta_v[at] = found.jump[at] = 0.0
         return found
 
     def _can_follow(self, ends: Ends) -> np.ndarray:

@@ -20,6 +20,7 @@ _NOISE_MARGIN = 2.0
 _SMOOTH = 0.25  # of its reach: rows whose usual miss takes less have no noise to speak of
 _FEW = 6  # intervals, at which a median is so unsure that the margins are doubled
 _DECISIVE = 25.0  # how much better another gravity must score, where the real one would also do
+_RIVAL = 3.0  # times what the best gravity leaves out
 _SIMPLE = 0.05  # of the higher harmonics: a file with no J2 has none, but its GM may differ
 _LEAST_FORCE = 1e-9  # m/s², the error of our own coast
 
@@ -31,6 +32,7 @@ class ForceModel(NamedTuple):
     slip: float = 0.0  # their difference, as a share of the speed
     noise: float = 0.0  # m/s, in each velocity
     coasts: bool = False  # whether most of the sample does
+    rivals: tuple[Gravity, ...] = ()  # which fit the sample about as well
 
     def reach(self, intervals: Intervals, doubts: np.ndarray) -> np.ndarray:
         """The Gramian of all the misses that need no thrust."""
@@ -46,7 +48,7 @@ def force_model_of(body: Body, sample: Ends) -> ForceModel:
     """From intervals of some length, in order of time."""
     if not len(sample.ticks):
         return ForceModel(_gravities(body)[0][0], np.ones(4))
-    gravity, harmonics, change = _best_gravity(body, sample)
+    gravity, harmonics, change, rivals = _best_gravity(body, sample)
     groups = [intervals for _, intervals in batches(body, gravity, sample)]
     doubt = 1 + _FEW / len(sample.ticks)
     nature = np.minimum(doubt * _NATURE_MARGINS * _nature_needed(groups), [harmonics, 1, 1, 1])
@@ -57,7 +59,7 @@ def force_model_of(body: Body, sample: Ends) -> ForceModel:
         speed = _median(np.linalg.norm(sample.states[:, 0, 3:], axis=1))
         jitter = change * _median(sample.steps)
         model = model._replace(noise=float(doubt * _NOISE_MARGIN * min(jitter, slip * speed)))
-    return model._replace(coasts=_usual_share(model, groups) <= 1)
+    return model._replace(coasts=True, rivals=rivals) if _usual_share(model, groups) <= 1 else model
 
 
 def _gravities(body: Body) -> list[tuple[Gravity, float]]:
@@ -72,8 +74,10 @@ def _gravities(body: Body) -> list[tuple[Gravity, float]]:
     ]
 
 
-def _best_gravity(body: Body, sample: Ends) -> tuple[Gravity, float, float]:
-    """One of `_gravities`, and the usual change in the acceleration that it leaves out."""
+def _best_gravity(body: Body, sample: Ends) -> tuple[Gravity, float, float, tuple[Gravity, ...]]:
+    """One of `_gravities`, the usual change in the acceleration that it leaves out, and rivals."""
+    heights = np.linalg.norm(sample.states[..., :3], axis=2).min(axis=1)
+    sample = sample.only(heights <= 1.5 * np.sort(heights)[:_FEW][-1])  # where they differ most
     candidates = _gravities(body)
     leftovers = [_leftover(body, gravity, sample) for gravity, _ in candidates]
     # Thrust may outweigh J2 and last throughout, but is seldom as changeable in RTN.
@@ -82,7 +86,12 @@ def _best_gravity(body: Body, sample: Ends) -> tuple[Gravity, float, float]:
     if leftovers[0][0] <= _median(nature):  # far out, the Moon can hide J2 by chance
         scores[0] /= _DECISIVE
     best = int(np.argmin(scores))
-    return *candidates[best], leftovers[best][1]
+    rivals = tuple(
+        gravity
+        for index, (gravity, _) in enumerate(candidates)
+        if index != best and leftovers[index][0] <= _RIVAL * leftovers[best][0]
+    )
+    return *candidates[best], leftovers[best][1], rivals
 
 
 def _usual_share(model: ForceModel, groups: list[Intervals]) -> float:

@@ -13,6 +13,7 @@ from proxops.dynamics.bodies import Body
 from proxops.formats.coasting import rtn_rows
 from proxops.formats.epoch import TICKS_PER_SECOND, Epoch
 from proxops.formats.natural_forces import natural_parts
+from proxops.formats.transitions import transitions_to_start
 
 Coast = Callable[[np.ndarray, np.ndarray], np.ndarray]  # from a state, to some times after it
 Gravity = Callable[[Epoch], Coast]
@@ -58,7 +59,7 @@ class Intervals:
         rows, meeting = np.arange(len(times)), offsets.argmin(axis=1)
         path = np.where((np.arange(cells + 1) <= meeting[:, None])[..., None], forward, backward)
 
-        self._back = _transitions_to_start(body.mu, path[..., :3], times[:, 1])
+        self._back = transitions_to_start(body.mu, path[..., :3], np.diff(times))
         self._weights = times[:, 1:2] * np.r_[0.5, np.ones(cells - 1), 0.5]
         self._kicks = self._back[..., 3:] @ rtn_rows(forward).swapaxes(2, 3)
         self.miss = np.einsum("nij,nj->ni", self._back[rows, meeting], apart[rows, meeting])
@@ -144,21 +145,6 @@ def batches(body: Body, gravity: Gravity, ends: Ends) -> Iterator[tuple[np.ndarr
         alike = np.flatnonzero(cells == count)
         for chosen in np.array_split(alike, 1 + len(alike) * count // _BATCH):
             yield chosen, Intervals(body, gravity, ends.only(chosen), count)
-
-
-def _transitions_to_start(mu: float, positions: np.ndarray, cell: np.ndarray) -> np.ndarray:
-    """Φ(0, t) at each node, by leapfrog steps in a point mass's gravity gradient."""
-    radius = np.linalg.norm(positions, axis=2)[..., None, None]
-    outer = positions[..., None] * positions[..., None, :]
-    cell = cell[:, None, None]
-    kicks = cell[:, None] / 2 * mu / radius**3 * (3 * outer / radius**2 - np.eye(3))
-    back = np.tile(np.eye(6), (*positions.shape[:2], 1, 1))
-    for node in range(1, positions.shape[1]):
-        of_position, of_velocity = np.split(back[:, node - 1], 2, axis=2)
-        of_position = of_position - of_velocity @ kicks[:, node - 1]
-        back[:, node, :, 3:] = of_velocity = of_velocity - cell * of_position
-        back[:, node, :, :3] = of_position - of_velocity @ kicks[:, node]
-    return back
 
 
 def _whitener(reach: np.ndarray) -> np.ndarray:
