@@ -24,10 +24,13 @@ def measure() -> list[tuple[str, str]]:
             lambda: proxops.read_orbit(long).state_at(),
         )
         orbit, between = proxops.read_orbit(short), np.linspace(0, 99_990, 100_000)
-        asking, searching = best_times(lambda: orbit.states_at(between), orbit.burns)
+        asking, searching = best_times(
+            lambda: orbit.states_at(between),
+            lambda: proxops.read_orbit(short).burns(),  # afresh, since a search is remembered
+        )
     return [
         ("OEM of 10,000 states", f"{few:.2f} s"),
         ("OEM of 100,000 states", f"{many:.2f} s ({many / few:.1f}× as long)"),
         ("100,000 states from the first", f"{asking:.2f} s"),
-        ("Searching the first for burns", f"{searching:.2f} s"),
+        ("Reading the first and finding its burns", f"{searching:.2f} s"),
     ]

@@ -9,7 +9,8 @@ NAMES = (
     *("campaigns", "against_release", "own_laws"),
     *("environments", "basilisk_run", "approaches", "own_laws"),
 )
-SWEEPS = ("guarantees", "random_approaches", "real_vehicles")  # slow, so only run when named
+# These are slow, so they run only when named.
+SWEEPS = ("guarantees", "random_approaches", "real_vehicles", "planted_burns")
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow the small baseline

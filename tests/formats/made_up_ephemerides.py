@@ -1,7 +1,8 @@
-"""Seeded ephemerides with and without a burn, made by SciPy and sgp4 and none of our code."""
+"""Seeded ephemerides with and without a burn, whose states come from SciPy and sgp4 alone."""
 
 import math
 from itertools import pairwise
+from pathlib import Path
 from typing import NamedTuple
 
 import erfa
@@ -10,6 +11,8 @@ from oracles import J2, MU, RADIUS, integrate
 from scipy.optimize import least_squares
 from scipy.spatial.transform import Rotation
 from sgp4.api import WGS72, Satrec
+
+from proxops.formats.reader import read_orbit
 
 MODELS = ("two-body", "J2", "SGP4", "rich", "secular J2")
 _START = np.datetime64("2026-03-01T00:00:00")
@@ -63,6 +66,25 @@ class Case(NamedTuple):
             strays.append(np.linalg.norm(miss[3:]) + rate * np.linalg.norm(miss[:3]))
         size = np.linalg.norm(self.burn.delta_v) / max(self.burn.duration / self.times[1], 1)
         return float(size / (max(strays) + 10.0**-self.decimals))
+
+
+class Outcome(NamedTuple):
+    false_burns: int  # in the coasting file, and in the other away from its burn
+    size_error: float | None  # as a share of the planted burn, if that was found
+    warned: bool  # that the rows could hide one
+
+
+def outcome_of(case: Case, folder: Path) -> Outcome:
+    orbits = []
+    for name, states in (("coasting.oem", case.coasting), ("burning.oem", case.burning)):
+        (folder / name).write_text(case.oem(states))
+        orbits.append(read_orbit(folder / name))
+    coasting, burning = orbits
+    start, burns = burning.epoch + case.burn.start, burning.burns()
+    hits = [b.size for b in burns if b.start <= start + case.burn.duration and start <= b.stop]
+    error = sum(hits) / float(np.linalg.norm(case.burn.delta_v)) - 1 if hits else None
+    false_burns = len(coasting.burns()) + len(burns) - len(hits)
+    return Outcome(false_burns, error, bool(burning.burn_warnings()))
 
 
 def case_of(seed: int) -> Case:

@@ -60,8 +60,9 @@ class BurnSearch:
         found = self._findings(start, stop)
         sizes = np.linalg.norm(found.delta_v, axis=1)
         pieces = [
-            Burn(*map(Epoch.from_ticks, found.ticks[row]), found.delta_v[row], float(sizes[row]))
-            for row in np.flatnonzero(sizes)
+            Burn(Epoch.from_ticks(first), Epoch.from_ticks(last), delta_v.copy(), float(size))
+            for (first, last), delta_v, size in zip(found.ticks, found.delta_v, sizes, strict=True)
+            if size
         ]
         return _joined([_cut(piece, start, stop) for piece in pieces])
 
@@ -71,9 +72,9 @@ class BurnSearch:
             first, last = map(Epoch.from_ticks, found.ticks[found.hidden.argmax()])
             what = "any burn" if np.isinf(worst) else f"a burn of up to {metric(worst, 'm/s', 2)}"
             warnings.append(
-                f"The states are too sparse or rough to tell {what} from a coast, as in the "
-                f"{duration_text(last - first)} after {first}. If the spacecraft may manoeuvre, "
-                "use a denser ephemeris, or an OPM that lists its burns."
+                f"The states are too sparse or rough to tell {what} from a coast, as near "
+                f"{first}, where they are {duration_text(last - first)} apart. If the spacecraft "
+                "may manoeuvre, use a denser ephemeris, or an OPM that lists its burns."
             )
         if (worst := found.jump.max(initial=0)) > _QUIET_JUMP:
             first, last = map(Epoch.from_ticks, found.ticks[found.jump.argmax()])

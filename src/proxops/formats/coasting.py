@@ -1,5 +1,6 @@
 """Free flight in ICRF axes, with J2 about the body's true pole."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -42,6 +43,18 @@ class Coaster(NamedTuple):
         height, bulge = position @ pole, 1.5 * self.body.j2 * self.body.radius**2 / squared
         inward = (1 + bulge * (1 - 5 * height**2 / squared)) * position + 2 * bulge * height * pole
         return -self.body.mu / squared**1.5 * inward
+
+
+class Gravity(NamedTuple):
+    """One of the ways in which tools coast an orbit."""
+
+    body: Body
+    true_pole: bool  # or else the z axis
+    secular: bool = False
+
+    def coast_at(self, epoch: Epoch) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+        coaster = coaster_at(self.body, epoch) if self.true_pole else Coaster(self.body, np.eye(6))
+        return coaster.drift if self.secular else coaster.coast
 
 
 def _turned(vectors: np.ndarray, axis: np.ndarray, angles: np.ndarray) -> np.ndarray:

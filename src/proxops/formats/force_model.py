@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.dynamics.bodies import Body
-from proxops.formats.coasting import Coaster, coaster_at, rtn_rows
+from proxops.formats.coasting import Gravity, rtn_rows
 from proxops.formats.epoch import Epoch
-from proxops.formats.intervals import Ends, Gravity, Intervals, batches, share_of
+from proxops.formats.intervals import Ends, Intervals, batches, share_of
 from proxops.formats.natural_forces import natural_acceleration
 
 # How far above its median each part of `natural_parts` may rise. Air and sunlight come and go.
@@ -22,6 +22,7 @@ _FEW = 6  # intervals, at which a median is so unsure that the margins are doubl
 _DECISIVE = 25.0  # how much better another gravity must score, where the real one would also do
 _RIVAL = 3.0  # times what the best gravity leaves out
 _SIMPLE = 0.05  # of the higher harmonics: a file with no J2 has none, but its GM may differ
+_LEAST_SLIP = 1e-15
 _LEAST_FORCE = 1e-9  # m/s², the error of our own coast
 
 
@@ -47,8 +48,9 @@ class ForceModel(NamedTuple):
 def force_model_of(body: Body, sample: Ends) -> ForceModel:
     """From intervals of some length, in order of time."""
     if not len(sample.ticks):
-        return ForceModel(_gravities(body)[0][0], np.ones(4))
-    gravity, harmonics, change, rivals = _best_gravity(body, sample)
+        return ForceModel(_gravities(body)[0], np.ones(4))
+    gravity, change, rivals = _best_gravity(body, sample)
+    harmonics = 1.0 if gravity.body.j2 else _SIMPLE
     groups = [intervals for _, intervals in batches(body, gravity, sample)]
     doubt = 1 + _FEW / len(sample.ticks)
     nature = np.minimum(doubt * _NATURE_MARGINS * _nature_needed(groups), [harmonics, 1, 1, 1])
@@ -62,36 +64,32 @@ def force_model_of(body: Body, sample: Ends) -> ForceModel:
     return model._replace(coasts=True, rivals=rivals) if _usual_share(model, groups) <= 1 else model
 
 
-def _gravities(body: Body) -> list[tuple[Gravity, float]]:
-    """Each with the most of the higher harmonics that can go with it. The real one is first."""
-    upright = Coaster(body, np.eye(6))  # with its pole on the z axis, as simple tools have it
-    return [
-        (lambda epoch: coaster_at(body, epoch).coast, 1.0),
-        (lambda _: upright.coast, 1.0),
-        (lambda _: Coaster(body._replace(j2=0.0), np.eye(6)).coast, _SIMPLE),
-        (lambda epoch: coaster_at(body, epoch).drift, 1.0),
-        (lambda _: upright.drift, 1.0),
-    ]
+def _gravities(body: Body) -> list[Gravity]:
+    """The real one is first."""
+    oblate = [Gravity(body, pole, secular) for secular in (False, True) for pole in (True, False)]
+    return [*oblate, Gravity(body._replace(j2=0.0), true_pole=False)]
 
 
-def _best_gravity(body: Body, sample: Ends) -> tuple[Gravity, float, float, tuple[Gravity, ...]]:
+def _best_gravity(body: Body, sample: Ends) -> tuple[Gravity, float, tuple[Gravity, ...]]:
     """One of `_gravities`, the usual change in the acceleration that it leaves out, and rivals."""
     heights = np.linalg.norm(sample.states[..., :3], axis=2).min(axis=1)
     sample = sample.only(heights <= 1.5 * np.sort(heights)[:_FEW][-1])  # where they differ most
     candidates = _gravities(body)
-    leftovers = [_leftover(body, gravity, sample) for gravity, _ in candidates]
+    leftovers = [_leftover(body, gravity, sample) for gravity in candidates]
     # Thrust may outweigh J2 and last throughout, but is seldom as changeable in RTN.
     scores = [size * (change or size) for size, change in leftovers]
-    nature = natural_acceleration(body, sample.ticks[:, 0], sample.states[:, 0])
-    if leftovers[0][0] <= _median(nature):  # far out, the Moon can hide J2 by chance
+    nature = _median(natural_acceleration(body, sample.ticks[:, 0], sample.states[:, 0]))
+    # The real one has the benefit of the doubt: far out, the Moon can hide J2 by chance, and in a
+    # few rows so can a burn.
+    if leftovers[0][0] <= nature or not leftovers[0][1]:
         scores[0] /= _DECISIVE
     best = int(np.argmin(scores))
     rivals = tuple(
         gravity
-        for index, (gravity, _) in enumerate(candidates)
+        for index, gravity in enumerate(candidates)
         if index != best and leftovers[index][0] <= _RIVAL * leftovers[best][0]
     )
-    return *candidates[best], leftovers[best][1], rivals
+    return candidates[best], leftovers[best][1], rivals
 
 
 def _usual_share(model: ForceModel, groups: list[Intervals]) -> float:
@@ -103,7 +101,7 @@ def _leftover(body: Body, gravity: Gravity, sample: Ends) -> tuple[float, float]
     """The usual acceleration that `gravity` leaves out, and its change to the next interval."""
     starts, stops = sample.states.swapaxes(0, 1)
     coasted = [
-        gravity(Epoch.from_ticks(tick))(state, step)[0]
+        gravity.coast_at(Epoch.from_ticks(tick))(state, step)[0]
         for tick, state, step in zip(sample.ticks[:, 0], starts, sample.steps, strict=True)
     ]
     misses = (stops - coasted).reshape(-1, 2, 3) @ rtn_rows(stops).swapaxes(1, 2)
@@ -136,8 +134,15 @@ def _slip_needed(intervals: Intervals) -> np.ndarray:
     """The slip, as a share of the speed, in the part of each miss that no burn explains."""
     slipping = intervals.reach_of_slip(intervals.speed)
     reach = slipping + intervals.reach_of_force(intervals.pace * intervals.speed)
-    costate = np.linalg.solve(reach, intervals.thrust(reach).rest[..., None])[..., 0]
-    return np.sqrt(np.abs(np.einsum("ni,nij,nj->n", costate, slipping, costate)))
+    rest = intervals.thrust(reach).rest[..., None]
+
+    def slip_within(reach: np.ndarray) -> np.ndarray:
+        costate = np.linalg.solve(reach, rest)
+        return np.sqrt(np.abs(costate.swapaxes(1, 2) @ slipping @ costate))
+
+    # The first estimate gives the scale at which a mistimed impulse competes.
+    first = slip_within(reach) + _LEAST_SLIP
+    return slip_within(reach + intervals.reach_of_mistiming() / first**2).ravel()
 
 
 def _median(values: np.ndarray) -> np.ndarray:

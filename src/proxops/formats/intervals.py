@@ -4,19 +4,16 @@ A coast forward from one row and a coast back from the next meet where an impuls
 they differ by where they are nearest is the miss, to which any small force adds linearly.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from proxops.dynamics.bodies import Body
-from proxops.formats.coasting import rtn_rows
+from proxops.formats.coasting import Gravity, rtn_rows
 from proxops.formats.epoch import TICKS_PER_SECOND, Epoch
 from proxops.formats.natural_forces import natural_parts
 from proxops.formats.transitions import transitions_to_start
-
-Coast = Callable[[np.ndarray, np.ndarray], np.ndarray]  # from a state, to some times after it
-Gravity = Callable[[Epoch], Coast]
 
 _CELL = 0.05  # rad of orbit between the nodes of an interval
 _FEWEST_CELLS, _MOST_CELLS = 8, 4096
@@ -52,7 +49,7 @@ class Intervals:
         self.ends, times = ends, ends.steps[:, None] * np.linspace(0, 1, cells + 1)
         forward, backward = np.empty((2, *times.shape, 6))
         for row, (start, stop) in enumerate(ends.states):
-            coast = gravity(Epoch.from_ticks(ends.ticks[row, 0]))
+            coast = gravity.coast_at(Epoch.from_ticks(ends.ticks[row, 0]))
             forward[row], backward[row, ::-1] = coast(start, times[row]), coast(stop, -times[row])
         apart = backward - forward
         offsets = np.linalg.norm(apart[..., :3], axis=2)
@@ -87,14 +84,18 @@ class Intervals:
         effects = self._back[:, [0, -1]] * np.repeat(2 * doubts, 3, axis=2)[:, :, None]
         return (effects @ effects.swapaxes(2, 3)).sum(axis=1)
 
+    def reach_of_mistiming(self) -> np.ndarray:
+        """The same, for an impulse that falls between the nodes."""
+        shift = self._rough_delta_v * self._cell / 2
+        return shift[:, None, None] ** 2 * np.diag([1, 1, 1, 0, 0, 0])
+
     def _gramian(self, effects: np.ndarray, bound: np.ndarray) -> np.ndarray:
         weights = self._weights * bound * self.integral(bound)[:, None]
         return ((effects * weights[..., None, None]) @ effects.swapaxes(2, 3)).sum(axis=1)
 
     def thrust(self, reach: np.ndarray) -> Thrust:
         """By least squares in the measure of `reach`, over each start and a range of lengths."""
-        mistimed = (self._rough_delta_v * self._cell / 2)[:, None, None]  # by falling between nodes
-        whiten = _whitener(reach + mistimed**2 * np.diag([1, 1, 1, 0, 0, 0]))
+        whiten = _whitener(reach + self.reach_of_mistiming())
         nodes = self._kicks.shape[1]
         sums = np.cumsum(np.insert(self._kicks, 0, 0.0, axis=1), axis=1)
         lengths = np.unique(np.geomspace(1, nodes, 12).round().astype(int))
