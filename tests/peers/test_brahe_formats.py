@@ -4,14 +4,16 @@ import os
 
 import numpy as np
 import pytest
-from formats.orbit_samples import OPM_STATE, assert_state, circle
+from formats.orbit_samples import CASES, OPM_STATE, assert_state, circle
 
+import proxops
 from proxops.dynamics.bodies import EARTH
 from proxops.formats.coasting import Coaster
 from proxops.formats.epoch import parse_epoch
 from proxops.formats.frames import Frame
 from proxops.formats.natural_forces import natural_acceleration
 from proxops.formats.oem_writer import oem_pieces
+from proxops.report.plan_files import write_plan
 
 os.environ["BRAHE_NETWORK_MODE"] = "offline"
 brahe = pytest.importorskip("brahe")
@@ -83,3 +85,20 @@ def test_brahe_reads_our_oem(tmp_path):
     for row, time, state in zip(segment.states, times, states, strict=True):
         assert row.epoch - brahe.Epoch(TIMES[2]) == pytest.approx(time, abs=1e-9)
         assert_state(row.state, state, 1e-8, 1e-11)
+
+
+def test_brahe_reads_a_plans_manoeuvres_and_segments(tmp_path):
+    from brahe.ccsds import OEM, OPM
+
+    keys = {"pursuer.mass": "100 kg", "pursuer.isp": "200 s"}
+    plan = write_plan(tmp_path, proxops.plan(proxops.load(CASES / "no-mass.toml", keys)))
+    opm = OPM.from_file(str(tmp_path / "pursuer.opm"))
+    segments = list(OEM.from_file(str(tmp_path / "pursuer.oem")).segments)
+    assert opm.mass == 100
+    burns = zip(plan.summary["burns"], opm.maneuvers, segments[:-1], segments[1:], strict=True)
+    for burn, manoeuvre, before, after in burns:
+        jump = np.subtract(after.states[0].state, list(before.states)[-1].state)
+        assert manoeuvre.delta_mass < 0
+        assert manoeuvre.epoch_ignition - after.states[0].epoch == pytest.approx(0, abs=1e-8)
+        sizes = np.linalg.norm(jump), np.linalg.norm(manoeuvre.dv)
+        assert sizes == pytest.approx([burn["delta_v_m_s"]] * 2, abs=1e-6)

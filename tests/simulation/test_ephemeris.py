@@ -41,7 +41,7 @@ def assert_ends_on_the_file(result, folder):
     [
         ("burn", ["a burn of 2 m/s at .* 600 s into the game", "ends 20.5 km from"]),
         ("coast", ["ends 54.9 km from"]),
-        ("near-moon", ["outside the model", "ends 466 km from"]),
+        ("near-moon", ["outside the model", "too sparse", "ends 466 km from"]),
     ],
 )
 def test_an_evader_that_ignores_its_file_is_warned_of(name, warnings):
@@ -175,3 +175,37 @@ def test_the_station_is_reached_across_its_reboost(tmp_path):
     coasting = proxops.simulate(result.scenario.with_overrides({"evader.law": "coast"}))
     paid = result.summary["pursuer_delta_v_m_s"] - coasting.summary["pursuer_delta_v_m_s"]
     assert paid == pytest.approx(1.6, abs=0.1)
+
+
+def test_a_two_body_file_costs_no_more_than_a_coast():
+    summary = proxops.simulate(case("kepler")).summary
+    assert (summary["evader_delta_v_m_s"], summary["warnings"]) == (0, [])
+    assert summary["pursuer_delta_v_m_s"] == pytest.approx(0.250, abs=5e-4)
+
+
+def test_a_game_is_warned_of_rows_that_could_hide_a_burn():
+    keys = {"orbit.file": CASES / "sparse-molniya.oem", "game.duration": "9 h"}
+    assert any("to tell a burn" in warning for warning in case("kepler", keys).warnings)
+
+
+@pytest.mark.parametrize("dynamics", ["linear", "two-body", "j2"])
+@pytest.mark.parametrize("law", ["coast", "burn"])
+def test_our_own_export_shows_the_thrust_that_was_flown(tmp_path, dynamics, law):
+    keys = {"simulation.dynamics": dynamics, "pursuer.law": "coast", "game.duration": "5 min"}
+    keys |= {"evader.law": law, "evader.max_acceleration": "5 mm/s^2"}
+    result = proxops.simulate(case("no-mass", keys))
+    result.save(tmp_path)
+    found = sum(burn.size for burn in proxops.read_orbit(tmp_path / "evader.oem").burns())
+    assert found == pytest.approx(result.summary["evader_delta_v_m_s"], rel=0.01)
+
+
+@pytest.mark.parametrize(("law", "impulses"), [("ephemeris", 1), ("coast", 0)])
+def test_a_followed_impulse_begins_a_new_segment(tmp_path, law, impulses):
+    text = OPM + manoeuvre(100, 0, "RTN", [0, 1, 0])
+    scenario = from_text(tmp_path, text, {"game.duration": "200 s", "evader.law": law})
+    proxops.simulate(scenario).save(tmp_path / "out")
+    assert (tmp_path / "out" / "evader.oem").read_text().count("META_START") == 1 + impulses
+    burns = proxops.read_orbit(tmp_path / "out" / "evader.oem").burns()
+    assert [(burn.stop - scenario.epoch, round(burn.size, 6)) for burn in burns] == [
+        (100, 1)
+    ] * impulses

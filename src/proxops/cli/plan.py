@@ -24,7 +24,7 @@ def plan(
     with progress("Planning") as update:
         result = make_plan(loaded, progress=update)
     if out is not None:
-        plan_files.write_plan(out, result)
+        result = plan_files.write_plan(out, result)
 
     summary = result.summary
     if as_json:

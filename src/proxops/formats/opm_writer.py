@@ -1,5 +1,6 @@
 """Write a state and its manoeuvres as a CCSDS orbit parameter message."""
 
+import math
 from collections.abc import Sequence
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -16,7 +17,10 @@ class Manoeuvre(NamedTuple):
     time: float  # of ignition, after the epoch
     duration: float
     delta_v: np.ndarray  # in the spacecraft's own RTN axes
-    propellant: float
+
+    @property
+    def stop(self) -> float:
+        return self.time + self.duration
 
 
 def opm_text(
@@ -24,10 +28,11 @@ def opm_text(
     state: np.ndarray,
     manoeuvres: Sequence[Manoeuvre],
     mass: float | None,
+    exhaust_speed: float | None,
     center: str,
     frame: str,
 ) -> str:
-    """An OPM 3.0 in KVN for the pursuer, from SI."""
+    """An OPM 3.0 in KVN for the pursuer, from SI. With no mass or exhaust speed, none is burnt."""
     times = np.array([0.0, *(each.time for each in manoeuvres)])
     stamp, *ignitions = utc_stamps(epoch.ticks_after(times))
     lines = [
@@ -41,14 +46,17 @@ def opm_text(
         "TIME_SYSTEM = UTC",
         f"EPOCH = {stamp}",
         *(f"{key} = {value / 1e3:.15e}" for key, value in zip(_STATE_KEYS, state, strict=True)),
-        *([] if mass is None else [f"MASS = {mass:.15g}"]),
+        *([] if mass is None else [f"MASS = {mass:#.12g}"]),
     ]
-    for ignition, (_, duration, delta_v, propellant) in zip(ignitions, manoeuvres, strict=True):
+    left = mass or 0.0
+    for ignition, (_, duration, delta_v) in zip(ignitions, manoeuvres, strict=True):
+        burnt = -left * math.expm1(-np.linalg.norm(delta_v) / (exhaust_speed or math.inf))
+        left -= burnt
         lines += [
             "",
             f"MAN_EPOCH_IGNITION = {ignition}",
-            f"MAN_DURATION = {duration:.15g}",
-            f"MAN_DELTA_MASS = {0.0 - propellant:.15g}",
+            f"MAN_DURATION = {duration:#.12g}",
+            f"MAN_DELTA_MASS = {0.0 - burnt:#.12g}",
             "MAN_REF_FRAME = RTN",
             *(f"MAN_DV_{axis} = {value / 1e3:.15e}" for axis, value in enumerate(delta_v, 1)),
         ]

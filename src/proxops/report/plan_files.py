@@ -1,6 +1,7 @@
 """The saved form of a plan: its report, its burns, and its trajectory for other tools."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,21 +23,19 @@ BURNS, PATH, OPM = "burns.csv", "plan.csv", "pursuer.opm"
 FILES = (folders.SCENARIO, BURNS, PATH, OPM, "pursuer.oem", "evader.oem")
 _BURN_COLUMNS = ("time_s", "duration_s", "delta_v_m_s")
 _LARGEST_PATH = 200_000_000
-_NOTHING = 1e-8  # of the plan's Δv: less is the solver's rounding, and no manoeuvre
+# How far joining commands may move the path: this share of the range, within these multiples of
+# game.miss_tolerance, and the least of them at the end.
+_STRAY, _LEAST_STRAY, _MOST_STRAY = 0.01, 0.5, 5.0
 
 
-def write_plan(folder: Path, plan: PlanResult) -> None:
-    scenario, summary = plan.scenario, plan.summary
-    path = as_run(plan) if summary["feasible"] else None
-    texts: dict[str, Text] = {
-        folders.PLAN: json_text(summary),
-        folders.SCENARIO: scenario.to_toml(),
-        folders.REPORT: plan_page(plan, path),
-    }
+def write_plan(folder: Path, plan: PlanResult) -> PlanResult:
+    """Returns the plan as it was saved, with any warning about its files."""
+    scenario, texts = plan.scenario, dict[str, Text]()
+    path = as_run(plan) if plan.summary["feasible"] else None
     if path is not None:
         burns = (
             [*(burn[name] for name in _BURN_COLUMNS), *burn["vector_m_s"]]
-            for burn in summary["burns"]
+            for burn in plan.summary["burns"]
         )
         texts[BURNS] = csv_text([*_BURN_COLUMNS, *(f"delta_v{axis}_m_s" for axis in "xyz")], burns)
         table = np.column_stack([plan.time, plan.state, plan.acceleration])
@@ -45,10 +44,18 @@ def write_plan(folder: Path, plan: PlanResult) -> None:
             texts |= storage.ephemeris_texts(
                 scenario, path.time, path.pursuer_inertial, path.evader_inertial
             )
-            texts[OPM] = _opm(plan, path)
+            texts[OPM], warnings = _opm(plan, path)
+            warnings = list(dict.fromkeys(plan.summary["warnings"] + warnings))
+            plan = replace(plan, summary=plan.summary | {"warnings": warnings})
+    texts |= {
+        folders.PLAN: json_text(plan.summary),
+        folders.SCENARIO: scenario.to_toml(),
+        folders.REPORT: plan_page(plan, path),
+    }
     write_texts({folder / name: text for name, text in texts.items()})
     for name in set(FILES) - texts.keys():  # an earlier plan's, which would be taken for this one's
         (folder / name).unlink(missing_ok=True)
+    return plan
 
 
 def read_plan(folder: Path) -> PlanResult:
@@ -66,8 +73,9 @@ def read_plan(folder: Path) -> PlanResult:
     return PlanResult(scenario, summary, time.ravel(), state.copy(), thrust.copy())
 
 
-def _opm(plan: PlanResult, path: Result) -> str:
-    """Each held command is a manoeuvre of its own, so that the file flies as the plan does."""
+def _opm(plan: PlanResult, path: Result) -> tuple[str, list[str]]:
+    """The text, and a warning if the scenario says too little for it to meet the standard."""
+    from proxops.formats.merged_manoeuvres import Sensitivity, merged
     from proxops.formats.opm_writer import Manoeuvre, opm_text
 
     scenario, lengths = plan.scenario, np.diff(plan.time)
@@ -78,22 +86,25 @@ def _opm(plan: PlanResult, path: Result) -> str:
         rtn_axes(states[middles])[0] for states in (path.pursuer_inertial, path.evader_inertial)
     )
     impulses = np.einsum("kij,klj,kl->ki", own, theirs, impulses)
+    commands = list(map(Manoeuvre, plan.time.tolist(), lengths.tolist(), impulses))
 
-    mass, exhaust, manoeuvres = scenario.pursuer.mass, scenario.pursuer.exhaust_speed, []
-    left = mass or 0.0
-    for time, length, impulse in zip(plan.time.tolist(), lengths.tolist(), impulses, strict=False):
-        if (size := float(np.linalg.norm(impulse))) > _NOTHING * plan.summary["delta_v_m_s"]:
-            burnt = -left * math.expm1(-size / (exhaust or math.inf))
-            manoeuvres.append(Manoeuvre(time, length, impulse, burnt))
-            left -= burnt
+    body, mass, exhaust = scenario.body, scenario.pursuer.mass, scenario.pursuer.exhaust_speed
+    least, most = scenario.game.miss_tolerance * np.array([_LEAST_STRAY, _MOST_STRAY])
+    allowed = np.clip(_STRAY * np.linalg.norm(path.state[:, :3], axis=1), least, most)
+    allowed[path.time == path.time[-1]] = least
+    burning = (mass and exhaust) or math.inf
+    sensitivity = Sensitivity(body.mu, path.time, path.pursuer_inertial, allowed, burning)
+    manoeuvres = merged(commands, sensitivity)
     assert scenario.epoch is not None
-    body = scenario.body
     start = out_of(axes_in_icrf(body, scenario.epoch), path.pursuer_inertial[0])
-    return opm_text(
-        scenario.epoch,
-        start,
-        manoeuvres,
-        mass,
-        body.name,
-        "GCRF" if body.name == "earth" else "ICRF",
-    )
+    frame = "GCRF" if body.name == "earth" else "ICRF"
+    text = opm_text(scenario.epoch, start, manoeuvres, mass, exhaust, body.name, frame)
+    missing = [
+        key for key, given in (("pursuer.mass", mass), ("pursuer.isp", exhaust)) if not given
+    ]
+    if not (missing and manoeuvres):
+        return text, []
+    return text, [
+        f"{OPM} does not meet CCSDS 502.0-B-3, which asks for a MASS and a negative MAN_DELTA_MASS "
+        f"with each manoeuvre, so other tools may refuse it. Give {' and '.join(missing)}."
+    ]

@@ -61,11 +61,13 @@ def ephemeris_texts(
     assert scenario.epoch is not None
     body, axes = scenario.body.name, axes_in_icrf(scenario.body, scenario.epoch)
     frame = "GCRF" if body == "earth" else "ICRF"
+    followed = scenario.followed
+    paths = (time, pursuer), followed.with_impulses(time, evader) if followed else (time, evader)
     return {
         file: oem_pieces(
-            file.removesuffix(".oem"), scenario.epoch, time, out_of(axes, states), body, frame
+            file.removesuffix(".oem"), scenario.epoch, times, out_of(axes, states), body, frame
         )
-        for file, states in zip(_EPHEMERIDES, (pursuer, evader), strict=True)
+        for file, (times, states) in zip(_EPHEMERIDES, paths, strict=True)
     }
 
 

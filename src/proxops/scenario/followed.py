@@ -42,6 +42,19 @@ class Followed:
             states = ephemeris_of(self.states, self.body.name, self.epoch).states(ticks)[order]
         return into(axes_in_icrf(self.body, self.epoch), states)
 
+    def with_impulses(self, times: Array, states: Array) -> tuple[Array, Array]:
+        """A path with the states before and after each impulse added, if it is this one."""
+        instants = np.unique(self.burns[self.burns[:, 0] == self.burns[:, 1], 0])
+        instants = instants[instants <= times[-1]]
+        if not len(instants) or math.dist(states[-1], self.states_at(times[-1:])[0]) > 1e-3:
+            return times, states
+        after, before = (self.states_at(np.maximum(instants - lead, 0.0)) for lead in (0.0, 1e-9))
+        before[:, :3] = after[:, :3]
+        others = ~np.isin(times, instants)
+        times = np.concatenate([times[others], instants, instants])
+        order = np.argsort(times, kind="stable")
+        return times[order], np.vstack([states[others], before, after])[order]
+
     def table(self) -> Ephemeris:
         return Ephemeris.model_construct(burns=self.burns.tolist(), states=self.states.tolist())
 
