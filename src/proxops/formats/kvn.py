@@ -10,6 +10,7 @@ VERSION_LINE = re.compile(r"^[^\S\n]*+\ufeff?CCSDS_(\w{3})_VERS\b", re.IGNORECAS
 
 _KEY = re.compile(r"[A-Z][A-Z0-9_]*|USER_DEFINED_.*")
 _NUMBER_AND_UNIT = re.compile(r"[^\s\[]+(?:\s*\[[^\]]{0,20}\])?|\[")
+_TIME_WIDTH = 32  # characters of a row that may hold padding. Searching all of it is slow
 _CUT = "The file may be truncated: fetch it again."
 
 
@@ -45,7 +46,7 @@ class _Parser:
 
     def take(self, content: str, line: int) -> None:
         if self.in_table and content[0].isdigit():
-            self._take_row(unpadded(content), line)
+            self._take_row(unpadded(content[:_TIME_WIDTH]) + content[_TIME_WIDTH:], line)
             return
         key, equals, value = content.partition("=")
         key = key.strip().lstrip("\ufeff").upper()
