@@ -1,58 +1,118 @@
-"""Campaigns of the `reserve` law, against the same ones flown by the last release."""
+"""Processor time against the last release, with the two taking turns on one core."""
 
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
-RELEASE = "f6de28b"
+RELEASE = "0b8bae6"
 ROOT = Path(__file__).parents[1]
-ROUNDS = 3
-SEED = 1_000_003  # not one that the law was tuned on
-DOCKING = {
-    "start.position": "[-20, -250, 10] m",
-    "start.velocity": "[0, 0, 0] m/s",
-    "game.duration": "40 min",
-    "game.speed": "0.08 m/s",
-    "evader.max_acceleration": "0.1 mm/s2",
-    "navigation": None,
-    "campaign.position_sigma": "5 m",
-    "campaign.velocity_sigma": "1 mm/s",
-}
-IN_J2 = {"simulation.dynamics": "j2", "campaign.runs": 240}
-CAMPAIGNS = {"noisy": {}, "noisy, in J2": IN_J2, "A short docking, in J2": DOCKING | IN_J2}
+ROUNDS = 5
+EXAMPLES = sorted(path.stem for path in (ROOT / "src/proxops/scenario/examples").glob("*.toml"))
 
-# One run loads the kernels, or compiles them, before the clock starts.
-_FLY = """
-import json, sys, time
+J2 = {"simulation.dynamics": "j2"}
+SPREAD = {"campaign.position_sigma": "1 m"}
+SENSED = {"navigation.position_sigma": "5 cm", "navigation.velocity_sigma": "2 mm/s"}
+PASSIVE = {"evader.law": "coast", "evader.max_acceleration": None}
+CAMPAIGNS = {
+    "paper": ("paper", SPREAD),
+    "paper, in J2": ("paper", SPREAD | J2),
+    "paper, with sensors": ("paper", SENSED),
+    "paper, with sensors, in J2": ("paper", SENSED | J2),
+    "eccentric": ("eccentric", SPREAD),
+    "noisy": ("noisy", {}),
+    "noisy, in J2": ("noisy", J2),
+    "noisy, with a passive target": ("noisy", PASSIVE),
+    "docking": ("docking", SPREAD),
+    "docking, with sensors": ("docking", SENSED),
+    "station": ("station", {}),
+    "cubesat": ("cubesat", {}),
+    "cubesat, in J2": ("cubesat", J2),
+    "tumbling": ("tumbling", {}),
+}
+PLANS = ("docking", "station", "cubesat", "tumbling", "inspection", "stand-off")
+
+# It times each job that it is sent. A plan is made afresh, since its start is moved a little.
+_WORKER = """
+import itertools, json, sys, time
 import proxops
-scenario = proxops.load("noisy", json.loads(sys.argv[1]))
-proxops.run_campaign(scenario.with_overrides({"campaign.runs": 1}), workers=1)
-began = time.process_time()
-table = proxops.run_campaign(scenario, workers=1).table
-each = (time.process_time() - began) / len(table) / scenario.game.duration * scenario.control_period
-print(json.dumps([each, sum(table["success"].to_pylist()), len(table)]))
+nudges = itertools.count()
+for line in sys.stdin:
+    job, name, overrides = json.loads(line)
+    scenario = proxops.load(name, overrides | {"campaign.runs": 120})
+    if job == "plan":
+        start = scenario.start[:3] + 1e-9 * next(nudges)
+        scenario = scenario.with_overrides({"start.position": f"{start.tolist()} m"})
+    began = time.process_time()
+    getattr(proxops, job)(scenario, **{"workers": 1} if job == "run_campaign" else {})
+    print(time.process_time() - began, flush=True)
 """
 
 
-def _fly(source: Path, overrides: dict) -> tuple[float, int, int]:
-    """Processor seconds a run-step, arrivals and runs, with the package that is in `source`."""
-    command = [sys.executable, "-c", _FLY, json.dumps(overrides | {"simulation.seed": SEED})]
-    environment = os.environ | {"PYTHONPATH": str(source)}
-    return tuple(json.loads(subprocess.check_output(command, env=environment)))
-
-
-def measure() -> list[tuple[str, str]]:
-    rows = []
+@contextmanager
+def both_sources() -> Iterator[tuple[Path, Path]]:
+    """The release's, and today's."""
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(["git", "archive", RELEASE, "src"], cwd=ROOT)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        sources = Path(folder) / "src", ROOT / "src"
-        for name, overrides in CAMPAIGNS.items():
-            turns = [[_fly(source, overrides) for source in sources] for _ in range(ROUNDS)]
-            (then, arrived_then, runs), (now, arrived, _) = map(min, zip(*turns, strict=True))
-            speed = f"{now * 1e9:,.0f} ns a run-step, {then / now:.2f}× the speed of {RELEASE}"
-            rows.append((name, f"{speed}; {arrived} of {runs} arrive, against {arrived_then}"))
-    return rows
+        yield Path(folder) / "src", ROOT / "src"
+
+
+def _compared(then: float, now: float) -> str:
+    return f"{now:.3g} s, which is {now / then:.2f}× the {then:.3g} s of {RELEASE}"
+
+
+def _processor_time(source: Path, cache: Path, example: str) -> float:
+    """Of a whole command, with any process that it starts."""
+    environment = os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(cache)}
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    command = [sys.executable, "-m", "proxops", "run", example]
+    subprocess.run(command, env=environment, check=True, capture_output=True)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def first_runs(sources: tuple[Path, Path], caches: list[Path]) -> list[tuple[str, str]]:
+    pairs, order = list(zip(sources, caches, strict=True)), ["docking", *EXAMPLES]
+    times = [[_processor_time(*pair, name) for pair in pairs] for name in dict.fromkeys(order)]
+    return [
+        ("A first `run docking`", _compared(*times[0])),
+        ("A first run of every example in turn", _compared(*map(sum, zip(*times, strict=True)))),
+    ]
+
+
+def warm_jobs(sources: tuple[Path, Path], caches: list[Path]) -> Iterator[tuple[str, str]]:
+    workers = [
+        subprocess.Popen(
+            [sys.executable, "-c", _WORKER],
+            env=os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(cache)},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+        for source, cache in zip(sources, caches, strict=True)
+    ]
+
+    def timed(worker: subprocess.Popen, job: tuple) -> float:
+        print(json.dumps(job), file=worker.stdin, flush=True)
+        return float(worker.stdout.readline())
+
+    jobs = {f"Campaign: {label}": ("run_campaign", *case) for label, case in CAMPAIGNS.items()}
+    jobs |= {f"Plan: {name}": ("plan", name, {}) for name in PLANS}
+    jobs |= {f"One run: {name}": ("simulate", name, {}) for name in ("paper", "noisy", "cubesat")}
+    for label, job in jobs.items():
+        turns = [[timed(worker, job) for worker in workers] for _ in range(ROUNDS + 1)]
+        yield label, _compared(*map(min, zip(*turns[1:], strict=True)))
+    for worker in workers:
+        worker.communicate()
+
+
+def measure() -> Iterator[tuple[str, str]]:
+    with both_sources() as sources, tempfile.TemporaryDirectory() as folder:
+        caches = [Path(folder) / name for name in ("then", "now")]
+        yield from first_runs(sources, caches)
+        yield from warm_jobs(sources, caches)

@@ -79,9 +79,11 @@ INCLINED_J2 = {"simulation.dynamics": "j2", "orbit.eccentricity": 0.01}
 
 
 @pytest.mark.parametrize("law", ["game", "reserve", "planned"])
-@pytest.mark.parametrize("hardware", [WHOLE_STATE, WHOLE_STATE | ERRORS, LIDAR | INCLINED_J2])
+@pytest.mark.parametrize(
+    "hardware", [WHOLE_STATE | {"corridor": None}, WHOLE_STATE | ERRORS, LIDAR | INCLINED_J2]
+)
 def test_the_law_changes_neither_the_filter_nor_the_noise(law, hardware):
-    scenario = proxops.load("docking", hardware | {"corridor": None, "pursuer.law": law})
+    scenario = proxops.load("docking", hardware | {"pursuer.law": law})
     flown = proxops.simulate(scenario)
     commands = dict(zip(flown.time.tolist(), flown.pursuer_acceleration, strict=True))
     for other in ("coast", "planned"):
@@ -95,7 +97,9 @@ def test_the_law_changes_neither_the_filter_nor_the_noise(law, hardware):
 
 @pytest.mark.parametrize("world", [{}, INCLINED_J2 | {"evader.max_acceleration": "1e-6 m/s^2"}])
 def test_the_reduced_filter_is_the_full_one_with_the_same_tuning(world, monkeypatch):
-    scenario = proxops.load("docking", WHOLE_STATE | world | {"pursuer.law": "reserve"})
+    scenario = proxops.load(
+        "docking", WHOLE_STATE | world | {"pursuer.law": "reserve", "corridor": None}
+    )
     tuning = configuration.filter_tuning(scenario, scenario.evader.bound)
     assert tuning.reduced
     reduced = proxops.simulate(scenario)
@@ -106,7 +110,7 @@ def test_the_reduced_filter_is_the_full_one_with_the_same_tuning(world, monkeypa
     np.testing.assert_allclose(full.estimate_sigma, reduced.estimate_sigma, rtol=1e-6)
 
 
-def test_thrust_errors_are_learnt_unless_the_evader_hides_them():
+def test_thrust_errors_are_learnt_where_there_are_rules_unless_the_evader_hides_them():
     def learns(overrides):
         scenario = proxops.load("docking", WHOLE_STATE | overrides)
         chosen = configuration.filter_tuning(scenario, scenario.evader.bound)
@@ -114,6 +118,7 @@ def test_thrust_errors_are_learnt_unless_the_evader_hides_them():
         assert configuration.filter_tuning(replayed, scenario.evader.bound) == chosen
         return any(chosen.thrust_errors)
 
+    assert learns({})
     assert learns(ERRORS)
-    assert not learns({})
+    assert not learns(ERRORS | {"corridor": None})
     assert not learns(ERRORS | {"evader.max_acceleration": "1 mm/s^2"})

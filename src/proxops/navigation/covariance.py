@@ -54,7 +54,7 @@ def _triple(column: Record, first: int, run: int) -> Vector:
 
 
 @formula
-def put_triple(column: Record, first: int, run: int, value: Vector) -> None:
+def _put_triple(column: Record, first: int, run: int, value: Vector) -> None:
     column[first, run], column[first + 1, run], column[first + 2, run] = value
 
 
@@ -86,8 +86,8 @@ def _carry_row(p: Record, row: int, step: Step, runs: np.uint64) -> None:
         slip = thrust * line[SCALE, run] + cross(_triple(line, POINTING, run), thrust)
         state = State(_triple(line, POSITION, run), _triple(line, VELOCITY, run))
         position, velocity = after(step, state, slip - _triple(line, EVADER_THRUST, run))
-        put_triple(line, POSITION, run, position)
-        put_triple(line, VELOCITY, run, velocity)
+        _put_triple(line, POSITION, run, position)
+        _put_triple(line, VELOCITY, run, velocity)
 
 
 @stage

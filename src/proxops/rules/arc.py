@@ -100,10 +100,9 @@ class Margin(NamedTuple):
 
 
 @inlined
-def _arc_in(arcs: Record, propagator: Record, run: int) -> Arc:
+def _arc_in(arcs: Record, propagator: Record, span: tuple[float, float, float], run: int) -> Arc:
     start, end = state_in(arcs.before, run), state_in(arcs.after, run)
-    thrust = load_row(propagator.thrust, PURSUER, run)
-    return Arc(start, end, arcs.ended - arcs.began, arcs.turn, arcs.ended, thrust)
+    return Arc(start, end, span[0], span[1], span[2], load_row(propagator.thrust, PURSUER, run))
 
 
 @inlined
@@ -122,14 +121,18 @@ def margin(
         return margin_and_floor(terms, arc)
 
     def of_block(terms: Terms, arcs: Arcs, propagator: Propagator) -> bool:
-        near = int(arcs.turn == 0.0)  # the start is always counted
-        for run in range(arcs.after.runs):
-            near += may_apply(terms, _arc_in(arcs, propagator, run))
-        for run in range(arcs.after.runs if near else 0):
+        # Unsigned, since the test for a negative index would stop the loops from vectorising.
+        runs, near = np.uint64(arcs.after.runs), 0
+        span = arcs.ended - arcs.began, arcs.turn, arcs.ended
+        for run in range(runs):
+            near += may_apply(terms, _arc_in(arcs, propagator, span, run))
+        if not near and arcs.turn > 0.0:  # the start is always counted
+            return False
+        for run in range(runs):
             arcs.margin[run], arcs.floor[run] = margin_and_floor(
-                terms, _arc_in(arcs, propagator, run)
+                terms, _arc_in(arcs, propagator, span, run)
             )
-        return near > 0
+        return True
 
     for each in (of_arc, of_block):  # which are numbered, and cached, by name
         each.__module__ = margin_and_floor.__module__

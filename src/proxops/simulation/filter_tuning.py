@@ -27,14 +27,16 @@ def _assumed_bound(scenario: Scenario, evader: float) -> float:
 
 
 def _is_reduced(scenario: Scenario) -> bool:
-    """Whether nine states will do: with plain sensors, where no thrust error could be learnt."""
-    navigation, campaign = scenario.navigation, scenario.campaign or Campaign()
+    """Whether nine states will do: with plain sensors, unless thrust errors are worth learning.
+
+    They are where the path has rules to keep, and the evader's own thrust does not hide them.
+    """
+    navigation = scenario.navigation
     plain = navigation and navigation.measures_whole_state and len(scenario.sensor_tables) == 1
     if not plain or scenario.thrusters or scenario.forces:
         return False
-    errors = math.hypot(campaign.thrust_scale_sigma, campaign.pointing_sigma)
-    evader = min(evader_bound(scenario), scenario.pursuer.bound)
-    return not errors or evader >= _HIDING * errors * scenario.pursuer.bound
+    errors = math.hypot(*_thrust_sigmas(scenario)) * scenario.pursuer.bound
+    return not (scenario.rules or scenario.ellipse) or evader_bound(scenario) >= _HIDING * errors
 
 
 def _thrust_sigmas(scenario: Scenario) -> tuple[float, float]:
@@ -48,7 +50,7 @@ def _thrust_sigmas(scenario: Scenario) -> tuple[float, float]:
 
 
 def without_campaign(scenario: Scenario) -> dict[str, Any]:
-    """Overrides that remove [campaign], and keep what the filter took from it."""
+    """Overrides that remove [campaign], and keep the filter as it is, with or without the rules."""
     if scenario.navigation is None or _is_reduced(scenario):
         return {"campaign": None}
     scale, pointing = _thrust_sigmas(scenario)

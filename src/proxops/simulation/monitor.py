@@ -113,7 +113,7 @@ def judge_step(block: Block, memory: Memory) -> None:
 @stage
 def _keep(ring: Array3D, row: int, block: Block) -> None:
     now, before, truth = ring[row % _RING], ring[(row - 1) % _RING], block.truth
-    thrust, runs = block.propagator.thrust, truth.runs
+    thrust, runs = block.propagator.thrust, np.uint64(truth.runs)
     for axis in range(3):
         for run in range(runs):
             now[RELATIVE + axis, run] = truth.position[axis, run]
@@ -121,6 +121,6 @@ def _keep(ring: Array3D, row: int, block: Block) -> None:
         for run in range(runs):
             before[NET + axis, run] = thrust[PURSUER, axis, run] - thrust[EVADER, axis, run]
             before[OWN + axis, run] = thrust[EVADER, axis, run]
-        for run in range(runs if truth.located else 0):
+        for run in range(runs * np.uint64(truth.located)):
             now[INERTIAL + axis, run] = truth.evader_position[axis, run]
             now[INERTIAL + 3 + axis, run] = truth.evader_velocity[axis, run]

@@ -44,7 +44,7 @@ def set_up_sensing(sensing: Record, tuning: FilterTuning, runs: Runs) -> None:
 def _draw(sensing: Sensing, runs: int, count: int) -> None:
     for pair in range((count + 1) // 2):
         first, second, draws = sensing.normal[2 * pair], sensing.normal[2 * pair + 1], sensing.draws
-        for run in range(runs):
+        for run in range(np.uint64(runs)):
             one, other = normal_pair(sensing.key[run], draws)
             first[run], second[run] = (
                 one * sensing.noise_scale[run],

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from proxops.compiled import inlined, stage
+from proxops.compiled import Record, formula, inlined, stage
 from proxops.dynamics.algebra import (
     Rows,
     Vector,
@@ -23,7 +23,7 @@ from proxops.dynamics.algebra import (
     store,
 )
 from proxops.dynamics.states import NavigationState
-from proxops.navigation.covariance import EVADER_THRUST, POSITION, VELOCITY, Covariance, put_triple
+from proxops.navigation.covariance import EVADER_THRUST, POSITION, VELOCITY, Covariance
 from proxops.navigation.sensors.sensor import Sensor, SensorErrors, SensorRecord
 
 
@@ -41,7 +41,7 @@ def _sight_axes(position: Vector) -> Rows:
 @stage
 def _simulate(sensor: SensorRecord, truth: NavigationState, errors: SensorErrors) -> None:
     fixed, share, bearing = sensor.parameters[0], sensor.parameters[1], sensor.parameters[2]
-    for run in range(truth.runs):
+    for run in range(np.uint64(truth.runs)):
         position, noise = load(truth.position, run), load(errors.noise, run)
         line = combined(_sight_axes(position), Vector(1.0, bearing * noise.y, bearing * noise.z))
         line, distance = line + cross(load(errors.bias, run), line), norm(position)
@@ -60,28 +60,32 @@ def _linearise(sensor: SensorRecord, predicted: NavigationState, covariance: Cov
     fixed, share, bearing = sensor.parameters[0], sensor.parameters[1], sensor.parameters[2]
     stretch = 1.0 + bearing**2  # noise in bearing draws a point inward, on average
     m, offset_variance = covariance.matrix, sensor.parameters[3] ** 2
-    for axis in range(3):
-        jacobian = sensor.jacobian[axis]
-        for run in range(np.uint64(predicted.runs)):
-            position = load(predicted.position, run)
-            sight, first, second = _sight_axes(position)
-            rows = load_row(m, 0, run), load_row(m, 1, run), load_row(m, 2, run)
-            doubt = rows[0].x + rows[1].y + rows[2].z
-            square = dot(position, position) + doubt
-            # The share of the noise that may lie on another axis. Within its own error of the
-            # centre the line could lie any way, so the filter is then cautious.
-            sideways = 0.5 * (doubt - dot(sight, components(rows, sight))) / square
-            astray = max(sideways, (doubt / square) ** 2)
-            along = (fixed + share * math.sqrt(square)) ** 2
-            across = (square + along) * bearing**2
-            stray = astray * (along + across + offset_variance)
-            sensor.variance[axis, run] = stray + (along if axis == 0 else across)
-            line = sight if axis == 0 else first if axis == 1 else second
-            point = load(sensor.reading, run) * (sensor.reading[3, run] * stretch)
-            sensor.innovation[axis, run] = dot(line, point - position)
-            store(jacobian, run, line)
-            put_triple(jacobian, EVADER_THRUST, run, cross(position, line))
-            jacobian[EVADER_THRUST + 3, run] = axis == 0
+    for run in range(np.uint64(predicted.runs)):
+        position = load(predicted.position, run)
+        sight, _, _ = axes = _sight_axes(position)
+        rows = load_row(m, 0, run), load_row(m, 1, run), load_row(m, 2, run)
+        doubt = rows[0].x + rows[1].y + rows[2].z
+        square = dot(position, position) + doubt
+        # The share of the noise that may lie on another axis. Within its own error of the centre
+        # the line could lie any way, so the filter is then cautious.
+        sideways = 0.5 * (doubt - dot(sight, components(rows, sight))) / square
+        astray = max(sideways, (doubt / square) ** 2)
+        along = (fixed + share * math.sqrt(square)) ** 2
+        across = (square + along) * bearing**2
+        stray = astray * (along + across + offset_variance)
+        store(sensor.variance, run, Vector(stray + along, stray + across, stray + across))
+        point = load(sensor.reading, run) * (sensor.reading[3, run] * stretch)
+        store(sensor.innovation, run, components(axes, point - position))
+        _put_jacobian(sensor, run, axes, position)
+
+
+@formula
+def _put_jacobian(sensor: Record, run: int, axes: Rows, position: Vector) -> None:
+    for reading, line in enumerate(axes):
+        for entry, slope in enumerate(line):
+            sensor.jacobian[reading, POSITION + entry, run] = slope
+        for entry, slope in enumerate((*cross(position, line), float(reading == 0))):
+            sensor.jacobian[reading, EVADER_THRUST + entry, run] = slope
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def count_step(screen: Record, truth: Record, propagator: Record) -> None:
             rule[PRECISION],
         )
         if screened and call_margins(int(rule[OF_BLOCK]), terms_of(rule), arcs, propagator):
-            for run in range(runs):
+            for run in range(np.uint64(runs)):
                 margin, before, then = arcs.margin[run], least[run], when[run]
                 lower = margin < before
                 after = margin if lower else before
