@@ -93,23 +93,29 @@ def propagate(propagator: Record, states: Record, time: float, period: float) ->
         _block_in_gravity(propagator, states, time, period)
 
 
-@stage
-def linear_step(propagator: Propagator, end_time: float, length: float) -> Step:
+@inlined
+def linear_step(propagator: Record, end_time: float, length: float) -> Step:
     """`step_over`, kept for the next caller. On a circle, every step of one length is the same."""
-    orbit, kept = orbit_of(propagator.model.orbit), propagator.step
-    key = end_time if orbit.eccentricity else 0.0
+    key = end_time if propagator.model.orbit[1] else 0.0
     if propagator.stepped[0] != key or propagator.stepped[1] != length:
         propagator.stepped[0], propagator.stepped[1] = key, length
-        phi, position, velocity = step_over(orbit, end_time, length)
-        for at, block in enumerate((phi.rr, phi.rv, phi.vr, phi.vv, position, velocity)):
-            kept[at, 0], kept[at, 1], kept[at, 2], kept[at, 3], kept[at, 4] = block
-    phi = Blocks(_block(kept, 0), _block(kept, 1), _block(kept, 2), _block(kept, 3))
-    return Step(phi, _block(kept, 4), _block(kept, 5))
+        _keep_step(propagator, step_over(orbit_of(propagator.model.orbit), end_time, length))
+    return _kept_step(propagator)
 
 
 @formula
-def _block(m: Record, at: int) -> Matrix:
-    return Matrix(m[at, 0], m[at, 1], m[at, 2], m[at, 3], m[at, 4])
+def _keep_step(propagator: Record, step: Step) -> None:
+    for block, matrix in enumerate((*step.transition, *step[1:])):
+        for entry, value in enumerate(matrix):
+            propagator.step[block, entry] = value
+
+
+@formula
+def _kept_step(propagator: Record) -> Step:
+    *phi, position, velocity = (
+        Matrix(*(propagator.step[b, e] for e in range(5))) for b in range(6)
+    )
+    return Step(Blocks(*phi), position, velocity)
 
 
 @stage
@@ -117,19 +123,19 @@ def _block_linearly(
     propagator: Propagator, states: NavigationState, time: float, period: float
 ) -> None:
     model = propagator.model
-    pieces = math.ceil(period * model.fastest_turn / ARC_ANGLE) if model.forces else 1
+    forced, offset = model.forces > 0, propagator.evader_offset
+    pieces = math.ceil(period * model.fastest_turn / ARC_ANGLE) if forced else 1
     for piece in range(pieces):
         length = period / pieces
-        step = linear_step(propagator, time + (piece + 1) * length, length)
-        if model.forces:
+        if forced:
             _hold_forces(propagator, states, time + (piece + 0.5) * length)
+        step = linear_step(propagator, time + (piece + 1) * length, length)
         for run in range(states.runs):
-            net = thrusts_of(propagator, run).net + load(propagator.net_force, run)
+            net = thrusts_of(propagator, run).net
+            net = net + load(propagator.net_force, run) if forced else net
             put_state(states, run, after(step, state_in(states, run), net))
         own = thrusts_of(propagator, 0).own + load(propagator.own_force, 0)
-        write_state(
-            propagator.evader_offset, 0, after(step, state_of(propagator.evader_offset), own)
-        )
+        write_state(offset, 0, after(step, state_of(offset), own))
 
 
 @stage

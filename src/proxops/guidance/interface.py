@@ -37,7 +37,7 @@ ACTUATION = record_type(
     command=LANE_VECTORS,
     b=LANE_VALUES,  # for the history; NaN from a law that has no b
     # What the thrusters make of it in this period, so far as the player knows
-    delivered=LANE_VECTORS,
+    delivered=LANE_VECTORS,  # left empty by ideal thrusters, which deliver the command
     effort=LANE_VALUES,  # the Δv spent each second
     saturated=LANE_VALUES,
     pulses=LANE_VALUES,  # begun

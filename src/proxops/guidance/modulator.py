@@ -53,7 +53,6 @@ def limit(actuation: Actuation, runs: int) -> None:
     for run in range(runs):
         command, size, saturated = clipped(load(actuation.command, run), actuation.bound[run])
         store(actuation.command, run, command)
-        store(actuation.delivered, run, command)
         actuation.effort[run], actuation.saturated[run] = size, saturated
 
 

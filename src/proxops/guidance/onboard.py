@@ -97,12 +97,11 @@ def set_up_computer(
 @stage
 def navigate(computer: Computer, given: NavigationState) -> None:
     """The first part of `step`, for a caller who wants the estimate before the command."""
-    navigator = computer.navigator
+    navigator, actuation = computer.navigator, computer.actuation
     if given.time != navigator.time:
         navigator.estimate.runs = given.runs
-        for run in range(given.runs):
-            store(navigator.covariance.thrust, run, load(computer.actuation.delivered, run))
-        call_navigator(computer.navigation, navigator, given)
+        held = actuation.delivered if computer.has_thrusters else actuation.command
+        call_navigator(computer.navigation, navigator, given, held)
 
 
 @stage

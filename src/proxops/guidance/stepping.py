@@ -39,7 +39,8 @@ class SteppedLaw:
 
     @property
     def _delivered(self) -> Array:
-        return self._computer.computer["actuation"]["delivered"][:, 0]
+        computer = self._computer.computer
+        return computer["actuation"]["delivered" if computer["has_thrusters"] else "command"][:, 0]
 
     @property
     def warnings(self) -> list[str]:

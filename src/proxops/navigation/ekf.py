@@ -16,18 +16,18 @@ from proxops.navigation.covariance import (
     scalar_update,
     time_update,
 )
-from proxops.navigation.navigator import Navigator, conclude, predict
+from proxops.navigation.navigator import Navigator, Thrust, conclude, predict
 from proxops.navigation.sensors.sensor import call_linearise
 
 
 @stage
-def ekf(navigator: Navigator, given: NavigationState) -> None:
+def ekf(navigator: Navigator, given: NavigationState, thrust: Thrust) -> None:
     p, estimate, period = navigator.covariance, navigator.estimate, given.time - navigator.time
     if period < 0.0:
         copy_states(given, estimate)
         begin(p, estimate)
     else:
-        predict(navigator, given.time)
+        predict(navigator, given.time, thrust)
         time_update(p, estimate, linear_step(navigator.propagator, given.time, period), period)
         if measurement_update(navigator, 0.0):
             _apply(p, estimate.position, 0, VELOCITY, estimate.runs)

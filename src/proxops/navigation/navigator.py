@@ -5,8 +5,17 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from proxops.compiled import LANES, Record, inlined, interface, record_type, stage
-from proxops.dynamics.algebra import load, store_row
+from proxops.compiled import (
+    LANE_VECTORS,
+    LANES,
+    Array,
+    Record,
+    inlined,
+    interface,
+    record_type,
+    stage,
+)
+from proxops.dynamics.algebra import load, store, store_row
 from proxops.dynamics.force_model import ForceModel, gravity_in, is_linear
 from proxops.dynamics.gravity import coast_step, inertial_offset
 from proxops.dynamics.propagator import ARC_ANGLE, PROPAGATOR, Propagator, propagate
@@ -70,12 +79,15 @@ NAVIGATOR = record_type(
     reduced=(np.float64, (6, 5, LANES)),  # the reduced filter's own form of the matrix
 )
 Navigator = Annotated[Record, NAVIGATOR]
+Thrust = Annotated[Array, np.dtype(LANE_VECTORS)]
 ALL_SENSOR_ERRORS = record_type(of=(SENSOR_ERRORS, (MAX_SENSORS,)))
 
 
 @interface
-def call_navigator(number: int, navigator: Navigator, given: NavigationState) -> None:
-    """Bring `navigator.estimate` to the time of `given`, under the thrust in its covariance.
+def call_navigator(
+    number: int, navigator: Navigator, given: NavigationState, thrust: Thrust
+) -> None:
+    """Bring `navigator.estimate` to the time of `given`, under the `thrust` held since the last.
 
     A filter takes the first state that it is given as its start. After that it reads only the time
     and any evader's orbit from `given`, and the rest from the sensors that are due.
@@ -131,12 +143,12 @@ def take_readings(navigator: Record, truth: Record, errors: Record) -> None:
 
 
 @stage
-def predict(navigator: Navigator, time: float) -> None:
+def predict(navigator: Navigator, time: float, held: Thrust) -> None:
     """Carry the estimate to `time`, under the thrusts that it believes in."""
     estimate, propagator = navigator.estimate, navigator.propagator
     for run in range(estimate.runs):
-        thrust = as_delivered(estimate, run, load(navigator.covariance.thrust, run))
-        store_row(propagator.thrust, PURSUER, run, thrust)
+        store(navigator.covariance.thrust, run, load(held, run))
+        store_row(propagator.thrust, PURSUER, run, as_delivered(estimate, run, load(held, run)))
         store_row(propagator.thrust, EVADER, run, load(estimate.evader_acceleration, run))
     propagate(propagator, estimate, navigator.time, time - navigator.time)
 

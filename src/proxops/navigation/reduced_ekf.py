@@ -27,7 +27,7 @@ from proxops.dynamics.linear import Step
 from proxops.dynamics.propagator import linear_step
 from proxops.dynamics.states import NavigationState, copy_states, put_state, state_in
 from proxops.navigation.covariance import POINTING
-from proxops.navigation.navigator import Navigator, conclude, predict
+from proxops.navigation.navigator import Navigator, Thrust, conclude, predict
 
 _DIAGONAL = (0, 3, 4)  # among a Matrix's entries
 _OWN_BLOCKS = (0, 3, 5)  # rr, vv and aa
@@ -43,12 +43,12 @@ class _Covariance(NamedTuple):
 
 
 @stage
-def reduced_ekf(navigator: Navigator, given: NavigationState) -> None:
+def reduced_ekf(navigator: Navigator, given: NavigationState, thrust: Thrust) -> None:
     estimate, period = navigator.estimate, given.time - navigator.time
     if period < 0.0:
         copy_states(given, estimate)
     else:
-        predict(navigator, given.time)
+        predict(navigator, given.time, thrust)
         _update(navigator, linear_step(navigator.propagator, given.time, period), period)
     conclude(navigator, given)
     for state in range(POINTING):

@@ -23,7 +23,7 @@ from proxops.compiled import (
 from proxops.compiled.packs import where
 from proxops.dynamics.algebra import State, Vector, dot, load_row
 from proxops.dynamics.propagator import Propagator
-from proxops.dynamics.states import NAVIGATION_STATE, PURSUER, state_in
+from proxops.dynamics.states import NAVIGATION_STATE, PURSUER, NavigationState, state_in
 
 TINY = 1e-100  # added to a length before dividing by it
 
@@ -70,7 +70,7 @@ def least_along(direction: Vector, hull: Hull) -> float:
     return lesser(early, lesser(dot(direction, c), dot(direction, d)))
 
 
-# One step of a block of runs. It lies in one record so that the compiler can see nothing overlaps.
+# One step of a block of runs, up to the present.
 ARCS = record_type(
     began=np.float64,
     ended=np.float64,
@@ -78,7 +78,6 @@ ARCS = record_type(
     margin=LANE_VALUES,
     floor=LANE_VALUES,
     before=NAVIGATION_STATE,
-    after=NAVIGATION_STATE,
 )
 Arcs = Annotated[Record, ARCS]
 
@@ -88,7 +87,9 @@ def call_margin(number: int, terms: Terms, arc: Arc) -> tuple[float, float]: ...
 
 
 @interface
-def call_margins(number: int, terms: Terms, arcs: Arcs, propagator: Propagator) -> bool:
+def call_margins(
+    number: int, terms: Terms, arcs: Arcs, now: NavigationState, propagator: Propagator
+) -> bool:
     """Fill in each run's `margin` and `floor`, or return False if the rule is far from them all."""
 
 
@@ -100,8 +101,10 @@ class Margin(NamedTuple):
 
 
 @inlined
-def _arc_in(arcs: Record, propagator: Record, span: tuple[float, float, float], run: int) -> Arc:
-    start, end = state_in(arcs.before, run), state_in(arcs.after, run)
+def _arc_in(
+    arcs: Record, now: Record, propagator: Record, span: tuple[float, float, float], run: int
+) -> Arc:
+    start, end = state_in(arcs.before, run), state_in(now, run)
     return Arc(start, end, span[0], span[1], span[2], load_row(propagator.thrust, PURSUER, run))
 
 
@@ -120,17 +123,17 @@ def margin(
     def of_arc(terms: Terms, arc: Arc) -> tuple[float, float]:
         return margin_and_floor(terms, arc)
 
-    def of_block(terms: Terms, arcs: Arcs, propagator: Propagator) -> bool:
+    def of_block(terms: Terms, arcs: Arcs, now: NavigationState, propagator: Propagator) -> bool:
         # Unsigned, since the test for a negative index would stop the loops from vectorising.
-        runs, near = np.uint64(arcs.after.runs), 0
+        runs, near = np.uint64(now.runs), 0
         span = arcs.ended - arcs.began, arcs.turn, arcs.ended
         for run in range(runs):
-            near += may_apply(terms, _arc_in(arcs, propagator, span, run))
+            near += may_apply(terms, _arc_in(arcs, now, propagator, span, run))
         if not near and arcs.turn > 0.0:  # the start is always counted
             return False
         for run in range(runs):
             arcs.margin[run], arcs.floor[run] = margin_and_floor(
-                terms, _arc_in(arcs, propagator, span, run)
+                terms, _arc_in(arcs, now, propagator, span, run)
             )
         return True
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from proxops.compiled import LANE_VALUES, LANES, Array, Array2D, Record, inlined, record_type, stage
-from proxops.dynamics.algebra import dot, load, load_row, norm, store
+from proxops.dynamics.algebra import components, load, load_row, norm, store
 from proxops.dynamics.states import EVADER, NavigationState
 from proxops.guidance.interface import Actuation, LawConfig
 from proxops.scenario.scenario import Scenario
@@ -73,24 +73,22 @@ def _distort(engine: Record, scale: Array, pointing: Array) -> None:
 @stage
 def fire(actuation: Actuation, engine: Engine, clock: NavigationState, thrust: Array2D) -> None:
     """Deliver what `actuation` asks for the `clock`'s period, and write the true `thrust`."""
-    runs, period, sizes = clock.runs, clock.period, actuation.effort
+    runs, period, sizes, given = clock.runs, clock.period, actuation.effort, actuation.command
     if engine.fallible:
         _cut_short(actuation, engine, clock)
-        sizes = engine.magnitude
+        sizes, given = engine.magnitude, actuation.delivered
     for run in range(runs):
         size = sizes[run] * engine.scale[run]
         engine.cost[run] += 0.5 * size * size * period
         engine.delta_v[run] += actuation.effort[run] * engine.scale[run] * period
         engine.peak[run] = max(engine.peak[run], size)
         engine.saturated_time[run] += actuation.saturated[run] * period
-    for axis in range(3):
-        if engine.imperfect:
-            for run in range(runs):
-                row = load_row(engine.distortion, axis, run)
-                thrust[axis, run] = dot(row, load(actuation.delivered, run))
-        else:
-            for run in range(runs):
-                thrust[axis, run] = actuation.delivered[axis, run]
+    for run in range(runs):
+        store(thrust, run, load(given, run))
+    for run in range(runs if engine.imperfect else 0):
+        rows = engine.distortion
+        turned = load_row(rows, 0, run), load_row(rows, 1, run), load_row(rows, 2, run)
+        store(thrust, run, components(turned, load(given, run)))
 
 
 @stage

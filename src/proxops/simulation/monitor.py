@@ -20,7 +20,7 @@ from proxops.compiled import (
     record_type,
     stage,
 )
-from proxops.dynamics.states import EVADER, PURSUER, copy_evader, copy_states, place_states
+from proxops.dynamics.states import EVADER, PURSUER, copy_evader, copy_states
 from proxops.rules.monitor.path import INERTIAL, NET, OWN, RELATIVE, column_count
 from proxops.rules.monitor.screen import SCREEN, count_step
 from proxops.rules.monitor.turning import judge_turning
@@ -60,7 +60,6 @@ class Judge:
 
         screen["count"], screen["rules"][: len(rules)], screen["least"] = len(rules), rules, np.inf
         screen["rules"][list(self._turning), OPENS] = np.inf  # so that the steps pass it by
-        place_states(screen["arcs"]["after"], runs.start)
         screen["arcs"]["before"] = block["truth"]
         judge["row"], judge["ring_columns"] = -1, shape[1]
         judge["ring_until"] = rules[self._deferred, CLOSES].max(initial=-1.0)
@@ -98,14 +97,13 @@ def judge_step(block: Block, memory: Memory) -> None:
     """Count the step that has just brought `block` to its present time."""
     judge, truth = record_in(memory, _JUDGE), block.truth
     arcs = judge.screen.arcs
-    copy_states(arcs.after, arcs.before)
-    copy_states(truth, arcs.after)
     arcs.began, arcs.ended = arcs.ended, truth.time
     count_step(judge.screen, truth, block.propagator)
     judge.row += 1
     if arcs.began <= judge.ring_until:
         shape = _RING, judge.ring_columns, truth.runs
         _keep(array_in(memory, _RING_STARTS, FLOAT, shape), judge.row, block)
+    copy_states(truth, arcs.before)
     if truth.located:
         copy_evader(truth, arcs.before)
 

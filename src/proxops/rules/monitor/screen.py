@@ -38,7 +38,7 @@ def count_step(screen: Record, truth: Record, propagator: Record) -> None:
             arcs.ended,
             rule[PRECISION],
         )
-        if screened and call_margins(int(rule[OF_BLOCK]), terms_of(rule), arcs, propagator):
+        if screened and call_margins(int(rule[OF_BLOCK]), terms_of(rule), arcs, truth, propagator):
             for run in range(np.uint64(runs)):
                 margin, before, then = arcs.margin[run], least[run], when[run]
                 lower = margin < before
