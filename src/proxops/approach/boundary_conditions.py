@@ -1,4 +1,4 @@
-"""The states that a plan must pass through: its waypoints and its goal."""
+"""Boundary conditions: the states that a plan must pass through, at its waypoints and its goal."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""Sequential convex programming: solve within the constraints of a path, move there, and repeat."""
+"""Successive convexification: convexify about a path, solve, move there, and repeat."""
 
 import dataclasses
 import math
@@ -41,7 +41,7 @@ class Descent(NamedTuple):
     steps: int
     gain: float  # stop once a step saves under this share of the cost
     back_offs: Mapping[str, float] = {}  # by rule, where the judge found the constraint too lax
-    exact: bool = False  # go on until the path obeys the true dynamics and meets its conditions
+    exact: bool = False  # go on until the path obeys the true dynamics and meets its end points
     cutoff: float = math.inf  # give up on a path that will not get its cost under this
 
 
@@ -72,7 +72,7 @@ class _Walk:
     def __init__(self, path: Path, descent: Descent, solving: Solving) -> None:
         self.path, self.route, self._descent, self._solving = path, descent.route, descent, solving
         self._about, self._turn, self._watched = path, _FIRST_TURN, dict[str, np.ndarray]()
-        self.complete = False  # it breaks no constraint that the constraints left out
+        self.complete = False  # it breaks no row that the constraints left out
         self.convex = False  # so another step would find the same
         self.exact = False  # it obeys the true dynamics, and its choices are unit vectors
 

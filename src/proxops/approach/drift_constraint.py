@@ -141,7 +141,7 @@ class DriftsClear(Constraint):
         return np.stack([first, 0.5 * (first + last), last], axis=2)
 
     def _tracking_back_offs(self, errors: Errors) -> Array:
-        """Drift multiplies errors, so each patch is padded by what they would become there."""
+        """Drift multiplies errors, so each patch is backed off by what they would become there."""
         task, sheet, cells = self.problem.task, self.sheet, self.sheet.cells
         slopes = (self.normals[:, :, None] @ sheet.reach[:, :-1])[:, :, 0] @ sheet.back[cells]
         back_offs = errors.along(slopes, cells)
@@ -158,7 +158,7 @@ class DriftsClear(Constraint):
     def impose(self, program: Program, unknowns: Unknowns) -> Affine:
         sheet = self.sheet
         slack = program.slack(len(sheet.cells), self.problem.length, unknowns.price)
-        waived = None  # the share of each cell's back_offs
+        waived = None  # the share of each cell's back-off
         if self.problem.task.best_effort:
             price = _WAIVER_PRICE * unknowns.price * self.zone.terms.size / self.problem.length
             waived = program.slack(len(sheet.cells), 1.0, price)
@@ -210,7 +210,7 @@ def _lowest(clearance: Array, below: float) -> np.ndarray:
 
 
 def separated(path: Path, zone: KeepOut, mode: Sides, nodes: list[int]) -> bool:
-    """Whether the linear drifts from these nodes are in the mode, or nearly so."""
+    """Whether the linear drifts from these nodes miss the zone by this `mode`, or nearly so."""
     sheet = _sheet_of(path.problem, zone)
     nodes = [node for node in nodes if node < len(sheet.cells)]
     constants = sheet.back[nodes] @ path.states[nodes, :, None]

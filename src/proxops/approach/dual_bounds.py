@@ -1,7 +1,7 @@
 """Bounds that no plan can beat, whatever its mesh and whichever way it goes.
 
-They come from duality. For any multipliers y on the conditions, the primer vector is
-g(t) = Σ (Φ(tⱼ, t) B)ᵀ yⱼ over the conditions still to come, and every thrust u that meets them has
+They come from duality. For any multipliers y on the boundary conditions, the primer vector is
+g(t) = Σ (Φ(tⱼ, t) B)ᵀ yⱼ over those still to come, and every thrust u that meets them has
 ∫ g·u dt ≥ `work`. So Δv ≥ work − U ∫ max(‖g‖ − 1, 0) dt, and U ≥ work / ∫ ‖g‖ dt. The solver only
 suggests y: the bounds are worked out again here, at many more times than the mesh has. With a
 thruster on each axis, the same holds for each component of g, and the integrals add.
@@ -33,7 +33,7 @@ class _Certificate(NamedTuple):
 
 
 def least_delta_v(path: Path) -> float:
-    """The Δv that the conditions alone need. True gravity is made linear about `path`."""
+    """The Δv that the boundary conditions alone need, with gravity linearised about `path`."""
     thrust = path.problem.task.thrust
     if (found := _certificate(path, None, fuel=True)) is None or not found.primer.max() > 0.0:
         return 0.0

@@ -1,4 +1,4 @@
-"""Why there is no plan, whether that is proven, and what would be enough."""
+"""Infeasibility proofs: why there is no plan, and what would be enough."""
 
 import dataclasses
 import itertools

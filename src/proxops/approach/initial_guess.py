@@ -23,7 +23,7 @@ def direct_line(problem: Problem) -> Path:
 
 
 def unruled(problem: Problem, solving: Solving) -> list[Path]:
-    """The best paths that meet the conditions and ignore the other rules, cheapest first."""
+    """The best paths that meet the boundary conditions and ignore the rules, cheapest first."""
     start = direct_line(problem)
     seeds = [start.choices]
     if any(condition.choices for condition in problem.conditions):

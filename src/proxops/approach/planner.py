@@ -104,7 +104,7 @@ def _attempts(task: Task, solving: Solving) -> Iterator[Judged | None]:
 
 
 def _finished(candidate: Candidate, fine: dict[float, Problem], solving: Solving) -> Judged | None:
-    """Carry a route to the fine mesh, and back_off each rule until the judge passes it."""
+    """Carry a route to the fine mesh, and back off from each rule until the judge passes it."""
     problem = fine[candidate.path.problem.sense]
     rules, back_offs, best = constraining(problem.task.rules), dict[str, float](), None
     candidate = on_finer_mesh(candidate, problem, solving)
@@ -120,7 +120,7 @@ def _finished(candidate: Candidate, fine: dict[float, Problem], solving: Solving
         if path is None or not is_flyable(path):
             break
         best = judged(path)
-        # More padding cannot help a path that already falls short of its back_offs.
+        # Backing off further cannot help a path that already falls short.
         if best.passed or path.shortfall * problem.length > -0.5 * best.margins.min():
             break
         for rule, margin in zip(problem.task.rules, best.margins.tolist(), strict=True):
@@ -134,7 +134,7 @@ def _fewest_impulses(path: Path, descent: Descent, solving: Solving) -> Path:
     """The solver blends all the plans of equal cost, so try the largest impulses alone."""
     problem, sizes = path.problem, np.linalg.norm(path.impulses, axis=1)
     for share in (1e-2,) if descent.rules else (0.3, 0.1, 1e-2, 1e-3):
-        # Of impulses side by side, only the largest is kept. Those at the conditions always are.
+        # Of impulses side by side, only the largest is kept. Those at waypoints and ends always are.
         beside = np.maximum(np.r_[0.0, 0.0, sizes[:-2]], np.r_[sizes[2:], 0.0, 0.0])
         others = np.delete(sizes, [0, -1])
         kept = (sizes >= beside) & (

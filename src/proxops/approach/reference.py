@@ -1,4 +1,4 @@
-"""From a plan to the pieces that the tracker follows."""
+"""From a plan to the reference trajectory that the tracker follows."""
 
 import math
 

@@ -165,7 +165,7 @@ class _Search:
                 stride *= -1.0 if failures % 2 else -0.5
 
     def drift_clear(self, start: Candidate) -> None:
-        """Hold the drifts in each mode that the start and the stops allow, then let them go."""
+        """Impose each separation mode that the start and the stops allow, then refine without it."""
         path, route = start
         if self.keeps_rules(path):
             self.add(path, route)
@@ -215,7 +215,7 @@ def _trespasses(path: Path, entry: float) -> bool:
 
 
 def _allows(path: Path, mode: Sides) -> bool:
-    """Whether the mode holds the drifts from the start, and from each stop with a set state."""
+    """Whether drifts from the start, and from each stop with a set state, are so separated."""
     problem = path.problem
     stops = zip(problem.conditions, problem.nodes, strict=True)
     fixed = [

@@ -1,4 +1,4 @@
-"""Ways for free drifts to miss a zone, from which the search for a safe path sets out.
+"""Separation modes: ways for free drifts to miss a zone, from which the search sets out.
 
 The nearest plane to a drift that goes through the zone may lead nowhere: the solver would push one
 pass out on one side and the next on the other. A mode makes them all agree.

@@ -32,7 +32,7 @@ class Subproblem(NamedTuple):
 
 
 class Skeleton(NamedTuple):
-    """The unknowns of a plan that obeys the model and meets the conditions."""
+    """The unknowns of a plan that obeys the model and meets the boundary conditions."""
 
     states: Affine
     commands: Affine  # each one's impulse

@@ -1,7 +1,7 @@
 """Formulas: functions with no branch or loop, which are compiled by running them on symbols.
 
-Each operation on a symbol writes one instruction. Numba takes a tenth of a second to compile even
-`dot`, and again for each kind of argument, so this halves the wait for a first run.
+Each operation on a symbol writes one instruction. Numba's own way takes about a tenth of a
+second for even `dot`, and as much again for each kind of argument.
 """
 
 import functools

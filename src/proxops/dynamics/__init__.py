@@ -1,1 +1,1 @@
-"""Relative motion: transition matrices, Gramians, gravity and the RTN frame."""
+"""Relative motion: transition matrices, Gramians, gravity, forces and the propagator."""

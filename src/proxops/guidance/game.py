@@ -25,7 +25,7 @@ from proxops.guidance.interface import Actuation, LawConfig, LawInstance
 _FULL_THRUST = math.inf
 
 _MEMORY = record_type(
-    solved_for=np.int64,  # the serial of the nav that `game` holds the solution of
+    solved_for=np.int64,  # the serial of the state that `game` holds the solution of
     hold_from=np.float64,
     gains=(np.float64, (2,)),  # each player's share of the net acceleration
     game=GAME,

@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from proxops.errors import InputError
 from proxops.guidance import game, planned
-from proxops.guidance.evaders import ephemeris, escape, scripted
-from proxops.guidance.evaders import random_walk as random_evader
+from proxops.guidance.evaders import ephemeris, escape, random_walk, scripted
 from proxops.guidance.interface import LawConfig, LawInstance
 from proxops.guidance.reserve.law import reserve
 
@@ -55,7 +54,7 @@ EVADER_LAWS = {
     "weave": Law(scripted.weave, needs_bound=True),
     "flee": Law(game.flee, needs_bound=True),
     "escape": Law(escape.escape, needs_bound=True),
-    "random": Law(random_evader.random, needs_bound=True),
+    "random": Law(random_walk.random, needs_bound=True),
     "ephemeris": Law(ephemeris.ephemeris, follows_file=True),
     REPLACED: Law(_replaced),
 }

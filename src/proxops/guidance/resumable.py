@@ -8,7 +8,7 @@ from proxops.compiled import Memory
 
 
 class Resumable:
-    """Pickle would part each record from the bytes that it is a nav of, and cannot take a kernel.
+    """Pickle would part each record from the bytes that it is a view of, and cannot take a kernel.
 
     So a copy is assembled afresh from its other attributes, and then given the same bytes.
     """

@@ -1,7 +1,8 @@
 """The EKF without the thrusters' errors, for RTN sensors of position and velocity at every step.
 
 In-plane and out-of-plane errors then decouple, which makes it several times as fast as the full
-filter. Its vectors are r, v and the evader's acceleration a.
+filter. simulation/filter_tuning.py chooses between them. The vectors here are r, v and the evader's
+acceleration a.
 """
 
 import math

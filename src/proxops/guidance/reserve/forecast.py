@@ -32,8 +32,16 @@ from proxops.dynamics.algebra import (
 )
 from proxops.dynamics.curvilinear import error_from
 from proxops.dynamics.force_model import FORCE_MODEL, ForceModel, gravity_in, perturbation
-from proxops.dynamics.gravity import Gravity, coast_step, in_evader_axes, rtn_axes, runge_kutta
-from proxops.dynamics.tide import Tide, stretch, tide_at
+from proxops.dynamics.gravity import (
+    Gravity,
+    Tide,
+    coast_step,
+    in_evader_axes,
+    rtn_axes,
+    runge_kutta,
+    stretch,
+    tide_at,
+)
 from proxops.guidance.reserve.bounded_plan import inner
 from proxops.guidance.reserve.grid import MAX_CELLS, closes, effect, set_gramians
 

@@ -64,16 +64,16 @@ def _linearise(sensor: SensorRecord, predicted: NavigationState, covariance: Cov
         position = load(predicted.position, run)
         sight, _, _ = axes = _sight_axes(position)
         rows = load_row(m, 0, run), load_row(m, 1, run), load_row(m, 2, run)
-        doubt = rows[0].x + rows[1].y + rows[2].z
-        square = dot(position, position) + doubt
+        trace = rows[0].x + rows[1].y + rows[2].z
+        square = dot(position, position) + trace
         # The share of the noise that may lie on another axis. Within its own error of the centre
         # the line could lie any way, so the filter is then cautious.
-        sideways = 0.5 * (doubt - dot(sight, components(rows, sight))) / square
-        astray = max(sideways, (doubt / square) ** 2)
+        sideways = 0.5 * (trace - dot(sight, components(rows, sight))) / square
+        misplaced = max(sideways, (trace / square) ** 2)
         along = (fixed + share * math.sqrt(square)) ** 2
         across = (square + along) * bearing**2
-        stray = astray * (along + across + offset_variance)
-        store(sensor.variance, run, Vector(stray + along, stray + across, stray + across))
+        extra = misplaced * (along + across + offset_variance)
+        store(sensor.variance, run, Vector(extra + along, extra + across, extra + across))
         point = load(sensor.reading, run) * (sensor.reading[3, run] * stretch)
         store(sensor.innovation, run, components(axes, point - position))
         _put_jacobian(sensor, run, axes, position)

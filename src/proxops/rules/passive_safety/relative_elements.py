@@ -1,7 +1,7 @@
 """How long a free drift is sure to stay far from a zone, from its relative orbital elements.
 
 Near a circular orbit, a drift loops about a centre that slides along track at a steady rate. That
-confines it to a band in each of the radial and along-track directions.
+bounds it in each of the radial and along-track directions.
 """
 
 import math
