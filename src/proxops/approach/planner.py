@@ -134,7 +134,7 @@ def _fewest_impulses(path: Path, descent: Descent, solving: Solving) -> Path:
     """The solver blends all the plans of equal cost, so try the largest impulses alone."""
     problem, sizes = path.problem, np.linalg.norm(path.impulses, axis=1)
     for share in (1e-2,) if descent.rules else (0.3, 0.1, 1e-2, 1e-3):
-        # Of impulses side by side, only the largest is kept. Those at waypoints and ends always are.
+        # Of impulses side by side, only the largest is kept. Those at the stops always are.
         beside = np.maximum(np.r_[0.0, 0.0, sizes[:-2]], np.r_[sizes[2:], 0.0, 0.0])
         others = np.delete(sizes, [0, -1])
         kept = (sizes >= beside) & (

@@ -165,7 +165,7 @@ class _Search:
                 stride *= -1.0 if failures % 2 else -0.5
 
     def drift_clear(self, start: Candidate) -> None:
-        """Impose each separation mode that the start and the stops allow, then refine without it."""
+        """Impose each separation mode that the stops allow, and then refine without it."""
         path, route = start
         if self.keeps_rules(path):
             self.add(path, route)

@@ -1,1 +1,1 @@
-"""Path constraints on the way to the goal, one to a file, and the judge that measures their margins."""
+"""Rules, or path constraints, one to a file, and the judge that measures their margins."""
