@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import proxops
+from proxops.report.spreadsheets import comparison_csv
 from proxops.studies.compare import compare
-from proxops.words.compare import failures_of, saved_csv
+from proxops.words.compare import failures_of
 
 
 def test_every_combination_is_the_run_that_its_overrides_give():
@@ -54,7 +55,7 @@ def test_bad_variations_are_refused_before_any_run(vary, words):
 
 def test_csv_keeps_every_digit_and_no_formula():
     entries = compare("paper", {"name": ["=cmd"], "game.eta": [0.5, 2]})
-    failed, flown = csv.DictReader(io.StringIO(saved_csv(entries)))
+    failed, flown = csv.DictReader(io.StringIO(comparison_csv(entries)))
     assert (flown["name"], flown["success"], flown["error"]) == ("'=cmd", "true", "")
     assert float(flown["miss_m"]) == entries[1]["miss_m"]
     assert float(flown["terminal_velocity_y_m_s"]) == entries[1]["terminal_velocity_m_s"][1]

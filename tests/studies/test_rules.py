@@ -4,6 +4,7 @@ import io
 from ruled import KEPT, approach
 
 import proxops
+from proxops.report.spreadsheets import comparison_csv
 from proxops.words import compare as words
 from proxops.words.rules import least_margin_lines
 
@@ -12,7 +13,7 @@ def test_compare_counts_a_broken_rule_as_a_failure():
     entries = proxops.compare(approach(KEPT), {"keep_out.Station.size": ["20 m", "245 m", "9 km"]})
     assert [words.outcome_of(entry) for entry in entries] == ["arrived", "unsafe", "failed"]
     assert words.breaches_of(entries)[0].startswith("Run 2 broke keep_out.station by")
-    rows = list(csv.DictReader(io.StringIO(words.saved_csv(entries))))
+    rows = list(csv.DictReader(io.StringIO(comparison_csv(entries))))
     assert float(rows[1]["keep_out.station_margin_m"]) == entries[1]["rules"][0]["margin"] < 0
 
 

@@ -41,7 +41,9 @@ def gauntlet(
     chosen = [law_from(name) for text in laws or () for name in text.split(",")]
     chosen = chosen or [functions.get(PURSUER, loaded.pursuer.law)]
     if out is not None:
-        folders.refuse_other_results(out, folders.GAUNTLET, [words.CSV])
+        from proxops.report.spreadsheets import GAUNTLET_CSV
+
+        folders.refuse_other_results(out, folders.GAUNTLET, [GAUNTLET_CSV])
     with progress("Flying") as update, printing_aside():
         standings = fly_gauntlet(loaded, chosen, progress=update)
     if out is not None:

@@ -17,15 +17,16 @@ from proxops.report.figure_data import FIGURE_DATA, packed, write_files
 from proxops.report.histories import span_time
 from proxops.report.page import Drawing, pictured, render
 from proxops.report.paths import PLANE, dress_plane
+from proxops.report.spreadsheets import COMPARISON_CSV, comparison_csv
 from proxops.report.style import Sheet, dress, legend_above, line_style, time_unit, unit_for
 from proxops.report.thinning import kept_rows, lengths, path_rows
 from proxops.runs.result import Result
 from proxops.scenario.scenario import Scenario
-from proxops.studies.compare import Entry
-from proxops.textfiles import printable
+from proxops.studies.compare import FORMAT, Entry
+from proxops.textfiles import json_text, printable
 from proxops.words import compare as words
 
-FILES = (words.CSV, FIGURE_DATA)
+FILES = (COMPARISON_CSV, FIGURE_DATA)
 MAX_OVERLAID = 12  # as many as colour and dash can tell apart
 _LONGEST_LABEL = 44
 _OUTCOMES = (
@@ -66,8 +67,8 @@ def write_comparison(
         for name, values in zip(_SAVED, (trace.path, *trace.histories), strict=True)
     }
     files: dict[str, str | bytes] = {
-        COMPARISON: words.saved_json(base, entries),
-        words.CSV: words.saved_csv(entries),
+        COMPARISON: json_text({"format": FORMAT, "scenario": base.to_toml(), "runs": entries}),
+        COMPARISON_CSV: comparison_csv(entries),
         FIGURE_DATA: packed(data),
         REPORT: compare_page(base.to_toml(), entries, traces),
     }

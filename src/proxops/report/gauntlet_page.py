@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from proxops.folders import GAUNTLET, REPORT
 from proxops.report import style
 from proxops.report.page import pictured, render
+from proxops.report.spreadsheets import GAUNTLET_CSV, gauntlet_csv
 from proxops.scenario.scenario import Scenario
 from proxops.studies.gauntlet import FORMAT
 from proxops.textfiles import json_text, printable, write_texts
@@ -26,7 +27,7 @@ def write_gauntlet(folder: Path, scenario: Scenario, standings: Sequence[Summary
     saved = {"format": FORMAT, "scenario": scenario.to_toml(), "standings": standings}
     texts = {
         GAUNTLET: json_text(saved),
-        words.CSV: words.saved_csv(standings),
+        GAUNTLET_CSV: gauntlet_csv(standings),
         REPORT: gauntlet_page(scenario, standings),
     }
     write_texts({folder / name: text for name, text in texts.items()})

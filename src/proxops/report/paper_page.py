@@ -12,12 +12,12 @@ from proxops.folders import PAPER, REPORT
 from proxops.report.figure_data import FIGURE_DATA, packed, saved_scenario, write_files
 from proxops.report.page import Picture, embedded, render
 from proxops.report.paper_figures import FIGURES, PaperFigure
+from proxops.report.spreadsheets import csv_text
 from proxops.report.style import PHONE_WIDTH, Sheet
 from proxops.runs.result import Result
 from proxops.studies.paper import TARGETS, TITLE, Reproduction, SweepPoint, TableEntry
 from proxops.textfiles import json_text
 from proxops.words import paper as words
-from proxops.words.compare import csv_text
 
 _TABLE, _SWEEP = "table.csv", "sweep.csv"
 STEMS = [f"figure-{number:02}-{each.name}" for number, each in enumerate(FIGURES, 1)]

@@ -10,6 +10,7 @@ from proxops import folders
 from proxops.dynamics.frames import rtn_axes
 from proxops.errors import InputError
 from proxops.report.plan_page import plan_page
+from proxops.report.spreadsheets import csv_text
 from proxops.runs import storage
 from proxops.runs.result import Result
 from proxops.scenario.axes import axes_in_icrf, out_of
@@ -17,7 +18,6 @@ from proxops.scenario.loading import load
 from proxops.simulation import history
 from proxops.studies.plan import FORMAT, PlanResult, as_run
 from proxops.textfiles import Text, json_text, read_json, read_text, write_texts
-from proxops.words.compare import csv_text
 
 BURNS, PATH, OPM = "burns.csv", "plan.csv", "pursuer.opm"
 FILES = (folders.SCENARIO, BURNS, PATH, OPM, "pursuer.oem", "evader.oem")

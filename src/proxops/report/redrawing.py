@@ -14,10 +14,9 @@ from proxops.report.paper_figures import FIGURES
 from proxops.report.plan_page import plan_page
 from proxops.report.run_page import run_page
 from proxops.runs.result import load_result
-from proxops.studies import check, gauntlet, paper, plan
+from proxops.studies import check, compare, gauntlet, paper, plan
 from proxops.studies.durations import VerdictMap
 from proxops.textfiles import read_bytes, read_json
-from proxops.words import compare as compare_words
 
 _LARGEST_PICTURE = 50_000_000
 
@@ -59,7 +58,7 @@ def _campaign(folder: Path) -> Redrawn:
 
 
 def _comparison(folder: Path) -> Redrawn:
-    saved = read_json(folder / folders.COMPARISON, compare_words.FORMAT)
+    saved = read_json(folder / folders.COMPARISON, compare.FORMAT)
     # Before there were rules, every success was just an arrival.
     entries = [{"arrived": run["success"], "rules": []} | run for run in saved["runs"]]
     data = read_figure_data(folder)

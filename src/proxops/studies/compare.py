@@ -24,6 +24,7 @@ from proxops.simulation.own_laws import (
     own_laws,
 )
 
+FORMAT = 1
 MAX_COMBINATIONS = 1_000
 
 Entry = dict[str, Any]

@@ -1,21 +1,17 @@
-"""A gauntlet in words, and as files to keep."""
+"""A gauntlet in words."""
 
 from collections.abc import Sequence
 
 from proxops.notation import metric
-from proxops.rules.rule import margin_columns
-from proxops.studies.gauntlet import ESCAPE
 from proxops.words.cards import Summary
-from proxops.words.compare import csv_text
 from proxops.words.rules import outcome_of
 
-CSV = "gauntlet.csv"
 RUN_HEADER = ["Outcome", "Miss", "Δv, m/s"]
 ESCAPE_NAME = "escape (not counted)"
 
 
 def runs_of(standing: Summary) -> list[Summary]:
-    return [*standing["evaders"], standing[ESCAPE]]
+    return [*standing["evaders"], standing["escape"]]
 
 
 def evader_names(standing: Summary) -> list[str]:
@@ -41,7 +37,7 @@ def table_of(standings: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
 
 
 def score(standing: Summary) -> str:
-    safely = " safely" if standing[ESCAPE]["rules"] else ""
+    safely = " safely" if standing["escape"]["rules"] else ""
     return f"{standing['law']} reaches {standing['reached']} of {len(standing['evaders'])}{safely}"
 
 
@@ -51,7 +47,7 @@ def headline(standing: Summary) -> str:
 
 
 def against_escape(standing: Summary) -> str:
-    run = standing[ESCAPE]
+    run = standing["escape"]
     if run["arrived"]:
         return f"It reaches the escape evader{'' if run['success'] else ', but breaks a rule'}"
     return f"It loses to the escape evader, ending {metric(run['miss_m'], 'm', 3)} away"
@@ -61,15 +57,3 @@ def first_warning(standing: Summary, where: str) -> list[str]:
     first, *others = standing["warnings"] or [""]
     more = f" ({len(others)} more are in {where}.)" if others else ""
     return [f"Warning, {standing['law']}: {first}{more}"] if first else []
-
-
-def saved_csv(standings: Sequence[Summary]) -> str:
-    records = []
-    for standing in standings:
-        for run in runs_of(standing):
-            record = {"law": standing["law"]} | {k: v for k, v in run.items() if k != "rules"}
-            for rule in run["rules"]:
-                columns = margin_columns(rule["name"], rule["unit"])
-                record |= zip(columns, (rule["margin"], rule["time_s"]), strict=True)
-            records.append(record)
-    return csv_text(list(records[0]), [list(record.values()) for record in records])
