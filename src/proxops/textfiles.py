@@ -106,12 +106,16 @@ def replacing(*paths: Path) -> Iterator[list[Path]]:
                 draft.unlink()
 
 
-def write_texts(texts: Mapping[Path, Text]) -> None:
-    """Write UTF-8 files together, leaving earlier ones as they were if any write fails."""
-    with replacing(*texts) as drafts:
-        for draft, text in zip(drafts, texts.values(), strict=True):
-            with draft.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
-                file.writelines([text] if isinstance(text, str) else text)
+def write_files(folder: Path, files: Mapping[str, Text | bytes]) -> None:
+    """Write files together, text as UTF-8, leaving earlier ones as they were if any write fails."""
+    with replacing(*(folder / name for name in files)) as drafts:
+        for draft, content in zip(drafts, files.values(), strict=True):
+            with draft.open("wb") as file:
+                if isinstance(content, bytes):
+                    file.write(content)
+                else:
+                    pieces = [content] if isinstance(content, str) else content
+                    file.writelines(piece.encode(errors="backslashreplace") for piece in pieces)
 
 
 def printable(text: str) -> str:

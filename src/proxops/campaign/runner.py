@@ -34,7 +34,7 @@ from proxops.simulation.own_laws import (
     refuse_missing_functions,
     with_replaced,
 )
-from proxops.textfiles import json_text, write_texts
+from proxops.textfiles import json_text, write_files
 
 _LOG = logging.getLogger("proxops")
 _RUN_STEPS_IN_A_PART = 4_000_000  # a fraction of a second, so that writing it is a small share
@@ -119,7 +119,7 @@ def run_campaign(
         result = gathered(scenario, parts, warnings, record)
         warnings += _closing_warnings(result)
         if folder is not None:
-            write_texts({folder / SUMMARY: json_text(result.summary)})
+            write_files(folder, {SUMMARY: json_text(result.summary)})
         return result
 
 

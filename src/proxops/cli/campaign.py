@@ -16,7 +16,7 @@ from proxops.cli.options import (
 )
 from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_table
 from proxops.folders import REPORT
-from proxops.textfiles import write_texts
+from proxops.textfiles import write_files
 
 
 def campaign(
@@ -57,7 +57,7 @@ def campaign(
     if out is not None:
         from proxops.report.campaign_page import campaign_page
 
-        write_texts({out / REPORT: campaign_page(result)})
+        write_files(out, {REPORT: campaign_page(result)})
 
     summary = result.summary
     if as_json:

@@ -9,6 +9,7 @@ from proxops.cli.options import JsonOption
 from proxops.cli.startup import load_numba
 from proxops.cli.terminal import note, say, say_json
 from proxops.folders import EARLIER_REPORT, REPORT
+from proxops.textfiles import write_files
 
 
 def report(
@@ -17,7 +18,6 @@ def report(
 ) -> None:
     """Draw report.html again from saved results, without flying anything."""
     load_numba()
-    from proxops.report.figure_data import write_files
     from proxops.report.redrawing import redrawn
 
     page, lacks = redrawn(folder)

@@ -12,12 +12,12 @@ from matplotlib.patches import Patch
 from proxops.folders import CHECK, CHECK_PICTURE, REPORT
 from proxops.notation import metric
 from proxops.report import style
-from proxops.report.figure_data import FIGURE_DATA, packed, write_files
+from proxops.report.figure_data import FIGURE_DATA, packed
 from proxops.report.page import Picture, pictured, render
 from proxops.scenario.scenario import Scenario
 from proxops.studies.check import CheckResult
 from proxops.studies.durations import VerdictMap
-from proxops.textfiles import json_text
+from proxops.textfiles import json_text, write_files
 from proxops.words.cards import Summary
 from proxops.words.check import check_notes, check_rows, headline
 

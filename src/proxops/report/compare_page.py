@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from proxops.compiled import Array
 from proxops.folders import COMPARISON, REPORT
 from proxops.report import style
-from proxops.report.figure_data import FIGURE_DATA, packed, write_files
+from proxops.report.figure_data import FIGURE_DATA, packed
 from proxops.report.histories import span_time
 from proxops.report.page import Drawing, pictured, render
 from proxops.report.paths import PLANE, dress_plane
@@ -23,7 +23,7 @@ from proxops.report.thinning import kept_rows, lengths, path_rows
 from proxops.runs.result import Result
 from proxops.scenario.scenario import Scenario
 from proxops.studies.compare import FORMAT, Entry
-from proxops.textfiles import json_text, printable
+from proxops.textfiles import json_text, printable, write_files
 from proxops.words import compare as words
 
 FILES = (COMPARISON_CSV, FIGURE_DATA)

@@ -12,7 +12,6 @@ import numpy as np
 
 from proxops.errors import InputError
 from proxops.scenario.scenario import Scenario
-from proxops.textfiles import replacing
 
 FORMAT = 1
 FIGURE_DATA = "figures.npz"
@@ -43,12 +42,3 @@ def read_figure_data(folder: Path) -> dict[str, np.ndarray] | None:
 
 def saved_scenario(toml: object, folder: Path) -> Scenario:
     return Scenario(tomllib.loads(str(toml)), folder, folder.name)
-
-
-def write_files(folder: Path, files: Mapping[str, str | bytes]) -> None:
-    """Write texts and bytes together, leaving earlier files as they were if any write fails."""
-    with replacing(*(folder / name for name in files)) as drafts:
-        for draft, content in zip(drafts, files.values(), strict=True):
-            if isinstance(content, str):
-                content = content.encode(errors="backslashreplace")
-            draft.write_bytes(content)

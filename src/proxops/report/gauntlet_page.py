@@ -13,7 +13,7 @@ from proxops.report.page import pictured, render
 from proxops.report.spreadsheets import GAUNTLET_CSV, gauntlet_csv
 from proxops.scenario.scenario import Scenario
 from proxops.studies.gauntlet import FORMAT
-from proxops.textfiles import json_text, printable, write_texts
+from proxops.textfiles import json_text, printable, write_files
 from proxops.words import gauntlet as words
 from proxops.words.cards import Summary
 from proxops.words.rules import least_margin_lines
@@ -30,7 +30,7 @@ def write_gauntlet(folder: Path, scenario: Scenario, standings: Sequence[Summary
         GAUNTLET_CSV: gauntlet_csv(standings),
         REPORT: gauntlet_page(scenario, standings),
     }
-    write_texts({folder / name: text for name, text in texts.items()})
+    write_files(folder, texts)
 
 
 def gauntlet_page(scenario: Scenario, standings: Sequence[Summary]) -> str:

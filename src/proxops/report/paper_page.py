@@ -9,14 +9,14 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from proxops.folders import PAPER, REPORT
-from proxops.report.figure_data import FIGURE_DATA, packed, saved_scenario, write_files
+from proxops.report.figure_data import FIGURE_DATA, packed, saved_scenario
 from proxops.report.page import Picture, embedded, render
 from proxops.report.paper_figures import FIGURES, PaperFigure
 from proxops.report.spreadsheets import csv_text
 from proxops.report.style import PHONE_WIDTH, Sheet
 from proxops.runs.result import Result
 from proxops.studies.paper import TARGETS, TITLE, Reproduction, SweepPoint, TableEntry
-from proxops.textfiles import json_text
+from proxops.textfiles import json_text, write_files
 from proxops.words import paper as words
 
 _TABLE, _SWEEP = "table.csv", "sweep.csv"

@@ -17,7 +17,7 @@ from proxops.scenario.axes import axes_in_icrf, out_of
 from proxops.scenario.loading import load
 from proxops.simulation import history
 from proxops.studies.plan import FORMAT, PlanResult, as_run
-from proxops.textfiles import Text, json_text, read_json, read_text, write_texts
+from proxops.textfiles import Text, json_text, read_json, read_text, write_files
 
 BURNS, PATH, OPM = "burns.csv", "plan.csv", "pursuer.opm"
 FILES = (folders.SCENARIO, BURNS, PATH, OPM, "pursuer.oem", "evader.oem")
@@ -52,7 +52,7 @@ def write_plan(folder: Path, plan: PlanResult) -> PlanResult:
         folders.SCENARIO: scenario.to_toml(),
         folders.REPORT: plan_page(plan, path),
     }
-    write_texts({folder / name: text for name, text in texts.items()})
+    write_files(folder, texts)
     for name in set(FILES) - texts.keys():  # an earlier plan's, which would be taken for this one's
         (folder / name).unlink(missing_ok=True)
     return plan

@@ -16,7 +16,7 @@ from proxops.folders import CAMPAIGN, REPORT, RUN, SCENARIO, SUMMARY, kind_in, r
 from proxops.scenario.axes import axes_in_icrf, out_of
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.history import column_names
-from proxops.textfiles import PIECE_ROWS, Text, json_text, read_json, read_text, write_texts
+from proxops.textfiles import PIECE_ROWS, Text, json_text, read_json, read_text, write_files
 
 FORMAT = 1
 HISTORY = "history.csv"
@@ -77,7 +77,7 @@ def refuse_foreign_folder(folder: Path) -> None:
 
 def write_result(folder: Path, texts: dict[str, Text]) -> None:
     refuse_foreign_folder(folder)
-    write_texts({folder / name: text for name, text in texts.items()})
+    write_files(folder, texts)
     for name in {REPORT, *_EPHEMERIDES} - texts.keys():
         stale = folder / name  # an earlier run's, which would be taken for this one's
         if stale.is_file() and (name == REPORT or _is_our_ephemeris(stale)):
