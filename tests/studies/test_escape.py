@@ -7,9 +7,9 @@ from scipy.optimize import brentq
 
 import proxops
 from proxops.runs.what_if import least_thrust
-from proxops.studies import escape
 from proxops.studies.escape import escape_in
 from proxops.studies.worst_case import worst_case
+from proxops.words import check as words
 
 AT_REST = {"game.speed": "0 m/s"}
 ELLIPSE = {"orbit.eccentricity": 0.5, "orbit.semi_major_axis": "15000 km"}
@@ -79,12 +79,12 @@ def test_a_stronger_evader_escapes_even_from_the_goal_itself():
 @pytest.mark.parametrize(
     ("overrides", "cause"),
     [
-        ({}, escape.COMMANDED_SPEED),
-        (AT_REST | {"simulation.dynamics": "two-body"}, escape.NONLINEAR),
-        (AT_REST | ELLIPSE | {"game.model": "circular"}, escape.CIRCULAR_MODEL),
-        (AT_REST | {"evader.spin": "[0, 0, 0.1] deg/s"}, escape.SPIN),
+        ({}, words.COMMANDED_SPEED),
+        (AT_REST | {"simulation.dynamics": "two-body"}, words.NONLINEAR),
+        (AT_REST | ELLIPSE | {"game.model": "circular"}, words.CIRCULAR_MODEL),
+        (AT_REST | {"evader.spin": "[0, 0, 0.1] deg/s"}, words.SPIN),
         (AT_REST | AIR, "drag"),
-        (AT_REST | {"thrusters.layout": "axes"}, escape.EXTRA_THRUST),
+        (AT_REST | {"thrusters.layout": "axes"}, words.EXTRA_THRUST),
     ],
 )
 def test_what_the_proof_does_not_cover_is_left_open(overrides, cause):
@@ -98,10 +98,10 @@ def test_nothing_is_proven_where_a_pursuer_does_arrive(help):
     overrides, cause = {
         "tolerance": (
             {"game.miss_tolerance": "200 m", "game.speed_tolerance": "1.5 m/s"},
-            escape.THIN_MARGIN,
+            words.THIN_MARGIN,
         ),
-        "scale": ({"pursuer.thrust_scale": 1.1}, escape.EXTRA_THRUST),
-        "falling mass": (engine | {"pursuer.isp": "10 s"}, escape.EXTRA_THRUST),
+        "scale": ({"pursuer.thrust_scale": 1.1}, words.EXTRA_THRUST),
+        "falling mass": (engine | {"pursuer.isp": "10 s"}, words.EXTRA_THRUST),
     }[help]
     scenario = short.with_overrides(overrides)
     assert judged(scenario) == (False, cause)

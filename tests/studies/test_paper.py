@@ -39,7 +39,7 @@ def test_the_sweep_matches_an_independent_calculation_wherever_the_pursuer_arriv
 
 
 def test_only_the_runs_that_miss_are_marked(study):
-    header, rows = words.sweep_table(study)
+    header, rows = words.sweep_table(study.summary)
     marked = [
         (row[0], name, cell.partition(" ")[2])
         for row in rows

@@ -18,6 +18,7 @@ from proxops.folders import SUMMARY
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import reference_for, with_plan
 from proxops.textfiles import read_json
+from proxops.words.campaign import card, headline
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,14 +32,10 @@ class CampaignResult:
     _plan_fault: str | None = None  # which stops a replay, and nothing else
 
     def __repr__(self) -> str:
-        from proxops.words.campaign import headline
-
         return f"<CampaignResult of {self.scenario.name!r}: {headline(self.summary)}>"
 
     def _repr_html_(self) -> str:
-        from proxops.words.campaign import campaign_html
-
-        return campaign_html(self)
+        return card(self.scenario, self.summary).html()
 
     def run(self, index: int) -> Scenario:
         """The scenario of one run. Passing it to `simulate` flies that run again.

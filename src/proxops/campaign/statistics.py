@@ -9,14 +9,9 @@ from scipy.special import betaincinv, chdtrc
 
 from proxops.campaign.rows import input_columns
 from proxops.rules.rule import Rule, margin_columns
+from proxops.words.campaign import MEASURES
 
 CONFIDENCE = 0.95
-MEASURES = {  # each column that gets percentiles, with its label and unit
-    "miss_m": ("Miss", "m"),
-    "speed_error_m_s": ("Speed error", "m/s"),
-    "pursuer_delta_v_m_s": ("Pursuer Δv", "m/s"),
-    "pursuer_peak_acceleration_m_s2": ("Peak thrust", "m/s²"),
-}
 PERCENTILES = {"p50": 50.0, "p90": 90.0, "p99": 99.0, "p99.9": 99.9, "max": 100.0}
 MARGIN_PERCENTILES = {"p50": 50.0, "p10": 10.0, "p1": 1.0, "p0.1": 0.1, "min": 0.0}
 _WORST = 10

@@ -14,7 +14,7 @@ from proxops.cli.options import (
     SetOption,
     match_from,
 )
-from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_table
+from proxops.cli.terminal import note, note_saved, progress, say, say_json, say_notes, say_table
 from proxops.folders import REPORT
 from proxops.textfiles import write_files
 
@@ -43,7 +43,6 @@ def campaign(
     from proxops.campaign.runner import run_campaign
     from proxops.simulation.own_laws import PLAYERS
     from proxops.words import campaign as words
-    from proxops.words.cards import notes_of
 
     laws: dict[str, Any] = {PLAYERS[role]: law for role, law in functions.items()}
     try:
@@ -63,16 +62,17 @@ def campaign(
     if as_json:
         say_json(summary)
     else:
-        say(words.headline(summary), "bold")
-        say(f"{loaded.name}: {words.about(result)}", "dim")
+        card = words.card(result.scenario, summary)
+        say(card.headline, "bold")
+        say(card.about, "dim")
         say()
-        say_table(words.PERCENTILE_HEADER, words.percentile_rows(result))
+        say_table(*words.percentile_table(summary))
         if summary["rules"]:
             say()
-            say_table(words.MARGIN_HEADER, words.margin_rows(summary))
+            say_table(*words.margin_table(summary))
         say(f"\nWorst runs: {', '.join(map(str, summary['worst_runs']))}")
-        say_notes(notes_of(summary))
+        say_notes(card.notes)
+    note_saved(out)
     if out is not None:
-        note(f"Saved in {out}. Open {out / REPORT}")
         flags = "".join(f" --{player} {law.__name__}" for player, law in laws.items())
         note(f"To see the worst run: proxops replay {out} {summary['worst_runs'][0]}{flags}")

@@ -16,7 +16,7 @@ from proxops.cli.options import (
     player_of,
     split_setting,
 )
-from proxops.cli.terminal import note, progress, say_json, say_notes, say_table
+from proxops.cli.terminal import note_saved, progress, say_json, say_notes, say_table
 from proxops.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -78,8 +78,7 @@ def compare(
         say_notes(
             words.failures_of(entries) + words.breaches_of(entries) + words.warnings_of(entries)
         )
-    if out is not None:
-        note(f"Saved in {out}. Open {out / folders.REPORT}")
+    note_saved(out)
 
 
 def _variations(vary: list[str]) -> dict[str, list[Any]]:

@@ -7,7 +7,7 @@ import typer
 from proxops import folders
 from proxops.cli.functions import law_from, printing_aside
 from proxops.cli.options import JsonOption, OutOption, ScenarioArgument, SetOption, match_from
-from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_table
+from proxops.cli.terminal import note_saved, progress, say, say_json, say_notes, say_table
 from proxops.errors import InputError
 
 LawOption = Annotated[
@@ -63,5 +63,4 @@ def gauntlet(
                 say(f"  {line}")
         for standing in standings:
             say_notes(words.first_warning(standing, "--json"))
-    if out is not None:
-        note(f"Saved in {out}. Open {out / folders.REPORT}")
+    note_saved(out)

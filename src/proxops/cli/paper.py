@@ -2,7 +2,7 @@
 
 from proxops.cli.options import JsonOption, OutOption
 from proxops.cli.startup import load_numba
-from proxops.cli.terminal import note, progress, say, say_json, say_notes, say_table
+from proxops.cli.terminal import note, note_saved, progress, say, say_json, say_notes, say_table
 
 
 def paper(out: OutOption = None, as_json: JsonOption = False) -> None:
@@ -26,13 +26,12 @@ def paper(out: OutOption = None, as_json: JsonOption = False) -> None:
         say_json(study.summary)
     else:
         say("The paper's table", "bold")
-        say_table(*words.results_table(study), text_columns=2)
-        say_notes(words.differences(study))
+        say_table(*words.results_table(study.summary), text_columns=2)
+        say_notes(words.differences(study.summary))
         say()
         say("The pursuer's cost against η, in 1e-3 m²/s³", "bold")
-        say_table(*words.sweep_table(study))
-        say_notes(words.misses(study))
-    if out is not None:
-        note(f"Saved in {out}. Open {out / folders.REPORT}")
-    elif not as_json:
+        say_table(*words.sweep_table(study.summary))
+        say_notes(words.misses(study.summary))
+    note_saved(out)
+    if out is None and not as_json:
         note("\nAdd --out DIR for the figures.")

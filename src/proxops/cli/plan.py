@@ -2,7 +2,15 @@
 
 from proxops import folders
 from proxops.cli.options import JsonOption, OutOption, ScenarioArgument, SetOption, scenario_from
-from proxops.cli.terminal import note, progress, say, say_card, say_json, say_notes, say_table
+from proxops.cli.terminal import (
+    note_saved,
+    progress,
+    say,
+    say_card,
+    say_json,
+    say_notes,
+    say_table,
+)
 
 
 def plan(
@@ -15,7 +23,6 @@ def plan(
     loaded = scenario_from(scenario, settings)
     from proxops.studies.plan import plan as make_plan
     from proxops.words import plan as words
-    from proxops.words.cards import notes_of
 
     if out is not None:
         from proxops.report import plan_files
@@ -30,11 +37,10 @@ def plan(
     if as_json:
         say_json(summary)
     else:
-        about = f"{loaded.name}: {words.about(loaded)}"
-        say_card(words.headline(summary), summary["feasible"], about, words.plan_rows(result), [])
+        card = words.card(loaded, summary)
+        say_card(card._replace(notes=[]))  # they follow the burns
         if summary["burns"]:
             say()
-            say_table(words.BURN_HEADER, words.burn_rows(summary))
-        say_notes(notes_of(summary))
-    if out is not None:
-        note(f"Saved in {out}. Open {out / folders.REPORT}")
+            say_table(*words.burn_table(summary))
+        say_notes(card.notes)
+    note_saved(out)

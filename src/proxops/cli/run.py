@@ -13,7 +13,7 @@ from proxops.cli.options import (
     SetOption,
     match_from,
 )
-from proxops.cli.terminal import note, say_card, say_json
+from proxops.cli.terminal import note, note_saved, say_card, say_json
 from proxops.errors import quoted
 from proxops.folders import REPORT
 
@@ -42,7 +42,6 @@ def fly_and_show(
     from proxops.runs.simulate import flown_with_remarks
     from proxops.simulation.own_laws import as_flown
     from proxops.words import run as words
-    from proxops.words.cards import notes_of
 
     if out is not None:
         storage.refuse_foreign_folder(out)
@@ -59,12 +58,5 @@ def fly_and_show(
     if as_json:
         say_json(summary)
     else:
-        say_card(
-            words.verdict(summary),
-            summary["success"],
-            f"{scenario.name}: {words.setting(scenario, summary)}",
-            words.summary_rows(scenario, summary),
-            notes_of(summary),
-        )
-    if out is not None:
-        note(f"Saved in {out}. Open {out / REPORT}")
+        say_card(words.card(scenario, summary))
+    note_saved(out)

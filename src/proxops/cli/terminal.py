@@ -3,7 +3,8 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.control import Control
@@ -12,7 +13,11 @@ from rich.segment import ControlType
 from rich.table import Table
 from rich.text import Text
 
+from proxops.folders import REPORT
 from proxops.textfiles import json_text, printable
+
+if TYPE_CHECKING:
+    from proxops.words.cards import Card
 
 Progress = Callable[[int, int], None]  # called with the work done so far, and all the work
 
@@ -34,6 +39,11 @@ def note(text: str, style: str = "dim") -> None:
     Console(stderr=True).print(_plain(text, style), soft_wrap=True)
 
 
+def note_saved(out: Path | None) -> None:
+    if out is not None:
+        note(f"Saved in {out}. Open {out / REPORT}")
+
+
 def status(text: str) -> None:
     """A line that the next replaces. With no terminal, one is kept every few seconds."""
     global _last_status
@@ -52,18 +62,15 @@ def say_json(value: Any) -> None:
     print(json_text(value), end="")
 
 
-def say_card(
-    heading: str, good: bool, about: str, rows: Sequence[tuple[str, str]], notes: Sequence[str]
-) -> None:
-    """A verdict, what it is about, the figures, and any remarks."""
-    say(heading, "bold green" if good else "bold red")
-    say(about, "dim")
-    if rows:
+def say_card(card: "Card") -> None:
+    say(card.headline, "bold green" if card.success else "bold red")
+    say(card.about, "dim")
+    if card.rows:
         say()
-    width = max((len(label) for label, _ in rows), default=0)
-    for label, value in rows:
+    width = max((len(label) for label, _ in card.rows), default=0)
+    for label, value in card.rows:
         say(f"  {label:<{width}}  {value}")
-    say_notes(notes)
+    say_notes(card.notes)
 
 
 def say_notes(notes: Sequence[str]) -> None:

@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from proxops.campaign.result import CampaignResult
-from proxops.campaign.statistics import MEASURES, Driver, exact_interval
+from proxops.campaign.statistics import Driver, exact_interval
 from proxops.report import style
 from proxops.report.style import Sheet, dress, legend_over_all, literal, unit_for
 from proxops.rules.rule import margin_columns
 from proxops.scenario.table import ForceTable, kinds_of
+from proxops.words.campaign import MEASURES
 
 _BINS, _MOST_POINTS, _MOST_DRIVERS = 40, 3000, 6
 _OUTCOMES = (

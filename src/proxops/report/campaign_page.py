@@ -12,15 +12,7 @@ from proxops.report import campaign_figures as figures
 from proxops.report.page import Drawing, pictured, render
 from proxops.rules.rule import Rule, margin_columns
 from proxops.simulation.own_laws import PLAYERS
-from proxops.words.campaign import (
-    MARGIN_HEADER,
-    PERCENTILE_HEADER,
-    about,
-    headline,
-    margin_rows,
-    percentile_rows,
-)
-from proxops.words.cards import notes_of
+from proxops.words import campaign as words
 
 _ENOUGH_TO_COMPARE = 20  # runs on each side
 _WORST_HEADER = ["Run", "Status", "Evader", "Miss", "Speed error", "Δv", "Saturated"]
@@ -42,12 +34,9 @@ def campaign_page(result: CampaignResult) -> str:
     ).to_pylist()
     return render(
         "campaign.html",
-        name=result.scenario.name,
-        setting=about(result),
-        headline=headline(summary),
-        percentiles=(PERCENTILE_HEADER, percentile_rows(result)),
-        margins=(MARGIN_HEADER, margin_rows(summary)),
-        notes=notes_of(summary),
+        **words.card(result.scenario, summary)._asdict(),
+        percentiles=words.percentile_table(summary),
+        margins=words.margin_table(summary),
         figures={name: pictured(draw) for name, draw in drawn.items()},
         meaning=meaning,
         culprits=[figures.INPUTS[each.name][0] for each in ranked if each.beyond_chance],

@@ -15,11 +15,10 @@ from proxops.report import style
 from proxops.report.figure_data import FIGURE_DATA, packed
 from proxops.report.page import Picture, pictured, render
 from proxops.scenario.scenario import Scenario
-from proxops.studies.check import CheckResult
+from proxops.studies.check import CheckResult, card_of
 from proxops.studies.durations import VerdictMap
 from proxops.textfiles import json_text, write_files
 from proxops.words.cards import Summary
-from proxops.words.check import check_notes, check_rows, headline
 
 FILES = (CHECK_PICTURE, FIGURE_DATA)
 # From dark to light, so that the order survives any colour blindness and a grey printer.
@@ -39,17 +38,9 @@ def write_check(folder: Path, result: CheckResult, verdicts: VerdictMap) -> None
 
 
 def check_page(summary: Summary, scenario: Scenario | None, picture: Picture) -> str:
-    return render(
-        "check.html",
-        name=summary["name"],
-        setting="judged before flying",
-        success=summary["verdict"] == "guaranteed",
-        headline=headline(summary, scenario),
-        rows=check_rows(summary, scenario),
-        notes=check_notes(summary),
-        image=picture,
-        toml=scenario and scenario.to_toml(),
-    )
+    card = card_of(scenario, summary)._replace(setting="judged before flying")
+    toml = scenario and scenario.to_toml()
+    return render("check.html", **card._asdict(), image=picture, toml=toml)
 
 
 def verdict_picture(result: CheckResult, verdicts: VerdictMap) -> Picture:

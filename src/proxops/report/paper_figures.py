@@ -66,7 +66,7 @@ def _against_eta(
 
 def _explain_misses(ax: Axes, study: Reproduction) -> None:
     lines = [
-        f"✖ η = {point.eta:g}: the {point.law} law {shortfall(point)}"
+        f"✖ η = {point.eta:g}: the {point.law} law {shortfall(point.miss_m)}"
         for point in study.sweep
         if not point.success
     ]

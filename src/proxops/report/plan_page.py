@@ -13,7 +13,6 @@ from proxops.report.viewer import flight_of
 from proxops.runs.result import Result
 from proxops.studies.plan import PlanResult
 from proxops.words import plan as words
-from proxops.words.cards import notes_of
 from proxops.words.run import span
 
 
@@ -33,13 +32,8 @@ def plan_page(plan: PlanResult, path: Result | None) -> str:
         }
     return render(
         "plan.html",
-        name=scenario.name,
-        verdict=words.headline(summary),
-        success=summary["feasible"],
-        setting=words.about(scenario),
-        notes=notes_of(summary),
-        summary=words.plan_rows(plan),
-        burns=(words.BURN_HEADER, words.burn_rows(summary)),
+        **words.card(scenario, summary)._asdict(),
+        burns=words.burn_table(summary),
         toml=scenario.to_toml(),
         **drawn,
     )

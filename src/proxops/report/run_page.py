@@ -18,7 +18,6 @@ from proxops.runs.result import Result
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.own_laws import PLAYERS, as_flown
 from proxops.words import run as words
-from proxops.words.cards import notes_of
 
 
 def run_page(result: Result) -> str:
@@ -27,12 +26,7 @@ def run_page(result: Result) -> str:
     flight = flight_of(result)
     return render(
         "run.html",
-        name=scenario.name,
-        verdict=words.verdict(summary),
-        success=summary["success"],
-        setting=words.setting(scenario, summary),
-        notes=notes_of(summary),
-        summary=words.summary_rows(scenario, summary),
+        **words.card(scenario, summary)._asdict(),
         flight=flight,
         drift_span=words.span(scenario, flight["drift"]["duration"]),
         figures=_pictures(result),

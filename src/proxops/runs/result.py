@@ -23,6 +23,7 @@ from proxops.simulation import history
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.own_laws import as_flown
 from proxops.textfiles import Text
+from proxops.words.run import card, verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -38,14 +39,10 @@ class Result:
     _true_pole: bool = True  # false for a run saved when J2 was always about z
 
     def __repr__(self) -> str:
-        from proxops.words.run import verdict
-
         return f"<Result of {self.scenario.name!r}: {verdict(self.summary)}>"
 
     def _repr_html_(self) -> str:
-        from proxops.words.run import summary_html
-
-        return summary_html(self.scenario, self.summary)
+        return card(self.scenario, self.summary).html()
 
     def _columns(self, first: int, count: int) -> Array:
         return self._table[:, first : first + count]

@@ -11,7 +11,6 @@ from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import approach_for, task_of
 from proxops.simulation.expectations import evader_bound
 
-TOO_FAST = "a spin too fast for the thrust"
 _SLOWER = (0.7, 0.35, 0.1)
 
 

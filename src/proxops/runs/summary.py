@@ -13,7 +13,7 @@ from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import has_diverged, outcome
 from proxops.simulation.own_laws import PLAYERS, OwnLaws
 from proxops.simulation.track import Track
-from proxops.words.breaches import breaches_of
+from proxops.words.rules import breaches_of
 
 
 class DivergenceError(InputError):

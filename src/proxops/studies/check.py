@@ -12,11 +12,13 @@ from proxops.runs.model_error import model_warnings
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.expectations import evader_bound
-from proxops.studies.durations import shortest_duration
+from proxops.studies.durations import SEARCH_ORBITS, shortest_duration
 from proxops.studies.escape import escape_in
 from proxops.studies.prediction import predict
 from proxops.studies.verdict import DelayErrors, verdict_on
 from proxops.studies.worst_case import within_tank, worst_case
+from proxops.words import check as words
+from proxops.words.cards import Card, Summary
 
 FORMAT = 1
 
@@ -32,9 +34,11 @@ class CheckResult:
         return f"<CheckResult of {self.scenario.name!r}: {self.summary['verdict']}>"
 
     def _repr_html_(self) -> str:
-        from proxops.words.check import check_html
+        return card_of(self.scenario, self.summary).html()
 
-        return check_html(self)
+
+def card_of(scenario: Scenario | None, summary: Summary) -> Card:
+    return words.card(scenario, summary, evader_bound(scenario) if scenario else 0.0, SEARCH_ORBITS)
 
 
 def check(scenario: Source, *, progress: Callable[[int, int], None] | None = None) -> CheckResult:

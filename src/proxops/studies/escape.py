@@ -22,16 +22,7 @@ from proxops.simulation.configuration import config_for
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import evader_bound
 from proxops.simulation.flight import control_times
-
-# What may leave the question open.
-NO_BOUND = "an evader with no bound"
-NONLINEAR = "nonlinear dynamics"
-CIRCULAR_MODEL = "the circular model"
-SPIN = "the evader's spin"
-ELLIPSE = "a goal on an ellipse"
-COMMANDED_SPEED = "the commanded speed"
-EXTRA_THRUST = "thrust beyond the pursuer's bound"
-THIN_MARGIN = "the tolerances and the control period"
+from proxops.words import check as words
 
 _FEWEST_CELLS, _CELLS_PER_ORBIT, _CELLS_AT_ONCE = 100_000, 2_000, 200_000
 _CONTINUOUS_STEPS = 20_000  # as coarsely as continuous control is ever held
@@ -45,12 +36,12 @@ class Escape(NamedTuple):
 def outside_the_proof(scenario: Scenario) -> str | None:
     """Anything that makes the motion other than ẋ = Ax + B(u − w), or that turns the goal."""
     if scenario.simulation.dynamics != "linear":
-        return NONLINEAR
+        return words.NONLINEAR
     if scenario.model_orbit.eccentricity != scenario.true_orbit.eccentricity:
-        return CIRCULAR_MODEL
+        return words.CIRCULAR_MODEL
     if scenario.forces:
         return scenario.forces[0].name
-    return None if scenario.tumble is None else SPIN
+    return None if scenario.tumble is None else words.SPIN
 
 
 def strongest_thrust(scenario: Scenario, times: Array) -> Array:
@@ -73,9 +64,9 @@ def escape_in(scenario: Scenario, least: float) -> Escape:
     """`least` is the acceleration that reaches a coasting evader."""
     bound, evader = scenario.pursuer.bound, evader_bound(scenario)
     if math.isinf(evader):
-        return Escape(False, NO_BOUND)
+        return Escape(False, words.NO_BOUND)
     if scenario.ellipse is not None:
-        return Escape(False, ELLIPSE)
+        return Escape(False, words.ELLIPSE)
     if bound >= evader and least <= assured_acceleration(bound, evader):
         return Escape(False)
     if gap := outside_the_proof(scenario):
@@ -88,8 +79,10 @@ def escape_in(scenario: Scenario, least: float) -> Escape:
         if work > strongest:
             return Escape(True)
         if work > plain:
-            return Escape(False, EXTRA_THRUST)
-    return Escape(False, COMMANDED_SPEED if scenario.goal.speed_to_choose else THIN_MARGIN)
+            return Escape(False, words.EXTRA_THRUST)
+    return Escape(
+        False, words.COMMANDED_SPEED if scenario.goal.speed_to_choose else words.THIN_MARGIN
+    )
 
 
 def _work_needed(scenario: Scenario, costate: Array) -> float:

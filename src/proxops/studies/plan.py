@@ -22,6 +22,7 @@ from proxops.simulation import history
 from proxops.simulation.actuators import tank_delta_v
 from proxops.simulation.approaches import approach_for, task_of
 from proxops.simulation.track import Track
+from proxops.words import plan as words
 from proxops.words.no_plan import what_would_do, why_no_plan
 
 FORMAT = 1
@@ -44,14 +45,10 @@ class PlanResult:
     acceleration: Array
 
     def __repr__(self) -> str:
-        from proxops.words.plan import headline
-
-        return f"<PlanResult of {self.scenario.name!r}: {headline(self.summary)}>"
+        return f"<PlanResult of {self.scenario.name!r}: {words.headline(self.summary)}>"
 
     def _repr_html_(self) -> str:
-        from proxops.words.plan import plan_html
-
-        return plan_html(self)
+        return words.card(self.scenario, self.summary).html()
 
 
 def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None) -> PlanResult:

@@ -14,22 +14,18 @@ from proxops.notation import metric
 from proxops.runs.causes import explanation
 from proxops.runs.model_error import delta_v_warnings
 from proxops.runs.simulate import flown
-from proxops.runs.spin import TOO_FAST, outspun, slower_spin
+from proxops.runs.spin import outspun, slower_spin
 from proxops.runs.what_if import least_bound, least_thrust
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import approach_for, task_of
 from proxops.simulation.expectations import evader_bound, held_goal
 from proxops.studies.trials import Trials, as_guaranteed, evaders_for, fly_trials
+from proxops.words.check import NO_MARGIN, NO_PLAN, ONLY_JUST, RULES_IGNORED, TOO_FAST
 from proxops.words.no_plan import why_no_plan
 
 _THIN_MARGIN = 0.01  # of the least acceleration: planning in cells may cost a fifth of this
 _NEAR_MISS = 0.7  # of a tolerance. The trials are a sample, so some evader will do a little worse
 _NOISE_SIGMAS = 3.0
-# What may overrule the inequality, besides the cause of a missed trial.
-ONLY_JUST = "the tolerances, or thrust that grows as mass is spent"
-RULES_IGNORED, NO_PLAN = "rules that the law ignores", "the want of a plan"
-NO_MARGIN = "the want of a margin for the sensors"
-SMALL_TANK = "too little propellant for the worst case"
 _CORNERS = (
     "The thrust is enough only with several axes at full thrust together, which the reserve law "
     'does not plan on. pursuer.law = "planned" does.'

@@ -14,7 +14,8 @@ from proxops.simulation.expectations import evader_bound
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
 from proxops.studies.trials import as_guaranteed
-from proxops.studies.verdict import SMALL_TANK, Verdict
+from proxops.studies.verdict import Verdict
+from proxops.words.check import SMALL_TANK
 
 # Of the evader's Δv, for cancelling it late, through noise, or on the orbit that it has moved to.
 _CORRECTIONS = 0.01

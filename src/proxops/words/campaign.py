@@ -1,19 +1,19 @@
 """A campaign in words."""
 
-from typing import Any
-
-from proxops.campaign.dispersion import settings_of
-from proxops.campaign.result import CampaignResult
-from proxops.campaign.statistics import MARGIN_PERCENTILES, MEASURES, PERCENTILES
 from proxops.notation import metric
-from proxops.words.cards import html_card, notes_of
+from proxops.scenario.scenario import Scenario
+from proxops.words.cards import Card, Summary, Table, notes_of
 from proxops.words.run import setting
 
-PERCENTILE_HEADER = ["", *PERCENTILES]
-MARGIN_HEADER = ["Margin", "Broken in", *MARGIN_PERCENTILES]
+MEASURES = {  # each column that gets percentiles, with its label and unit
+    "miss_m": ("Miss", "m"),
+    "speed_error_m_s": ("Speed error", "m/s"),
+    "pursuer_delta_v_m_s": ("Pursuer Δv", "m/s"),
+    "pursuer_peak_acceleration_m_s2": ("Peak thrust", "m/s²"),
+}
 
 
-def headline(summary: dict[str, Any]) -> str:
+def headline(summary: Summary) -> str:
     low, high = summary["success_interval"]
     digits = max(len(str(summary["runs"])) - 2, 1)
     unsafe = summary["arrivals"] - summary["successes"]
@@ -26,30 +26,32 @@ def headline(summary: dict[str, Any]) -> str:
     )
 
 
-def about(result: CampaignResult) -> str:
-    scenario = result.scenario
-    laws = "/".join(dict.fromkeys(settings_of(scenario).evader_laws or (scenario.evader.law,)))
-    return setting(scenario, result.summary | {"evader_law": laws})
+def card(scenario: Scenario, summary: Summary) -> Card:
+    drawn = scenario.campaign and scenario.campaign.evader_laws
+    laws = "/".join(dict.fromkeys(drawn or (scenario.evader.law,)))
+    about = setting(scenario, {**summary, "evader_law": laws})
+    rows = [
+        (line[0], " · ".join(line[1:]))
+        for header, lines in (percentile_table(summary), margin_table(summary))
+        if lines
+        for line in (header, *lines)
+    ]
+    return Card(scenario.name, about, headline(summary), None, rows, notes_of(summary))
 
 
-def percentile_rows(result: CampaignResult) -> list[list[str]]:
-    return [
-        [label, *(metric(value, unit, 3) for value in result.summary["percentiles"][name].values())]
+def percentile_table(summary: Summary) -> Table:
+    percentiles = summary["percentiles"]
+    return ["", *percentiles["miss_m"]], [
+        [label, *(metric(value, unit, 3) for value in percentiles[name].values())]
         for name, (label, unit) in MEASURES.items()
     ]
 
 
-def margin_rows(summary: dict[str, Any]) -> list[list[str]]:
-    return [
+def margin_table(summary: Summary) -> Table:
+    """It has no rows if there are no rules."""
+    rules = summary["rules"]
+    return ["Margin", "Broken in", *(rules[0]["margin"] if rules else ())], [
         [rule["name"], f"{rule['broken']:,}"]
         + [metric(value, rule["unit"], 3) for value in rule["margin"].values()]
-        for rule in summary["rules"]
+        for rule in rules
     ]
-
-
-def campaign_html(result: CampaignResult) -> str:
-    lines = [PERCENTILE_HEADER, *percentile_rows(result)]
-    lines += [MARGIN_HEADER, *margin_rows(result.summary)] if result.summary["rules"] else []
-    rows = [(row[0], " · ".join(row[1:])) for row in lines]
-    subheading = f"{result.scenario.name}: {about(result)}"
-    return html_card(headline(result.summary), subheading, rows, notes_of(result.summary))

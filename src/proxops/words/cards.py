@@ -1,23 +1,39 @@
-"""What the summaries of runs, checks and campaigns share."""
+"""What the summaries of runs, checks, plans and campaigns share."""
 
-import html
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping
+from html import escape
+from typing import Any, NamedTuple
 
 Summary = Mapping[str, Any]
 Rows = list[tuple[str, str]]
+Table = tuple[list[str], list[list[str]]]  # a header, and rows
 
 
-def html_card(heading: str, subheading: str, rows: Rows, notes: Sequence[str]) -> str:
-    """A small table for a notebook, with all of its text escaped."""
-    cells = "".join(
-        f'<tr><th style="text-align:left">{html.escape(label)}</th>'
-        f'<td style="text-align:left">{html.escape(value)}</td></tr>'
-        for label, value in rows
-    )
-    lines = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
-    top = f"<p><strong>{html.escape(heading)}</strong><br>{html.escape(subheading)}</p>"
-    return f'<div class="tex2jax_ignore mathjax_ignore">{top}<table>{cells}</table>{lines}</div>'
+class Card(NamedTuple):
+    """A result at a glance, as the terminal, a notebook and the top of its report all show it."""
+
+    name: str
+    setting: str
+    headline: str
+    success: bool | None  # None where there is no one verdict
+    rows: Rows
+    notes: list[str]
+
+    @property
+    def about(self) -> str:
+        return f"{self.name}: {self.setting}" if self.setting else self.name
+
+    def html(self) -> str:
+        """A small table for a notebook, with all of its text escaped."""
+        cells = "".join(
+            f'<tr><th style="text-align:left">{escape(label)}</th>'
+            f'<td style="text-align:left">{escape(value)}</td></tr>'
+            for label, value in self.rows
+        )
+        top = f"<p><strong>{escape(self.headline)}</strong><br>{escape(self.about)}</p>"
+        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+        body = f"{top}<table>{cells}</table>{notes}"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
 def notes_of(summary: Summary) -> list[str]:

@@ -2,15 +2,26 @@
 
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric, seconds
-from proxops.runs.spin import TOO_FAST
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.expectations import evader_bound
-from proxops.studies.check import CheckResult
-from proxops.studies.durations import SEARCH_ORBITS
-from proxops.studies.escape import COMMANDED_SPEED, NO_BOUND
-from proxops.studies.verdict import NO_MARGIN, NO_PLAN, ONLY_JUST, RULES_IGNORED, SMALL_TANK
-from proxops.words.cards import Rows, Summary, html_card
+from proxops.words.cards import Card, Rows, Summary
 from proxops.words.run import span
+
+# What may overrule the inequality on thrust, besides the cause of a missed trial.
+ONLY_JUST = "the tolerances, or thrust that grows as mass is spent"
+RULES_IGNORED, NO_PLAN = "rules that the law ignores", "the want of a plan"
+NO_MARGIN = "the want of a margin for the sensors"
+SMALL_TANK = "too little propellant for the worst case"
+TOO_FAST = "a spin too fast for the thrust"
+
+# What may leave the question of escape open.
+NO_BOUND = "an evader with no bound"
+NONLINEAR = "nonlinear dynamics"
+CIRCULAR_MODEL = "the circular model"
+SPIN = "the evader's spin"
+ELLIPSE = "a goal on an ellipse"
+COMMANDED_SPEED = "the commanded speed"
+EXTRA_THRUST = "thrust beyond the pursuer's bound"
+THIN_MARGIN = "the tolerances and the control period"
 
 _HEADLINES = {
     "guaranteed": "Guaranteed: the reserve law reaches any evader within its bound",
@@ -19,8 +30,16 @@ _HEADLINES = {
 }
 
 
+def card(scenario: Scenario | None, summary: Summary, evader_bound: float, orbits: float) -> Card:
+    """`orbits` is how far the search for a guaranteed game went.
+
+    A check that an earlier release saved has no scenario, and fewer keys.
+    """
+    rows, good = _rows(summary, scenario, evader_bound, orbits), summary["verdict"] == "guaranteed"
+    return Card(summary["name"], "", headline(summary, scenario), good, rows, _notes(summary))
+
+
 def headline(summary: Summary, scenario: Scenario | None) -> str:
-    """Here and below, a check that an earlier release saved has no scenario, and fewer keys."""
     if scenario is None:
         return _HEADLINES[summary["verdict"]]
     cause, flown, law = summary["overruled_by"], summary["trials"], scenario.pursuer.law
@@ -44,18 +63,16 @@ def headline(summary: Summary, scenario: Scenario | None) -> str:
     return f"Not guaranteed: {trials} failed, owing to {cause}"
 
 
-def check_rows(summary: Summary, scenario: Scenario | None) -> Rows:
+def _rows(summary: Summary, scenario: Scenario | None, evader_bound: float, orbits: float) -> Rows:
     shortest, margin = summary["shortest_guaranteed_duration_s"], summary["conjugate_margin"]
     assured, b = summary["assured_acceleration_m_s2"], summary["b_s"]
-    soonest = (
-        f"none up to {SEARCH_ORBITS:g} orbits" if assured else "none, with no thrust left over"
-    )
+    soonest = f"none up to {orbits:g} orbits" if assured else "none, with no thrust left over"
     if shortest is not None:
         soonest = seconds(shortest) if scenario is None else span(scenario, shortest)
     rows = [("Least acceleration", metric(summary["least_acceleration_m_s2"], "m/s²"))]
     if scenario is not None:
         rows.append(("Pursuer's bound", metric(scenario.pursuer.bound, "m/s²")))
-        rows.append(("Evader's bound", metric(evader_bound(scenario), "m/s²")))
+        rows.append(("Evader's bound", metric(evader_bound, "m/s²")))
     rows.append(("Left over", "unlimited" if assured is None else metric(assured, "m/s²")))
     if summary.get("trials"):
         worst = metric(summary["trials_worst_miss_m"], "m", 3)
@@ -90,7 +107,7 @@ def _escape(summary: Summary) -> str:
     return "not by thrust alone: enough is left over"
 
 
-def check_notes(summary: Summary) -> list[str]:
+def _notes(summary: Summary) -> list[str]:
     notes, left_open_by = [], summary.get("escape_left_open_by")
     if left_open_by == NO_BOUND:
         notes.append("Nothing is guaranteed against an evader with no evader.max_acceleration.")
@@ -116,11 +133,4 @@ def _b_explained(summary: Summary) -> str:
         "speed, and a positive one adds to it. The eigenvalue says how cheaply thrust changes the "
         "arrival velocity, in the easiest direction. A positive b must stay above it, or the game "
         f"has no saddle point. Here {here}."
-    )
-
-
-def check_html(result: CheckResult) -> str:
-    facts = result.summary, result.scenario
-    return html_card(
-        headline(*facts), result.scenario.name, check_rows(*facts), check_notes(result.summary)
     )

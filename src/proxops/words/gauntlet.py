@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from proxops.notation import metric
-from proxops.words.cards import Summary
+from proxops.words.cards import Summary, Table
 from proxops.words.rules import outcome_of
 
 RUN_HEADER = ["Outcome", "Miss", "Δv, m/s"]
@@ -26,7 +26,7 @@ def run_cells(run: Summary) -> list[str]:
     ]
 
 
-def table_of(standings: Sequence[Summary]) -> tuple[list[str], list[list[str]]]:
+def table_of(standings: Sequence[Summary]) -> Table:
     """Every law side by side."""
     header, rows = ["Evader"], [[name] for name in evader_names(standings[0])]
     for standing in standings:

@@ -1,9 +1,7 @@
 """The reproduction of the paper, in tables and words."""
 
 from proxops.notation import metric
-from proxops.studies.paper import ETAS, LAWS, TARGETS, Reproduction, SweepPoint, TableEntry
-
-Table = tuple[list[str], list[list[str]]]
+from proxops.words.cards import Summary, Table
 
 _QUANTITIES = {
     "miss_m": "Miss (m)",
@@ -13,22 +11,22 @@ _QUANTITIES = {
 }
 
 
-def _is_cost(entry: TableEntry) -> bool:
-    return entry.quantity.endswith("cost_m2_s3")
+def _is_cost(entry: Summary) -> bool:
+    return entry["quantity"].endswith("cost_m2_s3")
 
 
-def results_table(study: Reproduction) -> Table:
+def results_table(summary: Summary) -> Table:
     rows = []
-    for entry in study.table:
-        ratio, digits = entry.computed / entry.published, 4 if _is_cost(entry) else 3
+    for entry in summary["table"]:
+        ratio, digits = entry["computed"] / entry["published"], 4 if _is_cost(entry) else 3
         difference = f"{ratio - 1.0:+.3%}" if _is_cost(entry) else f"× {ratio:.2g}"
-        values = (f"{value:.{digits}e}" for value in (entry.published, entry.computed))
-        rows.append([entry.target, _QUANTITIES[entry.quantity], *values, difference])
+        values = (f"{entry[key]:.{digits}e}" for key in ("published", "computed"))
+        rows.append([entry["target"], _QUANTITIES[entry["quantity"]], *values, difference])
     return ["Target", "Quantity", "Published", "Computed", "Difference"], rows
 
 
-def differences(study: Reproduction) -> list[str]:
-    worst = max(abs(e.computed / e.published - 1.0) for e in study.table if _is_cost(e))
+def differences(summary: Summary) -> list[str]:
+    worst = max(abs(e["computed"] / e["published"] - 1.0) for e in summary["table"] if _is_cost(e))
     return [
         f"The costs differ by at most {worst:.3%}. The paper does not give its Earth constants or "
         "its integration tolerance, and either can move a cost slightly.",
@@ -38,24 +36,24 @@ def differences(study: Reproduction) -> list[str]:
     ]
 
 
-def shortfall(point: SweepPoint) -> str:
+def shortfall(miss: float) -> str:
     """How a run that did not arrive fell short."""
-    return f"misses by {metric(point.miss_m, 'm', 3)}"
+    return f"misses by {metric(miss, 'm', 3)}"
 
 
-def sweep_table(study: Reproduction) -> Table:
+def sweep_table(summary: Summary) -> Table:
     """The pursuer's cost in 1e-3 m²/s³, with a row for each η."""
-    columns = [(law, target) for target in TARGETS for law in LAWS]
-    rows = [[f"{eta:g}"] for eta in ETAS]
-    for law, target in columns:
-        for row, point in zip(rows, study.curve(law, target), strict=True):
-            cost = f"{1e3 * point.pursuer_cost_m2_s3:#.5g}"
-            row.append(cost if point.success else f"{cost} ({shortfall(point)})")
-    return ["η", *(f"{law.capitalize()}, {target}" for law, target in columns)], rows
+    rows: dict[float, dict[str, str]] = {}
+    for point in summary["sweep"]:
+        cost = f"{1e3 * point['pursuer_cost_m2_s3']:#.5g}"
+        cost += "" if point["success"] else f" ({shortfall(point['miss_m'])})"
+        rows.setdefault(point["eta"], {})[f"{point['law'].capitalize()}, {point['target']}"] = cost
+    columns = next(iter(rows.values()))
+    return ["η", *columns], [[f"{eta:g}", *row.values()] for eta, row in rows.items()]
 
 
-def misses(study: Reproduction) -> list[str]:
-    if all(point.success for point in study.sweep):
+def misses(summary: Summary) -> list[str]:
+    if all(point["success"] for point in summary["sweep"]):
         return []
     return [
         "Where a run misses, its cost is what it spent within the paper's thrust bounds, and not "

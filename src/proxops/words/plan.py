@@ -2,12 +2,9 @@
 
 from proxops.notation import metric, seconds
 from proxops.scenario.scenario import Scenario
-from proxops.studies.plan import PlanResult
-from proxops.words.cards import Rows, Summary, html_card, notes_of
+from proxops.words.cards import Card, Rows, Summary, Table, notes_of
 from proxops.words.rules import rule_rows
 from proxops.words.run import span
-
-BURN_HEADER = ["Burn", "At", "For", "Δv", "R, m/s", "T, m/s", "N, m/s"]
 
 
 def headline(summary: Summary) -> str:
@@ -18,13 +15,15 @@ def headline(summary: Summary) -> str:
     return f"Planned: {summary['delta_v_m_s']:.4g} m/s in {count} {kind}{'s' * (count != 1)}{kept}"
 
 
-def about(scenario: Scenario) -> str:
-    length = span(scenario, scenario.game.duration)
-    return f"least {scenario.pursuer.objective}, {length}, {scenario.simulation.dynamics} dynamics"
+def card(scenario: Scenario, summary: Summary) -> Card:
+    length, rows = span(scenario, scenario.game.duration), _rows(scenario, summary)
+    about = f"least {scenario.pursuer.objective}, {length}, {scenario.simulation.dynamics} dynamics"
+    return Card(
+        scenario.name, about, headline(summary), summary["feasible"], rows, notes_of(summary)
+    )
 
 
-def plan_rows(result: PlanResult) -> Rows:
-    scenario, summary = result.scenario, result.summary
+def _rows(scenario: Scenario, summary: Summary) -> Rows:
     if not summary["feasible"]:
         return []
     rows = [
@@ -39,8 +38,8 @@ def plan_rows(result: PlanResult) -> Rows:
     return rows + rule_rows(summary["rules"])
 
 
-def burn_rows(summary: Summary) -> list[list[str]]:
-    return [
+def burn_table(summary: Summary) -> Table:
+    return ["Burn", "At", "For", "Δv", "R, m/s", "T, m/s", "N, m/s"], [
         [
             str(number),
             seconds(burn["time_s"]),
@@ -50,9 +49,3 @@ def burn_rows(summary: Summary) -> list[list[str]]:
         ]
         for number, burn in enumerate(summary["burns"], 1)
     ]
-
-
-def plan_html(result: PlanResult) -> str:
-    scenario, summary = result.scenario, result.summary
-    subheading = f"{scenario.name}: {about(scenario)}"
-    return html_card(headline(summary), subheading, plan_rows(result), notes_of(summary))

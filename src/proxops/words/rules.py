@@ -1,6 +1,10 @@
 """The rules' verdicts in words, for runs, comparisons and campaigns alike."""
 
+from typing import Any
+
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric, seconds
+from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Rows, Summary
 
 
@@ -44,3 +48,15 @@ def least_margin_lines(runs: list[Summary]) -> list[str]:
             f"margin is {metric(worst['margin'], worst['unit'], 3)}, against {run['evader']}"
         )
     return lines
+
+
+def breaches_of(scenario: Scenario, verdicts: list[dict[str, Any]], law: str) -> list[str]:
+    """What it means that rules were broken, for a summary's `reasons`."""
+    reasons = [
+        rule.breach(metric(-verdict["margin"], rule.unit, 3), seconds(verdict["time_s"]))
+        for rule, verdict in zip(scenario.rules, verdicts, strict=True)
+        if not verdict["kept"]
+    ]
+    if reasons and law in PURSUER_LAWS and not PURSUER_LAWS[law].keeps_rules:
+        reasons.append(f'The {law} law does not steer by rules. pursuer.law = "planned" does.')
+    return reasons

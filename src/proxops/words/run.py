@@ -1,8 +1,8 @@
-"""A summary in words, for the terminal, the notebook and the report alike."""
+"""A run in words."""
 
 from proxops.notation import metric, seconds
 from proxops.scenario.scenario import Scenario
-from proxops.words.cards import Rows, Summary, html_card, notes_of
+from proxops.words.cards import Card, Rows, Summary, notes_of
 from proxops.words.rules import breach_phrase, rule_rows
 
 
@@ -38,7 +38,7 @@ def setting(scenario: Scenario, summary: Summary | None = None) -> str:
     return f"{pursuer} pursuer, {evader} evader, {length}, {dynamics} dynamics"
 
 
-def summary_rows(scenario: Scenario, summary: Summary) -> Rows:
+def _rows(scenario: Scenario, summary: Summary) -> Rows:
     goal = scenario.commanded
     asked = "free" if goal.speed is None else f"commanded {goal.speed:g} m/s"
     origin = (
@@ -82,6 +82,6 @@ def summary_rows(scenario: Scenario, summary: Summary) -> Rows:
     ]
 
 
-def summary_html(scenario: Scenario, summary: Summary) -> str:
-    about = f"{scenario.name}: {setting(scenario, summary)}"
-    return html_card(verdict(summary), about, summary_rows(scenario, summary), notes_of(summary))
+def card(scenario: Scenario, summary: Summary) -> Card:
+    about, rows = setting(scenario, summary), _rows(scenario, summary)
+    return Card(scenario.name, about, verdict(summary), summary["success"], rows, notes_of(summary))
