@@ -1,6 +1,8 @@
 """Quantities as people write them."""
 
 import math
+import string
+from typing import Any
 
 # Each is the least value that takes the prefix, the prefix's size, and the prefix.
 _PREFIXES = ((1e3, 1e3, "k"), (1.0, 1.0, ""), (1e-3, 1e-3, "m"))
@@ -24,3 +26,23 @@ def metric(value: float | None, unit: str, digits: int = 4) -> str:
 
 def seconds(value: float) -> str:
     return f"{value:,.0f} s" if value >= 100.0 else f"{value:.3g} s"
+
+
+class Sentence(string.Formatter):
+    """A format string that is called with its facts.
+
+    Besides Python's own formats, `{miss:.3 m}` is `metric` to three digits, and `{when:time}` is
+    `seconds`.
+    """
+
+    def __init__(self, text: str) -> None:
+        self.text = text
+
+    def __call__(self, **facts: Any) -> str:
+        return self.format(self.text, **facts)
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        digits, _, unit = format_spec.partition(" ")
+        if unit:
+            return metric(value, unit, int(digits.removeprefix(".")))
+        return seconds(value) if format_spec == "time" else format(value, format_spec)

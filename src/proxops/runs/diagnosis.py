@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from proxops.notation import metric, seconds
 from proxops.runs.ignored import ignored_keys
 from proxops.runs.result import Result
-from proxops.scenario.evader_file import FOLLOW
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.outcome import lengths
+from proxops.words import warnings as words
 
 _NEAR = 30.0  # m from the centre: about the reach of a large satellite's solar arrays
 _LEAVES = 1.2  # a pass is followed by this much more range; less is only a pause on the way in
@@ -31,7 +30,7 @@ def warnings_for(result: Result) -> list[str]:
     for player in (scenario.pursuer, scenario.evader):
         propellant = result.summary.get(f"{player.heading()}_propellant_kg")
         if propellant is not None and propellant > 0.5 * (player.mass or 0.0):
-            warnings.append(f"The {player.heading()} burns over half of its mass as propellant.")
+            warnings.append(words.HALF_BURNT(player=player.heading()))
     return warnings
 
 
@@ -45,17 +44,14 @@ def _thruster_warnings(result: Result) -> list[str]:
     if thrusters is None:
         return warnings
     if thrusters.fails_at is not None and thrusters.fails_at < scenario.game.duration:
-        warnings.append(f"The thrusters fail at {seconds(thrusters.fails_at)}.")
+        warnings.append(words.THRUSTERS_FAIL(when=thrusters.fails_at))
     if (empty := result.summary.get("propellant_out_s")) is not None:
-        warnings.append(f"The propellant runs out at {seconds(empty)}.")
+        warnings.append(words.TANK_EMPTIES(when=empty))
     if thrusters.minimum_pulse is not None:
         # A centred pulse of half the period strays farthest from its mean, at its own middle.
         ripple = scenario.pursuer.bound * (scenario.control_period or 0.0) ** 2 / 32.0
         if ripple > _RIPPLE * scenario.goal.miss_tolerance:
-            warnings.append(
-                f"Pulses are flown as their means, and between steps the true path may be "
-                f"{metric(ripple, 'm', 2)} from the one judged. Shorten simulation.control_period."
-            )
+            warnings.append(words.PULSE_RIPPLE(ripple=ripple))
     return warnings
 
 
@@ -66,10 +62,7 @@ def _departure_from_file(result: Result) -> list[str]:
     distance = math.dist(result.evader_inertial[-1, :3], scenario.file_end[:3])
     if distance <= max(scenario.goal.miss_tolerance, _SAME_PLACE):
         return []
-    return [
-        f"The evader that was flown ends {metric(distance, 'm', 3)} from where its file puts it, "
-        f"and the pursuer was guided to the flown one. {FOLLOW}"
-    ]
+    return [words.OFF_THE_FILE(distance=distance)]
 
 
 def _pass_warnings(result: Result) -> list[str]:
@@ -85,11 +78,7 @@ def _pass_warnings(result: Result) -> list[str]:
     leaves = afterwards > _LEAVES * distance + scenario.goal.miss_tolerance
     if not leaves or distance > max(_NEAR, 0.5 * math.hypot(*scenario.goal.aim)):
         return []
-    early = seconds(scenario.game.duration - when)
-    return [
-        f"The pursuer passes {metric(distance, 'm', 2)} from the evader's centre at "
-        f"{seconds(when)}, {early} early. A [corridor] or [keep_out.NAME] would judge that."
-    ]
+    return [words.CLOSE_PASS(distance=distance, when=when, early=scenario.game.duration - when)]
 
 
 def _spikes(result: Result) -> list[str]:
@@ -103,10 +92,7 @@ def _spikes(result: Result) -> list[str]:
     coasts = median <= _COASTING * thrust[evenly].mean()  # between burns, as a least-fuel plan does
     if coasts or peak <= max(_SPIKE * median, _NEGLIGIBLE):
         return []
-    return [
-        f"The pursuer's thrust spikes to {metric(peak, 'm/s²', 3)} at contact, "
-        f"{peak / median:,.0f} times its median. A tighter pursuer.max_acceleration would cap it."
-    ]
+    return [words.SPIKE(peak=peak, ratio=peak / median)]
 
 
 def _altitude_warnings(result: Result, widest: float) -> list[str]:
@@ -121,13 +107,12 @@ def _altitude_warnings(result: Result, widest: float) -> list[str]:
     warnings = []
     for name, states in (("pursuer", result.pursuer_inertial), ("evader", result.evader_inertial)):
         altitude = lengths(states[:, :3]) - body.radius
-        least, when = altitude.min(), seconds(result.time[altitude.argmin()])
+        least, when = altitude.min(), result.time[altitude.argmin()]
         if least < 0.0:
-            depth = metric(-least, "m", 3)
-            warnings.append(f"The {name} passes {depth} below the surface, at {when}.")
+            warnings.append(words.BELOW_SURFACE(player=name, depth=-least, when=when))
         elif least < body.atmosphere:
+            effect = "Entry" if scenario.drag else "Drag"
             warnings.append(
-                f"The {name} passes through the atmosphere, down to {metric(least, 'm', 3)} at "
-                f"{when}. {'Entry' if scenario.drag else 'Drag'} is not modelled."
+                words.IN_ATMOSPHERE(player=name, altitude=least, when=when, effect=effect)
             )
     return warnings

@@ -3,6 +3,7 @@
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.table import Table
+from proxops.words import warnings as words
 
 _GAME_KEYS = ("hold", "position_weight", "solver")
 _EVADERS_IN_THE_GAME = {"game", "flee"}
@@ -13,7 +14,7 @@ SCRIPT_KEYS = {  # each key of [evader] that only some laws read, and those laws
 }
 
 
-def _changed(table: Table, key: str) -> bool:
+def is_given(table: Table, key: str) -> bool:
     """A saved scenario spells out every default, so only another value counts as given."""
     return getattr(table, key) != type(table).model_fields[key].default
 
@@ -21,23 +22,19 @@ def _changed(table: Table, key: str) -> bool:
 def ignored_keys(scenario: Scenario, pursuer: str, evader: str) -> list[str]:
     warnings = []
     if (law := PURSUER_LAWS.get(pursuer)) is not None:
-        cure = "Only the evader uses it." if evader in _EVADERS_IN_THE_GAME else "Remove it."
+        unused = words.FOR_THE_EVADER if evader in _EVADERS_IN_THE_GAME else words.LAW_IGNORES
         for key in () if law.plays_game else _GAME_KEYS:
-            if _changed(scenario.game, key):
-                warnings.append(f"The {pursuer} law ignores game.{key}. {cure}")
-        if not law.keeps_rules and _changed(scenario.pursuer, "objective"):
-            warnings.append(f"The {pursuer} law ignores pursuer.objective. Remove it.")
+            if is_given(scenario.game, key):
+                warnings.append(unused(law=pursuer, key=f"game.{key}"))
+        if not law.keeps_rules and is_given(scenario.pursuer, "objective"):
+            warnings.append(words.LAW_IGNORES(law=pursuer, key="pursuer.objective"))
     for player in (scenario.pursuer, scenario.evader):
         if player.ballistic_coefficient is not None and scenario.drag is None:
-            warnings.append(
-                f"{player.heading()}.ballistic_coefficient does nothing without [drag]."
-            )
+            warnings.append(words.NO_DRAG(player=player.heading()))
     if evader == scenario.evader.law:
         drawn = {evader, *((scenario.campaign and scenario.campaign.evader_laws) or ())}
         for key, laws in SCRIPT_KEYS.items():
-            if _changed(scenario.evader, key) and not drawn & laws:
+            if is_given(scenario.evader, key) and not drawn & laws:
                 readers = " and ".join(sorted(laws))
-                warnings.append(
-                    f"The {evader} evader ignores evader.{key}, which is for {readers}."
-                )
+                warnings.append(words.EVADER_IGNORES(law=evader, key=key, readers=readers))
     return warnings

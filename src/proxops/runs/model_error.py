@@ -9,19 +9,16 @@ from proxops.compiled import Array1D, Array2D, Memory, kernel, record_in
 from proxops.dynamics.algebra import ZERO, State, dense, state_of, write_state
 from proxops.dynamics.curvilinear import error_from
 from proxops.dynamics.force_model import FORCE_MODEL, Accelerations
-from proxops.dynamics.gravity import (
-    gravity_of,
-    inertial_offset,
-)
+from proxops.dynamics.gravity import gravity_of, inertial_offset
 from proxops.dynamics.linear import transition_and_gramian
 from proxops.dynamics.propagator import Moment, thrusted
 from proxops.guidance.registry import PURSUER_LAWS
-from proxops.notation import metric
 from proxops.runs.result import Result
 from proxops.runs.what_if import outcome_with
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs
+from proxops.words import warnings as words
 
 _LINEAR_RANGE = 0.01  # of the perigee radius: there the neglected gravity is 1% of what is kept
 _ROUND_ENOUGH = 1e-3
@@ -39,18 +36,10 @@ def model_warnings(scenario: Scenario, widest: float) -> list[str]:
     warnings = []
     share = widest / (axis * (1.0 - eccentricity))
     if share > _LINEAR_RANGE:
-        effect = "The law is guiding on a poor model. The reserve law predicts true gravity."
-        if linear:
-            effect = 'Confirm the result with simulation.dynamics = "j2".'
-        warnings.append(
-            f"The separation reaches {metric(widest, 'm', 3)}, {share:.1%} of the orbit's radius, "
-            f"which is too large for the linear model. {effect}"
-        )
+        too_wide = words.TOO_WIDE_TO_SIMULATE if linear else words.TOO_WIDE_TO_GUIDE
+        warnings.append(too_wide(widest=widest, share=share))
     if scenario.game.model == "circular" and eccentricity > _ROUND_ENOUGH:
-        warnings.append(
-            f"The laws assume a circular orbit, but the eccentricity is {eccentricity:.3g}. "
-            'Set game.model = "elliptic".'
-        )
+        warnings.append(words.NOT_CIRCULAR(eccentricity=eccentricity))
     return warnings
 
 
@@ -61,29 +50,30 @@ def delta_v_warnings(result: Result) -> list[str]:
         return []
     if summary.get("propellant_out_s") or Runs.nominal(scenario).fails_at[0] < result.time[-1]:
         return []  # a run that lost its thrust has no Δv worth comparing
-    spent, dynamics = summary["pursuer_delta_v_m_s"], "j2" if scenario.body.j2 else "two-body"
-    notable, correction = max(_NOTABLE * spent, _NEGLIGIBLE), _correction(result)
-    cure = f'Set simulation.dynamics = "{dynamics}".'
+    dynamics = "j2" if scenario.body.j2 else "two-body"
+    doubt = _doubt_in(result, dynamics)
+    return [words.USE_GRAVITY(doubt=doubt, dynamics=dynamics)] if doubt else []
+
+
+def _doubt_in(result: Result, dynamics: str) -> str | None:
+    scenario, summary = result.scenario, result.summary
+    spent, correction = summary["pursuer_delta_v_m_s"], _correction(result)
+    notable = max(_NOTABLE * spent, _NEGLIGIBLE)
     if EXTERNAL in (summary["pursuer_law"], summary["evader_law"]):  # which cannot be flown twice
-        if correction <= notable:
-            return []
-        return [f"True gravity may change the Δv of {spent:.3g} m/s by over {_NOTABLE:.0%}. {cure}"]
+        return None if correction <= notable else words.GRAVITY_MAY_COST(spent=spent, by=_NOTABLE)
     # A law that only reacts pays more than the correction would cost if planned.
     if correction <= notable * (1.0 if PURSUER_LAWS[scenario.pursuer.law].plans else 0.5):
-        return []
+        return None
     true = outcome_with(scenario, {"simulation.dynamics": dynamics})
     if true is None:
-        return [f"In true gravity no plan was found. {cure}"]
+        return words.GRAVITY_HAS_NO_PLAN
     needed = float(true["pursuer_delta_v_m_s"])
+    if not math.isfinite(needed):
+        return words.GRAVITY_DIVERGES(spent=spent)
     if abs(needed - spent) <= notable:
-        return []
-    effect = f"spends {needed:.3g} m/s" if math.isfinite(needed) else "diverges"
-    if math.isfinite(needed) and not true["arrived"]:
-        effect += f", and misses by {metric(true['miss_m'], 'm', 3)}"
-    return [
-        f"The linear model gives a Δv of {spent:.3g} m/s, but in true gravity the pursuer "
-        f"{effect}. {cure}"
-    ]
+        return None
+    effect = words.GRAVITY_COSTS if true["arrived"] else words.GRAVITY_MISSES
+    return effect(spent=spent, needed=needed, miss=true["miss_m"])
 
 
 def _correction(result: Result) -> float:

@@ -6,6 +6,7 @@ from typing import Any
 
 from proxops.guidance.registry import REPLACED
 from proxops.scenario.scenario import Scenario
+from proxops.words import warnings as words
 
 _ROUNDING = 1e-6
 # Each measure's name, its unit, and a difference that rounding alone may leave in it.
@@ -26,19 +27,16 @@ def row_warnings(scenario: Scenario, summary: Mapping[str, Any]) -> list[str]:
         return []
     if (difference := _difference(row, summary)) is None:
         return []
-    return [
-        f"This run does not match row {row['index']} of its campaign: {difference}. Replay it "
-        "with the proxops, and on the kind of processor, that flew the campaign."
-    ]
+    return [words.UNLIKE_ITS_ROW(index=row["index"], difference=difference)]
 
 
 def _difference(row: Mapping[str, Any], summary: Mapping[str, Any]) -> str | None:
     for key, (name, unit, least) in _MEASURES.items():
         now, then = summary[key], row[key]
         if then is None:
-            return "it diverged there, and not here"
+            return words.OTHER_ENDING(ended="diverged")
         if not math.isclose(now, then, rel_tol=_ROUNDING, abs_tol=least):
-            return f"the {name} is {now:.7g} {unit} here and {then:.7g} {unit} there"
+            return words.OTHER_VALUE(name=name, unit=unit, now=now, then=then)
     if summary["success"] != row["success"]:
-        return f"it {'failed' if summary['success'] else 'succeeded'} there, and not here"
+        return words.OTHER_ENDING(ended="failed" if summary["success"] else "succeeded")
     return None

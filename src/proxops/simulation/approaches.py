@@ -11,10 +11,10 @@ import numpy as np
 
 from proxops.approach.task import SIGMAS, Task
 from proxops.errors import InputError
-from proxops.notation import metric
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.expectations import evader_bound, held_goal, plan_basis, start_factor
 from proxops.simulation.filter_tuning import filter_tuning
+from proxops.words import plan as words
 
 if TYPE_CHECKING:
     from proxops.approach.infeasibility import Proof
@@ -24,11 +24,6 @@ MOST_ORBITS = 100.0
 _MOST_KEPT = 16
 _BEFORE_EASING = 150  # programs: a search that can give up margin bit by bit takes over from there
 _STRAINED = 1e-3  # a shortfall in margin, in a plan's own units, that is worth a warning
-_UNGUARDED = (
-    "No plan was found with the margins that these sensors need. This one has less, so a "
-    "flight may well break a rule. It takes better sensors, a lower bound on the evader's thrust, "
-    "or more room."
-)
 
 
 class Approach(NamedTuple):
@@ -38,7 +33,7 @@ class Approach(NamedTuple):
     nearest: "Judged | None"
     proof: "Proof | None"
     warnings: tuple[str, ...]
-    unguarded: bool = False  # the plan leaves too little margin for the sensors' errors
+    less_margin: bool = False  # than the sensors' errors need
 
 
 class Reference(NamedTuple):
@@ -126,7 +121,7 @@ def _new_approach(task: Task, solving: Callable[[], None]) -> Approach:
     if found is not None:
         return Approach(found, None, None, _warnings(found))
     if (proof := thrust_proof(task)) is None and (found := plan_with_less_margin(task, solving)):
-        return Approach(found, None, None, (_UNGUARDED, *_warnings(found)), unguarded=True)
+        return Approach(found, None, None, (words.LESS_MARGIN, *_warnings(found)), less_margin=True)
     return Approach(None, nearest, proof, ())
 
 
@@ -138,13 +133,11 @@ def reference_for(scenario: Scenario) -> Reference:
     with _planning:
         if task not in _references:
             from proxops.approach.reference import reference_of
-            from proxops.words.no_plan import why_no_plan
+            from proxops.words.no_plan import refusal  # which loads the planner too
 
             found, nearest, proof, warnings, _ = approach_for(task)
             if found is None:
-                raise InputError(
-                    f"{why_no_plan(task, proof, nearest)} `proxops plan` says what would be enough."
-                )
+                raise InputError(refusal(task, proof, nearest))
             _keep(_references, task, Reference(reference_of(found.path), warnings))
         return _references[task]
 
@@ -162,20 +155,9 @@ def _keep(kept: dict, task: Task, value: object) -> None:
         del kept[next(iter(kept))]
 
 
-def _warnings(found: "Judged | None") -> tuple[str, ...]:
-    if found is None:
-        return ()
-    problem, warnings = found.path.problem, []
-    errors = found.path.errors
-    if found.path.shortfall > _STRAINED:
-        warnings.append(
-            "The plan keeps every rule, but not by as much as tracking errors may need, so a "
-            "flight may break one. Ease the rules, or shorten simulation.control_period."
-        )
-    if errors.position[-1] > problem.task.goal.miss_tolerance:
-        warnings.append(
-            f"The tracker may be {metric(errors.position[-1], 'm', 2)} from the plan at the "
-            "end, which is over game.miss_tolerance. It needs a shorter control period or better "
-            "sensors."
-        )
+def _warnings(found: "Judged") -> tuple[str, ...]:
+    path, error = found.path, found.path.errors.position[-1]
+    warnings = [words.THIN_BACK_OFF] if path.shortfall > _STRAINED else []
+    if error > path.problem.task.goal.miss_tolerance:
+        warnings.append(words.LOOSE_TRACKING(error=error))
     return tuple(warnings)

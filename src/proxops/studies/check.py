@@ -7,7 +7,6 @@ from typing import Any
 
 from proxops.errors import InputError
 from proxops.guidance.registry import PURSUER_LAWS, REPLACED
-from proxops.notation import metric
 from proxops.runs.model_error import model_warnings
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
@@ -15,10 +14,11 @@ from proxops.simulation.expectations import evader_bound
 from proxops.studies.durations import SEARCH_ORBITS, shortest_duration
 from proxops.studies.escape import escape_in
 from proxops.studies.prediction import predict
-from proxops.studies.verdict import DelayErrors, verdict_on
+from proxops.studies.verdict import verdict_on
 from proxops.studies.worst_case import within_tank, worst_case
 from proxops.words import check as words
 from proxops.words.cards import Card, Summary
+from proxops.words.guarantee import assumptions
 
 FORMAT = 1
 
@@ -85,26 +85,7 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
         "game_delta_v_m_s": game.delta_v,
         "delay_miss_m": delay and delay.miss,
         "delay_speed_error_m_s": delay and delay.speed,
-        "assumptions": _assumptions(scenario, delay),
+        "assumptions": assumptions(scenario, evader_bound(scenario) == 0.0, delay),
         "warnings": list(dict.fromkeys(warnings)),
     }
     return CheckResult(scenario, summary)
-
-
-def _assumptions(scenario: Scenario, delay: DelayErrors | None) -> list[str]:
-    world = (
-        f"The {scenario.simulation.dynamics} dynamics hold, with the sensors and thrusters given."
-    )
-    if scenario.campaign is not None:
-        world += " The campaign's dispersions are not counted."
-    if evader_bound(scenario) == 0.0:
-        return [world, "The evader is passive: it never thrusts."]
-    lag = "The evader's thrust is cancelled one control period late"
-    if scenario.thrusters is not None and scenario.thrusters.delay:
-        lag += ", and later still by the thrusters' delay"
-    if delay:
-        lag += (
-            f", which leaves up to about {metric(delay.speed, 'm/s', 2)} of velocity error and "
-            f"{metric(delay.miss, 'm', 2)} of miss"
-        )
-    return [world, f"{lag}."]

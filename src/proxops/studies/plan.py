@@ -96,10 +96,7 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
     path, mesh = found.path, found.path.problem.mesh
     summary["warnings"] += outspun(scenario)
     if path.delta_v > (tank := tank_delta_v(scenario)):
-        summary["warnings"].append(
-            f"The plan takes {path.delta_v:.3g} m/s, but thrusters.propellant gives only "
-            f"{tank:.3g} m/s. Carry more, or allow more time."
-        )
+        summary["warnings"].append(words.OVER_THE_TANK(delta_v=path.delta_v, tank=tank))
     thrust = np.vstack([accelerations(path), np.zeros(3)])
     # Of an impulsive plan's pairs of rows, only those with an impulse between them are kept.
     idle = (mesh.lengths == 0.0) & ~np.isin(np.arange(len(mesh.lengths)), thrusting_cells(path))

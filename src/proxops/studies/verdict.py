@@ -10,7 +10,6 @@ from proxops.errors import InputError
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.guidance.reserve.budget import assured_acceleration
 from proxops.guidance.reserve.law import UNASSURED
-from proxops.notation import metric
 from proxops.runs.causes import explanation
 from proxops.runs.model_error import delta_v_warnings
 from proxops.runs.simulate import flown
@@ -20,16 +19,13 @@ from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import approach_for, task_of
 from proxops.simulation.expectations import evader_bound, held_goal
 from proxops.studies.trials import Trials, as_guaranteed, evaders_for, fly_trials
+from proxops.words import guarantee as words
 from proxops.words.check import NO_MARGIN, NO_PLAN, ONLY_JUST, RULES_IGNORED, TOO_FAST
-from proxops.words.no_plan import why_no_plan
+from proxops.words.no_plan import refusal
 
 _THIN_MARGIN = 0.01  # of the least acceleration: planning in cells may cost a fifth of this
 _NEAR_MISS = 0.7  # of a tolerance. The trials are a sample, so some evader will do a little worse
 _NOISE_SIGMAS = 3.0
-_CORNERS = (
-    "The thrust is enough only with several axes at full thrust together, which the reserve law "
-    'does not plan on. pursuer.law = "planned" does.'
-)
 
 
 class DelayErrors(NamedTuple):
@@ -58,7 +54,7 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
     planned = PURSUER_LAWS[scenario.pursuer.law].keeps_rules
     if name == "guaranteed" and scenario.thrusts_by_axes and not planned:
         name = "guaranteed" if least_thrust(scenario) <= assured else "reachable"
-        corners = [_CORNERS] * (name == "reachable")
+        corners = [words.CORNERS] * (name == "reachable")
     delay = None
     if scenario.control_period is not None and math.isfinite(evader) and assured > least:
         period = scenario.control_period
@@ -69,18 +65,16 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
     tried, cause, warnings = as_guaranteed(scenario), None, list[str]()
     if planned:
         task = task_of(scenario)
-        found, nearest, proof, _, unguarded = approach_for(task)
+        found, nearest, proof, _, less_margin = approach_for(task)
         if found is None:
             name, cause = ("reachable", NO_PLAN) if name != "unreachable" else (name, None)
-            warnings = [
-                f"{why_no_plan(task, proof, nearest)} `proxops plan` says what would be enough."
-            ]
+            warnings = [refusal(task, proof, nearest)]
             if cause and (too_fast := outspun(scenario)):
                 cure = slower_spin(scenario)  # which confirms the cause
                 cause, warnings = TOO_FAST if cure else cause, [*too_fast, *cure, *warnings]
             return Verdict(name, least, assured, None, fly_trials(tried, [], None), cause, warnings)
         name, delay = "guaranteed", None
-        if unguarded:
+        if less_margin:
             name, cause = "reachable", NO_MARGIN
 
     trials = fly_trials(tried, evaders_for(tried, name == "guaranteed"), progress)
@@ -105,10 +99,8 @@ def _why_missed(scenario: Scenario, trials: Trials) -> tuple[str, str]:
     worst, miss = trials.worst, trials.miss[trials.worst_index]
     lost = scenario.self_contained().with_overrides(worst.overrides())
     cause, sentences = explanation(lost, scenario.pursuer.law, worst.law)
-    ending = f"ended {metric(miss, 'm', 3)} away" if math.isfinite(miss) else "diverged"
-    if trials.strain[trials.worst_index] <= 1.0:
-        ending = "arrived, but broke a rule"
-    return cause, " ".join([f"The worst trial, against {worst.name}, {ending}.", *sentences])
+    ending = words.worst_trial(worst.name, miss, trials.strain[trials.worst_index] <= 1.0)
+    return cause, " ".join([ending, *sentences])
 
 
 def _thrust_doubts(
@@ -120,36 +112,23 @@ def _thrust_doubts(
         delay.miss > goal.miss_tolerance
         or (goal.speed is not None and delay.speed > goal.speed_tolerance)
     ):
-        doubts.append(
-            "The error from the control period may exceed the tolerances. "
-            "Shorten simulation.control_period."
-        )
+        doubts.append(words.LONG_PERIOD)
     if assured < (1.0 + _THIN_MARGIN) * least:
-        doubts.append(
-            f"The thrust left over is within {_THIN_MARGIN:.0%} of the least, which leaves "
-            "little for planning error. Allow more thrust or time."
-        )
+        doubts.append(words.LITTLE_LEFT_OVER(share=_THIN_MARGIN))
     scale = scenario.pursuer.thrust_scale
     if scale < 1.0 and scale * scenario.pursuer.bound - evader_bound(scenario) < least:
-        doubts.append("With pursuer.thrust_scale counted, the thrust left over is under the least.")
+        doubts.append(words.WEAK_THRUSTERS)
     return doubts
 
 
 def _trial_doubts(scenario: Scenario, trials: Trials, warned: bool) -> list[str]:
     """Where every trial arrived, but another evader or seed might not."""
-    doubts = []
-    spread = math.sqrt(np.mean(trials.strain**2))
+    spread, most = math.sqrt(np.mean(trials.strain**2)), trials.strain.max()
     if scenario.navigation is not None and _NOISE_SIGMAS * spread > 1.0:
-        doubts.append(
-            f"The navigation noise is too large for the tolerance to be sure: the trials' errors "
-            f"are {spread:.0%} of it (root mean square). Run a campaign for the odds."
-        )
-    elif not warned and trials.strain.max() > _NEAR_MISS:
-        doubts.append(
-            f"The trial against {trials.worst.name} used {trials.strain.max():.0%} of a "
-            "tolerance, so another may miss. Allow more thrust, or a shorter control period."
-        )
-    return doubts
+        return [words.NOISY_TRIALS(share=spread)]
+    if not warned and most > _NEAR_MISS:
+        return [words.NEAR_MISS(evader=trials.worst.name, share=most)]
+    return []
 
 
 def _warnings_in_flight(scenario: Scenario) -> list[str]:

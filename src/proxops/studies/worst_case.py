@@ -16,6 +16,7 @@ from proxops.simulation.outcome import outcome
 from proxops.studies.trials import as_guaranteed
 from proxops.studies.verdict import Verdict
 from proxops.words.check import SMALL_TANK
+from proxops.words.guarantee import OVER_THE_TANK
 
 # Of the evader's Δv, for cancelling it late, through noise, or on the orbit that it has moved to.
 _CORRECTIONS = 0.01
@@ -45,11 +46,7 @@ def within_tank(scenario: Scenario, verdict: Verdict, worst: WorstCase | None) -
     """No guarantee stands if some evader could empty the tank, though none of the trials did."""
     if worst is None or worst.delta_v <= (tank := tank_delta_v(scenario)):
         return verdict
-    warning = (
-        f"The worst evader costs {worst.delta_v:.3g} m/s, but thrusters.propellant gives only "
-        f"{tank:.3g} m/s. Carry more."
-    )
-    warnings = [warning, *verdict.warnings]
+    warnings = [OVER_THE_TANK(delta_v=worst.delta_v, tank=tank), *verdict.warnings]
     return verdict._replace(name="reachable", overruled_by=SMALL_TANK, warnings=warnings)
 
 

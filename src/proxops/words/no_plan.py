@@ -47,6 +47,11 @@ def why_no_plan(task: Task, proof: Proof | None, nearest: Judged | None) -> str:
     return f"{opening} The nearest breaks {' and '.join(broken)}."
 
 
+def refusal(task: Task, proof: Proof | None, nearest: Judged | None) -> str:
+    """For commands that need a plan, and do not search for remedies."""
+    return f"{why_no_plan(task, proof, nearest)} `proxops plan` says what would be enough."
+
+
 def what_would_do(remedy: Remedy) -> str:
     if isinstance(remedy.value, str):
         return f"There is a plan without {remedy.value}."

@@ -1,10 +1,33 @@
 """A plan in words."""
 
-from proxops.notation import metric, seconds
+from proxops.notation import Sentence, metric, seconds
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Card, Rows, Summary, Table, notes_of
 from proxops.words.rules import rule_rows
 from proxops.words.run import span
+
+LESS_MARGIN = (
+    "No plan was found with the margins that these sensors need. This one has less, so a "
+    "flight may well break a rule. It takes better sensors, a lower bound on the evader's thrust, "
+    "or more room."
+)
+THIN_BACK_OFF = (
+    "The plan keeps every rule, but not by as much as tracking errors may need, so a "
+    "flight may break one. Ease the rules, or shorten simulation.control_period."
+)
+LOOSE_TRACKING = Sentence(
+    "The tracker may be {error:.2 m} from the plan at the end, which is over game.miss_tolerance. "
+    "It needs a shorter control period or better sensors."
+)
+OVER_THE_TANK = Sentence(
+    "The plan takes {delta_v:.3g} m/s, but thrusters.propellant gives only {tank:.3g} m/s. "
+    "Carry more, or allow more time."
+)
+OUTSPUN = Sentence(
+    "The spin is too fast for the thrust: turning with the port while closing on it takes "
+    "{needed:.3 m/s²}, and the pursuer has {assured:.3 m/s²} to spare."
+)
+SLOWER_SPIN = Sentence("There is a plan with a spin of {degrees:.2g} deg/s.")
 
 
 def headline(summary: Summary) -> str:
