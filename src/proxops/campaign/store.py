@@ -22,7 +22,7 @@ from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import Reference, reference_for, with_plan
-from proxops.textfiles import json_text, read_json, replacing
+from proxops.textfiles import json_text, read_json, replacing, write_files
 
 FORMAT = 3
 PARTS, PLAN = "parts", "plan.parquet"
@@ -65,14 +65,8 @@ def with_saved_plan(folder: Path, scenario: Scenario) -> Scenario:
 
 def runs_without_plan(folder: Path, scenario: Scenario) -> int:
     """How many of the saved runs flew a plan that the folder does not hold."""
-    runs = runs_saved(folder)
-    return (
-        runs
-        if runs
-        and PURSUER_LAWS[scenario.pursuer.law].tracks_plan
-        and not _saved_plan(folder, scenario)
-        else 0
-    )
+    runs, planned = runs_saved(folder), PURSUER_LAWS[scenario.pursuer.law].tracks_plan
+    return runs if runs and planned and not _saved_plan(folder, scenario) else 0
 
 
 def as_begun(folder: Path, scenario: Scenario) -> Scenario:
@@ -127,10 +121,7 @@ def _write_description(folder: Path, scenario: Scenario, record: functions.Recor
             marker[_PLAN_DIGEST] = read_json(folder / CAMPAIGN, FORMAT)[_PLAN_DIGEST]
         else:
             raise InputError(f"Another campaign began in {folder} meanwhile. Run this one again.")
-    files |= {CAMPAIGN: json_text(marker).encode(), SCENARIO: scenario.to_toml().encode()}
-    with replacing(*(folder / name for name in files)) as drafts:
-        for draft, content in zip(drafts, files.values(), strict=True):
-            draft.write_bytes(content)
+    write_files(folder, files | {CAMPAIGN: json_text(marker), SCENARIO: scenario.to_toml()})
 
 
 def _refuse_another(

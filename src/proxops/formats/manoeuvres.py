@@ -10,7 +10,7 @@ from proxops.formats.coasting import rtn_rows
 from proxops.formats.epoch import TICKS_PER_SECOND, Epoch
 from proxops.formats.frames import OF_DATE, Frame, known_frame
 from proxops.formats.orbit_source import FASTEST
-from proxops.formats.quantities import MASS, SPEED, TIME, Units, parse_quantity
+from proxops.formats.quantities import MASS, SPEED, TIME
 from proxops.formats.segment import Entry, Segment
 
 _LOCAL_AXES = dict.fromkeys(("RTN", "RSW", "RIC", "QSW", "UVW"), "RTN") | {
@@ -52,7 +52,7 @@ class Manoeuvre(NamedTuple):
 def listed_manoeuvres(segment: Segment, epoch: Epoch, frame: Frame) -> list[Manoeuvre]:
     """In order of time. One that is ill described carries its fault, since it may never be met."""
     starts = list(map(segment.epoch_of, segment.entries.get("MAN_EPOCH_IGNITION", [])))
-    durations = [_number(entry, TIME) for entry in segment.entries.get("MAN_DURATION", [])]
+    durations = [entry.number(TIME) for entry in segment.entries.get("MAN_DURATION", [])]
     paired = len(durations) == len(starts)
     manoeuvres = []
     for index, start in enumerate(starts):
@@ -81,7 +81,7 @@ def _part(segment: Segment, key: str, index: int) -> Entry:
 
 def _delta_v(segment: Segment, index: int, start: Epoch, frame: Frame) -> tuple[np.ndarray, str]:
     parts = [_part(segment, f"MAN_DV_{axis}", index) for axis in "123"]
-    delta_v = np.array([_number(part, SPEED) for part in parts])
+    delta_v = np.array([part.number(SPEED) for part in parts])
     if math.hypot(*delta_v) > FASTEST:
         raise InputError(f"{parts[0].place}: The Δv is over 50 km/s. Check its unit.")
     entry = _part(segment, "MAN_REF_FRAME", index)
@@ -97,11 +97,7 @@ def _burnt(segment: Segment, starts: list[Epoch], index: int, epoch: Epoch) -> f
     entries = segment.entries.get("MAN_DELTA_MASS", [])
     if len(entries) != len(starts) or not segment.find("MASS"):
         return 0.0
-    used, mass = [abs(_number(entry, MASS)) for entry in entries], segment.number("MASS", MASS)
+    used, mass = [abs(entry.number(MASS)) for entry in entries], segment.number("MASS", MASS)
     for start, kilograms in zip(starts, used, strict=True):
         mass -= kilograms * (int(start < starts[index]) - int(start < epoch))
     return used[index] / mass if used[index] < mass else 0.0
-
-
-def _number(entry: Entry, units: Units) -> float:
-    return entry.parsed(lambda text: parse_quantity(text, units))

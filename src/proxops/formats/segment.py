@@ -36,6 +36,9 @@ class Entry(NamedTuple):
         except InputError as error:
             raise InputError(f"{self.place}, {self.key}: {error}") from None
 
+    def number(self, units: Units) -> float:
+        return self.parsed(lambda text: parse_quantity(text, units))
+
 
 def check_message_type(kind: str, version: str, line: int) -> None:
     if kind not in KINDS:
@@ -83,7 +86,7 @@ class Segment:
             self.row_states.fromlist(list(map(float, numbers)))
         except ValueError:  # units, an unusual spelling or a mistake: take the slow way
             for (key, units), text in zip(STATE_UNITS.items(), numbers, strict=True):
-                self.row_states.append(_number(Entry(key, text, line), units) / 1e3)
+                self.row_states.append(Entry(key, text, line).number(units) / 1e3)
         self.row_times.append(time)
         self.row_lines.append(line)
 
@@ -109,7 +112,7 @@ class Segment:
         return entry
 
     def number(self, key: str, units: Units) -> float:
-        return _number(self.require(key), units)
+        return self.require(key).number(units)
 
     def time_system(self) -> str:
         return self.require("TIME_SYSTEM").parsed(known_time_system)
@@ -145,7 +148,3 @@ class Segment:
     def text(self, key: str) -> str:
         entry = self.find(key)
         return entry.text if entry else ""
-
-
-def _number(entry: Entry, units: Units) -> float:
-    return entry.parsed(lambda text: parse_quantity(text, units))

@@ -51,7 +51,7 @@ def _read(text: str, start: int) -> Reading:
     with np.errstate(over="ignore"):
         states *= _METRES[unit]
     declared = keys.find("NumberOfEphemerisPoints")
-    if declared and declared.parsed(_number) != len(rows):
+    if declared and declared.number(NO_UNIT) != len(rows):
         warnings.append(
             f"{declared.key} is {declared.text}, but the file has {len(rows)}, and all are used."
         )
@@ -111,7 +111,7 @@ def _cells(rows: list[tuple[int, str]], width: int) -> tuple[list[Entry], np.nda
         try:
             states.fromlist(list(map(float, numbers)))
         except ValueError:
-            states.fromlist([Entry("state", cell, line).parsed(_number) for cell in numbers])
+            states.fromlist([Entry("state", cell, line).number(NO_UNIT) for cell in numbers])
     return times, np.array(states).reshape(-1, 6)
 
 
@@ -126,7 +126,7 @@ def _ticks(keys: Segment, times: list[Entry]) -> np.ndarray:
 
 
 def _elapsed_time(text: str, origin: Epoch, unit: float, barycentric: bool) -> Epoch:
-    epoch = origin + _number(text) * unit
+    epoch = origin + parse_quantity(text, NO_UNIT) * unit
     if barycentric:
         return epoch - (tdb_minus_tt(epoch.seconds) - tdb_minus_tt(origin.seconds))
     return epoch
@@ -165,7 +165,3 @@ def _choice(keys: Segment, key: str, choices: tuple[str, ...]) -> str:
     raise InputError(
         f"{entry.place}, {key}: {quoted(entry.text)} is not supported. Use {', '.join(choices)}."
     )
-
-
-def _number(text: str) -> float:
-    return parse_quantity(text, NO_UNIT)

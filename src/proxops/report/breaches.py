@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.compiled import Array
-from proxops.report.thinning import lengths, path_rows
+from proxops.report.thinning import path_rows
 from proxops.runs.result import Result
+from proxops.simulation.outcome import lengths
 from proxops.simulation.track import Track
 
 _EVEN_SAMPLES = 600

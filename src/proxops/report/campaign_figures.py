@@ -77,12 +77,8 @@ def _draw_counts(ax: Axes, groups: list[np.ndarray], edges: np.ndarray, unit: st
     for (outcome, colour, _), values in zip(_OUTCOMES, groups, strict=True):
         if len(values):
             counts, solid = np.histogram(values, edges)[0], outcome == "Arrived"
-            look: dict[str, Any] = {
-                "fill": solid,
-                "color": colour,
-                "linewidth": 0.0 if solid else 1.6,
-            }
-            ax.stairs(counts, edges / unit.size, label=outcome, **look)
+            width = 0.0 if solid else 1.6
+            ax.stairs(counts, edges / unit.size, label=outcome, fill=solid, color=colour, lw=width)
     ax.set_yscale("symlog", linthresh=1.0, linscale=0.4)  # so that a single run shows
     ax.yaxis.set_major_formatter("{x:,.0f}")
 
@@ -96,11 +92,8 @@ def margins(result: CampaignResult, sheet: Sheet) -> Figure:
         column = margin_columns(rule.name, rule.unit)[0]
         groups = [values.ravel() for values in _by_outcome(result, column)]
         everything = np.concatenate(groups)
-        unit, low, high = (
-            unit_for(everything, rule.unit),
-            everything.min(initial=0.0),
-            everything.max(initial=0.0),
-        )
+        unit = unit_for(everything, rule.unit)
+        low, high = everything.min(initial=0.0), everything.max(initial=0.0)
         width = (high - low) / _BINS or 1.0  # zero is an edge, so no bin mixes kept and broken
         edges = width * np.arange(math.floor(low / width), math.floor(high / width) + 2)
         _draw_counts(ax, groups, edges, unit)
@@ -121,13 +114,9 @@ def arrivals(result: CampaignResult, sheet: Sheet) -> Figure:
     unit = unit_for(reach, "m")
     for ax, upward in zip(panels, (0, 2), strict=True):
         for (outcome, colour, marker), points in zip(_OUTCOMES, groups, strict=True):
-            look: dict[str, Any] = {
-                "color": colour,
-                "markersize": 2.5 if marker != "x" else 5,
-                "alpha": 0.7,
-            }
             if len(points):
-                ax.plot(*points[:, [1, upward]].T / unit.size, marker, label=outcome, **look)
+                shown, size = points[:, [1, upward]] / unit.size, 5 if marker == "x" else 2.5
+                ax.plot(*shown.T, marker, label=outcome, color=colour, markersize=size, alpha=0.7)
         edge = {"fill": False, "color": style.INK, "linestyle": "--", "zorder": 3}
         if result.scenario.ellipse is None:
             ax.add_patch(Circle((0.0, 0.0), tolerance / unit.size, label="Tolerance", **edge))

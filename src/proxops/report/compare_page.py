@@ -19,9 +19,10 @@ from proxops.report.page import Drawing, pictured, render
 from proxops.report.paths import PLANE, dress_plane
 from proxops.report.spreadsheets import COMPARISON_CSV, comparison_csv
 from proxops.report.style import Sheet, dress, legend_above, line_style, time_unit, unit_for
-from proxops.report.thinning import kept_rows, lengths, path_rows
+from proxops.report.thinning import kept_rows, path_rows
 from proxops.runs.result import Result
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.outcome import lengths
 from proxops.studies.compare import FORMAT, Entry
 from proxops.textfiles import json_text, printable, write_files
 from proxops.words import compare as words
@@ -163,15 +164,13 @@ def _histories(traces: Sequence[Trace], sheet: Sheet) -> Figure:
 
 def _outcomes(entries: Sequence[Entry], sheet: Sheet) -> Figure:
     figure, (fuel_ax, miss_ax) = sheet.grid(2, 2, 2.0 if sheet.narrow else 2.7, sharex=True)
+    size = 7 if len(entries) < 100 else 3
     for outcome, marker, colour in _OUTCOMES:
         runs = {n: e for n, e in enumerate(entries, 1) if words.outcome_of(e) == outcome}
         for ax, key in ((fuel_ax, "pursuer_delta_v_m_s"), (miss_ax, "miss_m")):
             if runs:
                 values = [entry[key] for entry in runs.values()]
-                look: dict[str, Any] = {
-                    "markersize": 7 if len(entries) < 100 else 3,
-                    "clip_on": False,
-                }
+                look: dict[str, Any] = {"markersize": size, "clip_on": False}
                 ax.plot(list(runs), values, marker, color=colour, label=outcome.title(), **look)
     miss_ax.set_yscale("symlog", linthresh=1e-3, linscale=0.8)  # a miss can be exactly zero
     miss_ax.locator_params(axis="y", numticks=7)

@@ -10,11 +10,12 @@ from proxops.compiled import Array
 from proxops.report import style
 from proxops.report.shared_axes import ALONE, Look, clock_on, unit_on, widened
 from proxops.report.style import dress, is_narrow, legend_above
-from proxops.report.thinning import kept_rows, lengths
+from proxops.report.thinning import kept_rows
 from proxops.runs.result import Result
+from proxops.simulation.outcome import lengths
 
 _ESTIMATED = (("Position", "m"), ("Velocity", "m/s"), ("Evader's thrust", "m/s²"))
-_IN_NAVIGATION_STATE = 6.0  # times the peak thrust: a higher bound would flatten the curves
+_ON_THE_SCALE = 6.0  # times the peak thrust: a higher bound would flatten the curves
 
 
 def _trace(ax: Axes, result: Result, values: Array, held: bool = False, **look: Any) -> None:
@@ -62,7 +63,7 @@ def _draw_own_thrust(ax: Axes, result: Result, look: Look) -> None:
     size, bound = lengths(result.pursuer_acceleration), result.pursuer_bound
     unit = unit_on(ax, size.max() or bound[0], "m/s²")
     _trace(ax, result, size / unit.size, held=True, **look.line(label=""))
-    if bound[0] <= _IN_NAVIGATION_STATE * size.max():
+    if bound[0] <= _ON_THE_SCALE * size.max():
         _trace(ax, result, bound / unit.size, color=style.MUTED, linestyle=":", label="Bound")
     dress(ax, ylabel=unit.label("Thrust"))
 
@@ -79,7 +80,7 @@ def _draw_thrust(ax: Axes, result: Result, look: Look) -> None:
         if name == "Evader" and not size.any():
             continue
         _trace(ax, result, size, held=True, color=colour, linestyle=dash, label=name)
-        if bound[0] <= _IN_NAVIGATION_STATE * (peak or bound[0]) < np.inf:
+        if bound[0] <= _ON_THE_SCALE * (peak or bound[0]) < np.inf:
             label = f"{name}'s bound"
             _trace(ax, result, bound / unit.size, color=colour, linestyle=":", label=label)
         elif np.isfinite(bound[0]):

@@ -9,7 +9,7 @@ from matplotlib.patches import Polygon
 from proxops.compiled import Array
 from proxops.report import style
 from proxops.report.breaches import judged
-from proxops.report.shapes import Shape, shapes_of
+from proxops.report.shapes import Shape
 from proxops.report.style import Unit, literal
 from proxops.runs.result import Result
 
@@ -18,29 +18,19 @@ BREACH_LINE: dict[str, Any] = {"color": style.BREACH, "linewidth": 3.2, "zorder"
 BREACH_MARK: dict[str, Any] = {"color": style.BREACH, "markeredgecolor": "white", "markersize": 11}
 
 
-def draw_shapes(ax: Axes, result: Result, unit: Unit, axes: list[int]) -> None:
-    draw_these(ax, shapes_of(result.scenario), unit, axes)
-
-
-def draw_these(ax: Axes, shapes: list[Shape], unit: Unit, axes: list[int]) -> None:
+def draw_shapes(ax: Axes, shapes: list[Shape], unit: Unit, axes: list[int]) -> None:
     """`axes` are the two or three that `ax` shows. In two, a region is its silhouette."""
     for at, shape in enumerate(shapes):
         lines, label = [line[:, axes] / unit.size for line in shape.lines], _label(shapes, at)
         if shape.is_point:
             marker = "+" if shape.name == "Aim" else "D"
-            look: dict[str, Any] = {
-                "markersize": 11 if marker == "+" else 5,
-                "markeredgewidth": 1.6,
-                "zorder": 5,
-            }
-            ax.plot(*lines[0].T, marker, color=shape.colour, label=label, **look)
+            size = 11 if marker == "+" else 5
+            ax.plot(
+                *lines[0].T, marker, color=shape.colour, label=label, ms=size, mew=1.6, zorder=5
+            )
         elif shape.solid and len(axes) == 2:
-            faint: dict[str, Any] = {
-                "facecolor": (shape.colour, 0.16),
-                "edgecolor": shape.colour,
-                "linewidth": 1,
-            }
-            ax.add_patch(Polygon(_outline(np.concatenate(lines)), label=label, **faint))
+            outline, faint = _outline(np.concatenate(lines)), (shape.colour, 0.16)
+            ax.add_patch(Polygon(outline, label=label, fc=faint, ec=shape.colour, linewidth=1))
         else:
             joined = np.concatenate([np.vstack([line, line[0] * np.nan]) for line in lines])
             dash = "-" if shape.solid else "--"
@@ -76,10 +66,6 @@ def draw_closest_drifts(ax: Axes, result: Result, unit: Unit, axes: list[int]) -
     """A drift can run far beyond the path, so it is kept from setting the limits."""
     drifts, limits = judged(result).drifts if result.scenario.rules else [], ax.dataLim.frozen()
     for at, drift in enumerate(drifts):
-        look: dict[str, Any] = {
-            "color": style.DRIFT,
-            "linewidth": 1.1,
-            "label": "" if at else "Closest free drift",
-        }
-        ax.plot(*drift[:, axes].T / unit.size, linestyle=(0, (3, 2)), **look)
+        points, label = drift[:, axes] / unit.size, "" if at else "Closest free drift"
+        ax.plot(*points.T, linestyle=(0, (3, 2)), color=style.DRIFT, linewidth=1.1, label=label)
     ax.dataLim.set(limits)

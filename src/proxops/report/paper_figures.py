@@ -16,8 +16,9 @@ from proxops.report import style
 from proxops.report.histories import draw_histories
 from proxops.report.paper_geometry import geometry
 from proxops.report.paths import draw_plane, draw_space
+from proxops.report.run_page import weights_figure
 from proxops.report.style import Sheet, dress, legend_above
-from proxops.report.weights import EIGENVALUE_LINES, draw_weights, outlook_at
+from proxops.report.weights import EIGENVALUE_LINES, outlook_at
 from proxops.studies.paper import ETAS, LAWS, TARGETS, Reproduction, SweepPoint
 from proxops.words.paper import shortfall
 
@@ -46,9 +47,7 @@ def _trajectories(target: str, study: Reproduction, sheet: Sheet) -> Figure:
 
 
 def _weights(target: str, study: Reproduction, sheet: Sheet) -> Figure:
-    figure = sheet.figure(5.6)
-    draw_weights(figure.subplots(2, sharex=True, height_ratios=(2, 1)), study.runs[target])
-    return figure
+    return weights_figure(study.runs[target], sheet)
 
 
 def _against_eta(

@@ -16,8 +16,9 @@ from proxops.report.overlays import draw_breaches, draw_closest_drifts, draw_sha
 from proxops.report.shapes import points_of, shapes_of
 from proxops.report.shared_axes import ALONE, Look, is_first, remembered, unit_on
 from proxops.report.style import AXIS_NAMES, Unit, dress, is_narrow, legend_above, text_size
-from proxops.report.thinning import kept_rows, lengths, path_rows
+from proxops.report.thinning import kept_rows, path_rows
 from proxops.runs.result import Result
+from proxops.simulation.outcome import lengths
 
 PLANE = [1, 0]  # along track to the right, and radial up
 _SPACE = [1, 2, 0]
@@ -66,7 +67,7 @@ def _draw_players(ax: Axes, result: Result, pursuer: Array, evader: Array, look:
 def _draw_rules(ax: Axes, result: Result, unit: Unit, axes: list[int]) -> None:
     scenario = result.scenario
     if is_first(ax, repr((scenario.rules, scenario.ellipse, scenario.goal.aim))):
-        draw_shapes(ax, result, unit, axes)
+        draw_shapes(ax, shapes_of(scenario), unit, axes)
     draw_breaches(ax, result, unit, axes)
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from proxops.compiled import Array
 from proxops.notation import metric
 from proxops.report import style
 from proxops.report.breaches import judged
@@ -16,38 +17,40 @@ from proxops.report.overlays import (
     draw_breaches,
     draw_closest_drifts,
     draw_shapes,
-    draw_these,
 )
 from proxops.report.paths import mark_evader
-from proxops.report.shapes import points_of, shapes_as_given, shapes_of
+from proxops.report.shapes import Shape, points_of, shapes_as_given, shapes_of
 from proxops.report.shared_axes import ALONE, Look, clock_on, unit_on, widened
 from proxops.report.style import AXIS_NAMES, dress, legend_above, literal, unit_for
-from proxops.report.thinning import lengths
 from proxops.rules.corridor import Corridor
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.runs.result import Result
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.outcome import lengths
 from proxops.simulation.track import Track
 
 _BODY_SAMPLES = 1500
 _LINEAR_WITHIN = 30.0  # least margins: a history that stays within this needs no logarithm
 
 
-def speed_limit_of(scenario: Scenario) -> SpeedLimit | None:
-    return next((rule for rule in scenario.rules if isinstance(rule, SpeedLimit)), None)
+def _box_around(shapes: list[Shape], scenario: Scenario, share: float) -> tuple[Array, float]:
+    """The middle of the shapes and the evader, and a half-width that is `share` of their span."""
+    points = np.vstack([points_of(shapes), np.zeros(3)])
+    span = max(np.ptp(points, axis=0).max(), 10.0 * scenario.goal.miss_tolerance)
+    return 0.5 * (points.max(axis=0) + points.min(axis=0)), share * span
 
 
 def draw_close_up(axes: Sequence[Axes], result: Result) -> None:
     """The rules' own neighbourhood, seen along the orbit's normal and along the radius."""
-    points = np.vstack([points_of(shapes_of(result.scenario)), np.zeros(3)])
-    middle = 0.5 * (points.max(axis=0) + points.min(axis=0))
-    reach = 0.65 * max(np.ptp(points, axis=0).max(), 10.0 * result.scenario.goal.miss_tolerance)
+    shapes = shapes_of(result.scenario)
+    middle, reach = _box_around(shapes, result.scenario, 0.65)
     unit, position = unit_for(np.abs(middle) + reach, "m"), judged(result).state[:, :3]
     for ax, shown in zip(axes, ([1, 0], [1, 2]), strict=True):
         ax.plot(*position[:, shown].T / unit.size, color=style.PURSUER, label="Pursuer", zorder=3)
         mark_evader(ax)
-        for draw in (draw_shapes, draw_breaches, draw_closest_drifts):
-            draw(ax, result, unit, shown)
+        draw_shapes(ax, shapes, unit, shown)
+        draw_breaches(ax, result, unit, shown)
+        draw_closest_drifts(ax, result, unit, shown)
         dress(ax, *(unit.label(AXIS_NAMES[axis]) for axis in shown))
         across, up = (middle[shown, None] + [-reach, reach]) / unit.size
         ax.set(xlim=across, ylim=up, aspect="equal")
@@ -58,9 +61,7 @@ def draw_from_body(axes: Sequence[Axes], result: Result) -> None:
     scenario = result.scenario
     assert scenario.tumble is not None
     shapes = [shape for shape in shapes_as_given(scenario) if shape.turns]
-    points = np.vstack([points_of(shapes), np.zeros(3)])
-    middle = 0.5 * (points.max(axis=0) + points.min(axis=0))
-    reach = 0.8 * max(np.ptp(points, axis=0).max(), 10.0 * scenario.goal.miss_tolerance)
+    middle, reach = _box_around(shapes, scenario, 0.8)
     far = lengths(result.state[:, :3]) > 2.0 * reach + np.linalg.norm(middle)
     first = min(np.flatnonzero(far).max(initial=0), len(far) - 2)
     times = np.linspace(result.time[first], result.time[-1], _BODY_SAMPLES)
@@ -75,14 +76,14 @@ def draw_from_body(axes: Sequence[Axes], result: Result) -> None:
             outside = np.where(breaking[:, None], path, np.nan)
             ax.plot(*outside.T, label="Outside the corridor", **BREACH_LINE)
         mark_evader(ax)
-        draw_these(ax, shapes, unit, shown)
+        draw_shapes(ax, shapes, unit, shown)
         dress(ax, *(unit.label(f"Body {'xyz'[axis]}") for axis in shown))
         across, up = (middle[shown, None] + [-reach, reach]) / unit.size
         ax.set(xlim=across, ylim=up, aspect="equal")
 
 
 def draw_speed_by_range(ax: Axes, result: Result, look: Look = ALONE) -> None:
-    limit = speed_limit_of(result.scenario)
+    limit = next((rule for rule in result.scenario.rules if isinstance(rule, SpeedLimit)), None)
     state = judged(result).state if result.scenario.rules else result.state
     distance, speed = lengths(state[:, :3]), lengths(state[:, 3:])
     unit = unit_on(ax, [speed.max(), limit.base if limit else 0.0], "m/s")

@@ -59,11 +59,6 @@ def time_unit(duration: float) -> Unit:
     return Unit(3600.0, "h") if duration <= 4 * 86_400.0 else Unit(86_400.0, "days")
 
 
-def new_figure(height: float, width: float = PAGE_WIDTH) -> Figure:
-    """A figure, in inches, that needs no display and that pyplot knows nothing of."""
-    return Figure(figsize=(width, height), layout="constrained", facecolor="white")
-
-
 class Sheet(NamedTuple):
     """The width that a page gives its figures. On a narrow one, panels go under each other."""
 
@@ -74,7 +69,9 @@ class Sheet(NamedTuple):
         return self.width < _NARROW
 
     def figure(self, height: float, narrow_height: float | None = None) -> Figure:
-        return new_figure((narrow_height or height) if self.narrow else height, self.width)
+        """In inches. It needs no display, and pyplot knows nothing of it."""
+        size = self.width, (narrow_height or height) if self.narrow else height
+        return Figure(figsize=size, layout="constrained", facecolor="white")
 
     def grid(
         self, count: int, columns: int, row_height: float, **shared: Any

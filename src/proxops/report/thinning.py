@@ -8,10 +8,6 @@ _LAST_ROWS = 100
 _END_GAME_ROWS = 200
 
 
-def lengths(vectors: Array) -> Array:
-    return np.sqrt(np.einsum("ij,ij->i", vectors, vectors))
-
-
 def kept_rows(*series: Array, spans: int = 500) -> np.ndarray:
     """Rows, in order, that keep the peaks of each of `series` and the end game.
 

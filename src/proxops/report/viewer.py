@@ -12,11 +12,12 @@ from proxops.report import style
 from proxops.report.breaches import judged
 from proxops.report.shapes import points_of, shapes_as_given
 from proxops.report.style import Unit, unit_for
-from proxops.report.thinning import lengths, path_rows
+from proxops.report.thinning import path_rows
 from proxops.runs.result import Result
 from proxops.scenario.axes import into
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.dispersions import Runs
+from proxops.simulation.outcome import lengths
 
 _COLOURS = {"pursuer": style.PURSUER, "evader": style.EVADER, "full": style.SATURATED}
 _FORCE_TURN, _MOST_FORCES = 0.15, 4000  # radians between samples of the forces, and their number

@@ -5,7 +5,7 @@ from proxops.scenario.scenario import Scenario
 from proxops.scenario.table import Table
 from proxops.words import warnings as words
 
-_GAME_KEYS = ("hold", "position_weight", "solver")
+GAME_KEYS = ("hold", "position_weight", "solver")  # which only the laws that play the game read
 _EVADERS_IN_THE_GAME = {"game", "flee"}
 SCRIPT_KEYS = {  # each key of [evader] that only some laws read, and those laws
     "direction": {"burn", "weave"},
@@ -23,7 +23,7 @@ def ignored_keys(scenario: Scenario, pursuer: str, evader: str) -> list[str]:
     warnings = []
     if (law := PURSUER_LAWS.get(pursuer)) is not None:
         unused = words.FOR_THE_EVADER if evader in _EVADERS_IN_THE_GAME else words.LAW_IGNORES
-        for key in () if law.plays_game else _GAME_KEYS:
+        for key in () if law.plays_game else GAME_KEYS:
             if is_given(scenario.game, key):
                 warnings.append(unused(law=pursuer, key=f"game.{key}"))
         if not law.keeps_rules and is_given(scenario.pursuer, "objective"):

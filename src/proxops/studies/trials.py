@@ -8,6 +8,7 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.guidance.registry import PURSUER_LAWS
+from proxops.runs.ignored import GAME_KEYS
 from proxops.runs.what_if import measure_for
 from proxops.scenario.consistency import MAX_STEPS
 from proxops.scenario.scenario import Scenario
@@ -64,7 +65,7 @@ def as_guaranteed(scenario: Scenario) -> Scenario:
     overrides: dict[str, Any] = dict.fromkeys(kind.heading() for kind in kinds_of(RuleTable))
     overrides |= without_campaign(scenario)
     overrides |= {"pursuer.law": "reserve", "pursuer.objective": None}
-    overrides |= dict.fromkeys(f"game.{key}" for key in ("hold", "position_weight", "solver"))
+    overrides |= dict.fromkeys(f"game.{key}" for key in GAME_KEYS)
     if scenario.goal.velocity_weight is not None:
         overrides["game.speed"] = "free"
     if scenario.control_period is None:
@@ -90,17 +91,13 @@ def evaders_for(scenario: Scenario, manoeuvring: bool) -> list[Trial]:
             # Steady burns change the orbit most. A reversal is cancelled a period late.
             for mark, sign in (("+", 1.0), ("-", -1.0)):
                 direction = tuple(sign * part + 0.0 for part in unit)
-                trials += [
-                    steady._replace(
-                        name=f"a burn along {mark}{axis}", law="burn", direction=direction
-                    )
-                ]
-            cycles = {f"a reversal along {axis} at every step": 2.0 * period} | {
-                f"a reversal along {axis} {last * period:g} s before the end": 2.0
-                * (duration - last * period)
-                for last in _LAST_PERIODS
-                if last * period < 0.5 * duration
-            }
+                name = f"a burn along {mark}{axis}"
+                trials.append(steady._replace(name=name, law="burn", direction=direction))
+            cycles = {f"a reversal along {axis} at every step": 2.0 * period}
+            for lead in (last * period for last in _LAST_PERIODS if last * period < 0.5 * duration):
+                cycles[f"a reversal along {axis} {lead:g} s before the end"] = 2.0 * (
+                    duration - lead
+                )
             trials += [
                 steady._replace(name=name, law="weave", direction=unit, period=cycle)
                 for name, cycle in cycles.items()
