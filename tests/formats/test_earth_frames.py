@@ -10,8 +10,8 @@ from formats.orbit_samples import CASES, KEYS, OEM, OPM, assert_state, edited, r
 from proxops.formats.earth_orientation import earth_orientation
 from proxops.formats.epoch import parse_epoch
 from proxops.formats.frames import between_knots, terrestrial_date
-from proxops.formats.leap_seconds import leap_table_expiry
 from proxops.formats.reader import read_orbit
+from proxops.formats.time_scales import leap_table_expiry
 
 # One state in several frames, in km and km/s: Vallado, Fundamentals of Astrodynamics and
 # Applications, chapter 3, and appendix C of AIAA 2006-6753.

@@ -12,8 +12,7 @@ from types import CodeType
 from typing import Any
 
 from proxops.errors import quoted
-from proxops.runs.simulate import flown_with_remarks
-from proxops.runs.summary import DivergenceError
+from proxops.runs.simulate import DivergenceError, flown_with_remarks
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.own_laws import PLAYERS, OwnLaw, OwnLaws, fresh_copies
 

@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
@@ -13,7 +14,6 @@ import pyarrow as pa
 
 from proxops.campaign import store
 from proxops.campaign.dispersion import Batch, draw, settings_of
-from proxops.campaign.estimate import expected_seconds
 from proxops.campaign.executors import dask_cluster, flown, local_threads
 from proxops.campaign.functions import record_of, trial_summary
 from proxops.campaign.result import CampaignResult, gathered
@@ -27,6 +27,7 @@ from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import reference_for, with_plan
 from proxops.simulation.configuration import EXTERNAL
+from proxops.simulation.flight import Flight
 from proxops.simulation.own_laws import (
     Function,
     OwnLaws,
@@ -42,6 +43,7 @@ _CALLS_IN_A_PART = 20_000  # of a function, which take about as long
 _MOST_BLOCKS_IN_A_PART = 40
 _FEWEST_PARTS = 32  # where there are runs enough, so that the workers finish together
 _LONGEST_TRIAL = 200_000  # steps
+_SAMPLE_SECONDS = 0.3
 
 
 def run_campaign(
@@ -142,7 +144,7 @@ def _steps(scenario: Scenario) -> float:
 
 def _forecast(scenario: Scenario, functions: OwnLaws, runs: int, threads: int) -> str:
     if not functions:
-        wait = seconds(math.ceil(expected_seconds(scenario, runs, threads)))
+        wait = seconds(math.ceil(_expected_seconds(scenario, runs, threads)))
         return f"Flying {runs:,} runs, which should take about {wait}."
     if block_width(functions) > 1:
         return f"Flying {runs:,} runs."
@@ -190,3 +192,16 @@ def _closing_warnings(result: CampaignResult) -> list[str]:
             '[campaign], like position_sigma = "100 m".'
         )
     return warnings
+
+
+def _expected_seconds(scenario: Scenario, runs: int, threads: int) -> float:
+    """For this many `runs`, from the pace of a block's first steps."""
+    batch = draw(scenario, 0, min(settings_of(scenario).runs, LANES))
+    flight = Flight(scenario, batch.runs, evader_law=str(batch.evader_laws[0]))
+    flight.advance(1)  # which plans from nothing, and is not typical
+    began, steps = time.perf_counter(), 8
+    while not flight.finished and time.perf_counter() - began < _SAMPLE_SECONDS:
+        flight.advance(steps)
+        steps += steps // 2
+    block = (time.perf_counter() - began) * len(flight.times) / flight.step
+    return block * math.ceil(runs / LANES / threads)

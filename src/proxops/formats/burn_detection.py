@@ -14,7 +14,7 @@ import numpy as np
 from proxops.formats.arcs import Arc
 from proxops.formats.coasting import LONGEST_COAST, clears_the_ground
 from proxops.formats.epoch import TICKS_PER_SECOND, Epoch, duration_text
-from proxops.formats.force_model import ForceModel, force_model_of
+from proxops.formats.fitted_forces import FittedForces, fit_forces
 from proxops.formats.intervals import Ends, Intervals, batches, cells_needed, share_of
 from proxops.formats.natural_forces import natural_acceleration
 from proxops.formats.orbit_source import Burn
@@ -52,7 +52,7 @@ class BurnSearch:
     def __init__(self, arcs: list[Arc]) -> None:
         self._body, self._stretches = arcs[0].frame.centre, list(_stretches(arcs))
         self._ticks: dict[int, np.ndarray] = {}
-        self._models: dict[int, ForceModel] = {}
+        self._models: dict[int, FittedForces] = {}
         self._searched: tuple[Epoch, Epoch, _Findings] | None = None
 
     def burns(self, start: Epoch, stop: Epoch) -> list[Burn]:
@@ -135,7 +135,7 @@ class BurnSearch:
         known = np.isfinite(ends.doubts).all(axis=(1, 2)) & (cells_needed(self._body, ends) > 0)
         return known & ((ends.steps == 0) | (clear & (ends.steps <= LONGEST_COAST)))
 
-    def _model(self, index: int) -> ForceModel:
+    def _model(self, index: int) -> FittedForces:
         """A stretch's own if it has one, since tools join segments of different makes."""
         if index not in self._models:
             own = len(self._stretches) > 1 and len(self._own_ticks(index)) >= _OWN_MODEL
@@ -144,10 +144,10 @@ class BurnSearch:
         return self._models[index]
 
     @cached_property
-    def _whole_model(self) -> ForceModel:
+    def _whole_model(self) -> FittedForces:
         return self._fitted(list(range(len(self._stretches))))
 
-    def _fitted(self, indices: list[int]) -> ForceModel:
+    def _fitted(self, indices: list[int]) -> FittedForces:
         ticks = list(map(self._own_ticks, indices))
         bounds = np.cumsum([0, *map(len, ticks)])
         # Steps of the golden ratio do not fall in with the orbit's period, as even ones can.
@@ -160,7 +160,7 @@ class BurnSearch:
         ]
         none = Ends(np.empty((0, 2), np.int64), np.empty((0, 2, 6)), np.empty((0, 2, 2)))
         sample = Ends(*map(np.concatenate, zip(none, *parts, strict=True)))
-        return force_model_of(self._body, sample.only(self._can_follow(sample)))
+        return fit_forces(self._body, sample.only(self._can_follow(sample)))
 
     def _own_ticks(self, index: int) -> np.ndarray:
         """The start and stop of each interval in a stretch."""
@@ -177,7 +177,7 @@ class BurnSearch:
 
 
 def _judge(
-    intervals: Intervals, model: ForceModel, joining: bool
+    intervals: Intervals, model: FittedForces, joining: bool
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     doubts = intervals.ends.doubts
     if joining:  # the next segment may be a new solution of the orbit

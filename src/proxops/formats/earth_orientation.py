@@ -9,7 +9,7 @@ import numpy as np
 from astropy_iers_data import IERS_A_FILE
 
 from proxops.formats.epoch import DAY, TICKS_PER_SECOND, Epoch, ticks_of
-from proxops.formats.leap_seconds import MJD_OF_2000, tai_minus_utc
+from proxops.formats.time_scales import MJD_OF_2000, tai_minus_utc
 
 _ARCSECOND = math.radians(1 / 3600)
 

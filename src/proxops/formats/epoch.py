@@ -10,8 +10,7 @@ from typing import overload
 import numpy as np
 
 from proxops.errors import InputError, quoted
-from proxops.formats.leap_seconds import leap_table, tai_minus_utc
-from proxops.formats.tdb import tdb_minus_tt
+from proxops.formats.time_scales import leap_table, tai_minus_utc, tdb_minus_tt
 
 TICKS_PER_SECOND = 10**9
 DAY = 86_400
@@ -163,7 +162,7 @@ def _day_number(text: str) -> int:
 def utc_stamps(ticks: np.ndarray) -> list[str]:
     """ISO 8601 times in UTC with nine decimals, for an array of `Epoch.ticks`."""
     days, offsets = (np.array(column, dtype=np.int64) for column in leap_table())
-    # Switching one second early makes a leap second read 23:59:59, which is mended below.
+    # Switching one second early makes a leap second read 23:59:59, which is corrected below.
     switches = (days[1:] * DAY + offsets[:-1]) * TICKS_PER_SECOND
     era = np.searchsorted(switches, ticks, side="right")
     elapsed = (ticks - offsets[era] * TICKS_PER_SECOND).astype("timedelta64[ns]")

@@ -11,7 +11,7 @@ from proxops.dynamics.bodies import EARTH, MARS, MOON, Body
 from proxops.errors import InputError, quoted
 from proxops.formats.earth_orientation import earth_orientation, table_span
 from proxops.formats.epoch import DAY, TICKS_PER_SECOND, Epoch, ticks_of
-from proxops.formats.tdb import JD_OF_2000
+from proxops.formats.time_scales import JD_OF_2000
 
 OF_DATE = ("MOD", "TOD", "TEME")
 EARTH_FIXED = ("ITRF", "TDR", "PEF")

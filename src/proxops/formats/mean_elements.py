@@ -10,10 +10,10 @@ from proxops.dynamics.bodies import EARTH, Body
 from proxops.errors import InputError, quoted
 from proxops.formats.epoch import DAY, TICKS_PER_SECOND, Epoch, duration_text
 from proxops.formats.frames import Frame
-from proxops.formats.leap_seconds import tai_minus_utc
 from proxops.formats.orbit_source import Burn, Span, span_around
 from proxops.formats.quantities import ANGLE, NO_UNIT, PER_EARTH_RADIUS, REVOLUTIONS_PER_DAY
 from proxops.formats.segment import Segment
+from proxops.formats.time_scales import tai_minus_utc
 
 _STALE = 3 * DAY
 _USELESS = 366 * DAY

@@ -13,9 +13,9 @@ from proxops.errors import InputError, quoted
 from proxops.formats.catalogue import Reading
 from proxops.formats.ephemeris import Ephemeris
 from proxops.formats.epoch import DAY, Epoch, parse_epoch
-from proxops.formats.leap_seconds import leap_table_expiry
 from proxops.formats.opm import SingleState
 from proxops.formats.orbit_source import Burn, OrbitSource, Span, joined
+from proxops.formats.time_scales import leap_table_expiry
 from proxops.textfiles import printable
 
 

@@ -15,10 +15,9 @@ from proxops.formats.catalogue import Listing, Reading
 from proxops.formats.ephemeris import Ephemeris
 from proxops.formats.epoch import DAY, Epoch, parse_epoch, unpadded
 from proxops.formats.frames import Frame, known_centre, known_frame
-from proxops.formats.leap_seconds import MONTHS
 from proxops.formats.quantities import NO_UNIT, parse_quantity
 from proxops.formats.segment import Entry, Segment
-from proxops.formats.tdb import tdb_minus_tt
+from proxops.formats.time_scales import MONTHS, tdb_minus_tt
 
 STK_START = re.compile(r"^[^\S\n]*+BEGIN[^\S\n]++Ephemeris[^\S\n]*+$", re.I | re.M)
 

@@ -12,8 +12,8 @@ from proxops.dynamics.algebra import dense
 from proxops.dynamics.linear import LinearOrbit, transition_over
 from proxops.dynamics.states import PURSUER
 from proxops.errors import InputError
-from proxops.interop.options import PLAYERS, whole_number
 from proxops.interop.reward import typical_acceleration, velocity_error
+from proxops.interop.validation import PLAYERS, whole_number
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.flight import control_times
 

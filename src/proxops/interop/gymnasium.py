@@ -23,7 +23,7 @@ from gymnasium.wrappers import TimeLimit
 from proxops.compiled import Array
 from proxops.interop import spaces
 from proxops.interop.episodes import Episodes, episode_seed
-from proxops.interop.options import PLAYERS, checked_seed, whole_number, with_law
+from proxops.interop.validation import PLAYERS, checked_seed, whole_number, with_law
 from proxops.scenario.loading import Source
 from proxops.simulation.controller import role_of
 

@@ -16,7 +16,7 @@ from proxops.compiled import Array
 from proxops.dynamics.states import EVADER, PURSUER
 from proxops.interop import spaces
 from proxops.interop.episodes import Episodes, episode_seed
-from proxops.interop.options import PLAYERS, checked_seed
+from proxops.interop.validation import PLAYERS, checked_seed
 from proxops.scenario.loading import Source, load
 
 __all__ = ["parallel_env"]

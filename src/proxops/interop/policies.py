@@ -12,7 +12,7 @@ from proxops.errors import InputError, quoted
 from proxops.guidance.onboard import FlightComputer
 from proxops.interop.encoding import SIZE, Encoding
 from proxops.interop.episodes import block_rows
-from proxops.interop.options import with_law
+from proxops.interop.validation import with_law
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.configuration import avionics_for, config_for, law_of

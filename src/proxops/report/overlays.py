@@ -8,7 +8,7 @@ from matplotlib.patches import Polygon
 
 from proxops.compiled import Array
 from proxops.report import style
-from proxops.report.breaches import judged
+from proxops.report.margins import judged
 from proxops.report.shapes import Shape
 from proxops.report.style import Unit, literal
 from proxops.runs.result import Result

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from proxops.compiled import Array
 from proxops.notation import metric
 from proxops.report import style
-from proxops.report.breaches import judged
 from proxops.report.histories import span_time
+from proxops.report.margins import judged
 from proxops.report.overlays import (
     BREACH_LINE,
     BREACH_MARK,

@@ -9,7 +9,7 @@ from proxops.dynamics.force_model import tabulate_forces
 from proxops.dynamics.gravity import coast, gravity_of
 from proxops.dynamics.linear import place
 from proxops.report import style
-from proxops.report.breaches import judged
+from proxops.report.margins import judged
 from proxops.report.shapes import points_of, shapes_as_given
 from proxops.report.style import Unit, unit_for
 from proxops.report.thinning import path_rows

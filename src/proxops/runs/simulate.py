@@ -1,15 +1,20 @@
-"""Fly one run of a scenario."""
+"""Fly one run of a scenario, and sum it up in the keys of `proxops run --json`."""
+
+import math
+from typing import Any
 
 import numpy as np
 
 from proxops.compiled import Array
 from proxops.dynamics.states import EVADER, PURSUER
+from proxops.errors import InputError
+from proxops.rules.monitor.judge import verdicts
 from proxops.runs.causes import reasons_for
-from proxops.runs.diagnosis import warnings_for
+from proxops.runs.diagnosis import row_warnings, warnings_for
 from proxops.runs.model_error import delta_v_warnings, model_warnings
-from proxops.runs.replays import row_warnings
+from proxops.runs.passes import closest_pass
 from proxops.runs.result import Result
-from proxops.runs.summary import summary_of
+from proxops.runs.storage import FORMAT, TRUE_POLE
 from proxops.scenario.axes import out_of
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
@@ -18,8 +23,9 @@ from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.flight import Flight
 from proxops.simulation.history import TIME, TRACK
-from proxops.simulation.outcome import lengths
+from proxops.simulation.outcome import has_diverged, lengths, outcome
 from proxops.simulation.own_laws import (
+    PLAYERS,
     Function,
     OwnLaws,
     fly_functions,
@@ -27,6 +33,8 @@ from proxops.simulation.own_laws import (
     own_laws,
     refuse_missing_functions,
 )
+from proxops.simulation.track import Track
+from proxops.words.rules import breaches_of
 
 
 def simulate(
@@ -68,7 +76,7 @@ def flown(scenario: Scenario, functions: OwnLaws) -> Result:
 
     table = flight.history if earlier is None else np.concatenate([earlier, flight.history])
     _place_evader(scenario, laws[EVADER], table)
-    result = Result(scenario, summary_of(flight, laws, functions, table), table)
+    result = Result(scenario, _summary_of(flight, laws, functions, table), table)
     warnings += [warning for instance in flight.laws for warning in instance.warnings()]
     # In true gravity the doubts are of the law's model, and a function's is not known.
     if PURSUER not in functions or scenario.simulation.dynamics == "linear":
@@ -91,3 +99,40 @@ def _place_evader(scenario: Scenario, law: str, table: Array) -> None:
     elif scenario.polar_axes is not None:
         with np.errstate(all="ignore"):  # a run that diverged is refused by its summary
             track[:] = out_of(scenario.polar_axes, track)
+
+
+class DivergenceError(InputError):
+    """A run grew past what a number can hold."""
+
+
+def _summary_of(
+    flight: Flight, laws: list[str], functions: OwnLaws, table: Array
+) -> dict[str, Any]:
+    scenario, (margins, times) = flight.scenario, flight.margins()
+    measures = outcome(flight, margins)
+    if has_diverged(measures)[0]:
+        raise DivergenceError(
+            "The run diverged: its state or thrust grew past what a number can hold. Give both "
+            "players a max_acceleration, shorten simulation.control_period, or raise game.eta."
+        )
+    if scenario.rules and flight.judge is None:
+        margins, times = (each[:, None] for each in Track.flown(scenario, table).least_margins())
+        measures = outcome(flight, margins)
+    summary = {
+        "format": FORMAT,
+        "name": scenario.name,
+        "pursuer_law": laws[PURSUER],
+        "evader_law": laws[EVADER],
+        **{f"{PLAYERS[role]}_function": law.__name__ for role, law in functions.items()},
+        "duration_s": scenario.game.duration,
+    } | {name: values[0].tolist() for name, values in measures.items()}
+    # An evader that thrusts at η = ∞ has no finite cost, and a tank that lasts has no time.
+    for name in ("total_cost_m2_s3", "propellant_out_s"):
+        if name in measures and not math.isfinite(measures[name][0]):
+            summary[name] = None
+    if scenario.polar_axes is not None:
+        summary[TRUE_POLE] = True
+    summary["rules"] = rules = verdicts(scenario.rules, margins[:, 0], times[:, 0])
+    summary["closest_pass_m"], summary["closest_pass_time_s"] = closest_pass(scenario, table)
+    summary["reasons"] = breaches_of(scenario, rules, laws[PURSUER])
+    return summary

@@ -26,7 +26,7 @@ _LEAST_SLIP = 1e-15
 _LEAST_FORCE = 1e-9  # m/s², the error of our own coast
 
 
-class ForceModel(NamedTuple):
+class FittedForces(NamedTuple):
     gravity: Gravity
     nature: np.ndarray  # the share of each of `natural_parts` that the file may hold
     # An analytic theory such as SGP4 obeys no forces: its velocities are not its positions' rates.
@@ -45,17 +45,17 @@ class ForceModel(NamedTuple):
         )
 
 
-def force_model_of(body: Body, sample: Ends) -> ForceModel:
+def fit_forces(body: Body, sample: Ends) -> FittedForces:
     """From intervals of some length, in order of time."""
     if not len(sample.ticks):
-        return ForceModel(_gravities(body)[0], np.ones(4))
+        return FittedForces(_gravities(body)[0], np.ones(4))
     gravity, change, rivals = _best_gravity(body, sample)
     harmonics = 1.0 if gravity.body.j2 else _SIMPLE
     groups = [intervals for _, intervals in batches(body, gravity, sample)]
     doubt = 1 + _FEW / len(sample.ticks)
     nature = np.minimum(doubt * _NATURE_MARGINS * _nature_needed(groups), [harmonics, 1, 1, 1])
     slip = float(_median(np.concatenate(list(map(_slip_needed, groups)))))
-    model = ForceModel(gravity, nature, doubt * _SLIP_MARGIN * slip)
+    model = FittedForces(gravity, nature, doubt * _SLIP_MARGIN * slip)
     if _usual_share(model, groups) > _SMOOTH:
         # Noise shows both ways. Changing thrust only jitters, and a theory only slips.
         speed = _median(np.linalg.norm(sample.states[:, 0, 3:], axis=1))
@@ -92,7 +92,7 @@ def _best_gravity(body: Body, sample: Ends) -> tuple[Gravity, float, tuple[Gravi
     return candidates[best], leftovers[best][1], rivals
 
 
-def _usual_share(model: ForceModel, groups: list[Intervals]) -> float:
+def _usual_share(model: FittedForces, groups: list[Intervals]) -> float:
     shares = [share_of(model.reach(each, each.ends.doubts), each.miss) for each in groups]
     return float(_median(np.concatenate(shares)))
 
