@@ -68,7 +68,7 @@ def test_impulses_cost_the_least_that_is_known_and_reach_the_aim(keys, least):
         ("far-side", 0.392),
         ("from-behind", 1.506),
         ("from-below", 1.73),
-        ("stand-off", None),
+        ("stand-off", 0.193),  # the dual lower bound, from the goal and waypoints alone
     ],
 )
 def test_the_reference_approaches_are_flown_safely_on_about_their_fuel(name, reference, dynamics):
@@ -77,7 +77,7 @@ def test_the_reference_approaches_are_flown_safely_on_about_their_fuel(name, ref
     assert run["success"]
     assert all(rule["kept"] for rule in plan["rules"])
     assert run["pursuer_delta_v_m_s"] == pytest.approx(plan["delta_v_m_s"], rel=1e-3)
-    assert plan["delta_v_floor_m_s"] < plan["delta_v_m_s"] < 1.1 * (reference or math.inf)
+    assert plan["delta_v_floor_m_s"] < plan["delta_v_m_s"] < 1.1 * reference
 
 
 def test_a_plans_thrust_alone_flies_its_states_and_no_loss_of_it_enters_the_sphere():

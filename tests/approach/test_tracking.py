@@ -86,19 +86,27 @@ def test_a_function_that_flies_a_passive_target_is_warned_of():
 
 
 @pytest.mark.parametrize(
-    "name",
+    ("name", "closest"),
     [
-        "paper",
-        "docking",
-        "eccentric",
-        "geostationary",
-        "inspection",
-        "servicing",
-        "stand-off",
-        "station",
+        ("paper", 3190.0),
+        ("docking", None),
+        ("eccentric", 6770.0),
+        ("geostationary", None),
+        ("inspection", 60.0),
+        ("servicing", 50.0),
+        ("stand-off", 61.0),
+        ("station", 300.0),
     ],
 )
-def test_no_example_passes_close_early(name):
-    summary = proxops.simulate(name).summary
+def test_no_example_passes_close_early(name, closest):
+    result = proxops.simulate(name)
+    summary = result.summary
     assert (summary["success"], summary["warnings"]) == (True, [])
-    assert (summary["closest_pass_m"] or np.inf) > 30
+    if closest is not None:
+        assert summary["closest_pass_m"] == pytest.approx(closest, rel=0.05)
+    else:  # the range must then fall all the way to the aim
+        assert summary["closest_pass_m"] is None
+        position, goal = result.state[:, :3], result.scenario.goal
+        away = np.linalg.norm(position - goal.aim, axis=1) > goal.miss_tolerance
+        ranges = np.linalg.norm(position[away], axis=1)
+        assert (np.diff(ranges[ranges.argmax() :]) < 0.0).all()

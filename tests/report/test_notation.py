@@ -1,6 +1,6 @@
 import pytest
 
-from proxops.notation import metric
+from proxops.notation import Sentence, metric
 
 
 @pytest.mark.parametrize(
@@ -18,3 +18,11 @@ from proxops.notation import metric
 )
 def test_a_small_length_is_never_taken_for_nautical_miles(value, unit, text):
     assert metric(value, unit, 3) == text
+
+
+def test_a_sentence_gives_its_facts_their_prefixes():
+    sentence = Sentence(
+        "{who} is {miss:.2 m} off at {when:time}, on {share:.0%} of {bound:.3 m/s²}."
+    )
+    text = sentence(who="{it}", miss=19_290.0, when=1234.5, share=0.5, bound=5e-4)
+    assert text == "{it} is 19 km off at 1,234 s, on 50% of 0.5 mm/s²."
