@@ -6,11 +6,10 @@ import sys
 
 NAMES = (
     *("single_run", "processes", "orbit_files", "bounded_plans"),
-    *("campaigns", "against_release", "own_laws"),
-    *("environments", "basilisk_run", "approaches", "own_laws"),
+    *("campaigns", "own_laws", "environments", "basilisk_run", "approaches"),
 )
 # These are slow, so they run only when named.
-SWEEPS = ("guarantees", "random_approaches", "real_vehicles", "planted_burns")
+SWEEPS = ("guarantees", "random_approaches", "real_vehicles", "planted_burns", "against_release")
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow the small baseline
