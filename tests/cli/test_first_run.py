@@ -36,20 +36,24 @@ def test_only_the_first_run_compiles_until_a_callee_is_edited(
 ):
     environment = sealed_install | {"XDG_CACHE_HOME": str(tmp_path / "cache")}
     first, second = (proxops_command("run", env=environment) for _ in range(2))
-    assert first.stderr == "Compiling to machine code. Later runs reuse it.\n"
+    notice = (
+        "Compiling to machine code. Later runs reuse it.\n"  # a slow machine then adds progress
+    )
+    assert first.stderr.startswith(notice)
     assert second.stderr == ""
     assert second.stdout == first.stdout
 
     for at, file in enumerate(each for each in (tmp_path / "cache").rglob("*") if each.is_file()):
         file.write_bytes(file.read_bytes()[: 100 * (at % 2)])  # empty, or cut short
     again = proxops_command("run", env=environment)
-    assert (again.stdout, again.stderr) == (first.stdout, first.stderr)
+    assert again.stdout == first.stdout
+    assert again.stderr.startswith(notice)
 
     callee = tmp_path / "site/proxops/dynamics/circular.py"
     callee.write_text(callee.read_text("utf-8").replace("Clohessy-", "Hill-Clohessy-"), "utf-8")
     assert proxops_command("run", env=environment).stderr == ""
     callee.write_text(callee.read_text("utf-8").replace("_BELOW = 0.5", "_BELOW = 0.4"), "utf-8")
-    assert proxops_command("run", env=environment).stderr == first.stderr
+    assert proxops_command("run", env=environment).stderr.startswith(notice)
 
 
 def test_it_runs_with_nowhere_to_cache(proxops_command, sealed_install, tmp_path):

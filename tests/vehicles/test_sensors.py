@@ -24,7 +24,12 @@ SHORT = ERRORS | {
 }
 POSITION = {"navigation.position_sigma": "[2, 10, 5] cm"}
 SENSORS = {
-    "position and velocity": POSITION | {"navigation.velocity_sigma": "1 mm/s"},
+    # The reduced filter knows nothing of thrust errors, so it is exact only while coasting.
+    "position and velocity": POSITION
+    | {"navigation.velocity_sigma": "1 mm/s", "pursuer.law": "coast"},
+    "position and velocity, with pulses": POSITION
+    | {"navigation.velocity_sigma": "1 mm/s"}
+    | PULSED,
     "position": POSITION,
     "biased position": POSITION | {"navigation.position_bias_sigma": "3 cm"},
     "lidar": LIDAR | PULSED,
@@ -36,6 +41,18 @@ SENSORS = {
     | {"navigation.bearing_sigma": "0.02 deg"},
     "lidar in J2": LIDAR | {"simulation.dynamics": "j2"},
 }
+
+
+def covariances(navigator, count):
+    """Of the first nine states, from whichever filter flew."""
+    if not navigator["reduced"].any():
+        return navigator["covariance"]["matrix"][:9, :9, :count].transpose(2, 0, 1)
+    upper, blocks = np.zeros((count, 9, 9)), navigator["reduced"][..., :count]
+    for row, column, entries in zip(*np.triu_indices(3), blocks, strict=True):
+        upper[:, 3 * row + np.array([0, 0, 1, 1, 2]), 3 * column + np.array([0, 1, 0, 1, 2])] = (
+            entries.T
+        )
+    return np.triu(upper) + np.triu(upper, 1).swapaxes(1, 2)
 
 
 def normalised_errors(scenario, runs, steps):
@@ -53,7 +70,7 @@ def normalised_errors(scenario, runs, steps):
             estimate, truth = flight.navs
             guess = estimate["evader_acceleration"][:, :count].T
             error = np.c_[flight.states(estimate) - flight.states(truth), guess - thrust]
-            spread = covariance["matrix"][:9, :9, :count].transpose(2, 0, 1)
+            spread = covariances(flight.block["computer"]["navigator"], count)
             found.append((error * np.linalg.solve(spread, error[..., None])[..., 0]).sum(axis=1))
     return found
 
@@ -66,7 +83,7 @@ def mean_errors(scenario, steps=(1, 30, 155, 290, 300), **changes):
 
 @pytest.mark.parametrize("kind", SENSORS)
 def test_the_filters_normalised_errors_pass_a_chi_squared_test(kind):
-    # Forty means are tested in all, so each gets a wide band: 8.3 to 9.7.
+    # Forty-five means are tested in all, so each gets a wide band: 8.3 to 9.7.
     low, high = chi2.ppf([1e-4, 1 - 1e-4], 9 * RUNS) / RUNS
     means = mean_errors(proxops.load("docking", SHORT | SENSORS[kind]))
     assert means.max() < high
