@@ -9,7 +9,14 @@ NAMES = (
     *("campaigns", "own_laws", "environments", "basilisk_run", "approaches"),
 )
 # These are slow, so they run only when named.
-SWEEPS = ("guarantees", "random_approaches", "real_vehicles", "planted_burns", "against_release")
+SWEEPS = (
+    "guarantees",
+    "random_approaches",
+    "real_vehicles",
+    "planted_burns",
+    "against_release",
+    "fuel_budgets",
+)
 
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # threads only slow the small baseline

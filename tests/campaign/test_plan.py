@@ -2,14 +2,18 @@
 
 import json
 import pickle
+from pathlib import Path
 
+import numpy as np
 import pyarrow.parquet as pq
 import pytest
 
 import proxops
 from proxops.approach import reference as course
+from proxops.campaign import plan_file
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.simulation import approaches
+from proxops.simulation.approaches import reference_for
 
 SMALL = {
     "start.position": "[10, -60, 5] m",
@@ -166,3 +170,13 @@ def test_dask_workers_fly_the_saved_plan(tmp_path, change_processor):
     light = {"n_workers": 1, "processes": False, "scheduler_kwargs": {"dashboard": False}}
     with distributed.Client(silence_logs=50, set_as_default=False, **loopback, **light) as client:
         assert proxops.run_campaign(planned(4), tmp_path, scheduler=client).table.equals(expected)
+
+
+def test_the_saved_plan_has_every_field_that_corrections_fly_by(tmp_path):
+    scenario = proxops.load(Path(__file__).parents[1] / "cases/fuel/coarse-pulses.toml")
+    plan = reference_for(scenario)
+    (tmp_path / "plan").write_bytes(data := plan_file.encoded(plan))
+    assert plan.pieces["targeting"]["corrects"].all()
+    assert np.array_equal(
+        plan_file.read_plan(tmp_path / "plan", plan_file.digest(data)).pieces, plan.pieces
+    )

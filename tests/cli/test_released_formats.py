@@ -81,7 +81,12 @@ def test_a_campaign_opens_reports_and_extends(folder, tmp_path):
     assert f"{summary['successes']} of 3 runs" in redrawn(folder).page
 
     longer = campaign.scenario.with_overrides({"campaign.runs": 4})
-    extended = proxops.run_campaign(longer, shutil.copytree(folder, tmp_path / "copy")).table
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    if folder == CAMPAIGNS["format 2, planned"]:  # that law's commands have changed since
+        with pytest.raises(proxops.InputError, match="cannot be resumed or extended"):
+            proxops.run_campaign(longer, copy)
+        return
+    extended = proxops.run_campaign(longer, copy).table
     assert len(extended) == 4
     assert extended[:3].equals(campaign.table)
 

@@ -127,7 +127,9 @@ def test_a_lidars_noise_grows_with_range():
     [SENSORS[kind] for kind in ("lidar", "slow lidar, with an outage", "biased lidar")]
     + [LIDAR | {"navigation.period": "140 s"}],
 )
-def test_the_plans_margins_are_those_that_flights_need(sensor):
+def test_the_plans_margins_are_those_that_flights_by_the_lqr_need(sensor, monkeypatch):
+    monkeypatch.setattr("proxops.approach.targeting.flies_by_corrections", lambda task: False)
+    monkeypatch.setattr(approaches, "_references", {})
     scenario = proxops.load("docking", SHORT | sensor | PASSIVE)
     path = approaches.approach_for(approaches.task_of(scenario)).plan.path
     flight, shares = Flight(scenario, draw(scenario, 0, 120).runs), []

@@ -149,9 +149,12 @@ def _constraints(
     )
     for rule in descent.rules:
         extra = descent.back_offs.get(rule.name, 0.0)
-        constraints += rule.constraints(about._replace(back_off=extra))
+        own = [*rule.constraints(about._replace(back_off=extra))]
         if isinstance(rule, KeepOut) and rule.drift_time:
             extra += 3e-3 * rule.terms.size  # the judge finds a drift's margin to about this
             drifts = DriftsClear(path, rule, route.mode, path.errors, extra, watched.get(rule.name))
-            constraints.append(drifts)
+            own.append(drifts)
+        for each in own:
+            each.rule = rule.name
+        constraints += own
     return constraints

@@ -1,6 +1,6 @@
 """A task on one mesh, and the paths that are found on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -87,6 +87,7 @@ class Path:
     cost: float = np.inf  # with the price of any shortfall
     penalty: float = np.inf  # that price
     shortfall: float = np.inf  # of all the rules' margins, in the problem's units
+    shortfalls: dict[str, float] = field(default_factory=dict)  # the same, by rule
 
     @property
     def delta_v(self) -> float:

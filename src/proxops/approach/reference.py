@@ -4,33 +4,31 @@ import math
 
 import numpy as np
 
+from proxops.approach.allowance import times_at
 from proxops.approach.lqr import feedback_gain
 from proxops.approach.problem import Path
+from proxops.approach.targeting import flies_by_corrections, gates_of, targeting
 from proxops.approach.task import Task
 from proxops.approach.verification import accelerations, states_at
 from proxops.dynamics.linear import place
 from proxops.guidance.planned import PIECE
 
 _PIECE_ANGLE = 0.12  # a cubic then strays by a ten-millionth of the path's size
+_MOST_PIECES = 1000  # that are cut for the sake of corrections
+_GRADING = 1.2
 _SHARES = np.linspace(0.0, 1.0, 4)
 _FIT = np.linalg.inv(np.vander(_SHARES, increasing=True))
 
 
 def reference_of(path: Path) -> np.ndarray:
-    problem, task = path.problem, path.problem.task
-    times, lengths, n = problem.mesh.times, problem.mesh.lengths, task.orbit.mean_motion
-    radii = np.array([place(task.orbit, time)[0] for time in times.tolist()])
-    counts = np.ceil(lengths * n / np.minimum(radii[:-1], radii[1:]) ** 2 / _PIECE_ANGLE).astype(
-        int
-    )
-    cells = np.repeat(np.arange(len(lengths)), counts)
-    within = np.concatenate([np.arange(count) for count in counts])
-    shares = (within[:, None] + _SHARES) / counts[cells, None]  # of the cell, at each sample
+    problem, task, places = path.problem, path.problem.task, _places(path)
+    lengths, n, cells = problem.mesh.lengths, task.orbit.mean_motion, places[:-1].astype(int)
+    # Of the cell, at each sample
+    shares = (places[:-1] - cells)[:, None] + np.diff(places)[:, None] * _SHARES
 
-    reference = np.zeros(len(cells), PIECE)
-    reference["opens"], reference["closes"] = (
-        times[cells, None] + shares[:, [0, -1]] * lengths[cells, None]
-    ).T
+    reference, times = np.zeros(len(cells), PIECE), times_at(path, places)
+    reference["opens"], reference["closes"] = times[:-1], times[1:]
+    reference["targeting"], rejoins = targeting(path, places)
     bandwidths = path.errors.bandwidth[cells].tolist()
     reference["gain"] = [feedback_gain(each, task.period, n) for each in bandwidths]
     # In true gravity the frame rolls, so the velocity is not quite the position's rate.
@@ -40,11 +38,32 @@ def reference_of(path: Path) -> np.ndarray:
         accelerations(path)[cells],
     )
 
-    nodes, impulses = (each @ _believed(task) for each in problem.rejoining)
+    nodes, impulses = (each @ _believed(task) * rejoins for each in problem.rejoining)
     sampled = _hermite(nodes[cells], nodes[cells + 1], lengths[cells], shares)
     reference["rejoining"][:, :4] = np.einsum("ts,psij->ptij", _FIT, sampled)
     reference["rejoining"][:, 4, :3] = impulses[cells] / lengths[cells, None, None]
     return reference
+
+
+def _places(path: Path) -> np.ndarray:
+    """Where pieces meet, each as a cell's index plus the share of it that has passed."""
+    task, mesh = path.problem.task, path.problem.mesh
+    radii = np.array([place(task.orbit, time)[0] for time in mesh.times.tolist()])
+    longest = _PIECE_ANGLE / task.orbit.mean_motion * np.minimum(radii[:-1], radii[1:]) ** 2
+    if flies_by_corrections(task):
+        longest = np.minimum(
+            longest, np.maximum(1.0 / path.errors.bandwidth, task.duration / _MOST_PIECES)
+        )
+    counts = np.ceil(mesh.lengths / longest).astype(int).tolist()
+    even = np.concatenate([cell + np.arange(count) / count for cell, count in enumerate(counts)])
+    # The gains of corrections grow toward a gate, as the time to it falls.
+    leads = task.period * _GRADING ** np.arange(math.log(task.duration / task.period, _GRADING))
+    leads = leads[(_GRADING - 1.0) * leads < longest.max()]
+    steps = np.round((gates_of(task)[:, None] - leads) / task.period)
+    graded = np.unique(steps[steps > 0.0]) * task.period
+    even = np.r_[even, len(counts)]
+    apart = np.abs(graded[:, None] - times_at(path, even)).min(axis=1) > 0.3 * task.period
+    return np.union1d(even, np.interp(graded[apart], mesh.times, np.arange(len(mesh.times))))
 
 
 def _believed(task: Task) -> np.ndarray:

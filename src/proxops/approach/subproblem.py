@@ -123,7 +123,7 @@ def solved(path: Path, subproblem: Subproblem) -> Path | None:
             # A poor first choice may be out of reach, and must still lead on to a better one.
             excess = program.slack(1, problem.speed, _PRICE * unit)
             spare += excess * (holds / task.duration)[:, None]
-            slacks.append(excess * (1.0 / problem.speed))
+            slacks.append(("", excess * (1.0 / problem.speed)))
         program.positive(spare)
     if task.objective == "energy":
         program.minimise_squares(commands * holds[:, None] ** -0.5)
@@ -138,13 +138,15 @@ def solved(path: Path, subproblem: Subproblem) -> Path | None:
 
     unknowns = Unknowns(states, impulses, _PRICE * unit * problem.haste)
     slacks += [
-        constraint.impose(program, unknowns)
+        (constraint.rule, constraint.impose(program, unknowns))
         for constraint in subproblem.constraints
         if constraint.needed
     ]
     for condition, choice in zip(problem.conditions, choices, strict=True):
         if condition.waypoint is not None:
-            slacks.append(_wait(program, problem, unknowns, condition, choice))
+            slacks.append(
+                (condition.waypoint.name, _wait(program, problem, unknowns, condition, choice))
+            )
     held_back = None
     if subproblem.settling and subproblem.about is not None and not task.linear:
         # Least fuel is often nearly flat, and the steps would wander without this.
@@ -164,7 +166,8 @@ def solved(path: Path, subproblem: Subproblem) -> Path | None:
     cost = solution.cost - (
         0.0 if held_back is None else 0.5 * (solution.value(held_back) ** 2).sum()
     )
-    shortfall = sum(float(solution.value(each).sum()) for each in slacks)
+    sums = [(name, float(solution.value(each).sum())) for name, each in slacks]
+    shortfall = sum(value for _, value in sums)
     return Path(
         problem,
         solution.value(states),
@@ -173,6 +176,7 @@ def solved(path: Path, subproblem: Subproblem) -> Path | None:
         cost,
         unknowns.price * shortfall,
         shortfall,
+        {rule: sum(value for name, value in sums if name == rule) for rule, _ in sums if rule},
     )
 
 

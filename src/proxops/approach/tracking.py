@@ -22,6 +22,7 @@ from proxops.rules.waypoint import Waypoint
 # The gain is the lowest that holds the position within this share of the miss tolerance, plus this
 # share of the distance to go. Any higher spends fuel on sensor noise.
 _OF_TOLERANCE, _OF_DISTANCE = 0.2, 0.002
+_PULSES_OF_DISTANCE = 0.04  # more, for the error that pulses leave
 # A tracker that outruns its filter only chases noise. So errors of a few times the filter's own are
 # let be, up to a few times those wanted, which is still within the tolerance.
 _OVER_FILTER, _RELAXED = 3.0, 4.0
@@ -71,7 +72,13 @@ def tracking_errors(task: Task, mesh: Mesh, states: Array, impulses: Array) -> E
     always = np.broadcast_arrays(
         (steady / fastness + 3.0 * task.least_impulse) / fastness, 2.0 * task.least_impulse, steady
     )
-    level = _levels(task, mesh, states, bandwidths, rates, always[0] + bounded[0] + noise[0])
+    # Holding the path more tightly than pulses allow would only fire them to and fro.
+    spared = 3.0 * task.least_impulse / fastness
+    if task.least_impulse:
+        spared = np.minimum(spared, _least_soon(mesh, bandwidths, _spared(task, mesh, states)))
+    level = _levels(
+        task, mesh, states, bandwidths, rates, always[0] + bounded[0] + noise[0] - spared
+    )
     cells, chosen = np.arange(len(level)), bandwidths[level]
     fixed, worst = np.array(always)[:, level, cells], bounded[:, level, cells]
 
@@ -131,11 +138,7 @@ def _levels(
 ) -> np.ndarray:
     """Each cell's choice among the `bandwidths`, given the error in `position` with each."""
     starts = mesh.times[:-1]
-    ahead = mesh.times - starts[:, None]
-    soon = (ahead >= 0.0) & (
-        ahead <= (_SETTLING / bandwidths)[:, None, None] + mesh.lengths[:, None]
-    )
-    wanted = np.where(soon, _wanted(task, mesh, states), np.inf).min(axis=2)
+    wanted = _least_soon(mesh, bandwidths, _wanted(task, mesh, states))
     best = position.min(axis=0)
     if task.sensors is not None:
         wanted = np.clip(_OVER_FILTER * best, wanted, _RELAXED * wanted)
@@ -144,6 +147,13 @@ def _levels(
     ending = _SETTLING / np.maximum(task.duration - starts, _SETTLING / _NEAR)
     lowest = np.searchsorted(bandwidths, 0.999 * np.maximum(_SLOWEST * rates, ending))
     return np.minimum(np.maximum(level, lowest), len(bandwidths) - 1)
+
+
+def _least_soon(mesh: Mesh, bandwidths: Array, values: Array) -> Array:
+    """For each bandwidth and cell, the least of the nodes' `values` in the time that it settles."""
+    ahead = mesh.times - mesh.times[:-1, None]
+    reach = (_SETTLING / bandwidths)[:, None, None] + mesh.lengths[:, None]
+    return np.where((ahead >= 0.0) & (ahead <= reach), values, np.inf).min(axis=2)
 
 
 def _spreads(
@@ -170,15 +180,27 @@ def _spreads(
     return spreads, feedback
 
 
+def _to_go(task: Task, states: Array) -> Array:
+    """At each node. It ends at zero, though the goal be an ellipse about the aim."""
+    return np.r_[np.linalg.norm(states[:-1, :3] - task.goal.aim, axis=1), 0.0]
+
+
 def _wanted(task: Task, mesh: Mesh, states: Array) -> Array:
     """How near to the plan the tracker should be at each node."""
-    to_go = np.linalg.norm(states[:, :3] - task.goal.aim, axis=1)
-    to_go[-1] = 0.0  # though the goal be an ellipse about the aim
-    wanted = _OF_TOLERANCE * task.goal.miss_tolerance + _OF_DISTANCE * to_go
+    wanted = _OF_TOLERANCE * task.goal.miss_tolerance + _OF_DISTANCE * _to_go(task, states)
     for each in task.rules_of(Waypoint):
         during = (mesh.times >= each.window[0]) & (mesh.times <= each.window[1])
         wanted[during] = np.minimum(wanted[during], _OF_TOLERANCE * each.tolerance)
     return wanted
+
+
+def _spared(task: Task, mesh: Mesh, states: Array) -> Array:
+    """How much farther from the plan its pulses may leave the tracker, at each node."""
+    spared = _PULSES_OF_DISTANCE * _to_go(task, states)
+    for rule in task.rules:  # a free drift multiplies the error, and room for that is dear
+        if rule.drift_time or isinstance(rule, Waypoint):
+            spared[(mesh.times >= rule.window[0]) & (mesh.times <= rule.window[1])] = 0.0
+    return spared
 
 
 def _unforeseen(task: Task, mesh: Mesh, states: Array, rates: Array) -> Array:

@@ -45,12 +45,16 @@ def judged(path: Path) -> Judged:
     return Judged(path, *least_margins(path, path.problem.task.rules))
 
 
-def states_at(path: Path, places: Array) -> Array:
+def rows_at(path: Path, places: Array) -> Array:
     """At each place: a cell's index, plus the share of it that has passed."""
     rows = _rows(path)
     sampled = rows[places.astype(int)]
     judge.resample(path.problem.task.model.memory(), path.problem.mesh.times, rows, places, sampled)
-    return sampled[:, :NET, 0]
+    return sampled
+
+
+def states_at(path: Path, places: Array) -> Array:
+    return rows_at(path, places)[:, :NET, 0]
 
 
 def is_flyable(path: Path) -> bool:

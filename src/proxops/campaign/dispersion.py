@@ -37,11 +37,14 @@ def settings_of(scenario: Scenario) -> Campaign:
     return scenario.campaign or Campaign()
 
 
-def draw(scenario: Scenario, first: int, count: int) -> Batch:
+def draw(scenario: Scenario, first: int, count: int, stratified: bool = False) -> Batch:
+    """`stratified` runs are not a campaign's, but a Latin hypercube, which tells more."""
     campaign, nominal = settings_of(scenario), Runs.nominal(scenario, count)
     stream = np.random.Philox(key=scenario.simulation.seed).advance(first * _DRAWS // 4)
     bits = stream.random_raw(count * _DRAWS).reshape(count, _DRAWS)
     uniform = ((bits >> np.uint64(12)) + 0.5) * 2.0**-52
+    if stratified:
+        uniform = (uniform.argsort(axis=0).argsort(axis=0) + 0.5) / count
     normal = ndtri(uniform)
 
     # Summed term by term: a matrix product may round differently for different numbers of rows.

@@ -23,6 +23,7 @@ _WARNINGS = b"warnings"
 
 def _columns(pieces: np.ndarray) -> dict[str, np.ndarray]:
     """Views into `pieces`. The names belong to the format, whatever the record's fields are."""
+    targeting = pieces["targeting"]
     return {
         "start_time_s": pieces["opens"],
         "end_time_s": pieces["closes"],
@@ -31,6 +32,15 @@ def _columns(pieces: np.ndarray) -> dict[str, np.ndarray]:
         "feedback_gain": pieces["gain"],
         "state_sensitivity": pieces["rejoining"][:, :4],
         "acceleration_sensitivity": pieces["rejoining"][:, 4, :3],
+        "flown_by_corrections": targeting["corrects"],
+        "correction_gain": targeting["gain"],
+        "correction_urgency": targeting["urgency"],
+        "error_weight": targeting["felt"],
+        "mean_remainder_m_s": targeting["lag"],
+        "gate_time_s": targeting["gate"],
+        "regulator_settles": targeting["settles"],
+        "least_correction_m_s": targeting["least"],
+        "next_correction_time_s": targeting["next_chance"],
     }
 
 

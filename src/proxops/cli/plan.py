@@ -39,8 +39,9 @@ def plan(
     else:
         card = words.card(loaded, summary)
         say_card(card._replace(notes=[]))  # they follow the burns
-        if summary["burns"]:
-            say()
-            say_table(*words.burn_table(summary))
+        for header, rows in (words.leg_table(summary), words.burn_table(summary)):
+            if rows:
+                say()
+                say_table(header, rows)
         say_notes(card.notes)
     note_saved(out)

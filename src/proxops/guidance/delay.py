@@ -19,6 +19,7 @@ from proxops.dynamics.states import (
     copy_states,
     set_clock,
 )
+from proxops.guidance.interface import Actuation
 from proxops.guidance.modulator import Modulator, lag_of, slot_at
 
 COMPENSATOR = record_type(
@@ -30,7 +31,10 @@ COMPENSATOR = record_type(
 
 @stage
 def compensate(
-    compensator: Annotated[Record, COMPENSATOR], modulator: Modulator, nav: NavigationState
+    compensator: Annotated[Record, COMPENSATOR],
+    modulator: Modulator,
+    actuation: Actuation,
+    nav: NavigationState,
 ) -> bool:
     """Fill in `ahead`. False if a fresh command would act too briefly to be worth giving."""
     ahead, thrust = compensator.ahead, compensator.propagator.thrust
@@ -62,5 +66,5 @@ def compensate(
         propagate(compensator.propagator, ahead, nav.time, delay)
     for run in range(nav.runs):
         store(ahead.position, run, load(ahead.position, run) + load(compensator.shift, run))
-        store(ahead.velocity, run, load(ahead.velocity, run) + load(modulator.remainder, run))
+        store(ahead.velocity, run, load(ahead.velocity, run) + load(actuation.remainder, run))
     return ahead.time_to_go >= 0.5 * ahead.period

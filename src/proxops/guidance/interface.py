@@ -29,6 +29,7 @@ from proxops.dynamics.force_model import ForceModel
 from proxops.dynamics.linear import LinearOrbit
 from proxops.dynamics.states import NAVIGATION_STATE, NavigationState, as_delivered
 from proxops.game.goal import Goal
+from proxops.navigation.navigator import FilterTuning
 
 # One player's controls. On entry to a law, `command` is the last one, as clipped to the bound.
 ACTUATION = record_type(
@@ -41,6 +42,7 @@ ACTUATION = record_type(
     effort=LANE_VALUES,  # the Δv spent each second
     saturated=LANE_VALUES,
     pulses=LANE_VALUES,  # begun
+    remainder=LANE_VECTORS,  # the Δv commanded that is still too little for a pulse
 )
 Actuation = Annotated[Record, ACTUATION]
 LawKernel = Callable[[Record, Record, Memory], None]
@@ -79,6 +81,9 @@ class LawConfig:
     semi_major_axis: float = math.inf  # finite in true gravity
     dynamics: ForceModel | None = None  # for a law that plans
     delay: float = 0.0  # before the first command takes effect
+    by_axes: bool = False  # the bound is on each axis
+    shortest_pulse: float = 0.0
+    tuning: FilterTuning | None = None
     reference: np.ndarray | None = None  # the trajectory, for a law that tracks one
     plan_warnings: tuple[str, ...] = ()
     script: Script = _NO_SCRIPT

@@ -32,7 +32,6 @@ MODULATOR = record_type(
     period=np.float64,
     issued=np.int64,
     orders=(np.float64, (_QUEUE, 5, LANES)),  # the nth is kept at n modulo their number
-    remainder=LANE_VECTORS,  # the Δv commanded that is still too little for a pulse
     burning=LANE_VECTORS,  # the sign of each thruster whose last pulse filled its period
 )
 Modulator = Annotated[Record, MODULATOR]
@@ -124,9 +123,9 @@ def _order_axes(
         command = actuation.command[axis, run]
         if abs(command) > bound:
             command, saturated = math.copysign(bound, command), True
-        wanted = modulator.remainder[axis, run] + command * hold
+        wanted = actuation.remainder[axis, run] + command * hold
         given = math.copysign(_pulse(modulator, abs(wanted), bound, hold), wanted)
-        actuation.command[axis, run], modulator.remainder[axis, run] = command, wanted - given
+        actuation.command[axis, run], actuation.remainder[axis, run] = command, wanted - given
         newest[axis, run], effort = given / hold, effort + abs(given) / hold
         pulses += _begun(modulator, axis, run, given, bound * hold)
     newest[EFFORT, run], newest[PULSES, run], actuation.saturated[run] = effort, pulses, saturated
@@ -136,11 +135,11 @@ def _order_axes(
 def _order_one(modulator: Record, actuation: Record, newest: Record, run: int, hold: float) -> None:
     bound = actuation.bound[run]
     command, _, saturated = clipped(load(actuation.command, run), bound)
-    wanted = load(modulator.remainder, run) + command * hold
+    wanted = load(actuation.remainder, run) + command * hold
     size = _pulse(modulator, norm(wanted), bound, hold)
     given = wanted * (size / norm(wanted)) if size != 0.0 else ZERO
     store(actuation.command, run, command)
-    store(modulator.remainder, run, wanted - given)
+    store(actuation.remainder, run, wanted - given)
     store(newest, run, given * (1.0 / hold))
     newest[EFFORT, run], actuation.saturated[run] = size / hold, saturated
     newest[PULSES, run] = _begun(modulator, 0, run, size, bound * hold)

@@ -116,7 +116,7 @@ def step(computer: Computer, given: NavigationState, law_memory: Memory) -> None
             _adopt_evader(given, nav)
             nav = given
     if computer.has_thrusters:
-        if compensate(computer.compensator, computer.modulator, nav):
+        if compensate(computer.compensator, computer.modulator, actuation, nav):
             call_law(computer.law, computer.compensator.ahead, actuation, law_memory)
         modulate(computer.modulator, actuation, given.runs, given.period)
     else:

@@ -1,4 +1,4 @@
-"""The `planned` law: an LQR tracker of a reference trajectory, which also cancels the evader."""
+"""The `planned` law: it tracks a plan by LQR or by corrections, and cancels the evader."""
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from proxops.compiled import (
     record_type,
     stage,
 )
-from proxops.dynamics.algebra import Vector, components, load, store, vector_of
+from proxops.dynamics.algebra import Vector, components, dot, load, store, vector_of
 from proxops.dynamics.states import NavigationState
+from proxops.guidance.corrections import CORRECTOR, TARGETING, UPSET, correct
 from proxops.guidance.interface import Actuation, LawConfig, LawInstance, command_for
 
 # The reference trajectory is in short pieces, each a cubic with its gain.
@@ -27,8 +28,11 @@ PIECE = record_type(
     terms=(np.float64, (TERMS, 6)),  # of the state, in the share of the piece that has passed
     # What each component of an error in the start adds to them, on the way back to the plan.
     rejoining=(np.float64, (TERMS, 6, 6)),
+    targeting=TARGETING,
 )
 
+_BELIEVED = 10.0  # standard deviations of what the filter expects of a passive target
+_THRUST_ERROR = 0.03  # of our own thrust, which the reduced filter would lay to the evader
 _EARLY = 1e-3  # of a period: a step that rounding puts just before a piece belongs to it
 
 # The law's memory is this record, and then the reference.
@@ -37,6 +41,7 @@ _MEMORY = record_type(
     delay=np.float64,
     start_error=(np.float64, (6, LANES)),
     terms=(np.float64, (TERMS, 2, 3, LANES)),  # each run's own, for the piece in force
+    corrector=CORRECTOR,
     pieces=np.int64,
 )
 _HEAD = _MEMORY.itemsize
@@ -47,6 +52,13 @@ def planned(config: LawConfig) -> LawInstance:
     memory = np.concatenate([np.zeros(_HEAD, np.uint8), config.reference.view(np.uint8)])
     law = record_in(memory, _MEMORY)
     law["piece"], law["pieces"], law["delay"] = -1, len(config.reference), config.delay
+    corrector, tuning = law["corrector"], config.tuning
+    corrector["by_axes"], corrector["shortest_pulse"] = config.by_axes, config.shortest_pulse
+    spare = config.pursuer_bound - config.evader_bound
+    corrector["spare"] = spare if spare > 0.0 else config.pursuer_bound
+    if config.evader_bound == 0.0 and tuning is not None:
+        own = _THRUST_ERROR * config.pursuer_bound if tuning.reduced else 0.0
+        corrector["noise_floor"] = _BELIEVED * (tuning.acceleration + own)
     return LawInstance(_track, memory, warnings=lambda: list(config.plan_warnings))
 
 
@@ -63,6 +75,8 @@ def _track(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
         _note_start(law, piece, nav, share)
     if now != law.piece:
         _take_up(law, piece, nav)
+        if now and reference[now - 1].targeting.corrects > piece.targeting.corrects:
+            law.corrector.pending[:] = 0.0
         law.piece = now
 
     # A delay of part of a period makes some commands last into the next piece.
@@ -72,13 +86,21 @@ def _track(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
     blend = blend * (overlap if overlap > _EARLY else 0.0)
     on_position = vector_of(gain[0]), vector_of(gain[1]), vector_of(gain[2])
     on_velocity = vector_of(gain[0, 3:]), vector_of(gain[1, 3:]), vector_of(gain[2, 3:])
+    corrector, upsets = law.corrector, law.corrector.upsets
     for run in range(nav.runs):
         r = load(nav.position, run) - _cubic(law, 0, run, share)
         v = load(nav.velocity, run) - _cubic(law, 1, run, share)
         feedback = components(on_position, r) + components(on_velocity, v)
-        evader = load(nav.evader_acceleration, run)
-        thrust = _term(law, TERMS - 1, 0, run) + blend + evader - feedback
+        feedforward = _term(law, TERMS - 1, 0, run) + blend
+        thrust = feedforward + load(nav.evader_acceleration, run) - feedback
         store(actuation.command, run, command_for(nav, run, thrust))
+        store(corrector.position, run, r)
+        store(corrector.velocity, run, v)
+        store(corrector.feedforward, run, feedforward)
+        corrector.demand[run] = demand = dot(feedback, feedback)
+        upsets += demand > (UPSET * actuation.bound[run]) ** 2
+    if upsets or piece.targeting.corrects:
+        correct(corrector, piece.targeting, nav, actuation)
 
 
 @formula

@@ -41,7 +41,12 @@ PURSUER_LAWS = {
     "one-sided": Law(game.one_sided, plays_game=True),
     "reserve": Law(reserve, needs_period=True, plans=True, revision=2),
     "planned": Law(
-        planned.planned, needs_period=True, plans=True, keeps_rules=True, tracks_plan=True
+        planned.planned,
+        needs_period=True,
+        plans=True,
+        keeps_rules=True,
+        revision=2,
+        tracks_plan=True,
     ),
     "coast": Law(scripted.coast),
     REPLACED: Law(_replaced, plays_game=True, keeps_rules=True),  # a function may have any goal

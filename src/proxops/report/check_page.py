@@ -22,7 +22,7 @@ from proxops.words.cards import Summary
 
 FILES = (CHECK_PICTURE, FIGURE_DATA)
 # From dark to light, so that the order survives any colour blindness and a grey printer.
-_SHADES = {"Guaranteed": "#6FB1DC", "Reachable": "#F6D58E", "Unreachable": "#F3F0EE"}
+_SHADES = ("#6FB1DC", "#F6D58E", "#F3F0EE")
 
 
 def write_check(folder: Path, result: CheckResult, verdicts: VerdictMap) -> None:
@@ -56,7 +56,7 @@ def verdict_figure(result: CheckResult, verdicts: VerdictMap, sheet: style.Sheet
     assured = result.summary["assured_acceleration_m_s2"]
     bounds = (np.inf if assured is None else assured, scenario.pursuer.bound)
     edges = [-100.0, *np.log10(np.clip(bounds, 1e-100, 1e100)), 100.0]
-    for low, high, shade in zip(edges, edges[1:], _SHADES.values(), strict=False):
+    for low, high, shade in zip(edges, edges[1:], _SHADES, strict=False):
         if low < high:
             ax.contourf(*field, levels=[low, high], colors=[shade])
 
@@ -70,12 +70,22 @@ def verdict_figure(result: CheckResult, verdicts: VerdictMap, sheet: style.Sheet
             lines, fmt=lambda level: metric(10.0**level, "m/s²", 1), fontsize=8, colors=style.INK
         )
 
-    handles = [Patch(facecolor=s, edgecolor=style.MUTED, label=n) for n, s in _SHADES.items()]
+    aside = ", rules aside" * bool(scenario.rules)
+    names = [f"Guaranteed{aside}", f"Reachable{aside}", "Unreachable"]
+    handles = [
+        Patch(facecolor=shade, edgecolor=style.MUTED, label=name)
+        for name, shade in zip(names, _SHADES, strict=True)
+    ]
     marks = [Line2D([], [], color=style.MUTED, linewidth=0.7, label="Least acceleration")]
     if scenario.commanded.speed is not None:
         here = scenario.game.duration / unit.size, scenario.commanded.speed
         marks += ax.plot(
-            *here, "*", color=style.INK, markersize=13, clip_on=False, label="This scenario"
+            *here,
+            "*",
+            color=style.INK,
+            markersize=13,
+            clip_on=False,
+            label="This scenario",
         )
     style.dress(ax, unit.label("Duration"), "Terminal speed (m/s)")
     ax.grid(False)

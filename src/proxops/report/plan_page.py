@@ -33,6 +33,7 @@ def plan_page(plan: PlanResult, path: Result | None) -> str:
     return render(
         "plan.html",
         **words.card(scenario, summary)._asdict(),
+        legs=words.leg_table(summary),
         burns=words.burn_table(summary),
         toml=scenario.to_toml(),
         **drawn,

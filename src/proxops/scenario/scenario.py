@@ -68,6 +68,15 @@ class Scenario(Settings):
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.pursuer.law} against {self.evader.law}>"
 
+    @property
+    def tolerances(self) -> dict[str, float]:
+        """The most that each measure of a summary may be, in a run that arrives."""
+        goal = self.commanded
+        limits = {"miss_m": goal.miss_tolerance, "speed_error_m_s": goal.speed_tolerance}
+        if goal.direction is not None:
+            limits["lateral_rate_m_s"] = self.game.lateral_limit
+        return limits
+
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
         """The same file with some keys changed, as in `{"game.speed": "5 m/s"}`."""
         copy = Scenario(

@@ -128,6 +128,12 @@ class Player(Table):
     def exhaust_speed(self) -> float | None:
         return None if self.isp is None else self.isp * STANDARD_GRAVITY
 
+    def propellant_for(self, delta_v: float) -> float | None:
+        """By the rocket equation, given a mass and a specific impulse."""
+        if self.mass is None or self.exhaust_speed is None:
+            return None
+        return -self.mass * math.expm1(-delta_v / self.exhaust_speed)
+
 
 @listed
 class Pursuer(Player):

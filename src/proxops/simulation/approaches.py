@@ -121,7 +121,13 @@ def _new_approach(task: Task, solving: Callable[[], None]) -> Approach:
     if found is not None:
         return Approach(found, None, None, _warnings(found))
     if (proof := thrust_proof(task)) is None and (found := plan_with_less_margin(task, solving)):
-        return Approach(found, None, None, (words.LESS_MARGIN, *_warnings(found)), less_margin=True)
+        return Approach(
+            found,
+            None,
+            None,
+            (words.less_margin(_unguarded(found)), *_warnings(found)),
+            less_margin=True,
+        )
     return Approach(None, nearest, proof, ())
 
 
@@ -155,9 +161,30 @@ def _keep(kept: dict, task: Task, value: object) -> None:
         del kept[next(iter(kept))]
 
 
+def thin_rules(found: "Judged") -> list[str]:
+    """Those that the plan keeps by less than tracking errors may need."""
+    shortfalls = found.path.shortfalls
+    if sum(shortfalls.values()) <= _STRAINED:
+        return []
+    return [name for name, each in shortfalls.items() if each > _STRAINED / len(shortfalls)]
+
+
+def _unguarded(found: "Judged") -> list[str]:
+    """The rules that the sensors' errors could break, or failing that all of them."""
+    path, rules = found.path, found.path.problem.task.rules
+    cells = np.searchsorted(path.problem.mesh.times[1:-1], found.times)
+    near = found.margins < path.errors.position[cells]
+    named = [rule.name for rule, close in zip(rules, near, strict=True) if close or rule.drift_time]
+    return named or [rule.name for rule in rules]
+
+
 def _warnings(found: "Judged") -> tuple[str, ...]:
+    from proxops.approach.targeting import flies_by_corrections
+
     path, error = found.path, found.path.errors.position[-1]
-    warnings = [words.THIN_BACK_OFF] if path.shortfall > _STRAINED else []
+    if flies_by_corrections(path.problem.task):  # which aim their pulses, as the LQR does not
+        error -= path.errors.always[-1, 0]
+    warnings = [words.thin_back_off(thin)] if (thin := thin_rules(found)) else []
     if error > path.problem.task.goal.miss_tolerance:
         warnings.append(words.LOOSE_TRACKING(error=error))
     return tuple(warnings)

@@ -54,7 +54,14 @@ def config_for(
         pieces, warnings = reference_for(scenario)
         if evader_law == EXTERNAL and math.isinf(scenario.evader.bound):
             warnings += (_UNFORESEEN,)
-        config = dataclasses.replace(config, reference=pieces, plan_warnings=warnings)
+        config = dataclasses.replace(
+            config,
+            reference=pieces,
+            plan_warnings=warnings,
+            by_axes=scenario.thrusts_by_axes,
+            shortest_pulse=(scenario.thrusters and scenario.thrusters.minimum_pulse) or 0.0,
+            tuning=filter_tuning(scenario, evader_bound(scenario, evader_law)),
+        )
     model = scenario.force_model
     if model.linear and not law.tracks_plan:
         model = dataclasses.replace(model, orbit=scenario.model_orbit)

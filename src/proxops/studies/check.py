@@ -11,6 +11,7 @@ from proxops.runs.model_error import model_warnings
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.expectations import evader_bound
+from proxops.studies.chance import despite_chance, odds_behind
 from proxops.studies.durations import SEARCH_ORBITS, shortest_duration
 from proxops.studies.escape import escape_in
 from proxops.studies.prediction import predict
@@ -18,7 +19,7 @@ from proxops.studies.verdict import verdict_on
 from proxops.studies.worst_case import within_tank, worst_case
 from proxops.words import check as words
 from proxops.words.cards import Card, Summary
-from proxops.words.guarantee import assumptions
+from proxops.words.guarantee import Flights, assumptions
 
 FORMAT = 1
 
@@ -55,13 +56,16 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
             )
     verdict, game = verdict_on(scenario, progress), predict(scenario)
     assured, delay, trials = verdict.assured, verdict.delay, verdict.trials
-    worst_miss = float(trials.miss.max()) if trials.flown else math.nan
+    worst_miss = float(trials.errors["miss_m"].max()) if trials.flown else math.nan
     escape = escape_in(scenario, verdict.least)
-    worst = worst_case(scenario) if verdict.name == "guaranteed" else None
+    odds = odds_behind(scenario) if verdict.name == "guaranteed" else None
+    worst = worst_case(scenario, odds) if odds else None
     verdict = within_tank(scenario, verdict, worst)
+    verdict, at_risk = despite_chance(scenario, verdict, odds) if odds else (verdict, [])
     warnings = [*scenario.warnings, *verdict.warnings]
     if PURSUER_LAWS[scenario.pursuer.law].plays_game and scenario.simulation.dynamics != "linear":
         warnings += model_warnings(scenario, game.widest_separation)
+    flights = odds and Flights(odds.successes, len(odds.delta_v), max(odds.risks, default=None))
     summary = {
         "format": FORMAT,
         "name": scenario.name,
@@ -75,6 +79,7 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
         "shortest_guaranteed_duration_s": shortest_duration(scenario, assured),
         "worst_case_delta_v_m_s": worst and worst.delta_v,
         "worst_case_propellant_kg": worst and worst.propellant,
+        "rules_at_risk": at_risk,
         "escape_proven": escape.proven,
         "escape_left_open_by": escape.left_open_by,
         "free_speed_m_s": game.free_speed,
@@ -85,7 +90,7 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
         "game_delta_v_m_s": game.delta_v,
         "delay_miss_m": delay and delay.miss,
         "delay_speed_error_m_s": delay and delay.speed,
-        "assumptions": assumptions(scenario, evader_bound(scenario) == 0.0, delay),
+        "assumptions": assumptions(scenario, evader_bound(scenario) == 0.0, delay, flights),
         "warnings": list(dict.fromkeys(warnings)),
     }
     return CheckResult(scenario, summary)

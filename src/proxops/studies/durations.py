@@ -9,6 +9,7 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.dynamics.algebra import norm
+from proxops.rules.waypoint import Waypoint
 from proxops.runs.what_if import least_thrust
 from proxops.scenario.scenario import Scenario
 
@@ -19,8 +20,16 @@ _PLANNING_LOSS = 0.002  # what the reserve law's longer cells may need over the 
 _COARSE = 48  # cells an orbit, where many durations are tried
 
 
+def last_waypoint(scenario: Scenario) -> float | None:
+    """When it is left. The thrust alone says nothing of a game that has waypoints."""
+    leavings = (rule.window[1] for rule in scenario.rules if isinstance(rule, Waypoint))
+    return max(leavings, default=None)
+
+
 def shortest_duration(scenario: Scenario, assured: float) -> float | None:
     """More time does not always help, so durations are tried upward before bisecting."""
+    if last_waypoint(scenario) is not None:
+        return None
     if assured == 0.0 or math.isinf(assured):
         return 0.0 if assured else None
 
@@ -59,7 +68,8 @@ def verdict_map(
         2.0 * scenario.game.duration, 1.3 * (summary["shortest_guaranteed_duration_s"] or 0.0)
     )
     fastest = 2.0 * max(scenario.commanded.speed or 0.0, summary["free_speed_m_s"], 0.05)
-    durations, speeds = np.linspace(longest / 64, longest, 64), np.linspace(0.0, fastest, 21)
+    shortest = max(longest / 64, last_waypoint(scenario) or 0.0)
+    durations, speeds = np.linspace(shortest, longest, 64), np.linspace(0.0, fastest, 21)
     commanded = scenario.commanded
     if scenario.tumble is not None and commanded.direction is None and any(commanded.aim):
         # A port that turns is met in one direction, and the natural one is inward.

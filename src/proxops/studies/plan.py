@@ -1,7 +1,6 @@
 """A scenario's whole approach, planned but not flown."""
 
 import itertools
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -20,8 +19,9 @@ from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
 from proxops.simulation.actuators import tank_delta_v
-from proxops.simulation.approaches import approach_for, task_of
+from proxops.simulation.approaches import approach_for, task_of, thin_rules
 from proxops.simulation.track import Track
+from proxops.studies.budget import flown_figures, legs_of
 from proxops.words import plan as words
 from proxops.words.no_plan import what_would_do, why_no_plan
 
@@ -80,10 +80,16 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
                 "cost_m2_s3",
                 "peak_acceleration_m_s2",
                 "propellant_kg",
+                "delta_v_expected_m_s",
+                "delta_v_budget_m_s",
+                "propellant_budget_kg",
             )
         ),
+        "flights": 0,
         "burns": [],
+        "legs": [],
         "rules": [],
+        "rules_at_risk": [],
         "reasons": [],
         "warnings": [*scenario.warnings, *warnings],
     }
@@ -97,13 +103,23 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
     summary["warnings"] += outspun(scenario)
     if path.delta_v > (tank := tank_delta_v(scenario)):
         summary["warnings"].append(words.OVER_THE_TANK(delta_v=path.delta_v, tank=tank))
+    summary |= _figures(scenario, found)
+    flown, risks, doubts = flown_figures(scenario, path)
+    summary |= flown | {
+        "rules": [rule | {"risk": risk} for rule, risk in zip(summary["rules"], risks, strict=True)]
+    }
+    summary["warnings"] += doubts
+    if (thin := thin_rules(found)) and flown and task.evader_bound == 0.0:
+        summary["warnings"].remove(words.thin_back_off(thin))  # the flights have measured that
+    else:
+        summary["rules_at_risk"] = list(dict.fromkeys([*summary["rules_at_risk"], *thin]))
     thrust = np.vstack([accelerations(path), np.zeros(3)])
     # Of an impulsive plan's pairs of rows, only those with an impulse between them are kept.
     idle = (mesh.lengths == 0.0) & ~np.isin(np.arange(len(mesh.lengths)), thrusting_cells(path))
     rows = np.r_[~idle, True]
     return PlanResult(
         scenario,
-        summary | _figures(scenario, found),
+        summary,
         mesh.times[rows],
         path.states[rows],
         thrust[rows],
@@ -116,6 +132,8 @@ def _figures(scenario: Scenario, found: Judged) -> dict[str, Any]:
     figures = {
         "delta_v_m_s": path.delta_v,
         "delta_v_floor_m_s": least_delta_v(path),
+        "propellant_kg": pursuer.propellant_for(path.delta_v),
+        "legs": legs_of(path),
         "burns": [
             {
                 "time_s": time,
@@ -130,8 +148,6 @@ def _figures(scenario: Scenario, found: Judged) -> dict[str, Any]:
     if not path.problem.task.impulsive:
         figures["cost_m2_s3"] = 0.5 * float(sizes**2 @ path.problem.mesh.lengths)
         figures["peak_acceleration_m_s2"] = float(sizes.max())
-    if pursuer.mass is not None and pursuer.exhaust_speed is not None:
-        figures["propellant_kg"] = -pursuer.mass * math.expm1(-path.delta_v / pursuer.exhaust_speed)
     return figures
 
 

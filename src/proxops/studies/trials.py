@@ -46,8 +46,8 @@ class Trial(NamedTuple):
 class Trials(NamedTuple):
     flown: list[Trial]
     arrived: np.ndarray  # and kept the rules, for a law that steers by them
-    miss: Array
-    strain: Array  # the largest final error, as a share of its tolerance
+    errors: dict[str, Array]  # by the name of each measure that has a tolerance
+    strain: Array  # the largest of those, as a share of its tolerance
 
     @property
     def worst_index(self) -> int:
@@ -118,9 +118,9 @@ def fly_trials(
     scenario: Scenario, trials: list[Trial], progress: Callable[[int, int], None] | None
 ) -> Trials:
     """Trials with one law fly together. They stop at the first law that is not always reached."""
-    goal, done, laws = scenario.goal, 0, [trial.law for trial in trials]
+    limits, done, laws = scenario.tolerances, 0, [trial.law for trial in trials]
     trials = sorted(trials, key=lambda trial: laws.index(trial.law))
-    arrived, miss, strain = np.empty(len(trials), bool), *np.empty((2, len(trials)))
+    arrived, errors = np.empty(len(trials), bool), np.empty((len(limits), len(trials)))
     for law in dict.fromkeys(laws):
         if progress is not None:
             progress(done, len(trials))
@@ -132,13 +132,9 @@ def fly_trials(
         flight = Flight(scenario, runs, evader_law=law)
         flight.finish()
         ends, done = outcome(flight), done + len(rows)
-        shares = (
-            ends["miss_m"] / goal.miss_tolerance,
-            ends["speed_error_m_s"] / goal.speed_tolerance,
-            ends.get("lateral_rate_m_s", np.zeros(len(rows))) / scenario.game.lateral_limit,
-        )
-        arrived[rows], miss[rows] = ends[measure_for(scenario)], ends["miss_m"]
-        strain[rows] = np.nan_to_num(np.max(shares, axis=0), nan=math.inf)
+        arrived[rows], errors[:, rows] = ends[measure_for(scenario)], [ends[key] for key in limits]
         if not arrived[rows].all():
             break  # the rest could not restore the guarantee
-    return Trials(trials[:done], arrived[:done], miss[:done], strain[:done])
+    named = dict(zip(limits, errors[:, :done], strict=True))
+    strain = np.max([named[key] / most for key, most in limits.items()], axis=0)
+    return Trials(trials[:done], arrived[:done], named, np.nan_to_num(strain, nan=math.inf))

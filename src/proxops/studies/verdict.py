@@ -96,10 +96,11 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
 
 
 def _why_missed(scenario: Scenario, trials: Trials) -> tuple[str, str]:
-    worst, miss = trials.worst, trials.miss[trials.worst_index]
+    worst, at = trials.worst, trials.worst_index
     lost = scenario.self_contained().with_overrides(worst.overrides())
     cause, sentences = explanation(lost, scenario.pursuer.law, worst.law)
-    ending = words.worst_trial(worst.name, miss, trials.strain[trials.worst_index] <= 1.0)
+    errors = {name: float(values[at]) for name, values in trials.errors.items()}
+    ending = words.worst_trial(scenario, worst.name, errors, trials.strain[at] <= 1.0)
     return cause, " ".join([ending, *sentences])
 
 

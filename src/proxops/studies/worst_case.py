@@ -7,12 +7,14 @@ that thrusts along the plan at its bound makes it exactly that.
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.actuators import tank_delta_v
-from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import evader_bound
-from proxops.simulation.flight import Flight
-from proxops.simulation.outcome import outcome
+from proxops.studies.chance import guaranteed_sample
+from proxops.studies.odds import Odds, odds_of, spent_if_noisier, with_coasting_evader, without_tank
+from proxops.studies.tails import exceeded_once_in
 from proxops.studies.trials import as_guaranteed
 from proxops.studies.verdict import Verdict
 from proxops.words.check import SMALL_TANK
@@ -20,6 +22,9 @@ from proxops.words.guarantee import OVER_THE_TANK
 
 # Of the evader's Δv, for cancelling it late, through noise, or on the orbit that it has moved to.
 _CORRECTIONS = 0.01
+_RARE = 100_000  # flights, of which one may spend more on noise, pulses and dispersions
+_NOISIER = 1.5  # with this much noise, the dearest of a hundred flights is about as rare
+_UNSEEN_PULSES = 2  # a correction and its undoing, which may be too rare for the sample
 
 
 class WorstCase(NamedTuple):
@@ -27,19 +32,25 @@ class WorstCase(NamedTuple):
     propellant: float | None  # with the pursuer's mass and isp
 
 
-def worst_case(scenario: Scenario) -> WorstCase | None:
-    """The plan's part is flown, so that it counts the scenario's gravity, sensors and thrusters."""
-    tried, pursuer = as_guaranteed(scenario), scenario.pursuer
-    flight = Flight(tried, Runs.nominal(tried), evader_law="coast")
-    flight.finish()
-    planned = float(outcome(flight)["pursuer_delta_v_m_s"][0])
+def worst_case(scenario: Scenario, own: Odds | None = None) -> WorstCase | None:
+    """The plan's part is flown, so it counts the gravity, sensors, thrusters and dispersions.
+
+    `own` are the odds against the scenario's own evaders, if they have been flown.
+    """
+    batch, flown = guaranteed_sample(scenario), without_tank(as_guaranteed(scenario))
+    coasting = own
+    if coasting is None or (batch.evader_laws != "coast").any():
+        coasting = odds_of(flown, with_coasting_evader(batch))
     corners = math.sqrt(3.0) if scenario.thrusts_by_axes else 1.0  # each axis is then paid for
-    delta_v = planned + corners * _cost_of_matching(scenario) * (1.0 + _CORRECTIONS)
-    if not math.isfinite(delta_v):
+    noisier = float(spent_if_noisier(flown, batch, _NOISIER).max())
+    delta_v = max(exceeded_once_in(coasting.delta_v, _RARE), noisier)
+    if len(coasting.delta_v) > 1 and scenario.thrusters and scenario.thrusters.minimum_pulse:
+        delta_v += _UNSEEN_PULSES * scenario.thrusters.minimum_pulse * scenario.pursuer.bound
+    delta_v += corners * _cost_of_matching(scenario) * (1.0 + _CORRECTIONS)
+    if not math.isfinite(delta_v + float(coasting.delta_v.sum())):
         return None
-    if pursuer.mass is None or pursuer.exhaust_speed is None:
-        return WorstCase(delta_v, None)
-    return WorstCase(delta_v, -pursuer.mass * math.expm1(-delta_v / pursuer.exhaust_speed))
+    delta_v = max(delta_v, float(np.nanmax((own or coasting).delta_v, initial=0.0)))
+    return WorstCase(delta_v, scenario.pursuer.propellant_for(delta_v))
 
 
 def within_tank(scenario: Scenario, verdict: Verdict, worst: WorstCase | None) -> Verdict:

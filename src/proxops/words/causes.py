@@ -10,6 +10,11 @@ from proxops.words.cards import Summary
 
 Explanation = tuple[str, list[str]]  # a few words for a headline, and then whole sentences
 
+LIMITS = {  # the label and unit of each measure that has a tolerance
+    "miss_m": ("Miss", "m"),
+    "speed_error_m_s": ("Speed error", "m/s"),
+    "lateral_rate_m_s": ("Lateral rate", "m/s"),
+}
 NO_THRUST = "no thrust", ["The pursuer's law is coast, so it never thrusts."]
 UNCONFIRMED = "no cause that could be confirmed", ["No cause could be confirmed by flying again."]
 TRY_RESERVE = (
@@ -138,16 +143,12 @@ def too_little_thrust(bound: float, least: float) -> Explanation:
     ]
 
 
-def shortfalls(scenario: Scenario, summary: Summary) -> str:
-    limits = (
-        ("miss", summary["miss_m"], scenario.goal.miss_tolerance, "m"),
-        ("speed error", summary["speed_error_m_s"], scenario.goal.speed_tolerance, "m/s"),
-        ("lateral rate", summary.get("lateral_rate_m_s", 0.0), scenario.game.lateral_limit, "m/s"),
-    )
+def shortfalls(scenario: Scenario, ending: Summary) -> str:
     over = (
-        f"{name} of {metric(value, unit, 3)} is over the {limit:g} {unit} allowed"
-        for name, value, limit, unit in limits
-        if value > limit
+        f"{LIMITS[key][0].lower()} of {metric(ending[key], LIMITS[key][1], 3)} is over the "
+        f"{most:g} {LIMITS[key][1]} allowed"
+        for key, most in scenario.tolerances.items()
+        if ending[key] > most
     )
     return f"The {' and the '.join(over)}."
 

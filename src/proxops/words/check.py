@@ -2,8 +2,10 @@
 
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric, seconds
+from proxops.rules.waypoint import Waypoint
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Card, Rows, Summary
+from proxops.words.plan import listed
 from proxops.words.run import span
 
 # What may overrule the inequality on thrust, besides the cause of a missed trial.
@@ -11,6 +13,7 @@ ONLY_JUST = "the tolerances, or thrust that grows as mass is spent"
 RULES_IGNORED, NO_PLAN = "rules that the law ignores", "the want of a plan"
 NO_MARGIN = "the want of a margin for the sensors"
 SMALL_TANK = "too little propellant for the worst case"
+DISPERSIONS = "the campaign's dispersions"
 TOO_FAST = "a spin too fast for the thrust"
 
 # What may leave the question of escape open.
@@ -30,13 +33,18 @@ _HEADLINES = {
 }
 
 
+def risk_to(rules: list[str]) -> str:
+    return f"a risk of breaking {listed(rules)}"
+
+
 def card(scenario: Scenario | None, summary: Summary, evader_bound: float, orbits: float) -> Card:
     """`orbits` is how far the search for a guaranteed game went.
 
     A check that an earlier release saved has no scenario, and fewer keys.
     """
     rows, good = _rows(summary, scenario, evader_bound, orbits), summary["verdict"] == "guaranteed"
-    return Card(summary["name"], "", headline(summary, scenario), good, rows, _notes(summary))
+    notes = _notes(summary, _plays_game(scenario))
+    return Card(summary["name"], "", headline(summary, scenario), good, rows, notes)
 
 
 def headline(summary: Summary, scenario: Scenario | None) -> str:
@@ -54,7 +62,7 @@ def headline(summary: Summary, scenario: Scenario | None) -> str:
         return f'Not guaranteed: the {law} law ignores the rules. Set pursuer.law = "planned"'
     if cause == NO_PLAN:
         return "Not guaranteed: no plan was found that keeps the rules with the thrust left over"
-    if cause in (TOO_FAST, NO_MARGIN, SMALL_TANK) and summary["trials_arrived"] == flown:
+    if cause != ONLY_JUST and summary["trials_arrived"] == flown:
         return f"Not guaranteed, owing to {cause}"
     if cause == ONLY_JUST:
         return f"Reachable, but only just: a trial reached a coasting evader, thanks to {cause}"
@@ -64,11 +72,7 @@ def headline(summary: Summary, scenario: Scenario | None) -> str:
 
 
 def _rows(summary: Summary, scenario: Scenario | None, evader_bound: float, orbits: float) -> Rows:
-    shortest, margin = summary["shortest_guaranteed_duration_s"], summary["conjugate_margin"]
-    assured, b = summary["assured_acceleration_m_s2"], summary["b_s"]
-    soonest = f"none up to {orbits:g} orbits" if assured else "none, with no thrust left over"
-    if shortest is not None:
-        soonest = seconds(shortest) if scenario is None else span(scenario, shortest)
+    assured = summary["assured_acceleration_m_s2"]
     rows = [("Least acceleration", metric(summary["least_acceleration_m_s2"], "m/s²"))]
     if scenario is not None:
         rows.append(("Pursuer's bound", metric(scenario.pursuer.bound, "m/s²")))
@@ -84,16 +88,34 @@ def _rows(summary: Summary, scenario: Scenario | None, evader_bound: float, orbi
         propellant = summary["worst_case_propellant_kg"]
         burnt = "" if propellant is None else f" ({propellant:.4g} kg of propellant)"
         rows.append(("Worst-case Δv", f"{delta_v:.4g} m/s{burnt}"))
+    rows += _shortest_game(summary, scenario, orbits)
+    return rows + (_game_rows(summary) if _plays_game(scenario) else [])
+
+
+def _plays_game(scenario: Scenario | None) -> bool:
+    return scenario is None or PURSUER_LAWS[scenario.pursuer.law].plays_game
+
+
+def _shortest_game(summary: Summary, scenario: Scenario | None, orbits: float) -> Rows:
+    shortest, rules = summary["shortest_guaranteed_duration_s"], scenario.rules if scenario else ()
+    if any(isinstance(rule, Waypoint) for rule in rules):
+        return []
+    soonest = f"none up to {orbits:g} orbits"
+    if shortest is not None:
+        soonest = seconds(shortest) if scenario is None else span(scenario, shortest)
+    elif not summary["assured_acceleration_m_s2"]:
+        soonest = "none, with no thrust left over"
+    return [("Shortest game, rules aside" if rules else "Shortest guaranteed game", soonest)]
+
+
+def _game_rows(summary: Summary) -> Rows:
+    b, margin = summary["b_s"], summary["conjugate_margin"]
+    conjugate = "not at risk" if margin is None else f"{margin:.3g} (0 is none)"
     return [
-        *rows,
-        ("Shortest guaranteed game", soonest),
         ("Free speed", f"{summary['free_speed_m_s']:.4g} m/s"),
         ("b", "not finite" if b is None else f"{b:.6g} s"),
         ("Largest eigenvalue", f"{summary['largest_eigenvalue_s']:.6g} s"),
-        (
-            "Conjugate-point margin",
-            "not at risk" if margin is None else f"{margin:.3g} (0 is none)",
-        ),
+        ("Conjugate-point margin", conjugate),
         ("Game law's peak thrust", metric(summary["game_peak_acceleration_m_s2"], "m/s²")),
         ("Game law's Δv", f"{summary['game_delta_v_m_s']:.4g} m/s"),
     ]
@@ -107,7 +129,7 @@ def _escape(summary: Summary) -> str:
     return "not by thrust alone: enough is left over"
 
 
-def _notes(summary: Summary) -> list[str]:
+def _notes(summary: Summary, plays_game: bool) -> list[str]:
     notes, left_open_by = [], summary.get("escape_left_open_by")
     if left_open_by == NO_BOUND:
         notes.append("Nothing is guaranteed against an evader with no evader.max_acceleration.")
@@ -116,7 +138,8 @@ def _notes(summary: Summary) -> list[str]:
             "With a speed but no direction the pursuer may choose how to arrive, and no one "
             'manoeuvre is proven to deny it every way. Fly evader.law = "escape" to see.'
         )
-    notes += [_b_explained(summary), *(f"Assumption: {text}" for text in summary["assumptions"])]
+    notes += [_b_explained(summary)] * plays_game
+    notes += [f"Assumption: {text}" for text in summary["assumptions"]]
     return notes + [f"Warning: {text}" for text in summary["warnings"]]
 
 

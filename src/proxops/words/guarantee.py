@@ -1,9 +1,12 @@
 """What a check's guarantee assumes, and the doubts about it."""
 
 import math
+from typing import NamedTuple
 
 from proxops.notation import Sentence, metric
 from proxops.scenario.scenario import Scenario
+from proxops.words.causes import shortfalls
+from proxops.words.plan import chance
 
 CORNERS = (
     "The thrust is enough only with several axes at full thrust together, which the reserve law "
@@ -26,26 +29,48 @@ NEAR_MISS = Sentence(
     "The trial against {evader} used {share:.0%} of a tolerance, so another may miss. "
     "Allow more thrust, or a shorter control period."
 )
+DISPERSED_MISSES = Sentence(
+    "With the campaign's dispersions, {missed} of {flights} flights missed the goal. Run the "
+    "campaign to see which."
+)
 OVER_THE_TANK = Sentence(
     "The worst evader costs {delta_v:.3g} m/s, but thrusters.propellant gives only {tank:.3g} m/s. "
     "Carry more."
 )
 
 
-def worst_trial(evader: str, miss: float, arrived: bool) -> str:
-    ending = f"ended {metric(miss, 'm', 3)} away" if math.isfinite(miss) else "diverged"
-    return (
-        f"The worst trial, against {evader}, {'arrived, but broke a rule' if arrived else ending}."
-    )
+class Flights(NamedTuple):
+    """Those of a check that have the scenario's noise and dispersions."""
+
+    successes: int
+    flown: int
+    risk: float | None  # the greatest, if there are rules
 
 
-def assumptions(scenario: Scenario, passive: bool, delay: tuple[float, float] | None) -> list[str]:
+def worst_trial(scenario: Scenario, evader: str, errors: dict[str, float], arrived: bool) -> str:
+    ending = "arrived, but broke a rule." if arrived else f"failed. {shortfalls(scenario, errors)}"
+    diverged = not math.isfinite(sum(errors.values()))
+    return f"The worst trial, against {evader}, {'diverged.' if diverged else ending}"
+
+
+def assumptions(
+    scenario: Scenario,
+    passive: bool,
+    delay: tuple[float, float] | None,
+    flights: Flights | None,
+) -> list[str]:
     """`delay` is the miss and the velocity error that come of cancelling the evader late."""
     world = (
         f"The {scenario.simulation.dynamics} dynamics hold, with the sensors and thrusters given."
     )
-    if scenario.campaign is not None:
+    if scenario.campaign is not None and flights is not None:
+        tally = f"{flights.successes} of {flights.flown} flights succeeded"
+        world += f" With the campaign's dispersions, {tally}."
+        world += " A loss of thrust is not counted." * bool(scenario.campaign.fails_at)
+    elif scenario.campaign is not None:
         world += " The campaign's dispersions are not counted."
+    if flights is not None and flights.flown > 1 and flights.risk is not None:
+        world += f" The greatest risk to any rule is {chance(flights.risk)}."
     if passive:
         return [world, "The evader is passive: it never thrusts."]
     lag = "The evader's thrust is cancelled one control period late"

@@ -6,15 +6,19 @@ from proxops.words.cards import Card, Rows, Summary, Table, notes_of
 from proxops.words.rules import rule_rows
 from proxops.words.run import span
 
-LESS_MARGIN = (
-    "No plan was found with the margins that these sensors need. This one has less, so a "
-    "flight may well break a rule. It takes better sensors, a lower bound on the evader's thrust, "
-    "or more room."
+NOT_FLOWN = Sentence("There is no budget, since the plan could not be flown. {reason}")
+MISSES = Sentence("{missed} of {flights} flights of this plan missed the goal.")
+BUDGET_OVER_THE_TANK = Sentence(
+    "The budget is {delta_v:.3g} m/s, but thrusters.propellant gives only {tank:.3g} m/s. "
+    "Carry more."
 )
-THIN_BACK_OFF = (
-    "The plan keeps every rule, but not by as much as tracking errors may need, so a "
-    "flight may break one. Ease the rules, or shorten simulation.control_period."
-)
+_CAUSES = {
+    "noise": "the sensors' noise",
+    "start": "the dispersed start",
+    "thrust": "the errors in thrust",
+    "forces": "the doubt in the forces",
+    "evader": "matching the evader",
+}
 LOOSE_TRACKING = Sentence(
     "The tracker may be {error:.2 m} from the plan at the end, which is over game.miss_tolerance. "
     "It needs a shorter control period or better sensors."
@@ -30,11 +34,55 @@ OUTSPUN = Sentence(
 SLOWER_SPIN = Sentence("There is a plan with a spin of {degrees:.2g} deg/s.")
 
 
+def listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def less_margin(rules: list[str]) -> str:
+    return (
+        "No plan was found with the margins that these sensors need. This one has less, so a "
+        f"flight may well {'break ' + listed(rules) if rules else 'miss'}. It takes better "
+        "sensors, a lower bound on the evader's thrust, or more room."
+    )
+
+
+def thin_back_off(rules: list[str]) -> str:
+    return (
+        f"The plan keeps {listed(rules)} by less than tracking errors may need, so a flight may "
+        f"break {'it' if len(rules) == 1 else 'them'}. Ease the rules, or shorten "
+        "simulation.control_period."
+    )
+
+
+def chance(risk: float) -> str:
+    return "under 0.01%" if risk < 1e-4 else f"{float(f'{100.0 * risk:.2g}'):g}%"
+
+
+def risks(scenario: Scenario, chances: list[float], at_risk: list[str]) -> list[str]:
+    flights = "flights with the campaign's dispersions" if scenario.campaign else "flights"
+    return [
+        f"About {chance(risk)} of {flights} break {rule.name}. Ease that rule, or give it room."
+        for rule, risk in zip(scenario.rules, chances, strict=True)
+        if rule.name in at_risk
+    ]
+
+
+def costly(scenario: Scenario, expected: float, planned: float, causes: list[str]) -> str:
+    pulsed = scenario.thrusters and scenario.thrusters.minimum_pulse
+    own = "the size of the shortest pulse" if pulsed else "following it with held commands"
+    return (
+        f"Flights will spend about {expected:.3g} m/s, where the plan takes {planned:.3g} m/s. "
+        f"That is owing to {listed([_CAUSES.get(cause, own) for cause in causes])}."
+    )
+
+
 def headline(summary: Summary) -> str:
     if not summary["feasible"]:
         return "No plan exists" if summary["proven_infeasible"] else "No plan was found"
     count, kind = len(summary["burns"]), "impulse" if summary["impulsive"] else "burn"
     kept = ", keeping every rule" if summary["rules"] else ""
+    if at_risk := summary.get("rules_at_risk"):  # which an earlier release's plan lacks
+        kept = f", but a flight may break {listed(at_risk)}"
     return f"Planned: {summary['delta_v_m_s']:.4g} m/s in {count} {kind}{'s' * (count != 1)}{kept}"
 
 
@@ -55,10 +103,36 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
     ]
     if summary["propellant_kg"] is not None:
         rows.append(("Propellant", f"{summary['propellant_kg']:.4g} kg"))
+    if (budget := summary.get("delta_v_budget_m_s")) is not None:
+        flights, propellant = summary["flights"], summary["propellant_budget_kg"]
+        burnt = "" if propellant is None else f" ({propellant:.4g} kg)"
+        mean = (
+            f"the mean of {flights} flights" if flights > 1 else "since nothing is left to chance"
+        )
+        rows.append(("Expect", f"{summary['delta_v_expected_m_s']:.4g} m/s, {mean}"))
+        rare = ", which one flight in a thousand exceeds" * (flights > 1)
+        rows.append(("Budget", f"{budget:.4g} m/s{burnt}{rare}"))
     if not summary["impulsive"]:
         peak = metric(summary["peak_acceleration_m_s2"], "m/s²", 3)
         rows.append(("Peak thrust", f"{peak} (bound {metric(scenario.pursuer.bound, 'm/s²', 3)})"))
-    return rows + rule_rows(summary["rules"])
+    for (name, text), rule in zip(rule_rows(summary["rules"]), summary["rules"], strict=True):
+        is_odds = summary.get("flights", 0) > 1
+        rows.append((name, f"{text}; risk {chance(rule['risk'])}" if is_odds else text))
+    return rows
+
+
+def leg_table(summary: Summary) -> Table:
+    """Empty for an approach of one leg."""
+    legs = summary.get("legs", [])
+    return ["Leg", "From", "Until", "Δv"], [
+        [
+            leg["name"],
+            seconds(leg["from_s"]),
+            seconds(leg["until_s"]),
+            metric(round(leg["delta_v_m_s"], 6), "m/s"),
+        ]
+        for leg in legs * (len(legs) > 1)
+    ]
 
 
 def burn_table(summary: Summary) -> Table:

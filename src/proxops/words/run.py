@@ -1,5 +1,7 @@
 """A run in words."""
 
+import math
+
 from proxops.notation import metric, seconds
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Card, Rows, Summary, notes_of
@@ -61,7 +63,8 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
         if key in summary:
             rows.append((label, metric(summary[key], "m/s")))
     rows.append(("Terminal velocity", f"[{velocity}] m/s in RTN"))
-    if (nearest := summary["closest_pass_m"]) is not None:
+    nearest = summary["closest_pass_m"]
+    if nearest is not None and nearest < math.hypot(*summary["terminal_position_m"]):
         when = seconds(summary["closest_pass_time_s"])
         rows.append(("Closest pass", f"{metric(nearest, 'm', 3)} at {when}"))
     rows += rule_rows(summary["rules"])

@@ -54,6 +54,7 @@ class Unknowns(NamedTuple):
 
 class Constraint:
     convex = False  # whether it is the same about any path
+    rule = ""  # the name of the one that it keeps, which the planner sets
     needed = True  # whether it has any rows just now
 
     def impose(self, program: Program, unknowns: Unknowns) -> Affine:
