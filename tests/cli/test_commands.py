@@ -104,7 +104,7 @@ def test_campaign_report_and_replay(proxops_command, tmp_path):
 
     report = tmp_path / "out/report.html"
     page = report.read_text("utf-8")
-    assert page.count("<img") == 3
+    assert page.count("<img") == 5
     assert "<b>mine" not in page
     report.unlink()
     assert proxops_command("report", "out").returncode == 0

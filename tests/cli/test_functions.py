@@ -59,7 +59,7 @@ def command(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr("proxops.cli.tune_process", lambda: None)
     monkeypatch.setattr("proxops.cli._show_notices", lambda: None)
     for page in ("run_page.run_page", "campaign_page.campaign_page"):  # slow, and tested elsewhere
-        monkeypatch.setattr(f"proxops.report.{page}", lambda result: "")
+        monkeypatch.setattr(f"proxops.report.{page}", lambda *result: "")
 
     def run(line):
         monkeypatch.setattr(sys, "argv", ["proxops", *line.split()])

@@ -15,6 +15,7 @@ from proxops.campaign.functions import names_in
 from proxops.campaign.statistics import statistics_of
 from proxops.errors import InputError
 from proxops.folders import SUMMARY
+from proxops.guidance.registry import PURSUER_LAWS, REPLACED
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import reference_for, with_plan
 from proxops.textfiles import read_json
@@ -36,6 +37,14 @@ class CampaignResult:
 
     def _repr_html_(self) -> str:
         return card(self.scenario, self.summary).html()
+
+    @property
+    def _flies_as_saved(self) -> bool:
+        """Whether its runs can be flown again, from the folder alone, to match their rows."""
+        scenario, law = self.scenario, self.scenario.pursuer.law
+        if self._changed_laws or REPLACED in (law, *scenario.evader_laws):
+            return False
+        return scenario.campaign_plan is not None or not PURSUER_LAWS[law].tracks_plan
 
     def run(self, index: int) -> Scenario:
         """The scenario of one run. Passing it to `simulate` flies that run again.
@@ -76,7 +85,7 @@ def gathered(
 ) -> CampaignResult:
     table = pa.concat_tables(sorted(parts, key=lambda part: part["index"][0].as_py()))
     summary = {"format": store.FORMAT, "name": scenario.name} | names_in(functions)
-    summary |= statistics_of(table, scenario.rules)
+    summary |= statistics_of(table, scenario)
     return CampaignResult(scenario, summary | {"warnings": warnings}, table, changed_laws)
 
 

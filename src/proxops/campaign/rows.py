@@ -1,14 +1,15 @@
 """Flying a batch of runs, and its table: one row for each run, with inputs, outputs and status."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import chain
 
 import numpy as np
 import pyarrow as pa
 
-from proxops.campaign.dispersion import Batch, settings_of
+from proxops.campaign.dispersion import Batch, draw, settings_of
 from proxops.compiled import LANES
 from proxops.dynamics.states import PURSUER
+from proxops.guidance.registry import REPLACED
 from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.table import ForceTable, kinds_of
@@ -91,21 +92,35 @@ def block_width(functions: OwnLaws) -> int:
     return LANES if all(law.is_batched for law in functions.values()) else 1
 
 
-def fly(
-    scenario: Scenario, functions: OwnLaws, batch: Batch, cancelled: Callable[[], bool] = bool
-) -> Columns:
-    """The outputs of a batch. Runs that share an evader law fly together, a block at a time."""
-    outputs: Columns = {}
+def drawn_for_flight(scenario: Scenario, first: int, count: int) -> Batch:
+    batch = draw(scenario, first, count)
+    if scenario.evader.law == REPLACED:
+        return batch._replace(evader_laws=np.full(count, EXTERNAL))
+    return batch
+
+
+def flights_of(
+    scenario: Scenario, functions: OwnLaws, batch: Batch
+) -> Iterator[tuple[np.ndarray, Flight]]:
+    """Each block, with its rows in the batch. Runs that share an evader law fly together."""
     pursuer_law, width = EXTERNAL if PURSUER in functions else None, block_width(functions)
     for law in np.unique(batch.evader_laws).tolist():
         members = np.flatnonzero(batch.evader_laws == law)
         for first in range(0, len(members), width):
             rows = members[first : first + width]
-            flight = Flight(scenario, batch.runs[rows], pursuer_law, law)
-            fly_functions(flight, fresh_copies(functions), cancelled)
-            for name, values in _measures(flight).items():
-                shape = (len(batch.runs), *values.shape[1:])
-                outputs.setdefault(name, np.empty(shape, values.dtype))[rows] = values
+            yield rows, Flight(scenario, batch.runs[rows], pursuer_law, law)
+
+
+def fly(
+    scenario: Scenario, functions: OwnLaws, batch: Batch, cancelled: Callable[[], bool] = bool
+) -> Columns:
+    """The outputs of a batch."""
+    outputs: Columns = {}
+    for rows, flight in flights_of(scenario, functions, batch):
+        fly_functions(flight, fresh_copies(functions), cancelled)
+        for name, values in _measures(flight).items():
+            shape = (len(batch.runs), *values.shape[1:])
+            outputs.setdefault(name, np.empty(shape, values.dtype))[rows] = values
     return outputs
 
 

@@ -9,24 +9,22 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from proxops.campaign import store
-from proxops.campaign.dispersion import Batch, draw, settings_of
+from proxops.campaign.dispersion import draw, settings_of
 from proxops.campaign.executors import dask_cluster, flown, local_threads
 from proxops.campaign.functions import record_of, trial_summary
 from proxops.campaign.result import CampaignResult, gathered
-from proxops.campaign.rows import block_width, input_columns, table_of
+from proxops.campaign.rows import block_width, drawn_for_flight, input_columns, table_of
 from proxops.compiled import LANES
 from proxops.errors import InputError, quoted
 from proxops.folders import SUMMARY
-from proxops.guidance.registry import PURSUER_LAWS, REPLACED
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import seconds
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import reference_for, with_plan
-from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.flight import Flight
 from proxops.simulation.own_laws import (
     Function,
@@ -112,7 +110,7 @@ def run_campaign(
         if done < runs and _LOG.isEnabledFor(logging.INFO):
             _LOG.info(_forecast(scenario, functions, runs - done, pool.threads()))
         report(done, runs)
-        for batch, outputs in flown(pool, (_drawn(scenario, *gap) for gap in gaps)):
+        for batch, outputs in flown(pool, (drawn_for_flight(scenario, *gap) for gap in gaps)):
             parts.append(table_of(scenario, batch, outputs))
             if folder is not None:
                 store.write_part(folder, parts[-1])
@@ -149,13 +147,6 @@ def _forecast(scenario: Scenario, functions: OwnLaws, runs: int, threads: int) -
     if block_width(functions) > 1:
         return f"Flying {runs:,} runs."
     return f"Flying {runs:,} runs, one at a time. A @proxops.batched law flies {LANES} at once."
-
-
-def _drawn(scenario: Scenario, first: int, count: int) -> Batch:
-    batch = draw(scenario, first, count)
-    if scenario.evader.law == REPLACED:
-        return batch._replace(evader_laws=np.full(count, EXTERNAL))
-    return batch
 
 
 def _part_size(scenario: Scenario, functions: OwnLaws) -> int:

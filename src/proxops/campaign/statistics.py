@@ -1,15 +1,16 @@
 """What a campaign's rows add up to."""
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 from scipy.special import betaincinv, chdtrc
 
+from proxops.campaign.nearness import worst_first
 from proxops.campaign.rows import input_columns
 from proxops.rules.rule import Rule, margin_columns
-from proxops.words.campaign import MEASURES
+from proxops.scenario.scenario import Scenario
+from proxops.words.campaign import MEASURES, RATES
 
 CONFIDENCE = 0.95
 PERCENTILES = {"p50": 50.0, "p90": 90.0, "p99": 99.0, "p99.9": 99.9, "max": 100.0}
@@ -37,17 +38,30 @@ def _rule_statistics(table: pa.Table, rule: Rule) -> dict[str, Any]:
     return {"name": rule.name, "unit": rule.unit, "broken": broken, "margin": levels}
 
 
-def _worst_first(table: pa.Table, rules: Sequence[Rule]) -> np.ndarray:
-    """Misses by size, then arrivals that broke a rule by how deeply, then the rest by miss."""
-    miss = np.nan_to_num(table["miss_m"].to_numpy(), nan=np.inf)
-    arrived, depth = table["arrived"].to_numpy(), np.zeros(len(table))
-    for rule in rules:  # margins differ in unit, so each counts as a share of its own worst
-        excess = np.fmax(-table[margin_columns(rule.name, rule.unit)[0]].to_numpy(), 0.0)
-        depth += excess / (excess.max() or 1.0)
-    return np.lexsort((-miss, -depth * arrived, arrived))
+def _budget(table: pa.Table) -> dict[str, float | None]:
+    budget: dict[str, float | None] = {}
+    for column, unit in (("pursuer_delta_v_m_s", "m_s"), ("pursuer_propellant_kg", "kg")):
+        mean, sigma = (spread := _spread(table, column))["mean"], spread["sigma"]
+        high = None if mean is None or sigma is None else mean + 3.0 * sigma
+        budget |= {
+            f"{name}_{unit}": each for name, each in (spread | {"three_sigma": high}).items()
+        }
+    return budget
 
 
-def statistics_of(table: pa.Table, rules: Sequence[Rule] = ()) -> dict[str, Any]:
+def _spread(table: pa.Table, column: str) -> dict[str, float | None]:
+    values = table[column].drop_null().to_numpy() if column in table.column_names else np.empty(0)
+    if not len(values):
+        return dict.fromkeys(("mean", "sigma", "min", "max"))
+    return {
+        "mean": float(values.mean()),
+        "sigma": float(values.std(ddof=1)) if len(values) > 1 else None,
+        "min": float(values.min()),
+        "max": float(values.max()),
+    }
+
+
+def statistics_of(table: pa.Table, scenario: Scenario) -> dict[str, Any]:
     """Percentiles are over the runs that did not diverge. Those that did count as failures."""
     success, miss = table["success"].to_numpy(), table["miss_m"].to_numpy()
     successes, ended = int(success.sum()), ~np.isnan(miss)
@@ -67,8 +81,10 @@ def statistics_of(table: pa.Table, rules: Sequence[Rule] = ()) -> dict[str, Any]
         "success_interval": exact_interval(successes, len(table)),
         "confidence": CONFIDENCE,
         "percentiles": percentiles,
-        "rules": [_rule_statistics(table, rule) for rule in rules],
-        "worst_runs": table["index"].to_numpy()[_worst_first(table, rules)[:_WORST]].tolist(),
+        "budget": _budget(table),
+        "contact": {name: _spread(table, name) for name in RATES if name in table.column_names},
+        "rules": [_rule_statistics(table, rule) for rule in scenario.rules],
+        "worst_runs": table["index"].to_numpy()[worst_first(table, scenario)[:_WORST]].tolist(),
     }
 
 

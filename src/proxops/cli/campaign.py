@@ -15,8 +15,6 @@ from proxops.cli.options import (
     match_from,
 )
 from proxops.cli.terminal import note, note_saved, progress, say, say_json, say_notes, say_table
-from proxops.folders import REPORT
-from proxops.textfiles import write_files
 
 
 def campaign(
@@ -54,9 +52,10 @@ def campaign(
         note("Stopped. The same command resumes the campaign." if out else "Stopped.", "yellow")
         raise typer.Exit(130) from None
     if out is not None:
-        from proxops.report.campaign_page import campaign_page
+        from proxops.report.campaign_files import write_report
 
-        write_files(out, {REPORT: campaign_page(result)})
+        with printing_aside():
+            write_report(out, result, functions)
 
     summary = result.summary
     if as_json:
@@ -65,11 +64,9 @@ def campaign(
         card = words.card(result.scenario, summary)
         say(card.headline, "bold")
         say(card.about, "dim")
-        say()
-        say_table(*words.percentile_table(summary))
-        if summary["rules"]:
+        for table in words.tables(summary):
             say()
-            say_table(*words.margin_table(summary))
+            say_table(*table)
         say(f"\nWorst runs: {', '.join(map(str, summary['worst_runs']))}")
         say_notes(card.notes)
     note_saved(out)

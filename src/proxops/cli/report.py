@@ -16,7 +16,7 @@ def report(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of saved results.")],
     as_json: JsonOption = False,
 ) -> None:
-    """Draw report.html again from saved results, without flying anything."""
+    """Draw report.html again from saved results."""
     load_numba()
     from proxops.report.redrawing import redrawn
 

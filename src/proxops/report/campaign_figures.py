@@ -42,7 +42,7 @@ for _axis, _name in _AXES.items():
     INPUTS[f"evader_direction_{_axis}"] = (f"Evader's direction, {_name}", "", 1.0)
 
 
-def _by_outcome(result: CampaignResult, *columns: str) -> list[np.ndarray]:
+def by_outcome(result: CampaignResult, *columns: str) -> list[np.ndarray]:
     """The columns side by side, for the runs of each of the outcomes."""
     values = np.column_stack([result.table[name].to_numpy() for name in columns])
     success, ended = result.table["success"].to_numpy(), np.isfinite(values).all(axis=1)
@@ -54,7 +54,7 @@ def distributions(result: CampaignResult, sheet: Sheet) -> Figure:
     (figure, panels), goal = sheet.grid(4, 2, 2.0 if sheet.narrow else 2.75), result.scenario.goal
     tolerances = {"miss_m": goal.miss_tolerance, "speed_error_m_s": goal.speed_tolerance}
     for ax, (name, (label, si_unit)) in zip(panels, MEASURES.items(), strict=True):
-        groups = [values.ravel() for values in _by_outcome(result, name)]
+        groups = [values.ravel() for values in by_outcome(result, name)]
         everything = np.concatenate(groups)
         if name in tolerances:  # errors span many powers of ten
             floor, unit = 1e-7 * tolerances[name], style.Unit(1.0, si_unit)
@@ -90,7 +90,7 @@ def margins(result: CampaignResult, sheet: Sheet) -> Figure:
     figure, panels = sheet.grid(len(rules), columns, 2.1 if sheet.narrow else 2.8)
     for ax, rule in zip(panels, rules, strict=True):
         column = margin_columns(rule.name, rule.unit)[0]
-        groups = [values.ravel() for values in _by_outcome(result, column)]
+        groups = [values.ravel() for values in by_outcome(result, column)]
         everything = np.concatenate(groups)
         unit = unit_for(everything, rule.unit)
         low, high = everything.min(initial=0.0), everything.max(initial=0.0)
@@ -108,15 +108,12 @@ def margins(result: CampaignResult, sheet: Sheet) -> Figure:
 def arrivals(result: CampaignResult, sheet: Sheet) -> Figure:
     """Final positions from the aim, seen along the orbit's normal and along the radius."""
     (figure, panels), tolerance = sheet.grid(2, 2, 4.3), result.scenario.goal.miss_tolerance
-    ends = _by_outcome(result, *(f"terminal_{a}_m" for a in "xyz"))
-    groups = [_thinned(each - result.scenario.goal.aim) for each in ends]
+    ends = by_outcome(result, *(f"terminal_{a}_m" for a in "xyz"))
+    groups = [thinned(each - result.scenario.goal.aim) for each in ends]
     reach = 1.1 * max(tolerance, np.abs(np.concatenate(groups)).max())
     unit = unit_for(reach, "m")
     for ax, upward in zip(panels, (0, 2), strict=True):
-        for (outcome, colour, marker), points in zip(_OUTCOMES, groups, strict=True):
-            if len(points):
-                shown, size = points[:, [1, upward]] / unit.size, 5 if marker == "x" else 2.5
-                ax.plot(*shown.T, marker, label=outcome, color=colour, markersize=size, alpha=0.7)
+        draw_points(ax, [points[:, [1, upward]] / unit.size for points in groups])
         edge = {"fill": False, "color": style.INK, "linestyle": "--", "zorder": 3}
         if result.scenario.ellipse is None:
             ax.add_patch(Circle((0.0, 0.0), tolerance / unit.size, label="Tolerance", **edge))
@@ -127,7 +124,14 @@ def arrivals(result: CampaignResult, sheet: Sheet) -> Figure:
     return figure
 
 
-def _thinned(points: np.ndarray) -> np.ndarray:
+def draw_points(ax: Axes, groups: list[np.ndarray]) -> None:
+    for (outcome, colour, marker), points in zip(_OUTCOMES, groups, strict=True):
+        if len(points):
+            size = 5 if marker == "x" else 2.5
+            ax.plot(*points.T, marker, label=outcome, color=colour, markersize=size, alpha=0.7)
+
+
+def thinned(points: np.ndarray) -> np.ndarray:
     """The first runs, which are a fair sample, and the farthest of the rest."""
     rest = points[_MOST_POINTS:]
     farthest = rest[np.argsort(-np.abs(rest).max(axis=1, initial=0.0))[:100]]

@@ -1,24 +1,27 @@
 """The report of a campaign."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
+from proxops.campaign.nearness import nearness, shares_used
+from proxops.campaign.paths import Paths
 from proxops.campaign.result import CampaignResult
 from proxops.campaign.statistics import drivers
 from proxops.notation import metric
 from proxops.report import campaign_figures as figures
+from proxops.report.envelope_figures import contact, envelope, spread
 from proxops.report.page import Drawing, pictured, render
-from proxops.rules.rule import Rule, margin_columns
+from proxops.rules.rule import margin_columns
 from proxops.simulation.own_laws import PLAYERS
 from proxops.words import campaign as words
+from proxops.words.causes import LIMITS
 
 _ENOUGH_TO_COMPARE = 20  # runs on each side
-_WORST_HEADER = ["Run", "Status", "Evader", "Miss", "Speed error", "Δv", "Saturated"]
+_WORST_HEADER = ["Run", "Status", "Evader", "Nearest limit", "Miss", "Δv", "Saturated"]
 
 
-def campaign_page(result: CampaignResult) -> str:
+def campaign_page(result: CampaignResult, paths: Paths | None = None) -> str:
     summary, table = result.summary, result.table
     bad, meaning = _bad_runs(result)
     ranked = drivers(table, bad) if 0 < bad.sum() < len(bad) else []
@@ -29,45 +32,55 @@ def campaign_page(result: CampaignResult) -> str:
         drawn["distributions"] = partial(figures.distributions, result)
         drawn["arrivals"] = partial(figures.arrivals, result)
         drawn |= {"margins": partial(figures.margins, result)} if summary["rules"] else {}
-    worst = table.take(
-        np.searchsorted(table["index"].to_numpy(), summary["worst_runs"])
-    ).to_pylist()
+        drawn |= {"contact": partial(contact, result)} if summary["contact"] else {}
+    if paths is not None and np.isfinite(paths.position).any():
+        drawn["envelope"] = partial(envelope, result, paths)
+        drawn["spread"] = partial(spread, result, paths)
+    worst = np.searchsorted(table["index"].to_numpy(), summary["worst_runs"])
     return render(
         "campaign.html",
         **words.card(result.scenario, summary)._asdict(),
-        percentiles=words.percentile_table(summary),
-        margins=words.margin_table(summary),
+        tables=words.tables(summary),
+        sampled=paths and len(paths.runs),
+        runs=summary["runs"],
         figures={name: pictured(draw) for name, draw in drawn.items()},
         meaning=meaning,
         culprits=[figures.INPUTS[each.name][0] for each in ranked if each.beyond_chance],
-        worst=(_WORST_HEADER, [_worst_row(run, result.scenario.rules) for run in worst], 3),
-        flagged={at for at, run in enumerate(worst) if not run["success"]},
+        worst=(_WORST_HEADER, _worst_rows(result, worst), 4),
+        flagged=set(np.flatnonzero(~table["success"].to_numpy()[worst]).tolist()),
         functions=[name for name in PLAYERS.values() if f"{name}_function" in summary],
         toml=result.scenario.to_toml(),
     )
 
 
 def _bad_runs(result: CampaignResult) -> tuple[np.ndarray, str]:
-    """The failures, or where nearly all runs end alike, the worst tenth by miss."""
+    """The failures, or where nearly all runs end alike, the tenth nearest to failure."""
     failed = ~result.table["success"].to_numpy()
     if min(failed.sum(), (~failed).sum()) >= _ENOUGH_TO_COMPARE:
         return failed, "failed"
-    miss = np.nan_to_num(result.table["miss_m"].to_numpy(), nan=np.inf)
-    return miss > np.quantile(miss, 0.9, method="lower"), "in the worst tenth by miss"
+    used = nearness(result.table, result.scenario)
+    return used > np.quantile(used, 0.9, method="lower"), "in the tenth nearest to failure"
 
 
-def _worst_row(run: dict, rules: Sequence[Rule]) -> list[str]:
-    broken = [
-        rule.name for rule in rules if (run[margin_columns(rule.name, rule.unit)[0]] or 0) < 0
-    ]
-    status = run["status"] + (f": {', '.join(broken)}" if broken else "")
-    row = [str(run["index"]), status, run["evader_law"]]
-    if run["miss_m"] is None:
-        return [*row, "No outputs"]
-    return [
-        *row,
-        metric(run["miss_m"], "m", 3),
-        metric(run["speed_error_m_s"], "m/s", 3),
-        metric(run["pursuer_delta_v_m_s"], "m/s"),
-        f"{run['saturated_fraction']:.1%}",
-    ]
+def _worst_rows(result: CampaignResult, places: np.ndarray) -> list[list[str]]:
+    rules, shares = result.scenario.rules, shares_used(result.table, result.scenario)
+    margins = {margin_columns(rule.name, rule.unit)[0]: rule for rule in rules}
+    rows = []
+    for at, run in zip(places.tolist(), result.table.take(places).to_pylist(), strict=True):
+        broken = [rule.name for column, rule in margins.items() if (run[column] or 0) < 0]
+        status = run["status"] + (f": {', '.join(broken)}" if broken else "")
+        rows.append([str(run["index"]), status, run["evader_law"]])
+        if run["miss_m"] is None:
+            rows[-1].append("No outputs")
+            continue
+        used = {column: np.nan_to_num(each[at], nan=-np.inf) for column, each in shares.items()}
+        column = max(used, key=used.__getitem__)
+        rule = margins.get(column)
+        name, unit = (f"Margin on {rule.name}", rule.unit) if rule else LIMITS[column]
+        rows[-1] += [
+            f"{name}: {metric(run[column], unit, 3)}",
+            metric(run["miss_m"], "m", 3),
+            metric(run["pursuer_delta_v_m_s"], "m/s"),
+            f"{run['saturated_fraction']:.1%}",
+        ]
+    return rows

@@ -29,7 +29,7 @@ def draw_shapes(ax: Axes, shapes: list[Shape], unit: Unit, axes: list[int]) -> N
                 *lines[0].T, marker, color=shape.colour, label=label, ms=size, mew=1.6, zorder=5
             )
         elif shape.solid and len(axes) == 2:
-            outline, faint = _outline(np.concatenate(lines)), (shape.colour, 0.16)
+            outline, faint = convex_outline(np.concatenate(lines)), (shape.colour, 0.16)
             ax.add_patch(Polygon(outline, label=label, fc=faint, ec=shape.colour, linewidth=1))
         else:
             joined = np.concatenate([np.vstack([line, line[0] * np.nan]) for line in lines])
@@ -46,9 +46,9 @@ def _label(shapes: list[Shape], at: int) -> str:
     return f"{kind} ({len(alike)})" if at == alike[0] else ""
 
 
-def _outline(points: Array) -> Array:
+def convex_outline(points: Array, directions: int = 360) -> Array:
     """The convex hull of `points`, as the farthest of them in each of many directions."""
-    angles = np.linspace(0.0, 2.0 * np.pi, 360)
+    angles = np.linspace(0.0, 2.0 * np.pi, directions)
     return points[(points @ [np.cos(angles), np.sin(angles)]).argmax(axis=0)]
 
 

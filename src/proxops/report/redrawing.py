@@ -1,4 +1,4 @@
-"""The report of any saved folder, drawn again from its files. Nothing is flown."""
+"""The report of any saved folder, drawn again from its files."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -52,9 +52,11 @@ def _run(folder: Path) -> Redrawn:
 
 def _campaign(folder: Path) -> Redrawn:
     from proxops.campaign.result import load_campaign
+    from proxops.report.campaign_files import paths_in
     from proxops.report.campaign_page import campaign_page
 
-    return Redrawn(campaign_page(load_campaign(folder)))
+    paths = paths_in(folder, result := load_campaign(folder))
+    return Redrawn(campaign_page(result, paths), "" if paths else "the runs' paths")
 
 
 def _comparison(folder: Path) -> Redrawn:

@@ -50,6 +50,7 @@ class Flight(Resumable):
     ) -> None:
         self.scenario, self.runs, self.step = scenario, len(runs), 0
         self._inputs = runs
+        self.stride = 1_000_000 // (self.runs + 10)  # steps: Python sees Ctrl-C only between calls
         self._names = pursuer_law or scenario.pursuer.law, evader_law or scenario.evader.law
         self._assemble()
         self.columns = column_names(scenario.force_model.linear, scenario.navigation is not None)
@@ -110,9 +111,9 @@ class Flight(Resumable):
             return np.empty((0, self.runs)), np.empty((0, self.runs))
         return self.judge.margins(self.times, self.step)
 
-    def finish(self, cancelled: Callable[[], bool] = bool) -> None:
-        while not (self.finished or cancelled()):
-            self.advance(1_000_000 // (self.runs + 10))  # Python sees Ctrl-C only between calls
+    def finish(self) -> None:
+        while not self.finished:
+            self.advance(self.stride)
 
     def states(self, nav: Record) -> Array:
         """A copy of the states in one of the block's `navs`, of shape (runs, 6)."""

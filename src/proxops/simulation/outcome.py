@@ -25,18 +25,17 @@ def outcome(flight: Flight, margins: Array | None = None) -> dict[str, np.ndarra
     scenario, goal, runs = flight.scenario, flight.scenario.commanded, flight.runs
     margins = flight.margins()[0] if margins is None else margins
     final = flight.states(flight.navs[EVADER])
-    offset, velocity = _from_aim(scenario, final)
+    offset, velocity = from_aim(scenario, final)
     miss, speed = lengths(offset), lengths(velocity)
     if scenario.ellipse is not None:
         miss, off_ellipse = np.array([_ellipse_errors(scenario, state) for state in final]).T
     measures = {"miss_m": miss, "terminal_speed_m_s": speed}
 
-    achieved, on_line = speed, np.full(runs, True)
+    achieved = speed
     if goal.direction is not None:
         x, y, z = goal.direction
         achieved = velocity[:, 0] * x + velocity[:, 1] * y + velocity[:, 2] * z
         lateral = lengths(velocity - np.outer(achieved, goal.direction))
-        on_line = lateral <= scenario.game.lateral_limit
         measures |= {"closing_rate_m_s": achieved, "lateral_rate_m_s": lateral}
     error = np.abs(achieved - (achieved if goal.speed is None else goal.speed))
     if scenario.ellipse is not None:
@@ -64,11 +63,11 @@ def outcome(flight: Flight, margins: Array | None = None) -> dict[str, np.ndarra
             burnt = -np.expm1(-used["delta_v"] / player.exhaust_speed)
             measures[f"{player.heading()}_propellant_kg"] = player.mass * burnt
     measures |= _thruster_measures(scenario, flight.engines[PURSUER], runs)
-    arrived = (miss <= goal.miss_tolerance) & (error <= goal.speed_tolerance) & on_line
+    arrived = np.all([measures[name] <= most for name, most in scenario.tolerances.items()], axis=0)
     return {"success": arrived & (margins >= 0.0).all(axis=0), "arrived": arrived} | measures
 
 
-def _from_aim(scenario: Scenario, final: Array) -> tuple[Array, Array]:
+def from_aim(scenario: Scenario, final: Array) -> tuple[Array, Array]:
     """The final position and velocity against the aim's own, in the axes of the commanded goal."""
     if scenario.tumble is None:
         return final[:, :3] - scenario.goal.aim, final[:, 3:]

@@ -98,14 +98,16 @@ def fresh_copies(laws: OwnLaws) -> dict[int, OwnLaw]:
     return {role: law.fresh() for role, law in laws.items()}
 
 
-def fly_functions(flight: Flight, laws: OwnLaws, cancelled: Callable[[], bool] = bool) -> None:
-    """Fly to the end. A function that is not batched can fly only a block of one run."""
-    while laws and not (flight.finished or cancelled()):
+def fly_functions(
+    flight: Flight, laws: OwnLaws, cancelled: Callable[[], bool] = bool, until: int | None = None
+) -> None:
+    """Fly to the end, or `until` a step. A function that is not batched flies a block of one."""
+    last = len(flight.times) - 1 if until is None else until
+    while flight.step < last and not cancelled():
         for role, law in laws.items():
             states = flight.states(flight.navs[role])
             flight.command(role, _commands(law, role, flight.time, states))
-        flight.advance(1)
-    flight.finish(cancelled)
+        flight.advance(1 if laws else min(last - flight.step, flight.stride))
 
 
 def for_one_run(laws: OwnLaws) -> dict[int, Function]:

@@ -1,5 +1,7 @@
 """A campaign in words."""
 
+from collections.abc import Iterable
+
 from proxops.notation import metric
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Card, Summary, Table, notes_of
@@ -11,6 +13,7 @@ MEASURES = {  # each column that gets percentiles, with its label and unit
     "pursuer_delta_v_m_s": ("Pursuer Δv", "m/s"),
     "pursuer_peak_acceleration_m_s2": ("Peak thrust", "m/s²"),
 }
+RATES = {"closing_rate_m_s": "Closing rate", "lateral_rate_m_s": "Lateral rate"}
 
 
 def headline(summary: Summary) -> str:
@@ -32,26 +35,56 @@ def card(scenario: Scenario, summary: Summary) -> Card:
     about = setting(scenario, {**summary, "evader_law": laws})
     rows = [
         (line[0], " · ".join(line[1:]))
-        for header, lines in (percentile_table(summary), margin_table(summary))
-        if lines
+        for header, lines in tables(summary)
         for line in (header, *lines)
     ]
     return Card(scenario.name, about, headline(summary), None, rows, notes_of(summary))
 
 
-def percentile_table(summary: Summary) -> Table:
+def tables(summary: Summary) -> list[Table]:
+    every = _percentile_table(summary), _spread_table(summary), _margin_table(summary)
+    return [(header, rows) for header, rows in every if rows]
+
+
+def _supported(labels: Iterable[str], summary: Summary) -> list[str]:
+    """A percentile needs runs enough that one lies beyond it, with the summary's confidence."""
+    runs = summary["runs"] - summary["diverged"]
+
+    def is_supported(label: str) -> bool:
+        share = float(label.removeprefix("p")) / 100.0
+        return max(share, 1.0 - share) ** runs <= 1.0 - summary["confidence"]
+
+    return [label for label in labels if label in ("min", "max") or is_supported(label)]
+
+
+def _percentile_table(summary: Summary) -> Table:
     percentiles = summary["percentiles"]
-    return ["", *percentiles["miss_m"]], [
-        [label, *(metric(value, unit, 3) for value in percentiles[name].values())]
+    levels = _supported(percentiles["miss_m"], summary)
+    return ["", *levels], [
+        [label, *(metric(percentiles[name][level], unit, 3) for level in levels)]
         for name, (label, unit) in MEASURES.items()
     ]
 
 
-def margin_table(summary: Summary) -> Table:
-    """It has no rows if there are no rules."""
+def _spread_table(summary: Summary) -> Table:
+    budget, names = summary["budget"], ("mean", "sigma", "three_sigma", "min", "max")
+    rows = []
+    if budget["mean_m_s"] is not None:
+        rows.append(["Pursuer Δv", *(metric(budget[f"{name}_m_s"], "m/s") for name in names)])
+    if budget["mean_kg"] is not None:
+        masses = (budget[f"{name}_kg"] for name in names)
+        rows.append(["Propellant", *("none" if kg is None else f"{kg:.4g} kg" for kg in masses)])
+    for key, rate in summary["contact"].items():
+        high = None if rate["sigma"] is None else rate["mean"] + 3.0 * rate["sigma"]
+        rows.append([RATES[key], *(metric(rate.get(name, high), "m/s", 3) for name in names)])
+    return ["", "mean", "σ", "mean + 3σ", "min", "max"], rows
+
+
+def _margin_table(summary: Summary) -> Table:
     rules = summary["rules"]
-    return ["Margin", "Broken in", *(rules[0]["margin"] if rules else ())], [
+    levels = _supported(rules[0]["margin"] if rules else (), summary)
+    return ["Margin", "Broken in", *levels], [
         [rule["name"], f"{rule['broken']:,}"]
-        + [metric(value, rule["unit"], 3) for value in rule["margin"].values()]
+        + [metric(rule["margin"][level], rule["unit"], 3) for level in levels]
         for rule in rules
     ]
