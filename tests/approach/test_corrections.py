@@ -55,7 +55,7 @@ def test_a_start_far_dearer_to_put_right_than_the_plan_is_still_put_right():
     near |= {"navigation.position_sigma": "5 m", "navigation.velocity_sigma": "5 cm/s"}
     summary = proxops.run_campaign(case("worst-case", near), workers=1).summary
     assert summary["success_rate"] > 0.99  # the noise is half the tolerance
-    assert summary["budget"]["max_m_s"] < 2.0  # full thrust throughout would spend 15
+    assert summary["budget"]["max_m_s"] < 1.0  # full thrust throughout would spend 15
 
 
 def test_a_thruster_off_its_rating_does_not_fire_to_and_fro():

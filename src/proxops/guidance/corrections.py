@@ -53,6 +53,7 @@ CORRECTOR = record_type(
     shortest_pulse=np.float64,
     spare=np.float64,  # the acceleration left after matching the evader
     noise_floor=np.float64,  # an evader's acceleration under this is not believed
+    shaken=np.int64,  # whether each burn leaves the filter noisy, and so apt to call for another
     position=LANE_VECTORS,  # the error, as the tracker leaves it at each step
     velocity=LANE_VECTORS,
     feedforward=LANE_VECTORS,
@@ -60,7 +61,7 @@ CORRECTOR = record_type(
     upset=LANE_VALUES,
     pending=LANE_VECTORS,  # the Δv of a burn that lasts beyond this step
     next_chance=LANE_VALUES,
-    rested=LANE_VALUES,  # the time from which it may fire more than is called for, to come back
+    rested=LANE_VALUES,  # the time by which the last burn has settled
 )
 
 
@@ -91,7 +92,8 @@ def correct(
         if dot(v, v) > slow * slow:
             homing = _within_thrust(homing, targeting, corrector.spare, r, v, left)
         burn = ZERO - homing - _times(targeting.gain, 0, 3, v)
-        urgent = _benefit(targeting.urgency, burn, burn) > 1.0
+        rested = nav.time >= corrector.rested[run]
+        urgent = _benefit(targeting.urgency, burn, burn) > 1.0 and (rested or not corrector.shaken)
         timely = (
             nav.time >= corrector.next_chance[run]
             and dot(burn, burn) > targeting.least**2
@@ -105,7 +107,7 @@ def correct(
                 least = corrector.shortest_pulse * bound
                 pulses = Pulses(corrector.by_axes, least, command * nav.period)
                 free = where_firing(corrector.by_axes, burn, lag)  # it retimes the plan's pulses
-                may_reverse = left > _RETURN * nav.period and nav.time >= corrector.rested[run]
+                may_reverse = rested and left > _RETURN * nav.period
                 drift = v if may_reverse else ZERO
                 fired = _rounded(targeting, pulses, burn - free, drift, urgent, timely)
                 burn = free + fired - where_firing(corrector.by_axes, remainder, fired)
@@ -147,10 +149,15 @@ def _is_upset(corrector: Record, targeting: Record, run: int, bound: float) -> b
 def _within_thrust(
     homing: Vector, targeting: Record, spare: float, r: Vector, v: Vector, left: float
 ) -> Vector:
-    """Early enough to stop before the gate, and slowly enough to stop on half the spare thrust."""
+    """Early enough to stop before the gate, and slowly enough to stop on half the spare thrust.
+
+    Only the part that closes on the plan is changed. The rest allows for the orbit's own motion.
+    """
+    gain = targeting.gain
+    closing = r * ((gain[0, 0] + gain[1, 1] + gain[2, 2]) / 3.0)
+    braking = abs(gain[0, 3] + gain[1, 4] + gain[2, 5]) / 3.0
     haste = left / max(left - _LEAD * norm(v) / spare, left / _MOST_HASTE)
-    braking = (targeting.gain[0, 3] + targeting.gain[1, 4] + targeting.gain[2, 5]) / 3.0
-    return clipped(homing * haste, abs(braking) * math.sqrt(spare * norm(r)))[0]
+    return homing - closing + clipped(closing * haste, braking * math.sqrt(spare * norm(r)))[0]
 
 
 @formula

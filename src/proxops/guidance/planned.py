@@ -59,6 +59,7 @@ def planned(config: LawConfig) -> LawInstance:
     if config.evader_bound == 0.0 and tuning is not None:
         own = _THRUST_ERROR * config.pursuer_bound if tuning.reduced else 0.0
         corrector["noise_floor"] = _BELIEVED * (tuning.acceleration + own)
+        corrector["shaken"] = tuning.reduced
     return LawInstance(_track, memory, warnings=lambda: list(config.plan_warnings))
 
 
