@@ -124,7 +124,7 @@ def test_links_lead_somewhere(page):
         (["laws.md"], [*PURSUER_LAWS, *EVADER_LAWS]),
         (
             ["scenario.md", "campaigns.md", "approaches.md"],
-            [key for t in TABLES.values() for key in t.model_fields],
+            [key for t in TABLES.values() for key in t.file_keys()],
         ),
     ],
 )

@@ -174,7 +174,7 @@ def test_any_odd_value_gives_a_result_or_an_input_error(name):
             "keep_out": None,
         }
     base = proxops.load(name, brief).self_contained()
-    keys = [f"{t}.{k}" for t, table in TABLES.items() for k in table.model_fields]
+    keys = [f"{t}.{k}" for t, table in TABLES.items() for k in table.file_keys()]
     chance, outcomes = random.Random(name), set()
     for _ in range(250):
         try:

@@ -94,9 +94,10 @@ def _limits(path: Path, places: Array) -> Iterator[Limit]:
     on_position, on_velocity = (
         np.tile(np.diag(each), (count, 1, 1)) for each in np.eye(2).repeat(3, 1)
     )
-    yield Limit(on_position, goal.miss_tolerance * at_end, _OF_TOLERANCE)
+    position, velocity = [goal.miss_tolerance, goal.speed_tolerance] - path.misses[-1] * task.leeway
+    yield Limit(on_position, position * at_end, _OF_TOLERANCE)
     if goal.speed is not None or task.ellipse is not None:
-        yield Limit(on_velocity, goal.speed_tolerance * at_end, _OF_TOLERANCE)
+        yield Limit(on_velocity, velocity * at_end, _OF_TOLERANCE)
 
     thirds = np.interp(np.arange(3 * count - 2) / 3.0, np.arange(count), places)
     model, times, rows = task.model.memory(), times_at(path, thirds), rows_at(path, thirds)

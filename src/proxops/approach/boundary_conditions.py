@@ -25,6 +25,7 @@ class BoundaryCondition(NamedTuple):
     centre: Array
     spread: Array
     held: int
+    tolerances: tuple[float, float]  # of a flight. A waypoint's velocity is not judged
     waypoint: Waypoint | None = None  # if a wait begins here
 
     @property
@@ -36,11 +37,11 @@ def conditions_of(task: Task, sense: float) -> list[BoundaryCondition]:
     """In order of time. Safety ellipses are flown in this `sense`."""
     conditions = []
     for each in sorted(task.rules_of(Waypoint), key=lambda each: each.time):
-        waits = each if each.wait else None
+        waits, loose = each if each.wait else None, (each.tolerance, math.inf)
         if each.ellipse is not None:
             centre, spread = on_ellipse(task, each.ellipse, sense, each.time, 0.0)
             conditions.append(
-                BoundaryCondition(each.name, each.time, True, centre, spread, 6, waits)
+                BoundaryCondition(each.name, each.time, True, centre, spread, 6, loose, waits)
             )
             continue
         state, held = (
@@ -48,11 +49,11 @@ def conditions_of(task: Task, sense: float) -> list[BoundaryCondition]:
             3 if each.velocity is None else 6,
         )
         conditions.append(
-            BoundaryCondition(each.name, each.time, True, state, _NO_CHOICE, held, waits)
+            BoundaryCondition(each.name, each.time, True, state, _NO_CHOICE, held, loose, waits)
         )
         if waits:
             conditions.append(
-                BoundaryCondition(each.name, each.window[1], False, state, _NO_CHOICE, 3)
+                BoundaryCondition(each.name, each.window[1], False, state, _NO_CHOICE, 3, loose)
             )
 
     goal = task.goal
@@ -62,7 +63,11 @@ def conditions_of(task: Task, sense: float) -> list[BoundaryCondition]:
     elif goal.speed_to_choose:
         spread = goal.speed_to_choose * np.eye(6, 3, -3)
     held = 3 if goal.speed is None and task.ellipse is None else 6
-    return [*conditions, BoundaryCondition("the goal", task.duration, True, centre, spread, held)]
+    loose = goal.miss_tolerance, task.velocity_tolerance
+    return [
+        *conditions,
+        BoundaryCondition("the goal", task.duration, True, centre, spread, held, loose),
+    ]
 
 
 def on_ellipse(

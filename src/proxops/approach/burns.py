@@ -26,7 +26,8 @@ def thrusting_cells(path: Path) -> np.ndarray:
     return np.flatnonzero(sizes > max(_NOTHING * sizes.sum(), 1e-7 * path.problem.speed))
 
 
-def burns_of(path: Path) -> list[Burn]:
+def burns_of(path: Path, every: bool = False) -> list[Burn]:
+    """Trifling ones are left out, unless `every` one is wanted."""
     times, lengths = path.problem.mesh.times.tolist(), path.problem.mesh.lengths.tolist()
     sizes = path.problem.task.by_thruster(path.impulses).sum(axis=1).tolist()
     cells = [
@@ -49,7 +50,7 @@ def burns_of(path: Path) -> list[Burn]:
                 burns[-1] += run
                 continue
         burns.append(run)
-    return [burn for burn in map(_joined, burns) if burn.delta_v > _TRIFLE * path.delta_v]
+    return [burn for burn in map(_joined, burns) if every or burn.delta_v > _TRIFLE * path.delta_v]
 
 
 def _joined(cells: list[Burn]) -> Burn:

@@ -42,6 +42,7 @@ class Descent(NamedTuple):
     gain: float  # stop once a step saves under this share of the cost
     back_offs: Mapping[str, float] = {}  # by rule, where the judge found the constraint too lax
     exact: bool = False  # go on until the path obeys the true dynamics and meets its end points
+    others: tuple[Constraint, ...] = ()  # that come from no rule
     cutoff: float = math.inf  # give up on a path that will not get its cost under this
 
 
@@ -87,6 +88,7 @@ class _Walk:
         if (found := self._solved(Subproblem(model, constraints, turn, settling, about))) is None:
             return False
 
+        found = dataclasses.replace(found, entry=self.route.entry)
         turned, moved = _turned(path, found), np.abs(found.states - about.states)[:, :3].max()
         if turned < 0.9 * turn or found.cost > path.cost:
             self._turn *= 0.4
@@ -128,7 +130,7 @@ def _turned(before: Path, after: Path) -> float:
 def _constraints(
     path: Path, descent: Descent, route: Route, watched: Mapping[str, np.ndarray]
 ) -> list[Constraint]:
-    problem, constraints = path.problem, list[Constraint]()
+    problem, constraints = path.problem, [*descent.others]
     if not descent.rules:
         return constraints
     errors = problem.with_scatter(path.errors)
@@ -142,6 +144,8 @@ def _constraints(
         back_off=0.0,
         length=problem.length,
         speed=problem.speed,
+        thrust=problem.task.thrust,
+        period=problem.task.period,
         stops=[(0.0, np.array(problem.task.start)), *stops],
         entry=route.entry,
         side=route.side,

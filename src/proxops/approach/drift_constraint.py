@@ -44,7 +44,8 @@ class _Sheet(NamedTuple):
 @functools.lru_cache(maxsize=8)
 def _sheet_of(problem: Problem, zone: KeepOut) -> _Sheet:
     task, times = problem.task, problem.mesh.times
-    cells = np.flatnonzero((times[1:] <= zone.until * (1.0 + 1e-12)) | (times[1:] == 0.0))
+    begun = (times[1:] > zone.opens) | (zone.opens == 0.0)
+    cells = np.flatnonzero(begun & ((times[1:] <= zone.until * (1.0 + 1e-12)) | (times[1:] == 0.0)))
     usual = min(
         max(problem.mesh.lengths.max(), 0.1 / task.orbit.mean_motion), 0.3 / task.orbit.mean_motion
     )
@@ -95,8 +96,9 @@ class DriftsClear(Constraint):
             if mode is None
             else mode.planes(patches, self.sheet.angles, zone.terms.size)
         )
+        free, self.normals = np.isnan(self.normals[..., 0]), np.nan_to_num(self.normals)
         self.back_offs = self._tracking_back_offs(errors)
-        self.least = zone.terms.size + back_off + self.back_offs
+        self.least = np.where(free, -np.inf, zone.terms.size + back_off + self.back_offs)
         self.clearance = self._clearance(patches)
         self.watched = _lowest(self.clearance, (1.0 if mode is None else 10.0) * zone.terms.size)
         if watched is not None:
@@ -125,18 +127,18 @@ class DriftsClear(Constraint):
         problem, (cells, samples, window, *_) = self.problem, self.sheet
         if (problem.task.linear and not problem.task.model.forces) or not len(cells):
             return np.zeros_like(places)
-        nodes = len(cells) + 1
+        nodes, own = np.r_[cells, cells[-1] + 1], np.arange(len(cells))[:, None]
         spans = np.column_stack(
             [np.r_[window[0, 0], window[:, 0]], np.r_[window[:, -1], window[-1, -1]] + 1]
         )
-        true = np.zeros((nodes, len(samples), 3))
-        states = np.ascontiguousarray(path.states[:nodes])
-        times, evaders = problem.mesh.times[:nodes], problem.model.evaders
+        true = np.zeros((len(nodes), len(samples), 3))
+        states, times = path.states[nodes], problem.mesh.times[nodes]
+        evaders = problem.model.evaders[nodes]
         _drift_truly(model.memory(), times, states, evaders, samples, spans.astype(float), true)
         true *= self.zone.terms.vector
         first, last = (
-            true[cells[:, None], window] - places[:, :, 0],
-            true[cells[:, None] + 1, window] - places[:, :, 2],
+            true[own, window] - places[:, :, 0],
+            true[own + 1, window] - places[:, :, 2],
         )
         return np.stack([first, 0.5 * (first + last), last], axis=2)
 
@@ -212,13 +214,13 @@ def _lowest(clearance: Array, below: float) -> np.ndarray:
 def separated(path: Path, zone: KeepOut, mode: Sides, nodes: list[int]) -> bool:
     """Whether the linear drifts from these nodes miss the zone by this `mode`, or nearly so."""
     sheet = _sheet_of(path.problem, zone)
-    nodes = [node for node in nodes if node < len(sheet.cells)]
-    constants = sheet.back[nodes] @ path.states[nodes, :, None]
-    places = (sheet.reach[nodes] @ constants[:, None])[..., 0] - np.multiply(
+    own = np.flatnonzero(np.isin(sheet.cells, nodes))
+    constants = sheet.back[sheet.cells[own]] @ path.states[sheet.cells[own], :, None]
+    places = (sheet.reach[own] @ constants[:, None])[..., 0] - np.multiply(
         zone.centre, zone.terms.vector
     )
     patches = np.stack([places[:, :-1], places[:, 1:]], axis=2)
-    normals = mode.planes(patches, sheet.angles[nodes], zone.terms.size)
+    normals = mode.planes(patches, sheet.angles[own], zone.terms.size)
     return bool(((patches @ normals[..., None]) > 0.9 * zone.terms.size).all())
 
 

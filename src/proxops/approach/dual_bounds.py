@@ -4,7 +4,8 @@ They come from duality. For any multipliers y on the boundary conditions, the pr
 g(t) = Σ (Φ(tⱼ, t) B)ᵀ yⱼ over those still to come, and every thrust u that meets them has
 ∫ g·u dt ≥ `work`. So Δv ≥ work − U ∫ max(‖g‖ − 1, 0) dt, and U ≥ work / ∫ ‖g‖ dt. The solver only
 suggests y: the bounds are worked out again here, at many more times than the mesh has. With a
-thruster on each axis, the same holds for each component of g, and the integrals add.
+thruster on each axis, the same holds for each component of g, and the integrals add. Meeting a
+condition only within a tolerance takes that tolerance times ‖y‖ off the work.
 """
 
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from proxops.approach.initial_guess import direct_line
 from proxops.approach.mesh import FINE, mesh_for
 from proxops.approach.model import Model, model_about
 from proxops.approach.problem import Path, Problem
-from proxops.approach.subproblem import keep_within, skeleton, thruster_sizes
+from proxops.approach.subproblem import keep_within, miss_within, skeleton, thruster_sizes
 from proxops.approach.task import Task
 from proxops.compiled import Array
 from proxops.rules.convex.program import Program
@@ -33,9 +34,19 @@ class _Certificate(NamedTuple):
 
 
 def least_delta_v(path: Path) -> float:
-    """The Δv that the boundary conditions alone need, with gravity linearised about `path`."""
+    """The Δv that the boundary conditions alone need, with gravity linearised about `path`.
+
+    A plan that uses their tolerances may take less, and then they are counted.
+    """
+    exact = _least_delta_v(path, False)
+    return (
+        _least_delta_v(path, True) if path.problem.task.leeway and exact > path.delta_v else exact
+    )
+
+
+def _least_delta_v(path: Path, tolerant: bool) -> float:
     thrust = path.problem.task.thrust
-    if (found := _certificate(path, None, fuel=True)) is None or not found.primer.max() > 0.0:
+    if (found := _certificate(path, None, True, tolerant)) is None or not found.primer.max() > 0.0:
         return 0.0
     # Between samples the primer may peak a little higher, by an eighth of its second difference.
     peak = found.primer.max() + np.abs(np.diff(found.primer, 2, axis=1)).max() / 8.0
@@ -49,9 +60,9 @@ def least_delta_v(path: Path) -> float:
     return max(*bounds, 0.0)
 
 
-def least_thrust(path: Path, conditions: int | None = None) -> float:
-    """The acceleration that the first few `conditions` alone need."""
-    found = _certificate(path, conditions, fuel=False)
+def least_thrust(path: Path, conditions: int | None = None, tolerant: bool = False) -> float:
+    """The acceleration that the first few `conditions` alone need, or to come within tolerance."""
+    found = _certificate(path, conditions, False, tolerant)
     return 0.0 if found is None else max(found.work / (found.integral(found.primer) or np.inf), 0.0)
 
 
@@ -59,7 +70,9 @@ def least_thrust_to_goal(task: Task) -> float:
     return least_thrust(direct_line(Problem(task, mesh_for(task, FINE, 0.0), 1.0)))
 
 
-def _certificate(path: Path, conditions: int | None, fuel: bool) -> _Certificate | None:
+def _certificate(
+    path: Path, conditions: int | None, fuel: bool, tolerant: bool
+) -> _Certificate | None:
     problem, task, holds = path.problem, path.problem.task, path.problem.mesh.holds
     model = (
         problem.model
@@ -67,7 +80,11 @@ def _certificate(path: Path, conditions: int | None, fuel: bool) -> _Certificate
         else model_about(task, problem.mesh.times, path.states, path.impulses)
     )
     program = Program(0.1 * problem.speed)
-    frame = skeleton(program, path, model, None, conditions)
+    misses = [
+        miss_within(program, problem, each.tolerances) if tolerant else None
+        for each in problem.conditions[:conditions]
+    ]
+    frame = skeleton(program, path, model, None, misses)
     if fuel:
         sizes = thruster_sizes(program, problem)
         program.minimise(sizes)
@@ -88,6 +105,10 @@ def _certificate(path: Path, conditions: int | None, fuel: bool) -> _Certificate
         problem.conditions, problem.nodes, frame.condition_rows, strict=False
     ):
         y = np.pad(solution.multipliers[rows], (0, 6 - condition.held))
+        if tolerant:
+            y[3:] *= np.isfinite(condition.tolerances[1])
+            sizes_of_y = np.linalg.norm(y.reshape(2, 3), axis=1)
+            work -= float(sizes_of_y @ np.nan_to_num(condition.tolerances, posinf=0.0))
         jumps[node] += y
         work += float(y @ condition.centre - np.linalg.norm(y @ condition.spread))
     costates, costate = np.empty((len(model.carry), 6)), jumps[-1]

@@ -17,19 +17,23 @@ from proxops.approach.planner import plan
 from proxops.approach.problem import Problem
 from proxops.approach.task import Task
 from proxops.approach.verification import Judged
+from proxops.compiled import Array
 from proxops.rules.keep_out import KeepOut
+from proxops.rules.leg import Leg
 from proxops.rules.monitor import judge
+from proxops.rules.monitor.clearance import clearance
 from proxops.rules.monitor.path import rows_of
-from proxops.rules.rule import Rule
+from proxops.rules.rule import Rule, ScopedRule
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 
 _LINEARISED = 1.05  # in true gravity, the doubt in a bound that rests on linear motion
+_GRAZING = 0.5  # of a stop's tolerance: with less margin than this, a plan may move off its centre
 _PROGRAMS_EACH = 70  # enough for a plan that is not hard to find
 
 
 class BrokenAt(NamedTuple):
-    """A state that every plan must pass through already breaks a rule."""
+    """A rule's margin at a state that every plan must pass."""
 
     place: str
     rule: Rule
@@ -57,40 +61,89 @@ class Remedy(NamedTuple):
 Proof = BrokenAt | TooWeak | TooSlow
 
 
+class _Stop(NamedTuple):
+    """A state that every plan must pass, or come within the `tolerances` of."""
+
+    place: str
+    time: float
+    rows: Array
+    held: int
+    tolerances: tuple[float, float]
+
+
+def _stops(task: Task) -> list[_Stop]:
+    problem = Problem(task, mesh_for(task, 1.0), 1.0)
+    fixed = [("the start", 0, np.array(task.start), 6, (0.0, 0.0))]
+    for each, node in zip(problem.conditions, problem.nodes, strict=True):
+        fixed += [(each.name, node, each.centre, each.held, each.tolerances)] * (not each.choices)
+    times, evaders, none = problem.mesh.times.tolist(), problem.model.evaders, np.zeros((0, 3))
+    return [
+        _Stop(
+            place,
+            times[node],
+            rows_of(task.model, state[None], none, 0.0, evaders[node]),
+            held,
+            loose,
+        )
+        for place, node, state, held, loose in fixed
+    ]
+
+
+def _at_centres(task: Task) -> Iterator[tuple[_Stop, BrokenAt]]:
+    """Each rule's margin at each stop. With the velocity free, only its place counts."""
+    for stop in _stops(task):
+        rules = [
+            dataclasses.replace(r, drift_time=0.0)
+            if stop.held < 6 and isinstance(r, KeepOut)
+            else r
+            for r in task.rules
+            if not isinstance(r, Waypoint | Leg)
+        ]
+        margins = judge.least_margins(rules, task.model.memory(), np.array([stop.time]), stop.rows)
+        for rule, margin in zip(rules, margins[0].tolist(), strict=True):
+            yield stop, BrokenAt(stop.place, rule, margin)
+
+
+def strained_stop(task: Task) -> BrokenAt | None:
+    """A waypoint or goal whose centre breaks a rule, or all but does."""
+    strained = [
+        found
+        for stop, found in _at_centres(task)
+        if stop.time and found.margin < _GRAZING * stop.tolerances[0] * (found.rule.unit == "m")
+    ]
+    return min(strained, key=lambda found: found.margin, default=None)
+
+
 def proof_against(task: Task) -> Proof | None:
     """The proofs that take no solving. `thrust_proof` is the other."""
-    problem = Problem(task, mesh_for(task, 1.0), 1.0)
-    stops = [("the start", 0, np.array(task.start), 6)]
-    stops += [
-        (a.name, node, a.centre, a.held)
-        for a, node in zip(problem.conditions, problem.nodes, strict=True)
-        if not a.choices
-    ]
-    for place, node, state, held in stops:
-        # With the velocity free, only where it is can be held against it.
-        rules = [
-            dataclasses.replace(rule, drift_time=0.0)
-            if held < 6 and isinstance(rule, KeepOut)
-            else rule
-            for rule in task.rules
-            if not isinstance(rule, Waypoint)
-        ]
-        rows = rows_of(task.model, state[None], np.zeros((0, 3)), 0.0, problem.model.evaders[node])
-        times = problem.mesh.times[[node]]
-        margins = judge.least_margins(rules, task.model.memory(), times, rows)[0]
-        for rule, margin in zip(rules, margins.tolist(), strict=True):
-            if margin < 0.0:
-                return BrokenAt(place, rule, margin)
-    for limit, (before, after) in itertools.product(
-        task.rules_of(SpeedLimit), itertools.pairwise(stops)
-    ):
-        near, far = sorted(float(np.linalg.norm(stop[2][:3])) for stop in (before, after))
-        needed = limit.least_time(far, near)
-        if needed > (
-            allowed := float(problem.mesh.times[after[1]] - problem.mesh.times[before[1]])
+    for stop, found in _at_centres(task):
+        if found.margin < 0.0 and (
+            not any(stop.tolerances) or _is_broken_all_round(task, stop, found.rule)
         ):
-            return TooSlow(after[0], needed, allowed)
+            return found
+    for limit, (before, after) in itertools.product(
+        task.rules_of(SpeedLimit), itertools.pairwise(_stops(task))
+    ):
+        ranges = [
+            (float(np.linalg.norm(stop.rows[0, :3])), stop.tolerances[0])
+            for stop in (before, after)
+        ]
+        (near, beyond), (far, within) = sorted(ranges)
+        needed = limit.least_time(max(far - within, near + beyond), near + beyond)
+        if (
+            limit.opens <= before.time
+            and after.time <= limit.until
+            and needed > after.time - before.time
+        ):
+            return TooSlow(after.place, needed, after.time - before.time)
     return None
+
+
+def _is_broken_all_round(task: Task, stop: _Stop, rule: Rule) -> bool:
+    """Throughout its tolerances. Free drift proves nothing, since it magnifies them too much."""
+    margin = clearance(rule, task.model.memory(), np.array([stop.time]), stop.rows).margin[0]
+    pairs = zip(rule.slopes, stop.tolerances, strict=True)
+    return bool(margin + sum(slope * tolerance for slope, tolerance in pairs if slope) < 0.0)
 
 
 def thrust_proof(task: Task) -> TooWeak | None:
@@ -100,7 +153,7 @@ def thrust_proof(task: Task) -> TooWeak | None:
         direct_line(Problem(task, mesh_for(task, FINE, 0.0), sense)) for sense in senses_of(task)
     ]
     for count, condition in enumerate(lines[0].problem.conditions, 1):
-        least = min(least_thrust(line, count) for line in lines)
+        least = min(least_thrust(line, count, tolerant=True) for line in lines)
         if least > task.thrust * (1.0 if task.linear else _LINEARISED):
             return TooWeak(condition.name, least)
     return None
@@ -138,7 +191,7 @@ def _changes(
             duration = float(f"{factor * (task.duration + short):.2g}")
             rules = tuple(
                 dataclasses.replace(r, until=duration)
-                if isinstance(r, KeepOut) and r.until >= task.duration
+                if isinstance(r, ScopedRule) and r.until == task.duration
                 else r
                 for r in task.rules
             )

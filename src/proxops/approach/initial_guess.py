@@ -8,6 +8,7 @@ from proxops.approach.descent import Descent, Route, Solving, descend
 from proxops.approach.model import along_arcs, from_arcs
 from proxops.approach.problem import Path, Problem
 from proxops.approach.subproblem import Subproblem, solved
+from proxops.rules.leg import Leg
 
 WORTHWHILE = 5e-3  # of the cost: less is not worth another step on the coarse mesh
 
@@ -23,7 +24,7 @@ def direct_line(problem: Problem) -> Path:
 
 
 def unruled(problem: Problem, solving: Solving) -> list[Path]:
-    """The best paths that meet the boundary conditions and ignore the rules, cheapest first."""
+    """The best paths that meet the boundary conditions and any set paths, cheapest first."""
     start = direct_line(problem)
     seeds = [start.choices]
     if any(condition.choices for condition in problem.conditions):
@@ -33,7 +34,7 @@ def unruled(problem: Problem, solving: Solving) -> list[Path]:
         seeds = [] if min(inside) > 0.999 else _spread_choices(problem)
         if relaxed is not None and min(inside) > 1e-3:
             seeds.append(tuple(w / (np.linalg.norm(w) or 1.0) for w in relaxed.choices))
-    plain = Descent((), Route(), 4, WORTHWHILE)
+    plain = Descent(tuple(problem.task.rules_of(Leg)), Route(), 4, WORTHWHILE)
     found = (descend(dataclasses.replace(start, choices=seed), plain, solving) for seed in seeds)
     return sorted(filter(None, found), key=lambda path: path.cost)
 

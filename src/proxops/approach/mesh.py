@@ -11,6 +11,8 @@ from proxops.approach.task import Task
 from proxops.compiled import Array
 from proxops.dynamics.linear import place
 from proxops.rules.corridor import MOST_TURN, Corridor
+from proxops.rules.keep_out import KeepOut
+from proxops.rules.leg import Leg
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 
@@ -54,10 +56,13 @@ class Mesh:
 
 def mesh_for(task: Task, angle: float, finest: float = math.inf) -> Mesh:
     """Cells of about `angle` radians of orbit, down to `finest` seconds beside each event."""
-    waypoints = [time for each in task.rules_of(Waypoint) for time in each.window]
-    events = np.unique([0.0, *waypoints, task.duration])
+    # A speed must be changed, or a cone left, just as a rule begins or ends. A zone only lapses.
+    changes = [t for r in task.rules for t in r.window[: 1 if isinstance(r, KeepOut) else 2]]
+    events = np.unique(np.minimum([0.0, *changes, task.duration], task.duration))
     lapses = [time for rule in task.rules for time in rule.window if time < task.duration]
     spaced, exact = _spaced(task, angle, finest, events), np.union1d(events, lapses)
+    for leg in task.rules_of(Leg):
+        spaced = _merged(spaced, leg.nodes(task.thrust, task.period), 0.5 * task.period)
     if (turning := turning_span(task)) is not None:
         spaced = _for_turning(spaced, turning, min(2.0 * angle, MOST_TURN))
     if task.impulsive:

@@ -15,12 +15,15 @@ from proxops.approach.initial_guess import unruled
 from proxops.approach.mesh import COARSE, FINE, Mesh, mesh_for, with_impulses
 from proxops.approach.problem import Path, Problem
 from proxops.approach.routes import Candidate, candidates, constraining, on_finer_mesh
+from proxops.approach.small_burns import too_small, without_small_burns
 from proxops.approach.task import Task
-from proxops.approach.verification import Judged, is_flyable, judged
+from proxops.approach.verification import Judged, carried_to, is_flyable, judged
 
 MOST_PROGRAMS = 600
 _MOST_JUDGEMENTS = 5
-_NO_DEARER = 2e-4
+_NO_DEARER, _LITTLE_WORSE = 2e-4, 0.04
+_NO_THINNER = 1e-4  # of shortfall
+_MOST_TIDYING = 4  # rounds: a long burn that is planned again may fall into small ones
 _MOST_FINISHED = 3  # routes that are taken to the fine mesh, in each search
 
 
@@ -104,30 +107,54 @@ def _attempts(task: Task, solving: Solving) -> Iterator[Judged | None]:
 
 
 def _finished(candidate: Candidate, fine: dict[float, Problem], solving: Solving) -> Judged | None:
-    """Carry a route to the fine mesh, and back off from each rule until the judge passes it."""
+    """Carry a route to the fine mesh, have the judge pass it, and rid it of small burns."""
     problem = fine[candidate.path.problem.sense]
-    rules, back_offs, best = constraining(problem.task.rules), dict[str, float](), None
     candidate = on_finer_mesh(candidate, problem, solving)
-    path: Path | None = candidate.path
-    for attempt in range(_MOST_JUDGEMENTS):
-        assert path is not None
-        descent = Descent(rules, candidate.route, 2 if attempt else 6, 2e-3, back_offs, exact=True)
-        path = descend(path, descent, solving)
-        if path is not None and problem.task.impulsive and not attempt:
-            if not rules:  # with them the plan is only a local optimum, and not worth the time
-                path = descend(path.on(_sharpened(path)), descent._replace(steps=2), solving)
-            path = path and _fewest_impulses(path, descent, solving)
+    descent = Descent(constraining(problem.task.rules), candidate.route, 6, 2e-3, exact=True)
+    path = descend(candidate.path, descent, solving)
+    if path is not None and problem.task.impulsive:
+        if not descent.rules:  # with them the plan is only a local optimum, and not worth the time
+            path = descend(carried_to(path, _sharpened(path)), descent._replace(steps=2), solving)
+        path = path and _fewest_impulses(path, descent, solving)
+    best = _backed_off(path, descent, solving)
+    with contextlib.suppress(_Spent):
+        for _ in range(_MOST_TIDYING):
+            if best is None or not best.passed or not too_small(best.path):
+                break
+            if (tidier := _tidied(best.path, descent, solving)) is None:
+                break
+            best = tidier
+    return best
+
+
+def _backed_off(path: Path | None, descent: Descent, solving: Solving) -> Judged | None:
+    """Judge a path, and plan again farther from any rule that it breaks, until it passes."""
+    back_offs, best = dict[str, float](), None
+    for attempt in range(1, _MOST_JUDGEMENTS + 1):
         if path is None or not is_flyable(path):
             break
-        best = judged(path)
+        best, problem = judged(path), path.problem
         # Backing off further cannot help a path that already falls short.
-        if best.passed or path.shortfall * problem.length > -0.5 * best.margins.min():
+        hopeless = path.shortfall * problem.length > -0.5 * best.margins.min(initial=0.0)
+        if best.passed or hopeless or attempt == _MOST_JUDGEMENTS:
             break
         for rule, margin in zip(problem.task.rules, best.margins.tolist(), strict=True):
-            back_offs[rule.name] = back_offs.get(rule.name, 0.0) + max(-1.5 * margin, 0.0) * (
-                1 + attempt
-            )
+            back_offs[rule.name] = back_offs.get(rule.name, 0.0) + max(-1.5 * margin, 0.0) * attempt
+        path = descend(path, descent._replace(steps=2, back_offs=back_offs), solving)
     return best
+
+
+def _tidied(path: Path, descent: Descent, solving: Solving) -> Judged | None:
+    """The cheapest plan whose small burns are dropped or raised, and that keeps its margins."""
+    found, thinnest = [], (1.0 + _LITTLE_WORSE) * path.shortfall + _NO_THINNER
+    for sparse, at_least in without_small_burns(path):
+        again = descent._replace(steps=3, others=(at_least,))
+        tidier = _backed_off(descend(sparse, again, solving), again, solving)
+        if tidier is not None and tidier.passed and tidier.path.shortfall <= thinnest:
+            found.append(tidier)
+            if tidier.path.delta_v <= (1.0 + _LITTLE_WORSE) * path.delta_v:
+                break
+    return min(found, key=lambda each: each.path.cost, default=None)
 
 
 def _fewest_impulses(path: Path, descent: Descent, solving: Solving) -> Path:

@@ -88,19 +88,24 @@ class Path:
     penalty: float = np.inf  # that price
     shortfall: float = np.inf  # of all the rules' margins, in the problem's units
     shortfalls: dict[str, float] = field(default_factory=dict)  # the same, by rule
+    entry: float = 0.0  # the time from which it was made to stay in the corridor's cone
 
     @property
     def delta_v(self) -> float:
         return float(self.problem.task.by_thruster(self.impulses).sum())
 
     @cached_property
+    def misses(self) -> Array:
+        """By how much it misses each boundary condition, in position and in velocity."""
+        problem = self.problem
+        gaps = [
+            (self.states[node] - each.centre - each.spread @ choice) * (np.arange(6) < each.held)
+            for each, node, choice in zip(
+                problem.conditions, problem.nodes, self.choices, strict=True
+            )
+        ]
+        return np.linalg.norm(np.reshape(gaps, (-1, 2, 3)), axis=2)
+
+    @cached_property
     def errors(self) -> Errors:
         return tracking_errors(self.problem.task, self.problem.mesh, self.states, self.impulses)
-
-    def on(self, problem: Problem) -> "Path":
-        """Roughly the same path on another mesh, to begin from."""
-        old, new = self.problem.mesh.times, problem.mesh.times
-        spent = np.vstack([np.zeros(3), self.impulses.cumsum(axis=0)])
-        both = np.column_stack([np.interp(new, old, each) for each in np.c_[self.states, spent].T])
-        both[0], both[-1] = np.r_[self.states[0], spent[0]], np.r_[self.states[-1], spent[-1]]
-        return Path(problem, both[:, :6], np.diff(both[:, 6:], axis=0), self.choices)

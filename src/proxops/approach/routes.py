@@ -8,15 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.descent import Descent, Route, Solving, descend
+from proxops.approach.descent import FAR_SHORT, Descent, Route, Solving, descend
 from proxops.approach.drift_constraint import separated
 from proxops.approach.initial_guess import WORTHWHILE
 from proxops.approach.mesh import turning_span
 from proxops.approach.problem import Path, Problem
 from proxops.approach.separation_modes import TIERS, Sides
-from proxops.approach.verification import least_margins
+from proxops.approach.textbook import Textbook, textbook_modes
+from proxops.approach.verification import carried_to, least_margins
 from proxops.rules.corridor import Corridor, across
 from proxops.rules.keep_out import KeepOut
+from proxops.rules.leg import Leg
 from proxops.rules.rule import Rule
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
@@ -29,10 +31,11 @@ _MORE_ENTRIES = (1.0, 0.7, 0.42, 0.07)
 class Candidate(NamedTuple):
     path: Path
     route: Route
+    excused: float = 0.0  # a shortfall that it began with, and that this search cannot mend
 
     @property
     def rank(self) -> tuple[bool, float]:
-        return self.path.shortfall > _KEPT, self.path.cost
+        return self.path.shortfall > _KEPT + self.excused, self.path.cost
 
 
 def constraining(rules: Iterable[Rule]) -> tuple[Rule, ...]:
@@ -54,6 +57,10 @@ def candidates(plain: Path, solving: Solving, wide: bool) -> list[Candidate]:
     if thrusting == rules:
         return search.found
     starts, search = search.found, _Search(rules, solving, wide, plain.cost)
+    if (
+        starts and _KEPT < starts[0].path.shortfall < FAR_SHORT
+    ):  # as coarse cells leave on a tight turn
+        search.excused = starts[0].path.shortfall
     for start in starts[: 3 if wide else 1]:
         search.drift_clear(start)
     if wide or not search.kept:
@@ -63,7 +70,7 @@ def candidates(plain: Path, solving: Solving, wide: bool) -> list[Candidate]:
 
 def on_finer_mesh(candidate: Candidate, problem: Problem, solving: Solving) -> Candidate:
     """Coarse cells blur the best time to enter, so it is sought again where that is cheap."""
-    path, rules = candidate.path.on(problem), constraining(problem.task.rules)
+    path, rules = carried_to(candidate.path, problem), constraining(problem.task.rules)
     if problem.task.rules_of(Corridor) and not any(rule.drift_time for rule in rules):
         search = _Search(rules, solving, False, 0.0)
         search.attempt(path, candidate.route, 4)
@@ -76,6 +83,7 @@ class _Search:
     def __init__(self, rules: tuple[Rule, ...], solving: Solving, wide: bool, floor: float) -> None:
         self.rules, self.solving, self.wide, self.floor = rules, solving, wide, floor
         self.found: list[Candidate] = []  # the best first
+        self.excused = 0.0
 
     @property
     def kept(self) -> bool:
@@ -92,7 +100,8 @@ class _Search:
     def add(self, path: Path | None, route: Route) -> None:
         if path is not None:
             self.found = sorted(
-                [*self.found, Candidate(path, Route(route.entry))], key=lambda c: c.rank
+                [*self.found, Candidate(path, Route(route.entry), self.excused)],
+                key=lambda c: c.rank,
             )
 
     def attempt(self, path: Path, route: Route, steps: int) -> float:
@@ -120,6 +129,8 @@ class _Search:
         for limit, corridor in itertools.product(
             task.rules_of(SpeedLimit), task.rules_of(Corridor)
         ):
+            if limit.until < task.duration or corridor.until < task.duration:
+                continue
             off = math.hypot(*corridor.aim)
             latest = task.duration - limit.least_time(corridor.range + off, off)
             entries = list(
@@ -128,10 +139,12 @@ class _Search:
                     for each in entries
                 )
             )
+        for cone in cones:  # entering before it holds is as entering just then
+            entries = list(dict.fromkeys(max(each, cone.opens) for each in entries))
         for entry in entries:
             # With the cone alone the problem is convex: its cost is a floor for this entry, and
             # its path shows what is in the way.
-            cone_only = Descent(cones, Route(entry), 1, WORTHWHILE)
+            cone_only = Descent((*cones, *task.rules_of(Leg)), Route(entry), 1, WORTHWHILE)
             seed = descend(plain, cone_only, self.solving) if cones else plain
             if seed is None or seed.cost >= self.cutoff:
                 continue
@@ -166,27 +179,34 @@ class _Search:
 
     def drift_clear(self, start: Candidate) -> None:
         """Impose each separation mode that the stops allow, and then refine without it."""
-        path, route = start
+        path, route, _ = start
         if self.keeps_rules(path):
             self.add(path, route)
             return
-        for tier in TIERS:
+        for tier in (TIERS[0], textbook_modes(path, self.wide), *TIERS[1:]):
             for mode in tier:
                 if self.unbeatable or (isinstance(mode, Sides) and not _allows(path, mode)):
                     continue
                 convex = isinstance(mode, Sides) and len(mode.normals) == 1
-                self.attempt(path, route._replace(mode=mode), 1 if convex else 4)
+                cost = self.attempt(path, route._replace(mode=mode), 1 if convex else 4)
+                if isinstance(mode, Textbook) and not self.kept and cost <= self.found[0].path.cost:
+                    self.attempt(self.found[0].path, route, 4)  # it asks for more than is needed
+                if isinstance(mode, Textbook) and self.kept and not self.wide:
+                    break
             if self.kept and not self.wide:
                 break
         for each in self.found[: 4 if self.wide else 1]:
-            self.attempt(*each, 6)
+            self.attempt(each.path, each.route, 6)
 
 
 def _last_leg(problem: Problem) -> tuple[float, float] | None:
     """The times between which the cone is entered for good. None if it is never left."""
     for corridor in problem.task.rules_of(Corridor):
-        stops = [(0.0, not corridor.is_in_range(0.0, problem.task.start[:3]))]
+        start = problem.task.start[:3]
+        stops = [(corridor.opens, bool(corridor.opens) or not corridor.is_in_range(0.0, start))]
         for each in problem.conditions:
+            if not corridor.opens <= each.time <= corridor.until:
+                continue
             away = each.spread[:3].any() or not corridor.is_in_range(each.time, each.centre[:3])
             stops.append(
                 (each.waypoint.window[1] if each.waypoint and away else each.time, bool(away))
@@ -205,11 +225,14 @@ def _trespasses(path: Path, entry: float) -> bool:
     task, times = path.problem.task, path.problem.mesh.times
     first, step = path.states[:-1, :3], np.diff(path.states[:, :3], axis=0)
     early = entry - 0.25 * max(task.duration - entry, 0.0)
-    balls = [(task.goal.aim, np.full(3, c.range), early) for c in task.rules_of(Corridor)]
-    balls += [(zone.centre, np.array(zone.size), zone.until) for zone in task.rules_of(KeepOut)]
-    for (centre, size, until), share in itertools.product(balls, np.arange(8) / 8):
+    balls = [
+        (task.goal.aim, np.full(3, each.range), each.opens, min(early, each.until))
+        for each in task.rules_of(Corridor)
+    ]
+    balls += [(zone.centre, np.array(zone.size), *zone.window) for zone in task.rules_of(KeepOut)]
+    for (centre, size, opens, until), share in itertools.product(balls, np.arange(8) / 8):
         inside = np.linalg.norm((first + share * step - centre) / size, axis=1) < 0.8
-        if (inside & (times[:-1] < until)).any():
+        if (inside & (times[1:] > opens) & (times[:-1] < until)).any():
             return True
     return False
 

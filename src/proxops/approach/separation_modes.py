@@ -1,7 +1,8 @@
 """Separation modes: ways for free drifts to miss a zone, from which the search sets out.
 
 The nearest plane to a drift that goes through the zone may lead nowhere: the solver would push one
-pass out on one side and the next on the other. A mode makes them all agree.
+pass out on one side and the next on the other. A mode makes them all agree. It gives each patch of
+drift a plane's normal, or NaN to leave that patch free.
 """
 
 import itertools
@@ -10,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from proxops.approach.textbook import Textbook
 from proxops.compiled import Array
 from proxops.rules.convex.separation import normals_of
 
@@ -55,7 +57,7 @@ class Swing(NamedTuple):
         return normals
 
 
-SeparationMode = Sides | Swing
+SeparationMode = Sides | Swing | Textbook
 
 
 def _between(*sides: tuple[float, ...]) -> Sides:

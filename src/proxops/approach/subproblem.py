@@ -20,6 +20,8 @@ _SMOOTHING = 0.03
 _PRICE = 30.0  # of a unit of shortfall, in units of the cost: more than any margin is worth
 _MOST_HELD_BACK = 0.5  # of the thrust, for feedback
 _RELUCTANCE = 20.0  # the extra price of thrust on an ellipse, which is for coasting on
+_LEEWAY, _GOAL_LEEWAY = 0.9, 0.5  # of a tolerance: by how much a plan may miss, if it must
+_LEEWAY_PRICE = 0.3  # of a shortfall's
 _ROOM = 0.4  # of a waypoint's tolerance: what a wait may use, leaving the rest to the tracker
 
 
@@ -42,8 +44,9 @@ class Skeleton(NamedTuple):
 
 
 def skeleton(
-    program: Program, path: Path, model: Model, turn: float | None, conditions: int | None = None
+    program: Program, path: Path, model: Model, turn: float | None, misses: Sequence[Affine | None]
 ) -> Skeleton:
+    """`misses` are by how much it may miss each of the first few conditions."""
     problem, mesh = path.problem, path.problem.mesh
     states = program.variables((len(mesh.times), 6), np.repeat([problem.length, problem.speed], 3))
     commands = program.variables((len(mesh.holds), 3), 0.1 * problem.speed)
@@ -56,16 +59,48 @@ def skeleton(
         - states[1:]
     )
     choices, rows = list[Affine | None](), []
-    for condition, node, last in list(
-        zip(problem.conditions, problem.nodes, path.choices, strict=True)
-    )[:conditions]:
-        offset, choice = states[node] - condition.centre, None
+    for condition, node, last, miss in zip(
+        problem.conditions, problem.nodes, path.choices, misses, strict=False
+    ):
+        offset, choice = states[node] - condition.centre - (0.0 if miss is None else miss), None
         if condition.choices:
             choice = _choice(program, last, turn)
             offset -= choice.transformed(condition.spread)
         choices.append(choice)
         rows.append(program.zero(offset[: condition.held]))
     return Skeleton(states, commands, impulses, choices, rows)
+
+
+def miss_within(program: Program, problem: Problem, radii: Sequence[Affine | float]) -> Affine:
+    """An error in the state, within one radius in position and another in velocity."""
+    miss = program.variables((6,), np.repeat([problem.length, problem.speed], 3))
+    for part, radius in zip((miss[:3], miss[3:]), radii, strict=True):
+        if isinstance(radius, Affine) or np.isfinite(radius):
+            program.within(part[None], radius)
+    return miss
+
+
+def leeway_at(problem: Problem, condition: BoundaryCondition) -> Array:
+    """The most by which a plan may miss it, in position and in velocity."""
+    most = np.array([condition.tolerances[0], problem.task.goal.speed_tolerance])
+    return (
+        most
+        * (_LEEWAY if condition.time < problem.task.duration else _GOAL_LEEWAY)
+        * problem.task.leeway
+    )
+
+
+def _leeway_used(program: Program, path: Path, at: int, price: float) -> list[Affine]:
+    """Of one condition. It is priced above any saving of fuel, and below any shortfall."""
+    problem = path.problem
+    leeway, units = leeway_at(problem, problem.conditions[at]), (problem.length, problem.speed)
+    # What the tracker needs of the tolerance comes first.
+    error = path.errors.position[max(problem.nodes[at] - 1, 0)]
+    leeway[0] = max(leeway[0] - error / (1.0 - _ROOM), 1e-3 * leeway[0])
+    used = [program.slack(1, unit, _LEEWAY_PRICE * price) for unit in units]
+    for each, most in zip(used, leeway.tolist(), strict=True):
+        program.positive(each * -1.0 + most)
+    return used
 
 
 def _choice(program: Program, last: Array, turn: float | None) -> Affine:
@@ -111,8 +146,13 @@ def solved(path: Path, subproblem: Subproblem) -> Path | None:
     task, holds = problem.task, problem.mesh.holds
     unit = problem.speed if task.objective == "fuel" else problem.speed**2 / task.duration
     program = Program(0.1 * unit)
+    used = [
+        _leeway_used(program, path, at, _PRICE * unit) if task.leeway else None
+        for at in range(len(problem.conditions))
+    ]
+    misses = [None if each is None else miss_within(program, problem, each) for each in used]
     states, commands, impulses, choices, _ = skeleton(
-        program, path, subproblem.model, subproblem.turn
+        program, path, subproblem.model, subproblem.turn, misses
     )
     sizes = thruster_sizes(program, problem)
     keep_within(program, commands, sizes)
@@ -142,10 +182,12 @@ def solved(path: Path, subproblem: Subproblem) -> Path | None:
         for constraint in subproblem.constraints
         if constraint.needed
     ]
-    for condition, choice in zip(problem.conditions, choices, strict=True):
-        if condition.waypoint is not None:
+    for condition, choice, leeway in zip(problem.conditions, choices, used, strict=True):
+        if (waypoint := condition.waypoint) is not None:
+            room = _ROOM * waypoint.tolerance
+            radius = room if leeway is None else leeway[0] * (1.0 - _ROOM) + room
             slacks.append(
-                (condition.waypoint.name, _wait(program, problem, unknowns, condition, choice))
+                (waypoint.name, _wait(program, problem, unknowns, condition, choice, radius))
             )
     held_back = None
     if subproblem.settling and subproblem.about is not None and not task.linear:
@@ -196,6 +238,7 @@ def _wait(
     unknowns: Unknowns,
     condition: BoundaryCondition,
     choice: Affine | None,
+    radius: Affine | float,
 ) -> Affine:
     """Stay near the waypoint, or near the point that coasts round its ellipse."""
     waypoint, times = condition.waypoint, problem.mesh.times
@@ -213,5 +256,5 @@ def _wait(
         offsets -= choice[None].transformed(spreads)
     slack = program.slack(len(cells), problem.length, unknowns.price)
     for point in hull_points(offsets, problem.mesh.lengths)[1 : 3 + problem.task.impulsive]:
-        program.within(point[cells], slack + _ROOM * waypoint.tolerance)
+        program.within(point[cells], slack + radius)
     return slack * (1.0 / problem.length)

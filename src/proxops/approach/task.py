@@ -27,11 +27,14 @@ class Task:
     duration: float
     period: float  # for which each command is held
     goal: Goal
+    velocity_tolerance: float  # the farthest from the goal's that a velocity may be, and arrive
     ellipse: SafetyEllipse | None  # to end on, in place of the goal's aim and speed
     rules: tuple[Rule, ...]
     thrust: float  # the acceleration left after matching the evader
     objective: str = "fuel"
+    smallest_burn: float = 0.0
     impulsive: bool = False
+    leeway: bool = False  # stops may be off their centres, where nothing else keeps the rules
     by_axes: bool = False  # `thrust` bounds each axis, and the Δv is their sum
     delay: float = 0.0  # before any command takes effect
     tumble: Tumble | None = None

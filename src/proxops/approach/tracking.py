@@ -17,6 +17,7 @@ from proxops.approach.task import SIGMAS, Task
 from proxops.compiled import Array, as_memory, new_record
 from proxops.dynamics.linear import place
 from proxops.navigation.navigator import NAVIGATOR, FilterTuning, set_up_navigator
+from proxops.rules.leg import Leg
 from proxops.rules.waypoint import Waypoint
 
 # The gain is the lowest that holds the position within this share of the miss tolerance, plus this
@@ -188,7 +189,7 @@ def _to_go(task: Task, states: Array) -> Array:
 def _wanted(task: Task, mesh: Mesh, states: Array) -> Array:
     """How near to the plan the tracker should be at each node."""
     wanted = _OF_TOLERANCE * task.goal.miss_tolerance + _OF_DISTANCE * _to_go(task, states)
-    for each in task.rules_of(Waypoint):
+    for each in (rule for rule in task.rules if isinstance(rule, Waypoint | Leg)):
         during = (mesh.times >= each.window[0]) & (mesh.times <= each.window[1])
         wanted[during] = np.minimum(wanted[during], _OF_TOLERANCE * each.tolerance)
     return wanted
@@ -198,7 +199,7 @@ def _spared(task: Task, mesh: Mesh, states: Array) -> Array:
     """How much farther from the plan its pulses may leave the tracker, at each node."""
     spared = _PULSES_OF_DISTANCE * _to_go(task, states)
     for rule in task.rules:  # a free drift multiplies the error, and room for that is dear
-        if rule.drift_time or isinstance(rule, Waypoint):
+        if rule.drift_time or isinstance(rule, Waypoint | Leg):
             spared[(mesh.times >= rule.window[0]) & (mesh.times <= rule.window[1])] = 0.0
     return spared
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.approach.model import flown
-from proxops.approach.problem import Path
+from proxops.approach.problem import Path, Problem
+from proxops.approach.subproblem import leeway_at
 from proxops.compiled import Array
 from proxops.rules.monitor import judge
 from proxops.rules.monitor.path import NET, rows_of
@@ -57,6 +58,21 @@ def states_at(path: Path, places: Array) -> Array:
     return rows_at(path, places)[:, :NET, 0]
 
 
+def carried_to(path: Path, problem: Problem) -> Path:
+    """The same path on another mesh, to begin from.
+
+    Its states are flown to the new nodes. Interpolated ones would be off by enough to put a long
+    free drift on the wrong side of a zone.
+    """
+    old, new = path.problem.mesh.times, problem.mesh.times
+    states = states_at(path, np.interp(new, old, np.arange(len(old))))
+    states[0], states[-1] = path.states[0], path.states[-1]
+    spent = np.vstack([np.zeros(3), path.impulses.cumsum(axis=0)])
+    so_far = np.column_stack([np.interp(new, old, each) for each in spent.T])
+    so_far[0], so_far[-1] = spent[0], spent[-1]
+    return Path(problem, states, np.diff(so_far, axis=0), path.choices)
+
+
 def is_flyable(path: Path) -> bool:
     """Whether it meets its boundary conditions within the thrust, and its cells truly join."""
     problem, goal = path.problem, path.problem.task.goal
@@ -68,12 +84,8 @@ def is_flyable(path: Path) -> bool:
         *(ends[:, 0] - path.states[1:])[problem.mesh.lengths > 0.0],
         path.states[0] - problem.task.start,
     ]
-    for condition, node, choice in zip(
-        problem.conditions, problem.nodes, path.choices, strict=True
-    ):
-        gap = path.states[node] - condition.centre - condition.spread @ choice
-        gaps.append(gap * (np.arange(6) < condition.held))
     tolerances = _DEFECT * np.array([goal.miss_tolerance, goal.speed_tolerance])
-    limits = np.maximum(tolerances, 1e-6 * np.array([problem.length, problem.speed])).repeat(3)
+    limits = np.maximum(tolerances, 1e-6 * np.array([problem.length, problem.speed]))
+    meets = (path.misses < [leeway_at(problem, each) + limits for each in problem.conditions]).all()
     within = problem.task.by_thruster(thrust).max() <= problem.task.thrust + 1e-15
-    return bool(within and (np.abs(gaps) < limits).all())
+    return bool(within and meets and (np.abs(gaps) < limits.repeat(3)).all())

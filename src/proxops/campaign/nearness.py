@@ -14,7 +14,7 @@ def shares_used(table: pa.Table, scenario: Scenario) -> dict[str, Array]:
     A rule has no tolerance to divide by, so its share is of the largest margin of any run.
     """
     shares = {name: table[name].to_numpy() / most for name, most in scenario.tolerances.items()}
-    for rule in scenario.rules:
+    for rule in scenario.enforced_rules:
         column = margin_columns(rule.name, rule.unit)[0]
         margins = table[column].to_numpy()
         if largest := np.abs(margins).max(initial=0.0, where=np.isfinite(margins)):

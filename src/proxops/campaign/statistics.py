@@ -35,7 +35,8 @@ def _rule_statistics(table: pa.Table, rule: Rule) -> dict[str, Any]:
         for label, level in MARGIN_PERCENTILES.items()
     }
     broken = int((margins < 0.0).sum())
-    return {"name": rule.name, "unit": rule.unit, "broken": broken, "margin": levels}
+    reported = {} if rule.enforced else {"enforced": False}
+    return {"name": rule.name, "unit": rule.unit, "broken": broken, "margin": levels} | reported
 
 
 def _budget(table: pa.Table) -> dict[str, float | None]:

@@ -103,7 +103,8 @@ class Episodes:
                 flight.command(role, command[rows])
             flight.advance(periods)
         if self._end_on_breach:  # which only a single episode may ask for
-            self._breached = any(margin[0] < 0.0 for margin in self.margins().values())
+            margins = self.margins()
+            self._breached = any(margins[r.name][0] < 0.0 for r in self.scenario.enforced_rules)
         costs = self._new_costs()
         return {role: -costs if role == PURSUER else costs for role in commands}
 

@@ -1,7 +1,7 @@
 """A cone about the aim, which the pursuer must be inside whenever it is within range."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import numpy.typing as npt
@@ -13,7 +13,7 @@ from proxops.rules.arc import TINY, Arc, Terms, hull_of, least_along, lesser, ma
 from proxops.rules.convex.constraint import Constraint, Linearisation, Unknowns, hull_points
 from proxops.rules.convex.program import Affine, Program
 from proxops.rules.keep_out import Outside
-from proxops.rules.rule import CIRCLE, Rule, Shape
+from proxops.rules.rule import CIRCLE, ScopedRule, Shape
 
 MOST_TURN = 0.5  # of the evader's body in a plan's cell, where a cubic strays by 2e-4 of the range
 _GRAZE = 1.0 - 1e-9  # of the range: a path that only rounding brings within it is outside
@@ -45,7 +45,7 @@ def _may_apply(terms: Terms, arc: Arc) -> bool:
 
 
 @dataclass(frozen=True)
-class Corridor(Rule):
+class Corridor(ScopedRule):
     """The margin is the cone's half-width less the distance across its axis.
 
     Out of range, it is the half-width at the cone's mouth, which no margin within range exceeds.
@@ -65,6 +65,13 @@ class Corridor(Rule):
     def terms(self) -> Terms:
         return Terms(self.aim, self.axis, self.width, math.tan(self.half_angle), self.range)
 
+    @property
+    def slopes(self) -> tuple[float, float]:
+        return 1.0 / math.cos(self.half_angle), 0.0
+
+    def as_planned(self) -> "Corridor":
+        return replace(self, half_angle=self.half_angle - self.spare)
+
     def is_in_range(self, time: float, position: npt.ArrayLike) -> bool:
         """Of the aim, wherever that is at `time`. `position` is in RTN."""
         aim = np.array(self.aim)
@@ -79,11 +86,15 @@ class Corridor(Rule):
         # A stop within range before then is reached, and left, through the cone.
         marks = [0.0, *(time for time, _ in about.stops), times[-1]]
         for at, (time, state) in enumerate(about.stops):
-            if time < about.entry and self.is_in_range(time, state[:3]):
+            if (
+                self.opens <= time <= self.until
+                and time < about.entry
+                and self.is_in_range(time, state[:3])
+            ):
                 opens, closes = 0.5 * (marks[at] + time), 0.5 * (time + marks[at + 2])
                 in_cone |= (times[1:] >= opens) & (times[:-1] <= closes)
-        cone = InCone(about, np.flatnonzero(in_cone & (lengths > 0.0)), self)
-        outside, round_ = np.flatnonzero(~in_cone & (lengths > 0.0)), Vector(1.0, 1.0, 1.0)
+        cells, round_ = about.cells_in(self.window), Vector(1.0, 1.0, 1.0)
+        cone, outside = InCone(about, cells[in_cone[cells]], self), cells[~in_cone[cells]]
         if self.tumble is None:
             return [cone, Outside(about, outside, Terms(self.aim, round_, self.range))]
         # A cell too long to follow the aim round stays clear of everywhere that it goes.

@@ -1,6 +1,6 @@
 """A sphere or ellipsoid to stay out of, under thrust and, for `drift_time`, without it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from proxops.rules.arc import TINY, Arc, Terms, hull_of, least_along, margin
 from proxops.rules.convex.constraint import Constraint, Linearisation, Unknowns, hull_points
 from proxops.rules.convex.program import Affine, Program
 from proxops.rules.convex.separation import normals_of
-from proxops.rules.rule import CIRCLE, Rule, Shape
+from proxops.rules.rule import CIRCLE, ScopedRule, Shape
 
 _NEAR = 3.0  # radii: cells farther from a zone are left out until they enter it
 
@@ -28,7 +28,7 @@ def _margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class KeepOut(Rule):
+class KeepOut(ScopedRule):
     """The margin is how much the shortest semi-axis could grow, the zone keeping its shape.
 
     For a sphere that is distance less radius. Outside an ellipsoid it never exceeds the distance.
@@ -37,20 +37,18 @@ class KeepOut(Rule):
     name: str
     size: Vector  # the semi-axes
     centre: Vector
-    until: float
     drift_time: float
 
-    margin = _margin_and_floor
-
-    @property
-    def window(self) -> tuple[float, float]:
-        return 0.0, self.until
+    margin, slopes = _margin_and_floor, (1.0, 0.0)
 
     @property
     def terms(self) -> Terms:
         """The centre, the factors that shrink the zone to a sphere, and that sphere's radius."""
         radius = min(self.size)
         return Terms(self.centre, Vector(*(radius / axis for axis in self.size)), radius)
+
+    def as_planned(self) -> "KeepOut":
+        return replace(self, size=self.size * (1.0 + self.spare / min(self.size)))
 
     def margin_at(self, position: Vector) -> float:
         terms = self.terms

@@ -6,6 +6,7 @@ docs/extending.md adds one.
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -39,6 +40,12 @@ class Rule(ABC):
     precision: ClassVar[float] = 1e-4  # how far above the true least margin the judge may stop
     drift_time: float = 0.0  # for a zone: how long free drift must stay out of it too
     tumble: Tumble | None = None  # for a rule that is fixed in the evader's turning body
+    enforced: bool = True  # or else it is only reported: no plan keeps it, and no run fails by it
+
+    @property
+    def slopes(self) -> tuple[float, float]:
+        """The most that the margin changes for a metre, and for a metre a second. Proofs use it."""
+        return math.inf, math.inf
 
     @property
     def window(self) -> tuple[float, float]:
@@ -64,6 +71,24 @@ class Rule(ABC):
 
     def shape(self) -> Shape | None:
         return None
+
+    def as_planned(self) -> "Rule":
+        """The rule that a plan keeps, which is tighter by any margin that was asked for."""
+        return self
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScopedRule(Rule):
+    """One that a scenario may begin and end, only report, or keep a margin from."""
+
+    opens: float = 0.0
+    until: float = math.inf
+    spare: float = 0.0  # the margin to keep
+    enforced: bool = True
+
+    @property
+    def window(self) -> tuple[float, float]:
+        return self.opens, self.until
 
 
 def margin_columns(name: str, unit: str) -> tuple[str, str]:

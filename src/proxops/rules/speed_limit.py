@@ -1,7 +1,7 @@
 """A limit on relative speed that grows with range from the evader's centre."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from proxops.rules.arc import TINY, Arc, Terms, hull_of, lesser, margin
 from proxops.rules.convex.constraint import Constraint, Linearisation, Unknowns, hull_points
 from proxops.rules.convex.program import Affine, Program
 from proxops.rules.convex.separation import normals_of
-from proxops.rules.rule import Rule
+from proxops.rules.rule import ScopedRule
 
 
 @margin
@@ -32,7 +32,7 @@ def _margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
 
 
 @dataclass(frozen=True)
-class SpeedLimit(Rule):
+class SpeedLimit(ScopedRule):
     """The margin is the limit less the speed."""
 
     base: float
@@ -43,6 +43,13 @@ class SpeedLimit(Rule):
     @property
     def terms(self) -> Terms:
         return Terms(ZERO, ZERO, self.base, self.slope)
+
+    @property
+    def slopes(self) -> tuple[float, float]:
+        return self.slope, 1.0
+
+    def as_planned(self) -> "SpeedLimit":
+        return replace(self, base=self.base - self.spare)
 
     def at(self, distance: float) -> float:
         return self.base + self.slope * distance
@@ -71,6 +78,8 @@ class UnderLimit(Constraint):
         self.about, self.base = about, base - (about.back_off + 1e-6 * about.speed)
         hulls = np.stack(hull_points(about.states, self.about.lengths), axis=1)
         self.slopes = normals_of(hulls) * limit.slope
+        early = (about.times[1:] <= limit.opens) & (limit.opens > 0.0)
+        self.holds = ~early & (about.times[:-1] < limit.until)
         self.watched = self._over(about.states, self._WATCHED)
         self.needed = bool(self.watched.any())
 
@@ -86,7 +95,7 @@ class UnderLimit(Constraint):
         return list(zip(hull_points(states, lengths[:, 0]), [first, *inner, last], strict=True))
 
     def _over(self, states: Array, share: float) -> np.ndarray:
-        return np.any(
+        return self.holds & np.any(
             [
                 np.linalg.norm(v, axis=1) > share * (self.base + (r * self.slopes).sum(axis=1))
                 for r, v in self._points(states)

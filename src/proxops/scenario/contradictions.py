@@ -8,6 +8,7 @@ from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric
 from proxops.rules.ellipse import MAX_ECCENTRICITY, SENSES, SafetyEllipse
 from proxops.rules.keep_out import KeepOut
+from proxops.rules.leg import Leg
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 from proxops.scenario.settings import Settings
@@ -24,16 +25,18 @@ def refuse_contradictions(scenario: Settings) -> None:
     for rule in scenario.rules:
         if isinstance(rule, KeepOut):
             _check_zone(scenario, rule, waypoints)
-        elif isinstance(rule, SpeedLimit):
+        elif isinstance(rule, SpeedLimit) and rule.enforced:
             _check_limit(scenario, rule, waypoints)
 
 
 def _check_law(scenario: Settings, waypoints: list[Waypoint]) -> None:
     law = scenario.pursuer.law
-    if (waypoints or scenario.ellipse) and not PURSUER_LAWS[law].keeps_rules:
-        key = waypoints[0].name if waypoints else "game.ellipse"
+    keys = [f"fly to {each.name}" for each in waypoints]
+    keys += ["fly to game.ellipse"] * bool(scenario.ellipse)
+    keys += ["follow game.path"] * any(isinstance(rule, Leg) for rule in scenario.rules)
+    if keys and not PURSUER_LAWS[law].keeps_rules:
         raise InputError(
-            f'The {law} law cannot fly to {key}. Set pursuer.law = "planned", or remove it.'
+            f'The {law} law cannot {keys[0]}. Set pursuer.law = "planned", or remove it.'
         )
 
 
@@ -74,40 +77,55 @@ def _check_zone(scenario: Settings, zone: KeepOut, waypoints: list[Waypoint]) ->
             f"{name}.drift_time is {zone.drift_time / period:,.6g} orbits, over the limit of "
             f"{MAX_DRIFT_ORBITS}. Shorten it."
         )
-    if not scenario.dispersed and zone.margin_at(Vector(*scenario.start[:3].tolist())) < 0.0:
-        raise InputError(f"The start is inside {name}. Start farther out, or shrink {name}.size.")
+    if not zone.enforced:
+        return
+    starts_inside = zone.margin_at(Vector(*scenario.start[:3].tolist())) < 0.0
+    if starts_inside and not (scenario.dispersed or zone.opens):
+        raise InputError(
+            f"The start is inside {name}. Start farther out, shrink {name}.size, or give "
+            f"{name}.from a time by which to have left it."
+        )
     if zone.until == scenario.game.duration:
         key = "game.ellipse" if scenario.ellipse else "game.aim"
-        if _enters(zone, scenario.ellipse or scenario.goal.aim, zone.drift_time >= period):
+        goal = scenario.ellipse or scenario.goal.aim
+        if _enters(zone, goal, scenario.goal.miss_tolerance, zone.drift_time >= period):
             what = key if scenario.ellipse or scenario.game.aim else "The aim (the evader's centre)"
             raise InputError(
                 f"{what} is inside {name}, which holds to the end. Give {name}.until a time "
                 f"before the final approach, or move {key} outside the zone."
             )
     for waypoint in waypoints:
-        coasted = min(waypoint.wait, zone.until - waypoint.time) + zone.drift_time
+        held = min(waypoint.window[1], zone.until) - max(waypoint.time, zone.opens)
         place = waypoint.ellipse or waypoint.position
-        if waypoint.time <= zone.until and _enters(zone, place, coasted >= period):
+        if held >= 0.0 and _enters(
+            zone, place, waypoint.tolerance, held + zone.drift_time >= period
+        ):
+            cure = f"until a time before {waypoint.time:,.6g} s"
+            if zone.opens >= waypoint.time:
+                cure = f"from a time after {waypoint.window[1]:,.6g} s"
             raise InputError(
-                f"{waypoint.name} is inside {name}. Move it out, or give {name}.until a time "
-                f"before {waypoint.time:,.6g} s."
+                f"{waypoint.name} is inside {name}. Move it out, or give {name}.{cure}."
             )
 
 
-def _enters(zone: KeepOut, place: Vector | SafetyEllipse, goes_round: bool) -> bool:
+def _enters(
+    zone: KeepOut, place: Vector | SafetyEllipse, tolerance: float, goes_round: bool
+) -> bool:
     """Whether being at `place` means being in the zone. Part of an ellipse may be avoidable."""
     if not isinstance(place, SafetyEllipse):
-        return zone.margin_at(place) < 0.0
+        return zone.margin_at(place) < -tolerance
     decisive = min if goes_round else max
-    return all(decisive(map(zone.margin_at, place.path(sense))) < 0.0 for sense in SENSES)
+    return all(decisive(map(zone.margin_at, place.path(sense))) < -tolerance for sense in SENSES)
 
 
 def _check_limit(scenario: Settings, limit: SpeedLimit, waypoints: list[Waypoint]) -> None:
     arrival = "game.speed" if scenario.tumble is None else "game.speed with the port's own motion"
-    demands = [(arrival, scenario.goal.speed or 0.0, scenario.goal.aim)]
-    demands += [(f"{w.name}.velocity", norm(w.velocity or ZERO), w.position) for w in waypoints]
-    for key, speed, position in demands:
-        if speed > (allowed := limit.at(norm(position))):
+    demands = [(arrival, scenario.goal.speed or 0.0, scenario.goal.aim, scenario.game.duration)]
+    demands += [
+        (f"{w.name}.velocity", norm(w.velocity or ZERO), w.position, w.time) for w in waypoints
+    ]
+    for key, speed, position, time in demands:
+        if speed > (allowed := limit.at(norm(position))) and limit.opens <= time <= limit.until:
             raise InputError(
                 f"{key} is {metric(speed, 'm/s')}, but speed_limit allows only "
                 f"{metric(allowed, 'm/s')} there. Lower it, or raise speed_limit.base."

@@ -12,6 +12,7 @@ import numpy as np
 
 from proxops.errors import InputError, quoted, suggestion
 from proxops.scenario import drag, rule_tables, vehicle_tables  # noqa: F401  (they fill TABLES)
+from proxops.scenario.fields import MAX_NAME
 from proxops.scenario.table import TABLES, homes_of
 from proxops.textfiles import printable, read_bytes, text_of
 
@@ -19,7 +20,6 @@ Document = dict[str, Any]
 
 MAX_BYTES = 1_000_000
 MAX_LINE = 4_000
-MAX_NAME = 40
 _SPELLINGS = {"center": "centre", "keepout": "keep_out"}
 _TOP_LEVEL_KEYS = ("format", "name")
 # What word processors and web pages put in place of the characters that TOML needs.
@@ -99,7 +99,7 @@ def _named_tables(tables: Any, heading: str) -> dict[str, Any]:
         example = f"{heading}.{TABLES[heading].example_name}"
         raise InputError(
             f"Each {heading} needs a name. Start its table with a line like [{example}], "
-            f"or set a key like {example}.{next(iter(TABLES[heading].model_fields))}."
+            f"or set a key like {example}.{next(iter(TABLES[heading].examples))}."
         )
     _with_tidy_keys(tables, f"{heading}.")  # which refuses two spellings of one name
     return {
@@ -137,7 +137,7 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
         if label or (key and name in TABLES and TABLES[name].example_name):
             _set_named(result.setdefault(name, {}), name, label, key, value, kept)
         elif name in TABLES and key:
-            if value is not None or name in result or key not in TABLES[name].model_fields:
+            if value is not None or name in result or key not in TABLES[name].file_keys():
                 _set(result.setdefault(name, {}), name, key, value, kept)
         elif value is None and name in (*TABLES, *_TOP_LEVEL_KEYS):
             result.pop(name, None)
@@ -165,7 +165,7 @@ def _set_named(
 
 def _set(table: dict[str, Any], name: str, key: str, value: Any, kept: set[str]) -> None:
     """Set one key, and drop its alternatives unless they are among the `kept`."""
-    if value is None and key in TABLES[name].model_fields:
+    if value is None and key in TABLES[name].file_keys():
         table.pop(key, None)
         return
     for one, other in TABLES[name].alternatives:

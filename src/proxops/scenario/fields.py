@@ -16,6 +16,7 @@ from pydantic_core import core_schema
 from proxops.errors import InputError, quoted, suggestion
 from proxops.scenario.units import Kind, components, plain_number, quantity
 
+MAX_NAME = 40
 Reader = Callable[[Any, float | None], Any]  # takes the value and the orbit's period
 
 
@@ -182,13 +183,26 @@ def flag() -> GetPydanticSchema:
     return _field(read)
 
 
+def _text(value: Any, _: float | None = None) -> str:
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, bool) or not isinstance(value, str | int | float):
+        raise InputError(f"{quoted(value)} is not text. Put it in quotes.")
+    return str(value).strip().encode(errors="replace").decode()
+
+
 def text() -> GetPydanticSchema:
+    return _field(_text)
+
+
+def label() -> GetPydanticSchema:
+    """A name that fits in a legend."""
+
     def read(value: Any, _: float | None) -> str:
-        if isinstance(value, datetime.date):
-            return value.isoformat()
-        if isinstance(value, bool) or not isinstance(value, str | int | float):
-            raise InputError(f"{quoted(value)} is not text. Put it in quotes.")
-        return str(value).strip().encode(errors="replace").decode()
+        name = " ".join(_text(value).split())
+        if not (0 < len(name) <= MAX_NAME and name.isprintable()):
+            raise InputError(f"Give 1 to {MAX_NAME} printable characters, not {quoted(value)}.")
+        return name
 
     return _field(read)
 

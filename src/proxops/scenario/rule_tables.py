@@ -3,14 +3,16 @@
 import math
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
+from pydantic import Field
+
 from proxops.dynamics.algebra import ZERO, Vector, norm
 from proxops.errors import InputError
 from proxops.rules import corridor, keep_out, speed_limit, waypoint
 from proxops.rules.ellipse import SafetyEllipse
-from proxops.rules.rule import MAX_RULES, Rule
-from proxops.scenario.fields import scalar, several
+from proxops.rules.rule import Rule
+from proxops.scenario.fields import flag, scalar, several
 from proxops.scenario.table import RuleTable, Triple, kinds_of, listed
-from proxops.scenario.tables import Amplitudes
+from proxops.scenario.tables import Amplitudes, EndOfLeg
 from proxops.scenario.units import ANGLE, LENGTH, RATE, SPEED, TIME
 
 if TYPE_CHECKING:
@@ -24,28 +26,53 @@ _Place = Annotated[Triple, several(3, LENGTH, least=-1e9, most=1e9)]
 _Time = Annotated[float, scalar(TIME, least=0)]
 
 
+class ScopedTable(RuleTable):
+    """The keys that say when a rule holds, and how firmly. Each kind gives `margin` its unit."""
+
+    opens: Annotated[float | None, scalar(TIME, least=0), Field(alias="from")] = None
+    until: Annotated[float | None, scalar(TIME, least=0)] = None
+    margin: float | None = None
+    enforce: Annotated[bool | None, flag()] = None
+
+    def scope(self, name: str, scenario: "Settings") -> dict[str, Any]:
+        """The fields of a ScopedRule."""
+        duration, opens = scenario.game.duration, self.opens or 0.0
+        until = math.inf if self.until is None or self.until >= duration else self.until
+        if opens > min(until, duration * (1.0 + _ROUNDING)):
+            end = (
+                f"{name}.until, {until:,.6g} s"
+                if opens > until
+                else f"the game's {duration:,.6g} s"
+            )
+            raise InputError(f"{name}.from is {opens:,.6g} s, after {end}. Make it earlier.")
+        spare, enforced = self.margin or 0.0, self.enforce is not False
+        return {"opens": min(opens, duration), "until": until, "spare": spare, "enforced": enforced}
+
+
 @listed
-class KeepOut(RuleTable):
+class KeepOut(ScopedTable):
     size: Annotated[Triple, several(3, LENGTH, least=1e-3, most=1e9, one_for_all=True)]
     centre: _Place = (0.0, 0.0, 0.0)
-    until: Annotated[float | None, scalar(TIME, least=0)] = None
     drift_time: _Time = 0.0
+    margin: Annotated[float | None, scalar(LENGTH, least=0, most=1e9)] = None
 
     examples: ClassVar = {"size": "200 m"}
     example_name: ClassVar = "station"
 
     def rule(self, name: str, scenario: "Settings") -> Rule:
-        until = min(math.inf if self.until is None else self.until, scenario.game.duration)
+        scope = self.scope(name, scenario)
+        scope["until"] = min(scope["until"], scenario.game.duration)  # no drift begins later
         return keep_out.KeepOut(
-            name, Vector(*self.size), Vector(*self.centre), until, self.drift_time
+            name, Vector(*self.size), Vector(*self.centre), self.drift_time, **scope
         )
 
 
 @listed
-class Corridor(RuleTable):
+class Corridor(ScopedTable):
     range: Annotated[float, scalar(LENGTH, above=0, most=1e9)]
     half_angle: Annotated[float, scalar(ANGLE, least=0, most=math.pi)]
     axis: Annotated[Triple | None, several(3)] = None
+    margin: Annotated[float | None, scalar(ANGLE, least=0)] = None
 
     examples: ClassVar = {"range": "200 m", "half_angle": "10 deg"}
 
@@ -56,6 +83,8 @@ class Corridor(RuleTable):
                 f"corridor.half_angle is {math.degrees(self.half_angle):.4g} deg, which is no "
                 'cone. Give at most 89 deg, like "10 deg".'
             )
+        if (self.margin or 0.0) > self.half_angle:
+            raise InputError("corridor.margin is over corridor.half_angle. Give a smaller angle.")
         if self.axis is not None:
             if (length := math.hypot(*self.axis)) < 1e-100:
                 raise InputError("corridor.axis is zero, so it points nowhere. Try [0, -1, 0].")
@@ -68,22 +97,25 @@ class Corridor(RuleTable):
                 "Add it, outward from the aim: axis = [0, -1, 0] is an approach from behind."
             )
         cone = goal.aim, axis, self.range, self.half_angle, goal.miss_tolerance
-        return corridor.Corridor(*cone, scenario.tumble)
+        return corridor.Corridor(*cone, scenario.tumble, **self.scope(name, scenario))
 
 
 @listed
-class SpeedLimit(RuleTable):
+class SpeedLimit(ScopedTable):
     base: Annotated[float, scalar(SPEED, least=0, most=1e6)]
     slope: Annotated[float, scalar(RATE, least=0, most=1e6)] = 0.0
+    margin: Annotated[float | None, scalar(SPEED, least=0)] = None
 
     examples: ClassVar = {"base": "0.1 m/s"}
 
     def rule(self, name: str, scenario: "Settings") -> Rule:
-        return speed_limit.SpeedLimit(self.base, self.slope)
+        if (self.margin or 0.0) > self.base:
+            raise InputError("speed_limit.margin is over speed_limit.base. Give a smaller speed.")
+        return speed_limit.SpeedLimit(self.base, self.slope, **self.scope(name, scenario))
 
 
 @listed
-class Waypoint(RuleTable):
+class Waypoint(RuleTable, EndOfLeg):
     time: _Time
     position: _Place
     velocity: Annotated[
@@ -93,7 +125,7 @@ class Waypoint(RuleTable):
     ellipse: Amplitudes = None
     tolerance: Annotated[float | None, scalar(LENGTH, above=0, most=1e9)] = None
 
-    alternatives: ClassVar = [({"velocity"}, {"ellipse"})]
+    alternatives: ClassVar = [({"velocity"}, {"ellipse"}), ({"time"}, {"after"})]
     examples: ClassVar = {"time": "1 orbit", "position": "[0, -300, 0] m"}
     example_name: ClassVar = "hold"
     most: ClassVar = 32
@@ -118,6 +150,15 @@ class Waypoint(RuleTable):
         return waypoint.Waypoint(name, time, position, velocity, wait, ellipse, tolerance)
 
 
+def refuse_too_many(document: dict[str, Any]) -> None:
+    for kind in kinds_of(RuleTable):
+        if kind.example_name and (count := len(document.get(kind.heading(), ()))) > kind.most:
+            raise InputError(
+                f"There are {count:,} [{kind.heading()}.NAME] tables, over the limit of "
+                f"{kind.most}. Remove or merge some."
+            )
+
+
 def read_rule_tables(document: dict[str, Any], orbit_period: float) -> dict[str, RuleTable]:
     """Each rule's table, under the rule's name."""
     found: dict[str, RuleTable] = {}
@@ -127,15 +168,6 @@ def read_rule_tables(document: dict[str, Any], orbit_period: float) -> dict[str,
         if not kind.example_name:
             found[heading] = kind.read(document[heading], orbit_period)
             continue
-        if (count := len(document[heading])) > kind.most:
-            raise InputError(
-                f"There are {count:,} [{heading}.NAME] tables, over the limit of {kind.most}. "
-                "Remove or merge some."
-            )
         for label, values in document[heading].items():
             found[f"{heading}.{label}"] = kind.read(values, orbit_period, label)
-    if len(found) > MAX_RULES:
-        raise InputError(
-            f"There are {len(found)} rules, over the limit of {MAX_RULES}. Remove some."
-        )
     return found

@@ -9,6 +9,7 @@ import tomli_w
 
 from proxops.errors import InputError, quoted
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
+from proxops.rules.rule import Rule
 from proxops.scenario import tables
 from proxops.scenario.consistency import check_consistency
 from proxops.scenario.contradictions import refuse_contradictions
@@ -16,6 +17,7 @@ from proxops.scenario.document import Document, check_top_level, overridden
 from proxops.scenario.evader_file import sequel_of
 from proxops.scenario.followed import Followed
 from proxops.scenario.hardware import check_hardware
+from proxops.scenario.rule_tables import ScopedTable
 from proxops.scenario.settings import Settings
 
 FORMAT = 1
@@ -30,8 +32,8 @@ class Scenario(Settings):
 
     `game`, `pursuer`, `evader`, `simulation`, `thrusters`, `drag`, `navigation` and `campaign` hold
     the file's tables, key for key. `start` is the RTN state, and `body`, `elements` and `epoch`
-    place the evader. `rules` holds the zones, corridor, speed limit and waypoints, with their
-    defaults resolved.
+    place the evader. `rules` holds the zones, corridor, speed limit, waypoints and set paths, with
+    their defaults resolved.
     Treat a scenario as read-only, and use `with_overrides` to vary it.
     """
 
@@ -67,6 +69,21 @@ class Scenario(Settings):
 
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {self.pursuer.law} against {self.evader.law}>"
+
+    @property
+    def enforced_rules(self) -> tuple[Rule, ...]:
+        return tuple(rule for rule in self.rules if rule.enforced)
+
+    @property
+    def rule_times(self) -> dict[str, float]:
+        """Each `from` and `until` that is given, by its dotted key."""
+        return {
+            f"{name}.{key}": time
+            for name, table in self._rule_tables.items()
+            if isinstance(table, ScopedTable)
+            for key, time in (("from", table.opens), ("until", table.until))
+            if time is not None
+        }
 
     @property
     def tolerances(self) -> dict[str, float]:
@@ -111,7 +128,7 @@ class Scenario(Settings):
             del document["pursuer"]["objective"]  # so that earlier releases can read the file
         for name, table in self._rule_tables.items():
             heading, _, label = name.partition(".")
-            values = table.model_dump(exclude_none=True)
+            values = table.model_dump(exclude_none=True, by_alias=True)
             document.setdefault(heading, {}).update({label: values} if label else values)
         if self.followed is not None:
             document["ephemeris"] = self.followed.table().model_dump()

@@ -15,15 +15,18 @@ from proxops.dynamics.linear import LinearOrbit
 from proxops.errors import InputError
 from proxops.game.goal import Goal, checked_goal
 from proxops.rules.ellipse import SafetyEllipse
+from proxops.rules.rule import MAX_RULES, Rule
 from proxops.rules.waypoint import Waypoint
 from proxops.scenario import tables
 from proxops.scenario.axes import into, polar_axes
 from proxops.scenario.document import Document
 from proxops.scenario.drag import Drag
+from proxops.scenario.legs import legs_of
 from proxops.scenario.placement import place
 from proxops.scenario.port import check_tumble, goal_in_rtn
 from proxops.scenario.rule_tables import read_rule_tables
 from proxops.scenario.table import ForceTable, SensorTable
+from proxops.scenario.timing import with_plain_times
 from proxops.scenario.vehicle_tables import Navigation, Thrusters
 
 _SIZES = ("size", "position_weight", "velocity_weight", "inertia")  # in any frame, if all are equal
@@ -40,6 +43,7 @@ class Settings:
         self.dispersed = bool(start.dispersed)
 
         period = self.orbit_period
+        document = with_plain_times(document, period)
         self.game = tables.Game.read(document.get("game", {}), period)
         self.pursuer = tables.Pursuer.read(document.get("pursuer", {}))
         self.evader = tables.Evader.read(document.get("evader", {}), period)
@@ -65,14 +69,30 @@ class Settings:
         amplitudes = self.game.ellipse
         self.ellipse = None if amplitudes is None else SafetyEllipse(self.goal.aim, *amplitudes)
         self._rule_tables = read_rule_tables(document, period)
-        rules = [table.rule(name, self) for name, table in self._rule_tables.items()]
-        # Waypoints come last, in order of time.
-        self.rules = tuple(sorted(rules, key=lambda r: r.window if isinstance(r, Waypoint) else ()))
+        self.rules = self._rules()
         if start.frame != "RTN" and (keys := self._vectors_given()):
             self.warnings += (
                 f"start.frame is {start.frame}, but it covers [start] alone. "
                 f"Other vectors are read in RTN: {', '.join(keys)}.",
             )
+
+    def _rules(self) -> tuple[Rule, ...]:
+        """Waypoints come after the others, in order of time, and then any set paths."""
+        rules = [table.rule(name, self) for name, table in self._rule_tables.items()]
+        waypoints = sorted((r for r in rules if isinstance(r, Waypoint)), key=lambda r: r.window)
+        ends = [(each, cast(tables.EndOfLeg, self._rule_tables[each.name])) for each in waypoints]
+        rules = [
+            *(r for r in rules if not isinstance(r, Waypoint)),
+            *waypoints,
+            *legs_of(self, ends),
+        ]
+        if len(rules) > MAX_RULES:
+            raise InputError(
+                f"There are {len(rules)} rules, over the limit of {MAX_RULES}. Remove some."
+            )
+        if len({rule.name for rule in rules}) < len(rules):
+            raise InputError("waypoint.game and the game both have a path. Rename the waypoint.")
+        return tuple(rules)
 
     def _vectors_given(self) -> list[str]:
         """The keys outside [start] whose meaning depends on the frame."""

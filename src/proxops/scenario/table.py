@@ -27,6 +27,11 @@ class Table(BaseModel):
     # Where a file may hold many of this table, each under a name of its own: one to suggest.
     example_name: ClassVar[str] = ""
 
+    @classmethod
+    def file_keys(cls) -> list[str]:
+        """As a file has them. One that Python reserves has an alias."""
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
     def check(self, scenario: "Settings") -> None:
         """Raise InputError if the rest of the scenario contradicts this table."""
 
@@ -51,8 +56,8 @@ class Table(BaseModel):
         cls, values: dict[str, Any], orbit_period: float | None = None, label: str = ""
     ) -> Self:
         name = f"{cls.heading()}.{label}" if label else cls.heading()
-        for key in sorted(values.keys() - cls.model_fields.keys()):
-            cure = homes_of(key) or suggestion(key, cls.model_fields)
+        for key in sorted(values.keys() - set(cls.file_keys())):
+            cure = homes_of(key) or suggestion(key, cls.file_keys())
             raise InputError(f"Unknown key {quoted(f'{name}.{key}')}. {cure}")
         for key, needed in cls.needs.items():
             if key in values and needed not in values:
@@ -93,7 +98,7 @@ def homes_of(key: str) -> str:
     homes = [
         f"[{name}.NAME]" if table.example_name else f"[{name}]"
         for name, table in TABLES.items()
-        if key in table.model_fields
+        if key in table.file_keys()
     ]
     return f"It belongs under {' or '.join(homes)}." if homes else ""
 

@@ -73,8 +73,16 @@ class Start(Table):
     needs: ClassVar = Orbit.needs
 
 
+class EndOfLeg(Table):
+    """The keys of the leg that ends at a waypoint, or at the goal."""
+
+    after: Annotated[float | None, scalar(TIME)] = None  # made a plain time before it is read
+    path: Annotated[str | None, choice(("free", "straight", "arc"))] = None
+    path_tolerance: Annotated[float | None, scalar(LENGTH, above=0, most=1e9)] = None
+
+
 @listed
-class Game(Table):
+class Game(EndOfLeg):
     duration: Annotated[float, scalar(TIME, least=1e-3)]
     speed: Annotated[
         float | str | None, scalar(SPEED, least=0, most=1e6, words={"free": "free"})
@@ -95,6 +103,7 @@ class Game(Table):
     lateral_tolerance: Annotated[float | None, scalar(SPEED, above=0)] = None
 
     alternatives: ClassVar = [
+        ({"duration"}, {"after"}),
         ({"speed"}, {"velocity_weight"}),
         ({"ellipse"}, {"speed", "direction", "velocity_weight"}),
     ]
@@ -107,6 +116,7 @@ class Game(Table):
 
 class Player(Table):
     law: str
+    name: Annotated[str | None, fields.label()] = None
     max_acceleration: Annotated[
         float | None, scalar(ACCELERATION, least=0, most=1e6, words={"none": None})
     ] = None
@@ -116,6 +126,10 @@ class Player(Table):
     ballistic_coefficient: Annotated[float | None, scalar(MASS_PER_AREA, least=1e-3)] = None
 
     alternatives: ClassVar = [({"max_acceleration"}, {"thrust"})]
+
+    @property
+    def label(self) -> str:
+        return self.name or self.heading().title()
 
     @property
     def bound(self) -> float:
@@ -139,6 +153,7 @@ class Player(Table):
 class Pursuer(Player):
     law: Annotated[str, choice(PURSUER_LAWS)] = "game"
     objective: Annotated[str, choice(("fuel", "energy"))] = "fuel"
+    smallest_burn: Annotated[float | None, scalar(SPEED, least=0, most=1e4)] = None
     thrust_scale: Annotated[float, scalar(least=0, most=100)] = 1.0
     pointing_error: Annotated[Triple, several(3, ANGLE)] = (0.0, 0.0, 0.0)
 

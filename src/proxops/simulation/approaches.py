@@ -11,6 +11,7 @@ import numpy as np
 
 from proxops.approach.task import SIGMAS, Task
 from proxops.errors import InputError
+from proxops.rules.leg import Leg
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.expectations import evader_bound, held_goal, plan_basis, start_factor
 from proxops.simulation.filter_tuning import filter_tuning
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 MOST_ORBITS = 100.0
 _MOST_KEPT = 16
-_BEFORE_EASING = 150  # programs: a search that can give up margin bit by bit takes over from there
+_SHORT_SEARCH = 150  # programs, for a second attempt, or for a first that can be eased after it
 _STRAINED = 1e-3  # a shortfall in margin, in a plan's own units, that is worth a warning
 
 
@@ -55,6 +56,9 @@ def bare_task(scenario: Scenario) -> Task:
         duration=duration,
         period=scenario.control_period or min(1.0, 1e-3 * duration),
         goal=held_goal(scenario),
+        velocity_tolerance=math.hypot(
+            *[most for key, most in scenario.tolerances.items() if key != "miss_m"]
+        ),
         ellipse=scenario.ellipse,
         rules=(),
         thrust=math.inf,
@@ -65,7 +69,7 @@ def bare_task(scenario: Scenario) -> Task:
 
 
 def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
-    """With `impulsive`, a pursuer with no bound on its thrust plans impulses."""
+    """With `impulsive`, a pursuer with no bound on its thrust, and no set path, plans impulses."""
     duration, basis, evader = scenario.game.duration, plan_basis(scenario), evader_bound(scenario)
     if duration > MOST_ORBITS * scenario.orbit_period * (1.0 + 1e-12):
         raise InputError(
@@ -84,14 +88,18 @@ def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
     if scenario.goal.velocity_weight is not None:
         raise InputError("A plan has no weights. Give game.speed, not game.velocity_weight.")
     factor, pulse = start_factor(basis), scenario.thrusters and scenario.thrusters.minimum_pulse
-    objective = scenario.pursuer.objective
+    objective, legs = scenario.pursuer.objective, any(isinstance(r, Leg) for r in scenario.rules)
     return dataclasses.replace(
         bare_task(scenario),
         start=(*(basis.position or ()), *(basis.velocity or ())),
-        rules=scenario.rules,
+        rules=tuple(rule.as_planned() for rule in scenario.enforced_rules),
         thrust=max(scenario.pursuer.bound - evader, 0.0),
         objective=objective,
-        impulsive=impulsive and math.isinf(scenario.pursuer.bound) and objective == "fuel",
+        smallest_burn=scenario.pursuer.smallest_burn or 0.0,
+        impulsive=impulsive
+        and math.isinf(scenario.pursuer.bound)
+        and objective == "fuel"
+        and not legs,
         evader_bound=evader,
         thrust_error=basis.thrust_error or 0.0,
         least_impulse=pulse * scenario.pursuer.bound if pulse else 0.0,
@@ -112,23 +120,26 @@ def approach_for(task: Task, solving: Callable[[], None] = lambda: None) -> Appr
 
 
 def _new_approach(task: Task, solving: Callable[[], None]) -> Approach:
-    from proxops.approach.infeasibility import proof_against, thrust_proof
+    from proxops.approach.infeasibility import proof_against, strained_stop, thrust_proof
     from proxops.approach.planner import MOST_PROGRAMS, can_ease, plan, plan_with_less_margin
 
     if (proof := proof_against(task)) is not None:
         return Approach(None, None, proof, ())
-    found, nearest = plan(task, solving, _BEFORE_EASING if can_ease(task) else MOST_PROGRAMS)
+    task = dataclasses.replace(task, leeway=strained_stop(task) is not None)
+    programs = _SHORT_SEARCH if can_ease(task) or task.leeway else MOST_PROGRAMS
+    found, nearest = plan(task, solving, programs)
+    if found is None and (proof := thrust_proof(task)) is not None:
+        return Approach(None, nearest, proof, ())
+    if found is None and nearest is None and not task.leeway:  # the thrust may be all but enough
+        found, nearest = plan(dataclasses.replace(task, leeway=True), solving, _SHORT_SEARCH)
+    if found is None and task.impulsive:  # coasting between impulses may bow out of a narrow place
+        found = plan(dataclasses.replace(task, impulsive=False), solving, _SHORT_SEARCH).plan
     if found is not None:
         return Approach(found, None, None, _warnings(found))
-    if (proof := thrust_proof(task)) is None and (found := plan_with_less_margin(task, solving)):
-        return Approach(
-            found,
-            None,
-            None,
-            (words.less_margin(_unguarded(found)), *_warnings(found)),
-            less_margin=True,
-        )
-    return Approach(None, nearest, proof, ())
+    if (found := plan_with_less_margin(task, solving)) is not None:
+        warnings = words.less_margin(_unguarded(found)), *_warnings(found)
+        return Approach(found, None, None, warnings, less_margin=True)
+    return Approach(None, nearest, None, ())
 
 
 def reference_for(scenario: Scenario) -> Reference:
@@ -179,6 +190,7 @@ def _unguarded(found: "Judged") -> list[str]:
 
 
 def _warnings(found: "Judged") -> tuple[str, ...]:
+    from proxops.approach.small_burns import too_small
     from proxops.approach.targeting import flies_by_corrections
 
     path, error = found.path, found.path.errors.position[-1]
@@ -187,4 +199,6 @@ def _warnings(found: "Judged") -> tuple[str, ...]:
     warnings = [words.thin_back_off(thin)] if (thin := thin_rules(found)) else []
     if error > path.problem.task.goal.miss_tolerance:
         warnings.append(words.LOOSE_TRACKING(error=error))
+    if small := too_small(path):
+        warnings.append(words.SMALL_BURNS(count=len(small)))
     return tuple(warnings)

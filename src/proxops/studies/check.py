@@ -65,7 +65,14 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
     warnings = [*scenario.warnings, *verdict.warnings]
     if PURSUER_LAWS[scenario.pursuer.law].plays_game and scenario.simulation.dynamics != "linear":
         warnings += model_warnings(scenario, game.widest_separation)
-    flights = odds and Flights(odds.successes, len(odds.delta_v), max(odds.risks, default=None))
+    flights = odds and Flights(
+        odds.successes,
+        len(odds.delta_v),
+        max(
+            (risk for rule, risk in zip(scenario.rules, odds.risks, strict=False) if rule.enforced),
+            default=None,
+        ),
+    )
     summary = {
         "format": FORMAT,
         "name": scenario.name,

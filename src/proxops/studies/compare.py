@@ -82,7 +82,7 @@ def _known_key(typed: str) -> str:
     name, label, key = key_parts(typed)
     if name not in TABLES:
         check_top_level(overridden({}, {typed: ""}))
-    elif key and key not in TABLES[name].model_fields:
+    elif key and key not in TABLES[name].file_keys():
         TABLES[name].read({key: ""}, label=label)
     return ".".join(filter(None, (name, label, key)))
 

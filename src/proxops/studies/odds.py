@@ -65,7 +65,9 @@ def odds_of(scenario: Scenario, batch: Batch) -> Odds:
             ends[margin_columns(rule.name, rule.unit)[0]], nan=-1.0, posinf=1e30
         )
         risks.append(chance_over(-margins, 0.0))
-        at_risk += [rule.name] * bool(risks[-1] >= _AT_RISK or margins.min() < 0.0)
+        at_risk += [rule.name] * bool(
+            rule.enforced and (risks[-1] >= _AT_RISK or margins.min() < 0.0)
+        )
     counts = int(ends["success"].sum()), int((~ends["arrived"]).sum())
     return Odds(ends["pursuer_delta_v_m_s"], *counts, risks, at_risk)
 

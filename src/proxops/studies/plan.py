@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from proxops.approach.burns import burns_of, thrusting_cells
+from proxops.approach.costs import notable_costs
 from proxops.approach.dual_bounds import least_delta_v
 from proxops.approach.infeasibility import remedies
-from proxops.approach.verification import Judged, accelerations
+from proxops.approach.verification import Judged, accelerations, least_margins
 from proxops.compiled import Array
 from proxops.rules.monitor.judge import verdicts
 from proxops.runs.result import Result, unforced_states
@@ -88,6 +89,7 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
         "flights": 0,
         "burns": [],
         "legs": [],
+        "costs": [],
         "rules": [],
         "rules_at_risk": [],
         "reasons": [],
@@ -104,6 +106,8 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
     if path.delta_v > (tank := tank_delta_v(scenario)):
         summary["warnings"].append(words.OVER_THE_TANK(delta_v=path.delta_v, tank=tank))
     summary |= _figures(scenario, found)
+    costs = notable_costs(path, summary["delta_v_floor_m_s"], solving)
+    summary["costs"] = [{"cause": cause, "delta_v_m_s": each} for cause, each in costs.items()]
     flown, risks, doubts = flown_figures(scenario, path)
     summary |= flown | {
         "rules": [rule | {"risk": risk} for rule, risk in zip(summary["rules"], risks, strict=True)]
@@ -143,7 +147,8 @@ def _figures(scenario: Scenario, found: Judged) -> dict[str, Any]:
             }
             for time, duration, vector, size in burns_of(path)
         ],
-        "rules": verdicts(scenario.rules, found.margins, found.times),
+        "impulsive": path.problem.task.impulsive,
+        "rules": verdicts(scenario.rules, *least_margins(path, scenario.rules)),
     }
     if not path.problem.task.impulsive:
         figures["cost_m2_s3"] = 0.5 * float(sizes**2 @ path.problem.mesh.lengths)

@@ -87,9 +87,9 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
     elif name == "guaranteed":
         warnings = [] if planned else _thrust_doubts(tried, least, assured, delay)
         warnings += _trial_doubts(tried, trials, bool(warnings))
-        if scenario.rules and not planned:
+        if scenario.enforced_rules and not planned:
             name, cause = "reachable", RULES_IGNORED
-    if name != "unreachable" and (planned or not scenario.rules):
+    if name != "unreachable" and (planned or not scenario.enforced_rules):
         warnings += _warnings_in_flight(tried)
     warnings += [*corners, *outspun(scenario)]
     return Verdict(name, least, assured, delay, trials, cause, warnings)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from proxops.notation import metric
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Card, Summary, Table, notes_of
+from proxops.words.rules import REPORTED, is_enforced, safely
 from proxops.words.run import setting
 
 MEASURES = {  # each column that gets percentiles, with its label and unit
@@ -23,7 +24,7 @@ def headline(summary: Summary) -> str:
     others = f". Another {unsafe:,} arrived, but broke a rule" if unsafe else ""
     return (
         f"{summary['successes']:,} of {summary['runs']:,} runs "
-        f"arrived{' safely' if summary['rules'] else ''}: "
+        f"arrived{safely(summary['rules'])}: "
         f"{summary['success_rate']:.{digits}%}, with a {summary['confidence']:.0%} interval of "
         f"{low:.{digits}%} to {high:.{digits}%}{others}"
     )
@@ -84,7 +85,7 @@ def _margin_table(summary: Summary) -> Table:
     rules = summary["rules"]
     levels = _supported(rules[0]["margin"] if rules else (), summary)
     return ["Margin", "Broken in", *levels], [
-        [rule["name"], f"{rule['broken']:,}"]
+        [rule["name"] + ("" if is_enforced(rule) else f" ({REPORTED})"), f"{rule['broken']:,}"]
         + [metric(rule["margin"][level], rule["unit"], 3) for level in levels]
         for rule in rules
     ]

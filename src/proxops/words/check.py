@@ -6,6 +6,7 @@ from proxops.rules.waypoint import Waypoint
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Card, Rows, Summary
 from proxops.words.plan import listed
+from proxops.words.rules import keeping
 from proxops.words.run import span
 
 # What may overrule the inequality on thrust, besides the cause of a missed trial.
@@ -52,7 +53,7 @@ def headline(summary: Summary, scenario: Scenario | None) -> str:
         return _HEADLINES[summary["verdict"]]
     cause, flown, law = summary["overruled_by"], summary["trials"], scenario.pursuer.law
     if summary["verdict"] == "guaranteed" and PURSUER_LAWS[law].keeps_rules:
-        kept = ", keeping every rule" if scenario.rules else ""
+        kept = keeping([rule.enforced for rule in scenario.rules])
         return f"Guaranteed: the {law} law reaches any evader within its bound{kept}"
     if (summary["verdict"], cause, summary["escape_proven"]) == ("reachable", None, True):
         return "Reachable: a coasting evader can be reached, but the escape evader never can"
@@ -97,7 +98,10 @@ def _plays_game(scenario: Scenario | None) -> bool:
 
 
 def _shortest_game(summary: Summary, scenario: Scenario | None, orbits: float) -> Rows:
-    shortest, rules = summary["shortest_guaranteed_duration_s"], scenario.rules if scenario else ()
+    shortest, rules = (
+        summary["shortest_guaranteed_duration_s"],
+        scenario.enforced_rules if scenario else (),
+    )
     if any(isinstance(rule, Waypoint) for rule in rules):
         return []
     soonest = f"none up to {orbits:g} orbits"

@@ -59,8 +59,12 @@ def failures_of(entries: Sequence[Summary]) -> list[str]:
 
 
 def breaches_of(entries: Sequence[Summary]) -> list[str]:
-    phrases = ("" if "error" in entry else rules.breach_phrase(entry) for entry in entries)
-    grouped = _grouped([phrase] if phrase else [] for phrase in phrases)
+    grouped = _grouped(
+        []
+        if "error" in entry
+        else [*filter(None, [rules.breach_phrase(entry)]), *rules.reported_breaches(entry)]
+        for entry in entries
+    )
     return [f"{runs.capitalize()} {text}." for runs, text in grouped]
 
 

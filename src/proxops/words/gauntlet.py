@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from proxops.notation import metric
 from proxops.words.cards import Summary, Table
-from proxops.words.rules import outcome_of
+from proxops.words.rules import outcome_of, safely
 
 RUN_HEADER = ["Outcome", "Miss", "Δv, m/s"]
 ESCAPE_NAME = "escape (not counted)"
@@ -37,8 +37,8 @@ def table_of(standings: Sequence[Summary]) -> Table:
 
 
 def score(standing: Summary) -> str:
-    safely = " safely" if standing["escape"]["rules"] else ""
-    return f"{standing['law']} reaches {standing['reached']} of {len(standing['evaders'])}{safely}"
+    word = safely([rule for run in standing["evaders"] for rule in run["rules"]])
+    return f"{standing['law']} reaches {standing['reached']} of {len(standing['evaders'])}{word}"
 
 
 def headline(standing: Summary) -> str:

@@ -1,24 +1,36 @@
 """What it means that there is no plan, for a summary's `reasons`."""
 
-from proxops.approach.infeasibility import BrokenAt, Proof, Remedy, TooWeak
+from proxops.approach.infeasibility import BrokenAt, Proof, Remedy, TooWeak, strained_stop
 from proxops.approach.task import Task
 from proxops.approach.verification import Judged
 from proxops.notation import metric, seconds
 from proxops.rules.keep_out import KeepOut
+from proxops.rules.rule import Rule, ScopedRule
+
+
+def _with_margin(rule: Rule) -> str:
+    return rule.name + " with its margin" * (isinstance(rule, ScopedRule) and rule.spare > 0.0)
+
+
+def _broken(found: BrokenAt) -> tuple[str, str]:
+    """What is wrong, and the cure."""
+    rule, excess = found.rule, metric(-found.margin, found.rule.unit, 3)
+    name = _with_margin(rule)
+    if isinstance(rule, KeepOut) and rule.drift_time:
+        fault = f"free drift from {found.place} goes {excess} inside {name}"
+        return fault, "Move that, or shorten the zone's drift_time or until."
+    later = isinstance(rule, ScopedRule) and found.place == "the start"
+    cure = (
+        f"Move it, ease the rule, or give {rule.name}.from."
+        if later
+        else "Move it, or ease the rule."
+    )
+    return f"{found.place} breaks {name} by {excess}", cure
 
 
 def why_no_plan(task: Task, proof: Proof | None, nearest: Judged | None) -> str:
     if isinstance(proof, BrokenAt):
-        rule, excess = proof.rule, metric(-proof.margin, proof.rule.unit, 3)
-        if isinstance(rule, KeepOut) and rule.drift_time:
-            return (
-                f"No plan exists: free drift from {proof.place} goes {excess} inside {rule.name}. "
-                "Move that, or shorten the zone's drift_time or until."
-            )
-        return (
-            f"No plan exists: {proof.place} breaks {rule.name} by {excess}. "
-            "Move it, or ease the rule."
-        )
+        return "No plan exists: {}. {}".format(*_broken(proof))
     if isinstance(proof, TooWeak):
         left = " left after matching the evader" if task.evader_bound else ""
         return (
@@ -32,13 +44,17 @@ def why_no_plan(task: Task, proof: Proof | None, nearest: Judged | None) -> str:
             f"{seconds(proof.needed)}, and it has {seconds(proof.allowed)}."
         )
     opening = "No plan was found, though one may exist."
+    if (strained := strained_stop(task)) is not None and strained.margin < 0.0:
+        return "{} As it is given, {}, and its tolerance did not make up for that. {}".format(
+            opening, *_broken(strained)
+        )
     if nearest is None:
         return (
             f"{opening} Even with no rules, none meets the waypoints and the goal with commands "
             "held for the control period, and some thrust kept back for tracking."
         )
     broken = [
-        f"{rule.name} by {metric(-margin, rule.unit, 3)} at {seconds(time)}"
+        f"{_with_margin(rule)} by {metric(-margin, rule.unit, 3)} at {seconds(time)}"
         for rule, margin, time in zip(
             task.rules, nearest.margins.tolist(), nearest.times.tolist(), strict=True
         )

@@ -1,9 +1,10 @@
 """A plan in words."""
 
 from proxops.notation import Sentence, metric, seconds
+from proxops.rules.leg import Leg
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Card, Rows, Summary, Table, notes_of
-from proxops.words.rules import rule_rows
+from proxops.words.rules import is_enforced, keeping, rule_rows
 from proxops.words.run import span
 
 NOT_FLOWN = Sentence("There is no budget, since the plan could not be flown. {reason}")
@@ -26,6 +27,10 @@ LOOSE_TRACKING = Sentence(
 OVER_THE_TANK = Sentence(
     "The plan takes {delta_v:.3g} m/s, but thrusters.propellant gives only {tank:.3g} m/s. "
     "Carry more, or allow more time."
+)
+SMALL_BURNS = Sentence(
+    "No plan was found that keeps to pursuer.smallest_burn, and this one has {count} under it. "
+    "Lower it, or give the rules more room."
 )
 OUTSPUN = Sentence(
     "The spin is too fast for the thrust: turning with the port while closing on it takes "
@@ -61,7 +66,12 @@ def chance(risk: float) -> str:
 def risks(scenario: Scenario, chances: list[float], at_risk: list[str]) -> list[str]:
     flights = "flights with the campaign's dispersions" if scenario.campaign else "flights"
     return [
-        f"About {chance(risk)} of {flights} break {rule.name}. Ease that rule, or give it room."
+        f"About {chance(risk)} of {flights} break {rule.name}. "
+        + (
+            "Widen its path_tolerance."
+            if isinstance(rule, Leg)
+            else "Ease that rule, or give it room."
+        )
         for rule, risk in zip(scenario.rules, chances, strict=True)
         if rule.name in at_risk
     ]
@@ -80,7 +90,7 @@ def headline(summary: Summary) -> str:
     if not summary["feasible"]:
         return "No plan exists" if summary["proven_infeasible"] else "No plan was found"
     count, kind = len(summary["burns"]), "impulse" if summary["impulsive"] else "burn"
-    kept = ", keeping every rule" if summary["rules"] else ""
+    kept = keeping([is_enforced(rule) for rule in summary["rules"]])
     if at_risk := summary.get("rules_at_risk"):  # which an earlier release's plan lacks
         kept = f", but a flight may break {listed(at_risk)}"
     return f"Planned: {summary['delta_v_m_s']:.4g} m/s in {count} {kind}{'s' * (count != 1)}{kept}"
@@ -112,6 +122,9 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
         rows.append(("Expect", f"{summary['delta_v_expected_m_s']:.4g} m/s, {mean}"))
         rare = ", which one flight in a thousand exceeds" * (flights > 1)
         rows.append(("Budget", f"{budget:.4g} m/s{burnt}{rare}"))
+    for each in summary.get("costs", ()):
+        share = each["delta_v_m_s"] / summary["delta_v_m_s"]
+        rows.append((f"Cost of {each['cause']}", f"{each['delta_v_m_s']:.3g} m/s, or {share:.0%}"))
     if not summary["impulsive"]:
         peak = metric(summary["peak_acceleration_m_s2"], "m/s²", 3)
         rows.append(("Peak thrust", f"{peak} (bound {metric(scenario.pursuer.bound, 'm/s²', 3)})"))

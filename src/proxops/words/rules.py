@@ -7,6 +7,38 @@ from proxops.notation import metric, seconds
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Rows, Summary
 
+REPORTED = "only reported"
+
+
+def is_enforced(verdict: Summary) -> bool:
+    return bool(verdict.get("enforced", True))
+
+
+def keeping(enforced: list[bool]) -> str:
+    """The end of a headline, for rules that are so."""
+    return f", keeping every {'' if all(enforced) else 'enforced '}rule" if any(enforced) else ""
+
+
+def safely(verdicts: list[Summary]) -> str:
+    """The word for a success, which is withheld if it broke a rule that is only reported."""
+    reported = (each for each in verdicts if not is_enforced(each))
+    broken = any(each.get("broken") or not each.get("kept", True) for each in reported)
+    return " safely" if verdicts and not broken else ""
+
+
+def reported_breaches(summary: Summary) -> list[str]:
+    return [
+        f"did not keep {rule['name']}, which is {REPORTED}"
+        for rule in summary["rules"]
+        if not (is_enforced(rule) or rule["kept"])
+    ]
+
+
+def state_of(verdict: Summary) -> str:
+    if is_enforced(verdict):
+        return "kept" if verdict["kept"] else "BROKEN"
+    return f"{'kept' if verdict['kept'] else 'not kept'} ({REPORTED})"
+
 
 def outcome_of(summary: Summary) -> str:
     return "arrived" if summary["success"] else "unsafe" if summary["arrived"] else "missed"
@@ -14,7 +46,8 @@ def outcome_of(summary: Summary) -> str:
 
 def broken_in(summary: Summary) -> list[Summary]:
     """The rules that a run broke, in order of time."""
-    return sorted((r for r in summary["rules"] if not r["kept"]), key=lambda rule: rule["time_s"])
+    broken = (rule for rule in summary["rules"] if is_enforced(rule) and not rule["kept"])
+    return sorted(broken, key=lambda rule: rule["time_s"])
 
 
 def breach_phrase(summary: Summary) -> str:
@@ -31,7 +64,7 @@ def rule_rows(verdicts: list[Summary]) -> Rows:
     return [
         (
             rule["name"],
-            f"{'kept' if rule['kept'] else 'BROKEN'}: margin "
+            f"{state_of(rule)}: margin "
             f"{metric(rule['margin'], rule['unit'], 3)} at {seconds(rule['time_s'])}",
         )
         for rule in verdicts
@@ -44,7 +77,8 @@ def least_margin_lines(runs: list[Summary]) -> list[str]:
     for verdicts in zip(*(run["rules"] for run in runs), strict=True):
         worst, run = min(zip(verdicts, runs, strict=True), key=lambda pair: pair[0]["margin"])
         lines.append(
-            f"{worst['name']} is broken in {sum(not each['kept'] for each in verdicts)}; its least "
+            f"{worst['name']}{'' if is_enforced(worst) else f' ({REPORTED})'} "
+            f"is broken in {sum(not each['kept'] for each in verdicts)}; its least "
             f"margin is {metric(worst['margin'], worst['unit'], 3)}, against {run['evader']}"
         )
     return lines
@@ -55,7 +89,7 @@ def breaches_of(scenario: Scenario, verdicts: list[dict[str, Any]], law: str) ->
     reasons = [
         rule.breach(metric(-verdict["margin"], rule.unit, 3), seconds(verdict["time_s"]))
         for rule, verdict in zip(scenario.rules, verdicts, strict=True)
-        if not verdict["kept"]
+        if rule.enforced and not verdict["kept"]
     ]
     if reasons and law in PURSUER_LAWS and not PURSUER_LAWS[law].keeps_rules:
         reasons.append(f'The {law} law does not steer by rules. pursuer.law = "planned" does.')

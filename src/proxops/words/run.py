@@ -5,7 +5,7 @@ import math
 from proxops.notation import metric, seconds
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Card, Rows, Summary, notes_of
-from proxops.words.rules import breach_phrase, rule_rows
+from proxops.words.rules import breach_phrase, rule_rows, safely
 
 
 def span(scenario: Scenario, duration: float) -> str:
@@ -22,7 +22,7 @@ def verdict(summary: Summary) -> str:
     miss, speed = metric(summary["miss_m"], "m", 3), f"{summary['terminal_speed_m_s']:.4g} m/s"
     breach = breach_phrase(summary)
     if summary["success"]:
-        return f"Arrived{' safely' if summary['rules'] else ''}: within {miss}, at {speed}"
+        return f"Arrived{safely(summary['rules'])}: within {miss}, at {speed}"
     if summary["arrived"]:
         return f"Arrived, but {breach}"
     return f"Missed the goal: {miss} away, at {speed}" + (f", and {breach}" if breach else "")
@@ -68,10 +68,10 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
         when = seconds(summary["closest_pass_time_s"])
         rows.append(("Closest pass", f"{metric(nearest, 'm', 3)} at {when}"))
     rows += rule_rows(summary["rules"])
-    for name in ("pursuer", "evader"):
+    for name, player in (("pursuer", scenario.pursuer), ("evader", scenario.evader)):
         propellant = summary.get(f"{name}_propellant_kg")
         burnt = "" if propellant is None else f" ({propellant:.4g} kg of propellant)"
-        rows.append((f"{name.title()} Δv", f"{summary[f'{name}_delta_v_m_s']:.4g} m/s{burnt}"))
+        rows.append((f"{player.label} Δv", f"{summary[f'{name}_delta_v_m_s']:.4g} m/s{burnt}"))
     if "pulses" in summary:
         rows.append(("Pulses", f"{summary['pulses']:,}"))
     peak = metric(summary["pursuer_peak_acceleration_m_s2"], "m/s²", 3)

@@ -25,6 +25,8 @@ class Linearisation(NamedTuple):
     back_off: float  # in the rule's own unit, where the judge found its constraints too lax
     length: float  # the units in which the solver works
     speed: float
+    thrust: float  # that a plan may use
+    period: float  # for which each command is held
     stops: list[tuple[float, Array]]  # the times and states that every path must have
     entry: float  # the time from which the path is to stay in the corridor's cone
     side: tuple[float, ...] | None  # to pass on, where the path is now through a zone

@@ -32,6 +32,7 @@ def verdicts(rules: Sequence[Rule], margins: Array, times: Array) -> list[dict[s
     return [
         {"name": rule.name, "kept": margin >= 0.0, "margin": margin, "unit": rule.unit}
         | {"time_s": time}
+        | ({} if rule.enforced else {"enforced": False})
         for rule, margin, time in zip(rules, margins.tolist(), times.tolist(), strict=True)
     ]
 

@@ -14,7 +14,7 @@ from proxops.rules.monitor.path import Path, moment_at
 from proxops.rules.passive_safety.sweep import still_flying, swept
 from proxops.rules.passive_safety.tube import Finding, Unevenness, tube_of
 from proxops.rules.passive_safety.unevenness import TALLY_COLUMNS, fill_tally, unevenness
-from proxops.rules.rule import CLOSES, DRIFT_TIME, terms_of
+from proxops.rules.rule import CLOSES, DRIFT_TIME, OPENS, terms_of
 
 _FINEST = 2.0**-24  # of a row's interval
 # Intervals for each row, after which rows are no longer halved. Only a wild flight uses so many.
@@ -64,13 +64,14 @@ def judge_drifts(
     waiting, tally = room[:_DEEPEST], room[_DEEPEST:]
     for run in range(len(least)):
         lapses = _place_of(times, min(rule[CLOSES], lost_at[run]))
-        if lapses < first:
+        begins = max(float(first), _place_of(times, rule[OPENS]) if rule[OPENS] else 0.0)
+        if begins > min(float(last), lapses) or rule[OPENS] > times[known]:
             continue
         model.run = run
         latest, stop = min(float(known), lapses), math.ceil(min(float(last), lapses))
         path = Path(times, rows, run)
         fill_tally(model, path, first, stop, tally)
-        waiting[0, 0], waiting[0, 1] = first, min(float(last), lapses)
+        waiting[0, 0], waiting[0, 1] = begins, min(float(last), lapses)
         waiting[1, 0], waiting[1, 1], count = latest, latest, 2
         patience = _PATIENCE * (stop - first + 1000)
         while count:
