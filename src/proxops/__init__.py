@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from proxops.studies.compare import compare
     from proxops.studies.gauntlet import gauntlet
     from proxops.studies.plan import PlanResult, plan
+    from proxops.studies.schedule import ScheduleResult, schedule
 
 _MODULES = {
     "campaign.result": ("CampaignResult", "load_campaign"),
@@ -50,6 +51,7 @@ _MODULES = {
     "studies.compare": ("compare",),
     "studies.gauntlet": ("gauntlet",),
     "studies.plan": ("PlanResult", "plan"),
+    "studies.schedule": ("ScheduleResult", "schedule"),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 
@@ -65,6 +67,7 @@ __all__ = [
     "ReserveLaw",
     "Result",
     "Scenario",
+    "ScheduleResult",
     "batched",
     "check",
     "compare",
@@ -82,6 +85,7 @@ __all__ = [
     "rtn_to_inertial",
     "rtn_to_lvlh",
     "run_campaign",
+    "schedule",
     "simulate",
     "transition_matrix",
 ]

@@ -56,7 +56,7 @@ def test_a_page_has_the_rules_figures_and_a_zones_name_stays_text():
     ]
     assert len(flight["worst"]) == 1
     pictures = [base64.b64decode(each).decode() for each in re.findall('base64,(.*?)"', page)]
-    assert sum("alert(1)&gt;$^$" in picture for picture in pictures) == 3
+    assert sum("alert(1)&gt;$^$" in picture for picture in pictures) == 4
 
 
 def test_the_sliders_free_drift_is_the_judges(tmp_path):

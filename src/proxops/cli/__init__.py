@@ -17,6 +17,7 @@ from proxops.cli import (
     replay,
     report,
     run,
+    schedule,
 )
 from proxops.cli.startup import tune_process
 from proxops.cli.terminal import note, status
@@ -37,6 +38,7 @@ for _command in (
     compare.compare,
     check.check,
     plan.plan,
+    schedule.schedule,
     gauntlet.gauntlet,
     campaign.campaign,
     replay.replay,

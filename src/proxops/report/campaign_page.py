@@ -63,7 +63,7 @@ def _bad_runs(result: CampaignResult) -> tuple[np.ndarray, str]:
 
 
 def _worst_rows(result: CampaignResult, places: np.ndarray) -> list[list[str]]:
-    rules, shares = result.scenario.rules, shares_used(result.table, result.scenario)
+    rules, shares = result.scenario.enforced_rules, shares_used(result.table, result.scenario)
     margins = {margin_columns(rule.name, rule.unit)[0]: rule for rule in rules}
     rows = []
     for at, run in zip(places.tolist(), result.table.take(places).to_pylist(), strict=True):

@@ -13,10 +13,12 @@ from matplotlib.ticker import MaxNLocator
 from proxops.compiled import Array
 from proxops.folders import COMPARISON, REPORT
 from proxops.report import style
-from proxops.report.figure_data import FIGURE_DATA, packed
+from proxops.report.figure_data import FIGURE_DATA, packed, saved_scenario
 from proxops.report.histories import span_time
+from proxops.report.overlays import draw_shapes
 from proxops.report.page import Drawing, pictured, render
 from proxops.report.paths import PLANE, dress_plane
+from proxops.report.shapes import Shape, shapes_of
 from proxops.report.spreadsheets import COMPARISON_CSV, comparison_csv
 from proxops.report.style import Sheet, dress, legend_above, line_style, time_unit, unit_for
 from proxops.report.thinning import kept_rows, path_rows
@@ -26,6 +28,7 @@ from proxops.simulation.outcome import lengths
 from proxops.studies.compare import FORMAT, Entry
 from proxops.textfiles import json_text, printable, write_files
 from proxops.words import compare as words
+from proxops.words.rules import safely
 
 FILES = (COMPARISON_CSV, FIGURE_DATA)
 MAX_OVERLAID = 12  # as many as colour and dash can tell apart
@@ -93,7 +96,11 @@ def compare_page(toml: str, entries: Sequence[Entry], traces: Sequence[Trace]) -
     flown = sum("error" not in entry for entry in entries)
     drawings: dict[str, Drawing] = {"outcomes": partial(_outcomes, entries)} if flown else {}
     if traces:
-        drawings |= {"plane": partial(_plane, traces), "histories": partial(_histories, traces)}
+        shapes = shapes_of(saved_scenario(toml, Path()))
+        drawings |= {
+            "plane": partial(_plane, traces, shapes),
+            "histories": partial(_histories, traces),
+        }
     return render(
         "compare.html",
         name=tomllib.loads(toml)["name"],
@@ -103,7 +110,7 @@ def compare_page(toml: str, entries: Sequence[Entry], traces: Sequence[Trace]) -
         overlaid=len(traces),
         table=(header, rows, text_columns),
         flagged={at for at, entry in enumerate(entries) if not entry["success"]},
-        safely=any(entry.get("rules") for entry in entries),
+        safely=safely([rule for entry in entries for rule in entry.get("rules", ())]),
         notes=words.breaches_of(entries) + words.warnings_of(entries),
         figures={name: pictured(draw) for name, draw in drawings.items()},
         toml=toml,
@@ -129,7 +136,7 @@ def _add_legend(figure: Figure, traces: Sequence[Trace]) -> None:
         text.set_parse_math(False)
 
 
-def _plane(traces: Sequence[Trace], sheet: Sheet) -> Figure:
+def _plane(traces: Sequence[Trace], shapes: list[Shape], sheet: Sheet) -> Figure:
     figure = sheet.figure(5.4, 3.6)
     ax = figure.subplots()
     unit = unit_for(np.concatenate([trace.path for trace in traces]), "m")
@@ -141,6 +148,8 @@ def _plane(traces: Sequence[Trace], sheet: Sheet) -> Figure:
         if not trace.arrived:
             ax.plot(*trace.path[-1] / unit.size, "x", color=colour, markeredgewidth=2, zorder=4)
     ax.plot(0.0, 0.0, "*", color=style.INK, markersize=12, markeredgewidth=0)
+    draw_shapes(ax, shapes, unit, PLANE)
+    legend_above(ax)
     dress_plane(ax, unit)
     _add_legend(figure, traces)
     return figure

@@ -51,7 +51,7 @@ def envelope(result: CampaignResult, paths: Paths, sheet: Sheet) -> Figure:
         ax.plot(*worst[first:, PLANE].T / unit.size, label=label, **_WORST)
         limits = ax.dataLim.frozen()
         draw_shapes(ax, shapes_of(result.scenario), unit, PLANE)
-        mark_evader(ax)
+        mark_evader(ax, label=result.scenario.evader.label)
         if first:  # the rules may be far larger than the close-up
             ax.dataLim.set(limits)
         dress_plane(ax, unit)

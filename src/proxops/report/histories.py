@@ -69,15 +69,16 @@ def _draw_own_thrust(ax: Axes, result: Result, look: Look) -> None:
 
 
 def _draw_thrust(ax: Axes, result: Result, look: Look) -> None:
+    own, other = (style.literal(p.label) for p in (result.scenario.pursuer, result.scenario.evader))
     players = (
-        ("Pursuer", result.pursuer_acceleration, result.pursuer_bound, look.colour, "-"),
-        ("Evader", result.evader_acceleration, result.evader_bound, style.EVADER, "--"),
+        (own, result.pursuer_acceleration, result.pursuer_bound, look.colour, "-"),
+        (other, result.evader_acceleration, result.evader_bound, style.EVADER, "--"),
     )
     peak = max(lengths(thrust).max() for _, thrust, *_ in players)
     unit = unit_on(ax, peak or result.pursuer_bound[0], "m/s²")
     for name, thrust, bound, colour, dash in players:
         size = lengths(thrust) / unit.size
-        if name == "Evader" and not size.any():
+        if dash == "--" and not size.any():
             continue
         _trace(ax, result, size, held=True, color=colour, linestyle=dash, label=name)
         if bound[0] <= _ON_THE_SCALE * (peak or bound[0]) < np.inf:
@@ -96,7 +97,7 @@ def _draw_thrust(ax: Axes, result: Result, look: Look) -> None:
             color=style.SATURATED,
             alpha=0.3,
             linewidth=0,
-            label="Pursuer saturated",
+            label=f"{own} saturated",
         )
     dress(ax, ylabel=unit.label("Thrust"))
 

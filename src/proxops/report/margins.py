@@ -10,6 +10,7 @@ from proxops.report.thinning import path_rows
 from proxops.runs.result import Result
 from proxops.simulation.outcome import lengths
 from proxops.simulation.track import Track
+from proxops.words.rules import broken_in
 
 _EVEN_SAMPLES = 600
 _CLOSE_BY = np.geomspace(1e-6, 0.02, 40)  # of the duration, on each side of a least margin
@@ -37,12 +38,12 @@ def judged(result: Result) -> Judged:
     ]
     samples = track.at(np.unique(np.clip(np.concatenate(wanted), 0.0, end)))
     margins = samples.margins()
-    broken_at = [each["time_s"] for each in verdicts if not each["kept"]]
+    broken_at = [each["time_s"] for each in broken_in(result.summary)]
     return Judged(
         samples.time,
         samples.state,
         margins,
-        np.logical_or.reduce([margin < 0.0 for margin in margins.values()]),
+        np.any([(margins[r.name] < 0.0) & r.enforced for r in scenario.rules], axis=0),
         track.at(broken_at).state[:, :3],
         [
             track.drift_from(time, rule.drift_time)[:, :3]

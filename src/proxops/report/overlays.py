@@ -18,10 +18,16 @@ BREACH_LINE: dict[str, Any] = {"color": style.BREACH, "linewidth": 3.2, "zorder"
 BREACH_MARK: dict[str, Any] = {"color": style.BREACH, "markeredgecolor": "white", "markersize": 11}
 
 
-def draw_shapes(ax: Axes, shapes: list[Shape], unit: Unit, axes: list[int]) -> None:
-    """`axes` are the two or three that `ax` shows. In two, a region is its silhouette."""
+def draw_shapes(
+    ax: Axes, shapes: list[Shape], unit: Unit, axes: list[int], unlisted: str = ""
+) -> None:
+    """`axes` are the two or three that `ax` shows. In two, a region is its silhouette.
+
+    Shapes of the kind that is `unlisted` are left out of the legend.
+    """
     for at, shape in enumerate(shapes):
         lines, label = [line[:, axes] / unit.size for line in shape.lines], _label(shapes, at)
+        label = "" if shape.name.partition(".")[0] == unlisted else label
         if shape.is_point:
             marker = "+" if shape.name == "Aim" else "D"
             size = 11 if marker == "+" else 5

@@ -48,17 +48,27 @@ def mark_evader(
 ) -> None:
     """Among several runs the evader is in ink, since its own colour may be a run's."""
     colour, size = (style.EVADER, 13) if look.alone else (style.INK, 10)
-    _mark(ax, place, "*", colour, label * look.alone, markersize=size, markeredgewidth=0)
+    _mark(
+        ax,
+        place,
+        "*",
+        colour,
+        style.literal(label) * look.alone,
+        markersize=size,
+        markeredgewidth=0,
+    )
 
 
 def _draw_players(ax: Axes, result: Result, pursuer: Array, evader: Array, look: Look) -> None:
-    ax.plot(*pursuer.T, linewidth=1.8 if look.alone else 1.4, zorder=3, **look.line("Pursuer"))
+    own, other = result.scenario.pursuer.label, result.scenario.evader.label
+    line = look.line(style.literal(own))
+    ax.plot(*pursuer.T, linewidth=1.8 if look.alone else 1.4, zorder=3, **line)
     moves = len(evader) > 1
     if moves:
-        ax.plot(*evader.T, "--", color=style.EVADER, linewidth=1.8, label="Evader")
+        ax.plot(*evader.T, "--", color=style.EVADER, linewidth=1.8, label=style.literal(other))
         _mark(ax, evader[0], "o", style.EVADER, "", markerfacecolor="white")
     _mark(ax, pursuer[0], "o", look.colour, "Start" * look.alone, markerfacecolor="white")
-    mark_evader(ax, look, evader[-1], "Evader at the end" if moves else "Evader")
+    mark_evader(ax, look, evader[-1], f"{other} at the end" if moves else other)
     if (miss := result.summary["miss_m"]) > result.scenario.goal.miss_tolerance:
         colour = style.INK if look.alone else look.colour
         _mark(ax, pursuer[-1], "x", colour, f"Miss: {metric(miss, 'm', 3)}" * look.alone)
@@ -172,7 +182,7 @@ def draw_approach(ax: Axes, result: Result, look: Look = ALONE) -> None:
     if aim.any():
         _mark(ax, np.zeros(2), "+", style.INK, "Aim", markersize=11)
     else:
-        mark_evader(ax, look)
+        mark_evader(ax, look, label=result.scenario.evader.label)
     miss, tolerance = result.summary["miss_m"], result.scenario.goal.miss_tolerance
     marker = "x" if miss > tolerance else "."
     colour = style.INK if look.alone else look.colour

@@ -13,8 +13,10 @@ from proxops.report.page import saved_picture
 from proxops.report.paper_figures import FIGURES
 from proxops.report.plan_page import plan_page
 from proxops.report.run_page import run_page
+from proxops.report.schedule_page import schedule_page
 from proxops.runs.result import load_result
-from proxops.studies import check, compare, gauntlet, paper, plan
+from proxops.scenario.loading import load
+from proxops.studies import check, compare, gauntlet, paper, plan, schedule
 from proxops.studies.durations import VerdictMap
 from proxops.textfiles import read_bytes, read_json
 
@@ -104,6 +106,11 @@ def _gauntlet(folder: Path) -> Redrawn:
     return Redrawn(gauntlet_page(saved_scenario(saved["scenario"], folder), saved["standings"]))
 
 
+def _schedule(folder: Path) -> Redrawn:
+    summary = read_json(folder / folders.SCHEDULE, schedule.FORMAT)
+    return Redrawn(schedule_page(schedule.ScheduleResult(load(folder / folders.SCENARIO), summary)))
+
+
 _KINDS: dict[str, Callable[[Path], Redrawn]] = {
     folders.CAMPAIGN: _campaign,
     folders.RUN: _run,
@@ -112,4 +119,5 @@ _KINDS: dict[str, Callable[[Path], Redrawn]] = {
     folders.PLAN: _plan,
     folders.PAPER: _paper,
     folders.GAUNTLET: _gauntlet,
+    folders.SCHEDULE: _schedule,
 }

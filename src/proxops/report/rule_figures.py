@@ -28,6 +28,7 @@ from proxops.runs.result import Result
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.outcome import lengths
 from proxops.simulation.track import Track
+from proxops.words.rules import state_of
 
 _BODY_SAMPLES = 1500
 _LINEAR_WITHIN = 30.0  # least margins: a history that stays within this needs no logarithm
@@ -46,8 +47,13 @@ def draw_close_up(axes: Sequence[Axes], result: Result) -> None:
     middle, reach = _box_around(shapes, result.scenario, 0.65)
     unit, position = unit_for(np.abs(middle) + reach, "m"), judged(result).state[:, :3]
     for ax, shown in zip(axes, ([1, 0], [1, 2]), strict=True):
-        ax.plot(*position[:, shown].T / unit.size, color=style.PURSUER, label="Pursuer", zorder=3)
-        mark_evader(ax)
+        ax.plot(
+            *position[:, shown].T / unit.size,
+            color=style.PURSUER,
+            label=literal(result.scenario.pursuer.label),
+            zorder=3,
+        )
+        mark_evader(ax, label=result.scenario.evader.label)
         draw_shapes(ax, shapes, unit, shown)
         draw_breaches(ax, result, unit, shown)
         draw_closest_drifts(ax, result, unit, shown)
@@ -71,11 +77,13 @@ def draw_from_body(axes: Sequence[Axes], result: Result) -> None:
     unit = unit_for(np.abs(middle) + reach, "m")
     for ax, shown in zip(axes, ([1, 0], [1, 2]), strict=True):
         path = position[:, shown] / unit.size
-        ax.plot(*path.T, color=style.PURSUER, label="Pursuer", zorder=3)
+        ax.plot(
+            *path.T, color=style.PURSUER, label=literal(result.scenario.pursuer.label), zorder=3
+        )
         if breaking.any():
             outside = np.where(breaking[:, None], path, np.nan)
             ax.plot(*outside.T, label="Outside the corridor", **BREACH_LINE)
-        mark_evader(ax)
+        mark_evader(ax, label=result.scenario.evader.label)
         draw_shapes(ax, shapes, unit, shown)
         dress(ax, *(unit.label(f"Body {'xyz'[axis]}") for axis in shown))
         across, up = (middle[shown, None] + [-reach, reach]) / unit.size
@@ -87,7 +95,9 @@ def draw_speed_by_range(ax: Axes, result: Result, look: Look = ALONE) -> None:
     state = judged(result).state if result.scenario.rules else result.state
     distance, speed = lengths(state[:, :3]), lengths(state[:, 3:])
     unit = unit_on(ax, [speed.max(), limit.base if limit else 0.0], "m/s")
-    ax.plot(distance, speed / unit.size, zorder=3, **look.line("Pursuer"))
+    ax.plot(
+        distance, speed / unit.size, zorder=3, **look.line(literal(result.scenario.pursuer.label))
+    )
     ring: dict[str, Any] = {"color": look.colour, "markerfacecolor": "white", "zorder": 4}
     ax.plot(distance[0], speed[0] / unit.size, "o", label="Start" * look.alone, **ring)
     farthest, top = 1.3 * max(distance.max(), 1.0), 1.25 * speed.max()
@@ -138,7 +148,7 @@ def draw_margins(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> No
             ax.yaxis.set_major_formatter("{x:g}")
             ax.set_ylim(min(low, -0.3 * threshold), high)
         drift = ", were thrust lost then" if rule.drift_time else ""
-        state = f"{'kept' if verdict['kept'] else 'broken'}, least {metric(least, rule.unit, 3)}"
+        state = f"{state_of(verdict).lower()}, least {metric(least, rule.unit, 3)}"
         style.title(ax, f"{literal(rule.name)}{drift}" + f": {state}" * look.alone)
         dress(ax, ylabel=f"Margin ({rule.unit})")
     legend_above(axes[0])

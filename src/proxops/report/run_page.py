@@ -10,6 +10,7 @@ from proxops.guidance.registry import PURSUER_LAWS
 from proxops.report import paths, rule_figures
 from proxops.report.histories import draw_histories, draw_navigation
 from proxops.report.page import Drawing, Picture, pictured, render
+from proxops.report.scales import boxes_of, scales_figure
 from proxops.report.shapes import shapes_of
 from proxops.report.style import Sheet, legend_over_all
 from proxops.report.viewer import flight_of
@@ -56,6 +57,8 @@ def rule_drawings(result: Result) -> dict[str, Drawing]:
     drawings: dict[str, Drawing] = {"margins": margins, "speed": speed}
     if shapes := shapes_of(result.scenario):
         drawings["close_up"] = partial(two_sides, rule_figures.draw_close_up)
+    if result.scenario.rules and len(boxes_of(result)) > 1:
+        drawings["scales"] = partial(scales_figure, result)
     if any(shape.turns for shape in shapes):
         drawings["from_body"] = partial(two_sides, rule_figures.draw_from_body)
     return drawings if result.scenario.rules else {}

@@ -52,8 +52,9 @@ def shapes_as_given(scenario: Scenario) -> list[Shape]:
         name, colour, solid = rule.name, style.MUTED, shape.kind != "path"
         if solid:
             colour = next(colours) if shape.kind == "zone" else style.CORRIDOR
-            lapses = rule.window[1] < scenario.game.duration
-            name = f"{name}, until {seconds(rule.window[1])}" if lapses else name
+            opens, closes = rule.window
+            name += f", from {seconds(opens)}" if opens else ""
+            name += f", until {seconds(closes)}" if closes < scenario.game.duration else ""
         shapes.append(Shape(name, colour, shape.lines, solid, rule.tumble is not None))
     if scenario.ellipse is not None:
         shapes.append(Shape("Final ellipse", style.INK, scenario.ellipse.lines()))

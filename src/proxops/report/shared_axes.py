@@ -43,8 +43,8 @@ def next_look(axes: list[Axes], label: str | None, colour: Any) -> Look:
     memory["runs"], usual = earlier + 1, line_style(earlier)
     if label is None and earlier:
         label = f"Run {earlier + 1}"
-    if label is not None:  # Matplotlib hides a label that starts with an underscore
-        label = "\u200b" * label.startswith("_") + literal(label)
+    if label is not None:
+        label = literal(label)
     return Look(label, usual["color"] if colour is None else colour, usual["linestyle"])
 
 

@@ -50,7 +50,8 @@ def unit_for(values: npt.ArrayLike, si_unit: str) -> Unit:
 
 def literal(text: str) -> str:
     """A user's text for a label, which Matplotlib must not take for mathematics."""
-    return text.replace("$", r"\$")
+    # A legend leaves out a label that starts with an underscore.
+    return "\u200b" * text.startswith("_") + text.replace("$", r"\$")
 
 
 def time_unit(duration: float) -> Unit:

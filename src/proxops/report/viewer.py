@@ -43,6 +43,7 @@ def flight_of(result: Result) -> dict[str, Any]:
         "unit": unit.name,
         "unit_size": unit.size,
         "axes": style.AXIS_NAMES,
+        "names": {"pursuer": result.scenario.pursuer.label, "evader": result.scenario.evader.label},
         "colours": _COLOURS | {"breach": style.BREACH, "drift": style.DRIFT},
         "time": _short(result.time[rows], 10),
         "position": _short(position[rows] / unit.size),

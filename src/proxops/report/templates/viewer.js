@@ -75,8 +75,8 @@ function draw() {
   const [start, here] = [scene.project(pursuer[0]), scene.project(pursuer[now])];
   const apart = Math.hypot(start[0] - here[0], start[1] - here[1]) > 45;
   scene.dot(pursuer[0], "#66727f", apart ? "Start" : "", 14);
-  scene.dot(evader[now], colours.evader, "Evader", -18);
-  scene.dot(pursuer[now], colours.pursuer, "Pursuer", 18);
+  scene.dot(evader[now], colours.evader, flight.names.evader, -18);
+  scene.dot(pursuer[now], colours.pursuer, flight.names.pursuer, 18);
   readout.textContent = [
     `Time ${time[now].toLocaleString("en", { maximumSignificantDigits: 7 })} s`,
     `Range ${metric(flight.range[now], "m")}`,
