@@ -12,7 +12,9 @@ import proxops
 from proxops.report import plots
 from proxops.report.plan_page import draw_burns
 from proxops.report.rule_figures import draw_close_up, draw_from_body
-from proxops.report.style import legend_over_all
+from proxops.report.scales import scales_figure
+from proxops.report.schedule_page import curve_figure
+from proxops.report.style import Sheet, legend_over_all
 from proxops.studies.plan import as_run
 
 HERE = Path(__file__).parent
@@ -41,12 +43,23 @@ def draw_overview() -> None:
     figure.savefig(HERE / "overview.png", dpi=130)
 
 
-def draw_rules() -> None:
-    page = (HERE.parent / "rules.md").read_text("utf-8")
+def scenario_on(page: str) -> proxops.Scenario:
+    text = (HERE.parent / page).read_text("utf-8")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "ruled.toml"
-        path.write_text(page.partition("<<'END'\n")[2].partition("END\n")[0], "utf-8")
-        result = proxops.simulate(path)
+        path = Path(folder) / "shown.toml"
+        path.write_text(text.partition("<<'END'\n")[2].partition("END\n")[0], "utf-8")
+        return proxops.load(path)
+
+
+def draw_missions() -> None:
+    path = as_run(proxops.plan(scenario_on("missions.md")))
+    scales_figure(path, Sheet()).savefig(HERE / "survey.png", dpi=100)
+    chosen = proxops.schedule("docking", 2.0 * proxops.load("docking").orbit_period)
+    curve_figure(chosen.summary, Sheet()).savefig(HERE / "schedule.png", dpi=100)
+
+
+def draw_rules() -> None:
+    result = proxops.simulate(scenario_on("rules.md"))
     figure = Figure(figsize=(9.0, 8.4), layout="constrained")
     top, bottom = figure.subfigures(2, height_ratios=(1.0, 1.15))
     plots.plane(result, top.subplots())
@@ -98,6 +111,7 @@ if __name__ == "__main__":
     draw_tumbling()
     draw_overview()
     draw_rules()
+    draw_missions()
     draw_station()
     draw_inspection()
     copy_paper_figures()
