@@ -189,9 +189,11 @@ class _Search:
                     continue
                 convex = isinstance(mode, Sides) and len(mode.normals) == 1
                 cost = self.attempt(path, route._replace(mode=mode), 1 if convex else 4)
-                if isinstance(mode, Textbook) and not self.kept and cost <= self.found[0].path.cost:
+                if not (isinstance(mode, Textbook) and self.found):
+                    continue
+                if not self.kept and cost <= self.found[0].path.cost:
                     self.attempt(self.found[0].path, route, 4)  # it asks for more than is needed
-                if isinstance(mode, Textbook) and self.kept and not self.wide:
+                if self.kept and not self.wide:
                     break
             if self.kept and not self.wide:
                 break
