@@ -89,9 +89,9 @@ def _stops(task: Task) -> list[_Stop]:
     ]
 
 
-def _at_centres(task: Task) -> Iterator[tuple[_Stop, BrokenAt]]:
+def _at_centres(task: Task, stops: list[_Stop]) -> Iterator[tuple[_Stop, BrokenAt]]:
     """Each rule's margin at each stop. With the velocity free, only its place counts."""
-    for stop in _stops(task):
+    for stop in stops:
         rules = [
             dataclasses.replace(r, drift_time=0.0)
             if stop.held < 6 and isinstance(r, KeepOut)
@@ -108,7 +108,7 @@ def strained_stop(task: Task) -> BrokenAt | None:
     """A waypoint or goal whose centre breaks a rule, or all but does."""
     strained = [
         found
-        for stop, found in _at_centres(task)
+        for stop, found in _at_centres(task, _stops(task))
         if stop.time and found.margin < _GRAZING * stop.tolerances[0] * (found.rule.unit == "m")
     ]
     return min(strained, key=lambda found: found.margin, default=None)
@@ -116,13 +116,14 @@ def strained_stop(task: Task) -> BrokenAt | None:
 
 def proof_against(task: Task) -> Proof | None:
     """The proofs that take no solving. `thrust_proof` is the other."""
-    for stop, found in _at_centres(task):
+    stops = _stops(task)
+    for stop, found in _at_centres(task, stops):
         if found.margin < 0.0 and (
             not any(stop.tolerances) or _is_broken_all_round(task, stop, found.rule)
         ):
             return found
     for limit, (before, after) in itertools.product(
-        task.rules_of(SpeedLimit), itertools.pairwise(_stops(task))
+        task.rules_of(SpeedLimit), itertools.pairwise(stops)
     ):
         ranges = [
             (float(np.linalg.norm(stop.rows[0, :3])), stop.tolerances[0])

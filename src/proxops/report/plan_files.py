@@ -16,7 +16,7 @@ from proxops.runs.result import Result
 from proxops.scenario.axes import axes_in_icrf, out_of
 from proxops.scenario.loading import load
 from proxops.simulation import history
-from proxops.studies.plan import FORMAT, PlanResult, as_run
+from proxops.studies.plan import FORMAT, PlanResult, as_run, impulses_of
 from proxops.textfiles import Text, json_text, read_json, read_text, write_files
 
 BURNS, PATH, OPM = "burns.csv", "plan.csv", "pursuer.opm"
@@ -79,13 +79,11 @@ def _opm(plan: PlanResult, path: Result) -> tuple[str, list[str]]:
     from proxops.formats.opm_writer import Manoeuvre, opm_text
 
     scenario, lengths = plan.scenario, np.diff(plan.time)
-    jumps = np.diff(plan.state[:, 3:], axis=0) * (lengths == 0.0)[:, None]
-    impulses = plan.acceleration[:-1] * lengths[:, None] + jumps
     middles = np.searchsorted(path.time, plan.time[:-1] + 0.5 * lengths)
     own, theirs = (
         rtn_axes(states[middles])[0] for states in (path.pursuer_inertial, path.evader_inertial)
     )
-    impulses = np.einsum("kij,klj,kl->ki", own, theirs, impulses)
+    impulses = np.einsum("kij,klj,kl->ki", own, theirs, impulses_of(plan))
     commands = list(map(Manoeuvre, plan.time.tolist(), lengths.tolist(), impulses))
 
     body, mass, exhaust = scenario.body, scenario.pursuer.mass, scenario.pursuer.exhaust_speed

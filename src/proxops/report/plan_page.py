@@ -15,7 +15,7 @@ from proxops.report.scales import scales_figure
 from proxops.report.viewer import flight_of
 from proxops.rules.waypoint import Waypoint
 from proxops.runs.result import Result
-from proxops.studies.plan import PlanResult
+from proxops.studies.plan import PlanResult, impulses_of
 from proxops.words import plan as words
 from proxops.words.run import span
 from proxops.words.timeline import label_of, timeline_table
@@ -80,10 +80,8 @@ def _spaced_out(places: Array, gap: float) -> list[int]:
 
 
 def _draw_spending(ax: Axes, plan: PlanResult) -> None:
-    lengths = np.diff(plan.time)[:, None]
-    jumps = np.diff(plan.state[:, 3:], axis=0) * (lengths == 0.0)
     order = 1 if plan.scenario.thrusts_by_axes else 2
-    spent = np.r_[0.0, np.linalg.norm(plan.acceleration[:-1] * lengths + jumps, order, 1).cumsum()]
+    spent = np.r_[0.0, np.linalg.norm(impulses_of(plan), order, 1).cumsum()]
     unit = style.unit_for(spent, "m/s")
     ax.plot(plan.time / style.time_unit(plan.time[-1]).size, spent / unit.size, color=style.PURSUER)
     ax.set_ylim(bottom=0.0)

@@ -71,7 +71,7 @@ class Leg(ScopedRule):
     tolerance: float
     velocities: tuple[Vector | None, Vector | None]  # at its ends, where they are set
 
-    margin, slopes = _margin_and_floor, (1.0, 0.0)
+    margin = _margin_and_floor
 
     @property
     def terms(self) -> Terms:

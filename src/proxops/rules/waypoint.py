@@ -25,8 +25,6 @@ class Waypoint(Rule):
     ellipse: SafetyEllipse | None  # about `position`
     tolerance: float
 
-    slopes = 1.0, 0.0
-
     @property
     def margin(self) -> Margin:
         return _from_point if self.ellipse is None else _from_ellipse

@@ -156,6 +156,13 @@ def _figures(scenario: Scenario, found: Judged) -> dict[str, Any]:
     return figures
 
 
+def impulses_of(plan: PlanResult) -> Array:
+    """The Δv between each row and the next, whether it is held thrust or an impulse."""
+    lengths = np.diff(plan.time)[:, None]
+    jumps = np.diff(plan.state[:, 3:], axis=0) * (lengths == 0.0)
+    return plan.acceleration[:-1] * lengths + jumps
+
+
 def as_run(plan: PlanResult) -> Result:
     """The plan as the history of a run against a coasting evader, finely enough to draw."""
     scenario, times = plan.scenario, plan.time
