@@ -53,6 +53,15 @@ def test_no_run_exceeds_the_worst_case_or_the_budget():
     assert plan["propellant_budget_kg"] == pytest.approx(burnt)
 
 
+def test_the_worst_case_counts_the_pulses_that_a_weak_evader_stirs_up():
+    scenario = case("stirred-pulses")
+    budget = proxops.plan(scenario).summary["delta_v_budget_m_s"]
+    assert spent_in(scenario).max() <= budget
+    for law in ("random", "coast"):  # it covers every evader within the bound, whichever is named
+        checked = proxops.check(scenario.with_overrides({"evader.law": law})).summary
+        assert budget <= checked["worst_case_delta_v_m_s"]
+
+
 def test_dispersions_that_break_a_rule_change_the_headlines_and_its_risk():
     scenario = case("thin-margin")
     plan, check = proxops.plan(scenario).summary, proxops.check(scenario).summary

@@ -47,8 +47,8 @@ def sample_of(scenario: Scenario) -> Batch:
     )
 
 
-def with_coasting_evader(batch: Batch) -> Batch:
-    return batch._replace(evader_laws=np.full(len(batch.runs), "coast"))
+def with_evader(batch: Batch, law: str) -> Batch:
+    return batch._replace(evader_laws=np.full(len(batch.runs), law))
 
 
 def without_tank(scenario: Scenario) -> Scenario:

@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from proxops.compiled import Array
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.actuators import tank_delta_v
 from proxops.simulation.expectations import evader_bound
 from proxops.studies.chance import guaranteed_sample
-from proxops.studies.odds import Odds, odds_of, spent_if_noisier, with_coasting_evader, without_tank
+from proxops.studies.odds import Odds, odds_of, spent_if_noisier, with_evader, without_tank
 from proxops.studies.tails import exceeded_once_in
 from proxops.studies.trials import as_guaranteed
 from proxops.studies.verdict import Verdict
@@ -38,18 +39,26 @@ def worst_case(scenario: Scenario, own: Odds | None = None) -> WorstCase | None:
     `own` are the odds against the scenario's own evaders, if they have been flown.
     """
     batch, flown = guaranteed_sample(scenario), without_tank(as_guaranteed(scenario))
-    coasting = own
-    if coasting is None or (batch.evader_laws != "coast").any():
-        coasting = odds_of(flown, with_coasting_evader(batch))
+
+    def spent_against(law: str) -> Array:
+        if own is not None and (batch.evader_laws == law).all():
+            return own.delta_v
+        return odds_of(flown, with_evader(batch, law)).delta_v
+
+    coasting = spent_against("coast")
+    shortest = scenario.thrusters and scenario.thrusters.minimum_pulse
+    pulse = shortest * scenario.pursuer.bound if shortest else 0.0
     corners = math.sqrt(3.0) if scenario.thrusts_by_axes else 1.0  # each axis is then paid for
     noisier = float(spent_if_noisier(flown, batch, _NOISIER).max())
-    delta_v = max(exceeded_once_in(coasting.delta_v, _RARE), noisier)
-    if len(coasting.delta_v) > 1 and scenario.thrusters and scenario.thrusters.minimum_pulse:
-        delta_v += _UNSEEN_PULSES * scenario.thrusters.minimum_pulse * scenario.pursuer.bound
+    delta_v = max(exceeded_once_in(coasting, _RARE), noisier)
+    delta_v += _UNSEEN_PULSES * pulse * (len(coasting) > 1)
     delta_v += corners * _cost_of_matching(scenario) * (1.0 + _CORRECTIONS)
-    if not math.isfinite(delta_v + float(coasting.delta_v.sum())):
+    if not math.isfinite(delta_v + float(coasting.sum())):
         return None
-    delta_v = max(delta_v, float(np.nanmax((own or coasting).delta_v, initial=0.0)))
+    if pulse and evader_bound(scenario):  # its thrust stirs up pulses that a coast never calls for
+        stirred = np.nan_to_num(spent_against("random"))
+        delta_v = max(delta_v, exceeded_once_in(stirred, _RARE))
+    delta_v = max(delta_v, float(np.nanmax(own.delta_v if own else coasting, initial=0.0)))
     return WorstCase(delta_v, scenario.pursuer.propellant_for(delta_v))
 
 
