@@ -12,8 +12,11 @@ SLOW += tests/approach/test_plans.py::test_random_approaches_get_a_plan_that_hol
 	tests/cli/test_paper.py
 # These search until they give up, or fly hundreds of runs for a statistic.
 SLOW += tests/approach/test_plans.py::test_with_no_plan_it_says_what_is_in_the_way_and_how_sure_that_is \
-	tests/approach/test_missions.py::test_a_cargo_flight_has_no_small_burn_and_says_what_its_dispersions_cost \
+	tests/approach/test_missions.py::test_a_cargo_flight_is_flown_in_a_few_short_burns_but_for_its_hold_and_the_cone \
+	tests/approach/test_missions.py::test_a_servicer_keeps_its_zone_or_is_told_before_flying_what_its_sensors_lack \
 	tests/approach/test_missions.py::test_an_inspection_is_planned_whole_with_arcs_and_a_safe_departure \
+	tests/vehicles/test_sensors.py::test_where_no_plan_has_the_margin_that_drifts_need_it_says_so \
+	tests/vehicles/test_sensors.py::test_a_plan_names_the_error_that_leaves_no_room_and_mending_that_cures_it \
 	tests/vehicles/test_tumble.py::test_check_says_when_the_spin_is_too_fast \
 	tests/vehicles/test_sensors.py::test_the_filters_normalised_errors_pass_a_chi_squared_test
 

@@ -14,6 +14,7 @@ SWEEPS = (
     "random_approaches",
     "real_vehicles",
     "planted_burns",
+    "planted_plans",
     "against_release",
     "fuel_budgets",
 )

@@ -30,7 +30,7 @@ def test_coarse_pulses_do_not_fire_to_and_fro():
 
 
 def test_pulses_too_coarse_for_the_goal_fail_cheaply_and_the_limit_broken_is_named():
-    scenario = case("coarse-pulses", {"thrusters.minimum_pulse": "20 ms"})
+    scenario = case("coarse-pulses", {"thrusters.minimum_pulse": "40 ms"})
     summary, (warning, *_) = (
         proxops.simulate(scenario).summary,
         proxops.check(scenario).summary["warnings"],
@@ -41,10 +41,13 @@ def test_pulses_too_coarse_for_the_goal_fail_cheaply_and_the_limit_broken_is_nam
     assert "miss" not in warning
 
 
+def test_noise_is_not_chased_on_the_way_to_a_loose_goal():
+    assert proxops.simulate(case("noisy-cubesat")).summary["pursuer_delta_v_m_s"] < 0.13
+
+
 def test_a_closest_pass_that_is_no_nearer_than_the_end_is_not_shown():
-    result = proxops.simulate(case("noisy-cubesat"))
-    assert result.summary["pursuer_delta_v_m_s"] < 0.13
-    assert result.summary["closest_pass_m"] > 110.0
+    result = proxops.simulate("station")
+    assert result.summary["closest_pass_m"] > 250.0
     assert "Closest pass" not in result._repr_html_()
     passing = proxops.load("paper", {"game.aim": "[0, -5, 0] km", "game.speed": "0 m/s"})
     assert "Closest pass" in proxops.simulate(passing)._repr_html_()

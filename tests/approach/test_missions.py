@@ -136,10 +136,11 @@ def test_drifts_may_miss_a_zone_behind_it_on_the_way_in_and_ahead_on_the_way_out
     assert proxops.simulate(case("hold-on-sphere", keys)).summary["success"]
 
 
-@pytest.mark.parametrize(("name", "smallest"), [("station", 0.05), ("inspection", 0.01)])
+@pytest.mark.parametrize(("name", "smallest"), [("station", 0.05), ("inspection", 0.02)])
 def test_no_burn_is_under_the_smallest_and_there_is_no_thrust_between_burns(name, smallest):
     passive = {"evader.law": "coast", "evader.max_acceleration": None, "campaign": None}
-    free = proxops.plan(proxops.load(name, passive)).summary
+    passive |= {"game.path": None, "game.path_tolerance": None}
+    free = proxops.plan(proxops.load(name, passive | {"pursuer.smallest_burn": None})).summary
     plan = proxops.plan(proxops.load(name, passive | {"pursuer.smallest_burn": f"{smallest} m/s"}))
     sizes = [burn["delta_v_m_s"] for burn in plan.summary["burns"]]
     assert min(burn["delta_v_m_s"] for burn in free["burns"]) < smallest <= min(sizes)
@@ -158,11 +159,42 @@ def test_a_costly_rule_is_named_with_what_planning_without_it_saves():
     assert without["costs"] == []
 
 
-def test_a_cargo_flight_has_no_small_burn_and_says_what_its_dispersions_cost():
-    summary = proxops.plan(case("cargo", {"pursuer.smallest_burn": "2 cm/s"})).summary
-    assert min(burn["delta_v_m_s"] for burn in summary["burns"]) >= 0.02
-    assert summary["costs"][0]["cause"] == DISPERSIONS
+def test_a_set_path_keeps_its_thrust_however_large_the_smallest_burn():
+    summary = proxops.plan(proxops.load("inspection", {"pursuer.smallest_burn": "3 cm/s"})).summary
+    free = [burn for burn in summary["burns"] if burn["time_s"] < summary["legs"][-1]["from_s"]]
+    assert min(burn["delta_v_m_s"] for burn in free) >= 0.03
     assert summary["warnings"] == []
+
+
+def test_dispersions_that_cost_over_a_tenth_are_named_with_what_planning_without_them_saves():
+    plain = {"navigation": None, "thrusters": None}
+    dispersed, exact = (
+        proxops.plan(proxops.load("cubesat", plain | {"campaign": spread})).summary
+        for spread in ({"velocity_sigma": "6 mm/s"}, None)
+    )
+    costs = {each["cause"]: each["delta_v_m_s"] for each in dispersed["costs"]}
+    saved = dispersed["delta_v_m_s"] - exact["delta_v_m_s"]
+    assert costs[DISPERSIONS] == pytest.approx(saved, rel=0.1)
+
+
+def test_a_cargo_flight_is_flown_in_a_few_short_burns_but_for_its_hold_and_the_cone():
+    scenario = case("cargo")
+    summary = proxops.plan(scenario).summary
+    burns = summary["burns"]
+    long = [b["time_s"] for b in burns if b["delta_v_m_s"] < 0.15 * 400 / 12000 * b["duration_s"]]
+    assert len(burns) <= 16
+    assert min(burn["delta_v_m_s"] for burn in burns) > 0.005
+    assert all(time == 6300 or 9000 < time < 10680 for time in long)
+    assert summary["delta_v_m_s"] < 1.15 * summary["delta_v_floor_m_s"]
+    assert (summary["warnings"], summary["rules_at_risk"]) == ([], [])
+
+
+def test_a_servicer_keeps_its_zone_or_is_told_before_flying_what_its_sensors_lack():
+    summary = proxops.plan(case("servicer")).summary
+    is_told = any(warning.startswith("The sensors would do") for warning in summary["warnings"])
+    assert is_told == bool(summary["rules_at_risk"])
+    assert max(rule["risk"] for rule in summary["rules"]) < 0.02
+    assert proxops.simulate(case("servicer")).summary["success"]
 
 
 def test_an_inspection_is_planned_whole_with_arcs_and_a_safe_departure():
@@ -172,3 +204,10 @@ def test_an_inspection_is_planned_whole_with_arcs_and_a_safe_departure():
     summary = proxops.simulate(case("inspection", arcs | leaving)).summary
     assert summary["success"]
     assert {"path.f8", "keep_out.leaving"} <= margins(summary).keys()
+
+
+def test_burns_are_gathered_though_the_first_try_looks_forced_by_a_drift_rule():
+    burns = proxops.plan("station").summary["burns"]
+    before_the_last_hold = [each["duration_s"] for each in burns if each["time_s"] < 10_200]
+    assert len(before_the_last_hold) <= 8
+    assert max(before_the_last_hold) < 100.0

@@ -42,14 +42,14 @@ def test_margins_grow_with_the_evaders_bound():
         )
         return plan.summary["rules"][0]["margin"]
 
-    assert margin("0 mm/s2") < 2 < 10 < margin("0.1 mm/s2") < 0.5 * margin("0.3 mm/s2")
+    assert 0 < 10 * margin("0 mm/s2") < margin("0.1 mm/s2") < 0.5 * margin("0.3 mm/s2")
 
 
 def test_a_campaign_plans_once_absorbs_its_dispersions_and_replays(monkeypatch):
-    from proxops.approach import planner
+    from proxops.approach import search
 
-    plans, plan = [], planner.plan
-    monkeypatch.setattr(planner, "plan", lambda *given: plans.append(1) or plan(*given))
+    plans, plan = [], search.plan
+    monkeypatch.setattr(search, "plan", lambda *given: plans.append(1) or plan(*given))
     spread = {"runs": 130, "position_sigma": "3 m", "velocity_sigma": "5 mm/s"}
     spread |= {"thrust_scale_sigma": "2 %", "pointing_sigma": "0.5 deg"}
     campaign = proxops.run_campaign(proxops.load("docking", {"campaign": spread}))

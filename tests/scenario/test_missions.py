@@ -60,7 +60,7 @@ def test_a_saved_mission_holds_plain_times_and_every_key(tmp_path):
 
 
 def test_a_scenario_that_uses_none_of_them_saves_none():
-    text = proxops.load("station").to_toml()
+    text = proxops.load("cubesat").to_toml()
     assert not any(key in text for key in ("from", "margin", "enforce", "path", "smallest"))
 
 
@@ -103,6 +103,16 @@ def test_a_mistake_names_its_key_and_the_cure(overrides, message):
         mission(overrides)
 
 
-def test_only_the_planned_law_takes_a_set_path():
-    with pytest.raises(proxops.InputError, match=r"reserve law cannot follow game\.path"):
-        proxops.load("docking", {"game.path": "straight", "pursuer.law": "reserve"})
+def test_a_law_that_ignores_the_final_set_path_is_judged_by_it():
+    scenario = proxops.load("station", {"waypoint": None, "pursuer.law": "reserve"})
+    kept = {rule["name"]: rule["kept"] for rule in proxops.simulate(scenario).summary["rules"]}
+    assert kept["path.game"] is False
+
+
+@pytest.mark.parametrize("removal", ["waypoint.near", "waypoint"])
+def test_an_override_that_removes_a_waypoint_leaves_the_other_times_as_they_were(removal):
+    for scenario in (
+        proxops.load("station", {removal: None}),
+        proxops.load("station").with_overrides({removal: None}),
+    ):
+        assert (scenario.game.duration, scenario.rules[0].until) == (13_200.0, 10_800.0)

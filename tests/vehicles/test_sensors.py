@@ -148,9 +148,22 @@ def test_an_outage_at_the_end_is_warned_of_and_named():
     assert any("It arrives with no outage" in reason for reason in summary["reasons"])
 
 
+CROWDED = {"keep_out.near.until": "100 s", "campaign": None, "thrusters": None, "drag": None}
+CROWDED |= {"simulation.control_period": "5 s", "navigation.start_velocity_sigma": "5 cm/s"}
+
+
+def test_a_plan_names_the_error_that_leaves_no_room_and_mending_that_cures_it():
+    scenario = proxops.load("cubesat", CROWDED | {"keep_out.near.size": "100 m"})
+    told = "The sensors would do with navigation.start_velocity_sigma 10 times smaller."
+    assert told in proxops.plan(scenario).summary["warnings"]
+    cured = proxops.plan(scenario.with_overrides({"navigation.start_velocity_sigma": "5 mm/s"}))
+    assert (cured.summary["warnings"], cured.summary["rules_at_risk"]) == ([], [])
+
+
 def test_where_no_plan_has_the_margin_that_drifts_need_it_says_so():
-    wide = {"keep_out.near.size": "480 m", "keep_out.near.until": "100 s", "campaign": None}
-    wide |= {"simulation.control_period": "5 s", "thrusters": None, "drag": None}
-    summary = proxops.check(proxops.load("cubesat", wide)).summary
+    scenario = proxops.load("cubesat", CROWDED | {"keep_out.near.size": "480 m"})
+    told = "navigation.start_velocity_sigma takes the most room"
+    assert any(told in warning for warning in proxops.plan(scenario).summary["warnings"])
+    summary = proxops.check(scenario).summary
     assert summary["verdict"] == "reachable"
     assert any("margins that these sensors need" in warning for warning in summary["warnings"])

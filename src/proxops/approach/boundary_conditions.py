@@ -7,7 +7,9 @@ import numpy as np
 
 from proxops.approach.task import Task
 from proxops.compiled import Array
+from proxops.rules.corridor import Corridor
 from proxops.rules.ellipse import SafetyEllipse
+from proxops.rules.keep_out import KeepOut
 from proxops.rules.waypoint import Waypoint
 
 _NO_CHOICE = np.zeros((6, 0))
@@ -85,3 +87,12 @@ def on_ellipse(
 def senses_of(task: Task) -> tuple[float, ...]:
     ellipses = [task.ellipse, *(each.ellipse for each in task.rules_of(Waypoint))]
     return (1.0, -1.0) if any(each and each.cross_track for each in ellipses) else (1.0,)
+
+
+def senses_to_try(task: Task) -> tuple[float, ...]:
+    """One is enough if the task looks the same in a mirror held along the orbit's plane."""
+    states = np.array([task.start, *(each.centre for each in conditions_of(task, 1.0))])
+    is_flat = not states[:, [2, 5]].any() and task.tumble is None
+    is_flat &= not any(zone.centre.z for zone in task.rules_of(KeepOut))
+    is_flat &= not any(corridor.axis.z for corridor in task.rules_of(Corridor))
+    return senses_of(task)[: 1 if is_flat else 2]

@@ -2,15 +2,17 @@
 
 import dataclasses
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.drift_constraint import DriftsClear
+from proxops.approach.drifts.constraint import DriftsClear
+from proxops.approach.drifts.separation_modes import SeparationMode
+from proxops.approach.effort import Solving
 from proxops.approach.model import bent_step, model_about
 from proxops.approach.problem import Path
-from proxops.approach.separation_modes import SeparationMode
+from proxops.approach.shaping import Shaping
 from proxops.approach.subproblem import Subproblem, solved
 from proxops.rules.convex.constraint import Constraint, Linearisation
 from proxops.rules.keep_out import KeepOut
@@ -20,9 +22,10 @@ FAR_SHORT = 0.03  # a shortfall that more exact constraints will not make up
 _MOST_EXTENSIONS, _MOST_SETTLING = 5, 12
 _STRAIGHT = 1e-4  # m: gravity is linear across a step that the orbit's curve bends by less
 _LEEWAY = 1.5  # by which later steps may bring a cost down
+# Of a zone's size: how far a drift that the solver was not given may go past its plane, in a fine
+# problem and in a rough one.
+_OVERLOOKED = 4e-3, 0.05
 _FIRST_TURN = 0.7  # radians by which a choice of direction or phase may first move
-
-Solving = Callable[[], None]  # called before each program is solved
 
 
 class Route(NamedTuple):
@@ -43,6 +46,8 @@ class Descent(NamedTuple):
     back_offs: Mapping[str, float] = {}  # by rule, where the judge found the constraint too lax
     exact: bool = False  # go on until the path obeys the true dynamics and meets its end points
     others: tuple[Constraint, ...] = ()  # that come from no rule
+    shaping: Shaping | None = None
+    ceiling: float = math.inf  # give up on a program whose shortfall alone costs more than this
     cutoff: float = math.inf  # give up on a path that will not get its cost under this
 
 
@@ -85,7 +90,8 @@ class _Walk:
             model = model_about(problem.task, problem.mesh.times, about.states, about.impulses)
         constraints = _constraints(path, self._descent, self.route, self._watched)
         turn = 0.0 if settling > 1 else self._turn
-        if (found := self._solved(Subproblem(model, constraints, turn, settling, about))) is None:
+        posed = Subproblem(model, constraints, turn, settling, about, self._descent.shaping)
+        if (found := self._solved(posed)) is None:
             return False
 
         found = dataclasses.replace(found, entry=self.route.entry)
@@ -107,9 +113,10 @@ class _Walk:
 
     def _solved(self, subproblem: Subproblem) -> Path | None:
         for attempt in range(_MOST_EXTENSIONS + 1):
-            self._solving()
-            found = solved(self.path, subproblem)
+            found = solved(self.path, subproblem, self._solving)
             if found is None or found.cost - found.penalty > _LEEWAY * self._descent.cutoff:
+                return None
+            if found.penalty > self._descent.ceiling:
                 return None
             extended = [
                 constraint.extend(found.states, found.impulses)
@@ -156,7 +163,8 @@ def _constraints(
         own = [*rule.constraints(about._replace(back_off=extra))]
         if isinstance(rule, KeepOut) and rule.drift_time:
             extra += 3e-3 * rule.terms.size  # the judge finds a drift's margin to about this
-            drifts = DriftsClear(path, rule, route.mode, path.errors, extra, watched.get(rule.name))
+            drifts = DriftsClear(path, rule, route.mode, extra, watched.get(rule.name))
+            drifts.overlooked = _OVERLOOKED[problem.rough]
             own.append(drifts)
         for each in own:
             each.rule = rule.name

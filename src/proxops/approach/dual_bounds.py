@@ -8,6 +8,7 @@ thruster on each axis, the same holds for each component of g, and the integrals
 condition only within a tolerance takes that tolerance times ‖y‖ off the work.
 """
 
+import dataclasses
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from proxops.approach.initial_guess import direct_line
 from proxops.approach.mesh import FINE, mesh_for
 from proxops.approach.model import Model, model_about
 from proxops.approach.problem import Path, Problem
-from proxops.approach.subproblem import keep_within, miss_within, skeleton, thruster_sizes
+from proxops.approach.skeleton import keep_within, miss_within, skeleton, thruster_sizes
 from proxops.approach.task import Task
 from proxops.compiled import Array
 from proxops.rules.convex.program import Program
@@ -38,10 +39,10 @@ def least_delta_v(path: Path) -> float:
 
     A plan that uses their tolerances may take less, and then they are counted.
     """
+    strays = path.problem.task.leeway or any(not each.held for each in path.problem.conditions)
+    path = dataclasses.replace(path, problem=path.problem.whole())
     exact = _least_delta_v(path, False)
-    return (
-        _least_delta_v(path, True) if path.problem.task.leeway and exact > path.delta_v else exact
-    )
+    return _least_delta_v(path, True) if strays and exact > path.delta_v else exact
 
 
 def _least_delta_v(path: Path, tolerant: bool) -> float:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.approach.boundary_conditions import senses_of
-from proxops.approach.descent import Solving
 from proxops.approach.dual_bounds import least_thrust, least_thrust_to_goal
+from proxops.approach.effort import EACH_REMEDY, Solving
 from proxops.approach.initial_guess import direct_line
 from proxops.approach.mesh import FINE, mesh_for
 from proxops.approach.planner import plan
@@ -29,7 +29,6 @@ from proxops.rules.waypoint import Waypoint
 
 _LINEARISED = 1.05  # in true gravity, the doubt in a bound that rests on linear motion
 _GRAZING = 0.5  # of a stop's tolerance: with less margin than this, a plan may move off its centre
-_PROGRAMS_EACH = 70  # enough for a plan that is not hard to find
 
 
 class BrokenAt(NamedTuple):
@@ -167,7 +166,7 @@ def remedies(
     found: dict[str, Remedy] = {}
     for remedy, changed in _changes(task, proof, nearest):
         wanted = remedy.kind not in found and proof_against(changed) is None
-        if wanted and plan(changed, solving, _PROGRAMS_EACH).plan is not None:
+        if wanted and plan(changed, solving, EACH_REMEDY).plan is not None:
             found[remedy.kind] = remedy
     return list(found.values())
 

@@ -1,6 +1,7 @@
 """The times at which a plan has states, and the commands that it holds between them."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -19,9 +20,12 @@ from proxops.rules.waypoint import Waypoint
 COARSE, FINE = 0.4, 0.13  # radians in a cell
 MOST_CELLS = 600
 _FEWEST_RADIANS = 8.0  # a shorter game gets as many cells as one this long
+_FEWEST_CELLS = 3.0  # between events, or a short leg could not meet its ends
 _GRADING = 0.5  # next to an event, a cell is at most this share of the time to it
 _FINEST = 0.01  # of the usual cell
 _MOST_TURNED = 80.0  # radians in all, which limits the number of such cells
+
+Span = tuple[float, float]  # of time
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +34,20 @@ class Mesh:
 
     times: Array
     command: np.ndarray  # each cell's index among the commands, or −1 if it coasts
+    whole: "Mesh | None" = None  # from which this one was made, by taking commands away
 
     @cached_property
     def lengths(self) -> Array:
         return np.diff(self.times)
+
+    @cached_property
+    def middles(self) -> Array:
+        return self.times[:-1] + 0.5 * self.lengths
+
+    def within(self, spans: Sequence[Span]) -> np.ndarray:
+        """Whether each cell's middle is in one of these."""
+        opens, closes = np.reshape(spans, (-1, 2)).T
+        return np.any((self.middles[:, None] > opens) & (self.middles[:, None] < closes), axis=1)
 
     @cached_property
     def holds(self) -> Array:
@@ -47,6 +61,13 @@ class Mesh:
         holds = self.holds[self.command]
         parts = np.divide(self.lengths, holds, out=np.ones(len(holds)), where=holds > 0.0)
         return parts * (self.command >= 0)
+
+    def thrusting_in(self, cells: np.ndarray) -> "Mesh":
+        """With only those of the whole mesh's commands that these `cells` have."""
+        whole = self.whole or self
+        kept = np.setdiff1d(whole.command[cells], -1)
+        command = np.where(np.isin(whole.command, kept), np.searchsorted(kept, whole.command), -1)
+        return Mesh(self.times, command, whole)
 
     def node_at(self, time: float, last: bool = False) -> int:
         """The first node at `time`, or the `last`, which follows any impulse."""
@@ -76,8 +97,7 @@ def mesh_for(task: Task, angle: float, finest: float = math.inf) -> Mesh:
     ]
     first = min(math.ceil(task.delay / task.period - 1e-9), last)  # until then the pursuer coasts
     edges = task.period * np.unique(np.clip(steps, first, last))
-    times = _merged(edges, exact, 1e-6 * task.period)
-    return Mesh(times, np.searchsorted(edges, times[:-1] + 2e-6 * task.period, "right") - 1)
+    return _held_from(edges, _merged(edges, exact, 1e-6 * task.period), task.period)
 
 
 class Turning(NamedTuple):
@@ -110,6 +130,23 @@ def _for_turning(times: Array, turning: Turning, angle: float) -> Array:
     return np.union1d(times, cut[cut >= turning.opens - angle / turning.rate])
 
 
+def with_slots(mesh: Mesh, slots: Sequence[Span], cuts: Array, task: Task) -> Mesh:
+    """`mesh`, with one command for each short slot, and nodes at the other `cuts`."""
+    gap, period, ends = 1e-6 * task.period, task.period, np.reshape(slots, (-1, 2))
+    cuts = np.unique(period * np.round(np.r_[ends.ravel(), cuts] / period))
+    edges = mesh.times[np.flatnonzero(np.diff(mesh.command, prepend=-1))]
+    edges = _merged(cuts[(edges[0] < cuts) & (cuts < task.duration - 0.5 * period)], edges, gap)
+    opens, closes = ends[ends[:, 1] - ends[:, 0] < mesh.lengths.max()].T
+    inside = ((edges[:, None] > opens + gap) & (edges[:, None] < closes - gap)).any(axis=1)
+    times = np.setdiff1d(_merged(edges, mesh.times, gap), edges[inside])
+    return _held_from(edges[~inside], times, period)
+
+
+def _held_from(edges: Array, times: Array, period: float) -> Mesh:
+    """With a command that begins at each of the `edges`."""
+    return Mesh(times, np.searchsorted(edges, times[:-1] + 2e-6 * period, "right") - 1)
+
+
 def with_impulses(times: Array) -> Mesh:
     command = np.full(2 * len(times) - 1, -1)
     command[::2] = np.arange(len(times))
@@ -129,6 +166,7 @@ def _spaced(task: Task, angle: float, finest: float, events: Array) -> Array:
         time = opening
         while time < event:
             cell = min(usual * place(orbit, time)[0], longest)  # even in eccentric anomaly
+            cell = min(cell, (event - opening) / _FEWEST_CELLS)
             # The corridor narrows to the tolerance at the very end, so cells there are shorter.
             least = max(
                 min(finest, cell * (0.25 if event == task.duration < 2.0 * time else 1.0)),

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from proxops.approach.mesh import Mesh
 from proxops.approach.task import Task
 from proxops.compiled import Array, Array1D, Array2D, Array3D, Memory, kernel, record_in
 from proxops.dynamics.algebra import ZERO, state_of, vector_of, write_state
@@ -29,6 +30,24 @@ class Model(NamedTuple):
         for cell, carry in enumerate(self.carry):
             chain[cell + 1] = carry @ chain[cell]
         return chain
+
+
+class Coasting(NamedTuple):
+    """Each node's state, from that of the last node that thrust led to, or of the first."""
+
+    free: np.ndarray  # those nodes
+    since: np.ndarray  # for each node, an index into them
+    carry: Array
+    offset: Array
+
+
+def coasting(mesh: Mesh, model: Model) -> Coasting:
+    is_free = np.r_[True, mesh.command >= 0]
+    carry, offset = np.tile(np.eye(6), (len(is_free), 1, 1)), np.zeros((len(is_free), 6))
+    for cell in np.flatnonzero(mesh.command < 0).tolist():
+        carry[cell + 1] = model.carry[cell] @ carry[cell]
+        offset[cell + 1] = model.carry[cell] @ offset[cell] + model.offset[cell]
+    return Coasting(np.flatnonzero(is_free), np.cumsum(is_free) - 1, carry, offset)
 
 
 @kernel

@@ -1,5 +1,6 @@
 """A task on one mesh, and the paths that are found on it."""
 
+import copy
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from proxops.approach.boundary_conditions import BoundaryCondition, conditions_of
 from proxops.approach.mesh import Mesh
-from proxops.approach.model import Model, model_about
+from proxops.approach.model import Coasting, Model, coasting, model_about
 from proxops.approach.rejoining import Rejoining, rejoining
 from proxops.approach.task import SIGMAS, Task
 from proxops.approach.tracking import Errors, tracking_errors
@@ -20,17 +21,24 @@ class Problem:
     def __init__(self, task: Task, mesh: Mesh, sense: float, rough: bool = False) -> None:
         """A `rough` problem is for comparing routes, and is solved less exactly."""
         self.task, self.mesh, self.sense, self.rough = task, mesh, sense, rough
-        self.conditions = conditions_of(task, sense)
-        self.nodes = [mesh.node_at(each.time, each.after_impulse) for each in self.conditions]
-        self.model: Model = model_about(task, mesh.times)
-        self.radius = np.linalg.norm(self.model.evaders[:, :3], axis=1)
+        self._conditions = conditions_of(task, sense)
+        self.nodes = [mesh.node_at(each.time, each.after_impulse) for each in self._conditions]
         # The units in which the solver works.
         time = min(1.0 / task.orbit.mean_motion, 0.25 * task.duration)
-        states = [np.array(task.start), *(_largest(each) for each in self.conditions)]
+        states = [np.array(task.start), *(_largest(each) for each in self._conditions)]
         size = max(np.abs(np.array(states) * np.repeat([1.0, time], 3)).max(), 1e-3)
         self.length, self.speed = 0.3 * size, 0.3 * size / time
+        self.usual_thrust = min(task.thrust, 2000.0 * self.speed / task.duration) or 1.0
         # Room beside a turning body is dearer, since the path must be moved in less time.
         self.haste = max(time * task.tumble.attitude.fastest_rate, 1.0) if task.tumble else 1.0
+
+    @cached_property
+    def model(self) -> Model:
+        return model_about(self.task, self.mesh.times)
+
+    @cached_property
+    def radius(self) -> Array:
+        return np.linalg.norm(self.model.evaders[:, :3], axis=1)
 
     @cached_property
     def to_body(self) -> Array:
@@ -38,9 +46,43 @@ class Problem:
         assert self.task.tumble is not None
         return self.task.tumble.to_body(self.mesh.times)
 
+    def thrusting_in(self, cells: np.ndarray) -> "Problem":
+        """The same, with thrust only by the commands of these `cells`."""
+        return self._on(self.mesh.thrusting_in(cells))
+
+    def whole(self) -> "Problem":
+        """The same, with every command that was taken away."""
+        return self if self.mesh.whole is None else self._on(self.mesh.whole)
+
+    def _on(self, mesh: Mesh) -> "Problem":
+        other = copy.copy(self)
+        other.mesh = mesh
+        for name in ("conditions", "coasting"):
+            vars(other).pop(name, None)
+        return other
+
+    @cached_property
+    def conditions(self) -> list[BoundaryCondition]:
+        """A hold with no thrust in it ends wherever it has drifted to, within its room."""
+        conditions, command = self._conditions.copy(), self.mesh.command
+        for at, each in enumerate(conditions):
+            if not each.after_impulse and (command[self.nodes[at - 1] : self.nodes[at]] < 0).all():
+                conditions[at] = each._replace(held=0)
+        return conditions
+
+    @cached_property
+    def back(self) -> Array:
+        """From each node's state to the first's, by free drift."""
+        return np.linalg.inv(self.model.transitions()).astype(float)
+
+    @cached_property
+    def coasting(self) -> Coasting:
+        return coasting(self.mesh, self.model)
+
     @cached_property
     def rejoining(self) -> Rejoining:
-        return rejoining(self.task, self.mesh, self.model)
+        """A flight may thrust where its plan does not."""
+        return rejoining(self.task, self.mesh.whole or self.mesh, self.model)
 
     @cached_property
     def scatter(self) -> Rejoining:
@@ -84,15 +126,22 @@ class Path:
     states: Array  # at each node
     impulses: Array  # in each cell
     choices: tuple[Array, ...]  # each condition's w
-    cost: float = np.inf  # with the price of any shortfall
+    cost: float = np.inf  # with the price of any shortfall, and of any tolerance or margin given up
     penalty: float = np.inf  # that price
     shortfall: float = np.inf  # of all the rules' margins, in the problem's units
     shortfalls: dict[str, float] = field(default_factory=dict)  # the same, by rule
     entry: float = 0.0  # the time from which it was made to stay in the corridor's cone
+    # By cell, the seconds by which its burn is to be moved. The states are as if it had been.
+    shifts: dict[int, float] = field(default_factory=dict)
+
+    @cached_property
+    def sizes(self) -> Array:
+        """Each cell's Δv."""
+        return self.problem.task.by_thruster(self.impulses).sum(axis=1)
 
     @property
     def delta_v(self) -> float:
-        return float(self.problem.task.by_thruster(self.impulses).sum())
+        return float(self.sizes.sum())
 
     @cached_property
     def misses(self) -> Array:

@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.descent import FAR_SHORT, Descent, Route, Solving, descend
-from proxops.approach.drift_constraint import separated
+from proxops.approach.descent import FAR_SHORT, Descent, Route, descend
+from proxops.approach.drifts.constraint import separated
+from proxops.approach.drifts.evolution import evolved
+from proxops.approach.drifts.separation_modes import ONE_SIDED, TIERS, SeparationMode, Sides
+from proxops.approach.drifts.textbook import Textbook, textbook_modes
+from proxops.approach.effort import Solving
 from proxops.approach.initial_guess import WORTHWHILE
 from proxops.approach.mesh import turning_span
 from proxops.approach.problem import Path, Problem
-from proxops.approach.separation_modes import TIERS, Sides
-from proxops.approach.textbook import Textbook, textbook_modes
 from proxops.approach.verification import carried_to, least_margins
 from proxops.rules.corridor import Corridor, across
 from proxops.rules.keep_out import KeepOut
@@ -24,6 +26,8 @@ from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 
 _KEPT = 2e-3  # a shortfall that the fine mesh can be expected to make up
+_ALIKE, _SAME = 3, 0.02  # so many routes, whose costs are within this share
+_HOPELESS = 4.0  # times the best cost: the price of a shortfall that no later step will make up
 _ENTRIES = (0.35, 0.6, 0.17, 0.85)  # the shares of the last leg to try spending in the cone
 _MORE_ENTRIES = (1.0, 0.7, 0.42, 0.07)
 
@@ -70,13 +74,13 @@ def candidates(plain: Path, solving: Solving, wide: bool) -> list[Candidate]:
 
 def on_finer_mesh(candidate: Candidate, problem: Problem, solving: Solving) -> Candidate:
     """Coarse cells blur the best time to enter, so it is sought again where that is cheap."""
-    path, rules = carried_to(candidate.path, problem), constraining(problem.task.rules)
+    rules = constraining(problem.task.rules)
     if problem.task.rules_of(Corridor) and not any(rule.drift_time for rule in rules):
         search = _Search(rules, solving, False, 0.0)
-        search.attempt(path, candidate.route, 4)
+        search.attempt(carried_to(candidate.path, problem), candidate.route, 4)
         search.move_entry(0.04)
-        return search.found[0] if search.found else Candidate(path, candidate.route)
-    return Candidate(path, candidate.route)
+        return search.found[0] if search.found else candidate
+    return candidate
 
 
 class _Search:
@@ -97,6 +101,14 @@ class _Search:
     def unbeatable(self) -> bool:
         return self.cutoff <= (1.0 + 2.0 * WORTHWHILE) * self.floor
 
+    @property
+    def is_settled(self) -> bool:
+        """Also where several starts keep the rules, and all lack the same margin for tracking."""
+        alike = self.found[_ALIKE - 1 :]
+        if self.kept or not alike or alike[0].path.cost > (1.0 + _SAME) * self.found[0].path.cost:
+            return self.unbeatable
+        return bool((least_margins(self.found[0].path, self.rules)[0] >= 0.0).all())
+
     def add(self, path: Path | None, route: Route) -> None:
         if path is not None:
             self.found = sorted(
@@ -105,7 +117,10 @@ class _Search:
             )
 
     def attempt(self, path: Path, route: Route, steps: int) -> float:
-        descent = Descent(self.rules, route, steps, WORTHWHILE, cutoff=self.cutoff)
+        best = self.cutoff
+        descent = Descent(
+            self.rules, route, steps, WORTHWHILE, ceiling=_HOPELESS * best, cutoff=best
+        )
         self.add(found := descend(path, descent, self.solving), route)
         return math.inf if found is None else found.cost
 
@@ -149,7 +164,7 @@ class _Search:
             if seed is None or seed.cost >= self.cutoff:
                 continue
             if self.keeps_rules(seed):
-                self.add(seed, Route(entry))
+                self.add(seed, Route(min(entry, _last_entry(seed))))
             else:
                 self.attempt(seed, Route(entry), 5)
                 for side in sides[: 4 if self.wide else 2 * _trespasses(seed, entry)]:
@@ -178,27 +193,37 @@ class _Search:
                 stride *= -1.0 if failures % 2 else -0.5
 
     def drift_clear(self, start: Candidate) -> None:
-        """Impose each separation mode that the stops allow, and then refine without it."""
+        """Set out from each way round that the stops allow, and then refine the best."""
         path, route, _ = start
-        if self.keeps_rules(path):
+        backs_off = bool(path.errors.position.any() or path.problem.task.dispersion)
+        if self.keeps_rules(path) and not backs_off:
             self.add(path, route)
             return
-        for tier in (TIERS[0], textbook_modes(path, self.wide), *TIERS[1:]):
-            for mode in tier:
-                if self.unbeatable or (isinstance(mode, Sides) and not _allows(path, mode)):
-                    continue
-                convex = isinstance(mode, Sides) and len(mode.normals) == 1
-                cost = self.attempt(path, route._replace(mode=mode), 1 if convex else 4)
-                if not (isinstance(mode, Textbook) and self.found):
-                    continue
+        if backs_off:
+            self.attempt(path, route, 4)
+        for side in (each for each in ONE_SIDED if _allows(path, each) and not self.unbeatable):
+            self.attempt(path, route._replace(mode=side), 1 if path.problem.task.linear else 2)
+        for seed in range(1, 4) if self.wide else [0] * (not self.unbeatable):
+            bred = evolved(path, seed, 3 if self.wide else 1, self.solving)
+            if bred is not None and bred.delta_v < self.cutoff:
+                self.attempt(bred, route, 2)
+        # The evolved start knows nothing of back-offs, which are least for a drift that passes.
+        for at, tier in enumerate((textbook_modes(path, self.wide), *TIERS)):
+            if self.wide or not self.kept or (backs_off and at < 2):
+                self._try_modes(path, route, tier)
+        for each in self.found[: 4 if self.wide else 1]:
+            self.attempt(each.path, each.route, 6)
+
+    def _try_modes(self, path: Path, route: Route, modes: Iterable[SeparationMode | None]) -> None:
+        for mode in modes:
+            if self.is_settled or (isinstance(mode, Sides) and not _allows(path, mode)):
+                continue
+            cost = self.attempt(path, route._replace(mode=mode), 4)
+            if isinstance(mode, Textbook) and self.found:
                 if not self.kept and cost <= self.found[0].path.cost:
                     self.attempt(self.found[0].path, route, 4)  # it asks for more than is needed
                 if self.kept and not self.wide:
                     break
-            if self.kept and not self.wide:
-                break
-        for each in self.found[: 4 if self.wide else 1]:
-            self.attempt(each.path, each.route, 6)
 
 
 def _last_leg(problem: Problem) -> tuple[float, float] | None:
@@ -220,6 +245,18 @@ def _last_leg(problem: Problem) -> tuple[float, float] | None:
                 opens = max(opens, turning.opens)
             return opens, closes
     return None
+
+
+def _last_entry(path: Path) -> float:
+    """The last node that is out of the corridor's range. A set path may come in before its time."""
+    times, places = path.problem.mesh.times.tolist(), path.states[:, :3]
+    outside = [
+        time
+        for corridor in path.problem.task.rules_of(Corridor)
+        for time, place in zip(times, places, strict=True)
+        if not corridor.is_in_range(time, place)
+    ]
+    return max(outside, default=math.inf)
 
 
 def _trespasses(path: Path, entry: float) -> bool:
@@ -245,7 +282,7 @@ def _allows(path: Path, mode: Sides) -> bool:
     stops = zip(problem.conditions, problem.nodes, strict=True)
     fixed = [
         0,
-        *(node for condition, node in stops if condition.held == 6 and not condition.choices),
+        *(node for condition, node in stops if condition.held == 6 and condition.choices < 3),
     ]
     return all(
         separated(path, zone, mode, fixed)

@@ -4,25 +4,27 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import null_space
 
 from proxops.approach.boundary_conditions import BoundaryCondition, on_ellipse
+from proxops.approach.effort import Solving
 from proxops.approach.model import Model
 from proxops.approach.problem import Path, Problem
+from proxops.approach.shaping import Shaping, minimise_fuel, shifts_of
+from proxops.approach.skeleton import keep_within, miss_within, skeleton, thruster_sizes
 from proxops.compiled import Array
 from proxops.rules.convex.constraint import Constraint, Unknowns, hull_points
 from proxops.rules.convex.program import Affine, Program
 from proxops.rules.waypoint import Waypoint
 
-# Where it rides a limit, a least-fuel plan would chatter. This much energy in the cost smooths it,
-# and costs fuel only as its square.
-_SMOOTHING = 0.03
+_POSING = 3e-5, 1.5e-4  # the work for each node outside the solver, without sensors and with them
 _PRICE = 30.0  # of a unit of shortfall, in units of the cost: more than any margin is worth
 _MOST_HELD_BACK = 0.5  # of the thrust, for feedback
 _RELUCTANCE = 20.0  # the extra price of thrust on an ellipse, which is for coasting on
 _LEEWAY, _GOAL_LEEWAY = 0.9, 0.5  # of a tolerance: by how much a plan may miss, if it must
 _LEEWAY_PRICE = 0.3  # of a shortfall's
-_ROOM = 0.4  # of a waypoint's tolerance: what a wait may use, leaving the rest to the tracker
+WAITING_ROOM = (
+    0.4  # of a waypoint's tolerance: what a wait may use, leaving the rest to the tracker
+)
 
 
 class Subproblem(NamedTuple):
@@ -31,53 +33,7 @@ class Subproblem(NamedTuple):
     turn: float | None = None  # how far each choice may move. None lets it be inside its sphere
     settling: int = 0  # the higher, the more it costs to move from `about`
     about: Path | None = None
-
-
-class Skeleton(NamedTuple):
-    """The unknowns of a plan that obeys the model and meets the boundary conditions."""
-
-    states: Affine
-    commands: Affine  # each one's impulse
-    impulses: Affine
-    choices: list[Affine | None]
-    condition_rows: list[slice]
-
-
-def skeleton(
-    program: Program, path: Path, model: Model, turn: float | None, misses: Sequence[Affine | None]
-) -> Skeleton:
-    """`misses` are by how much it may miss each of the first few conditions."""
-    problem, mesh = path.problem, path.problem.mesh
-    states = program.variables((len(mesh.times), 6), np.repeat([problem.length, problem.speed], 3))
-    commands = program.variables((len(mesh.holds), 3), 0.1 * problem.speed)
-    impulses = commands[mesh.command] * mesh.shares[:, None]
-    program.zero(states[0] - problem.task.start)
-    program.zero(
-        states[:-1].transformed(model.carry)
-        + impulses.transformed(model.push)
-        + model.offset
-        - states[1:]
-    )
-    choices, rows = list[Affine | None](), []
-    for condition, node, last, miss in zip(
-        problem.conditions, problem.nodes, path.choices, misses, strict=False
-    ):
-        offset, choice = states[node] - condition.centre - (0.0 if miss is None else miss), None
-        if condition.choices:
-            choice = _choice(program, last, turn)
-            offset -= choice.transformed(condition.spread)
-        choices.append(choice)
-        rows.append(program.zero(offset[: condition.held]))
-    return Skeleton(states, commands, impulses, choices, rows)
-
-
-def miss_within(program: Program, problem: Problem, radii: Sequence[Affine | float]) -> Affine:
-    """An error in the state, within one radius in position and another in velocity."""
-    miss = program.variables((6,), np.repeat([problem.length, problem.speed], 3))
-    for part, radius in zip((miss[:3], miss[3:]), radii, strict=True):
-        if isinstance(radius, Affine) or np.isfinite(radius):
-            program.within(part[None], radius)
-    return miss
+    shaping: Shaping | None = None
 
 
 def leeway_at(problem: Problem, condition: BoundaryCondition) -> Array:
@@ -96,36 +52,11 @@ def _leeway_used(program: Program, path: Path, at: int, price: float) -> list[Af
     leeway, units = leeway_at(problem, problem.conditions[at]), (problem.length, problem.speed)
     # What the tracker needs of the tolerance comes first.
     error = path.errors.position[max(problem.nodes[at] - 1, 0)]
-    leeway[0] = max(leeway[0] - error / (1.0 - _ROOM), 1e-3 * leeway[0])
+    leeway[0] = max(leeway[0] - error / (1.0 - WAITING_ROOM), 1e-3 * leeway[0])
     used = [program.slack(1, unit, _LEEWAY_PRICE * price) for unit in units]
     for each, most in zip(used, leeway.tolist(), strict=True):
         program.positive(each * -1.0 + most)
     return used
-
-
-def _choice(program: Program, last: Array, turn: float | None) -> Affine:
-    """A unit vector, relaxed to its ball or else to the plane that touches it at the `last`."""
-    if turn is None:
-        choice = program.variables(last.shape, 1.0)
-        program.within(choice[None], 1.0)
-        return choice
-    step = program.variables((len(last) - 1,), 1.0)
-    program.within(step[None], 1.0)
-    return step.transformed(null_space(last[None]) * turn) + last
-
-
-def thruster_sizes(program: Program, problem: Problem) -> Affine:
-    """Unknowns for the Δv of each command, with a column for each thruster."""
-    shape = len(problem.mesh.holds), 3 if problem.task.by_axes else 1
-    return program.variables(shape, 0.1 * problem.speed)
-
-
-def keep_within(program: Program, commands: Affine, sizes: Affine) -> None:
-    if sizes.shape[1] == 1:
-        program.within(commands, sizes[:, 0])
-    else:
-        program.positive(sizes - commands)
-        program.positive(sizes + commands)
 
 
 def thrust_limits(path: Path) -> Array:
@@ -141,7 +72,7 @@ def thrust_limits(path: Path) -> Array:
     )
 
 
-def solved(path: Path, subproblem: Subproblem) -> Path | None:
+def solved(path: Path, subproblem: Subproblem, solving: Solving) -> Path | None:
     problem = path.problem
     task, holds = problem.task, problem.mesh.holds
     unit = problem.speed if task.objective == "fuel" else problem.speed**2 / task.duration
@@ -151,8 +82,10 @@ def solved(path: Path, subproblem: Subproblem) -> Path | None:
         for at in range(len(problem.conditions))
     ]
     misses = [None if each is None else miss_within(program, problem, each) for each in used]
-    states, commands, impulses, choices, _ = skeleton(
-        program, path, subproblem.model, subproblem.turn, misses
+    retimings = subproblem.shaping.retimings if subproblem.shaping else ()
+    shifts, jumps = shifts_of(program, problem, subproblem.model, retimings)
+    states, free, commands, impulses, choices, _ = skeleton(
+        program, path, subproblem.model, subproblem.turn, misses, jumps if retimings else None
     )
     sizes = thruster_sizes(program, problem)
     keep_within(program, commands, sizes)
@@ -168,10 +101,7 @@ def solved(path: Path, subproblem: Subproblem) -> Path | None:
     if task.objective == "energy":
         program.minimise_squares(commands * holds[:, None] ** -0.5)
     else:
-        program.minimise(sizes)
-        if not (task.impulsive or problem.rough):
-            usual = min(task.thrust, 2000.0 * problem.speed / task.duration) or 1.0
-            program.minimise_squares(commands * np.sqrt(_SMOOTHING / (usual * holds))[:, None])
+        minimise_fuel(program, problem, commands, sizes, subproblem.shaping)
 
     if (coasting := _on_ellipses(problem)).size:
         program.minimise(sizes[coasting] * (_RELUCTANCE * unit / problem.speed))
@@ -184,23 +114,26 @@ def solved(path: Path, subproblem: Subproblem) -> Path | None:
     ]
     for condition, choice, leeway in zip(problem.conditions, choices, used, strict=True):
         if (waypoint := condition.waypoint) is not None:
-            room = _ROOM * waypoint.tolerance
-            radius = room if leeway is None else leeway[0] * (1.0 - _ROOM) + room
+            room = WAITING_ROOM * waypoint.tolerance
+            radius = room if leeway is None else leeway[0] * (1.0 - WAITING_ROOM) + room
             slacks.append(
                 (waypoint.name, _wait(program, problem, unknowns, condition, choice, radius))
             )
     held_back = None
     if subproblem.settling and subproblem.about is not None and not task.linear:
         # Least fuel is often nearly flat, and the steps would wander without this.
-        weight = 1e-2 * 10.0 ** min(subproblem.settling, 5) * unit / len(problem.mesh.times)
-        held_back = (states[:, :3] - subproblem.about.states[:, :3]) * (
-            np.sqrt(weight) / problem.length
-        )
+        weight = 1e-2 * 10.0 ** min(subproblem.settling, 5) * unit / free.shape[0]
+        moves = free - subproblem.about.states[problem.coasting.free]
+        held_back = moves * np.sqrt(weight) * np.repeat([1.0 / problem.length, 0.0], 3)
         program.minimise_squares(held_back)
 
-    if (
-        solution := program.solve(1e-4 if problem.rough else 1e-8 if task.impulsive else 1e-6)
-    ) is None:
+    solution = program.solve(1e-4 if problem.rough else 1e-8 if task.impulsive else 1e-6)
+    solving(
+        program.work
+        + sum(each.work for each in subproblem.constraints)
+        + _POSING[task.sensors is not None] * len(problem.mesh.times)
+    )
+    if solution is None:
         return None
     chosen = [np.zeros(0) if each is None else solution.value(each) for each in choices]
     if subproblem.turn is not None:
@@ -216,9 +149,16 @@ def solved(path: Path, subproblem: Subproblem) -> Path | None:
         solution.value(impulses),
         tuple(chosen),
         cost,
-        unknowns.price * shortfall,
+        sum(float(solution.value(each).sum()) for each in program.penalties),
         shortfall,
         {rule: sum(value for name, value in sums if name == rule) for rule, _ in sums if rule},
+        shifts=dict(
+            zip(
+                (int(each.cell) for each in retimings),
+                solution.value(shifts).tolist(),
+                strict=False,
+            )
+        ),
     )
 
 
@@ -255,6 +195,7 @@ def _wait(
             )[1]
         offsets -= choice[None].transformed(spreads)
     slack = program.slack(len(cells), problem.length, unknowns.price)
-    for point in hull_points(offsets, problem.mesh.lengths)[1 : 3 + problem.task.impulsive]:
+    ends_too = problem.task.impulsive or (problem.mesh.command[cells] < 0).any()
+    for point in hull_points(offsets, problem.mesh.lengths)[1 : 3 + ends_too]:
         program.within(point[cells], slack + radius)
     return slack * (1.0 / problem.length)

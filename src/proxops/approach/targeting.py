@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.approach.allowance import Allowance, allowances, cells_at, noise_at, times_at
-from proxops.approach.burns import burns_of
+from proxops.approach.burns.listing import burns_of
 from proxops.approach.model import model_about
 from proxops.approach.problem import Path
 from proxops.approach.task import SIGMAS, Task

@@ -44,7 +44,7 @@ class Task:
     least_impulse: float = 0.0  # the Δv of the shortest pulse
     force_errors: tuple[float, ...] = ()  # as a share of each
     sensors: FilterTuning | None = None
-    best_effort: bool = False  # free drifts keep only as much of their margin as they can
+    waiver_price: float = 0.0  # at which free drifts may give up their back-off, if they may
     dispersion: tuple[tuple[float, ...], ...] | None = None  # F, with F Fᵀ the start's covariance
 
     @property

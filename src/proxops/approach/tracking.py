@@ -5,6 +5,7 @@ share is the worst that any bounded thrust can cause. With sensors, the whole co
 carried along the path. Noise and dispersions count at `SIGMAS` standard deviations.
 """
 
+import functools
 import math
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ from proxops.approach.lqr import Sensors, feedback_gain, loop_responses
 from proxops.approach.mesh import Mesh
 from proxops.approach.task import SIGMAS, Task
 from proxops.compiled import Array, as_memory, new_record
-from proxops.dynamics.linear import place
+from proxops.dynamics.linear import LinearOrbit, place
 from proxops.navigation.navigator import NAVIGATOR, FilterTuning, set_up_navigator
 from proxops.rules.leg import Leg
 from proxops.rules.waypoint import Waypoint
@@ -49,18 +50,9 @@ class Errors(NamedTuple):
     bounded: Array
     spreads: Array
 
-    def along(self, slopes: Array, cells: np.ndarray) -> Array:
-        """The error in quantities that have these `slopes` in the state, a row for each cell."""
-        sizes = np.linalg.norm(slopes.reshape(*slopes.shape[:-1], 2, 3), axis=-1)
-        variances = ((slopes[:, None] @ self.spreads[cells]) * slopes[:, None]).sum(axis=-1)
-        noise = SIGMAS * np.sqrt(variances.max(axis=1, initial=0.0))
-        always, bounded = ((sizes * each[cells, None]).sum(axis=-1) for each in self[4:6])
-        return always + np.maximum(bounded, noise)
-
 
 def tracking_errors(task: Task, mesh: Mesh, states: Array, impulses: Array) -> Errors:
-    n, starts = task.orbit.mean_motion, mesh.times[:-1]
-    rates = n / np.array([place(task.orbit, time)[0] for time in starts.tolist()]) ** 2
+    n, rates = task.orbit.mean_motion, _turning_rates(task.orbit, mesh.whole or mesh)
     bandwidths = _SLOWEST * n * _RATIO ** np.arange(40)
     bandwidths = bandwidths[
         bandwidths <= max(_FASTEST / task.period, _RATIO * _SLOWEST * rates.max())
@@ -97,6 +89,12 @@ def tracking_errors(task: Task, mesh: Mesh, states: Array, impulses: Array) -> E
     return Errors(chosen, position, velocity, thrust, drifting, worst[:2].T, spreads)
 
 
+@functools.lru_cache(maxsize=8)
+def _turning_rates(orbit: LinearOrbit, mesh: Mesh) -> Array:
+    radii = np.array([place(orbit, time)[0] for time in mesh.times[:-1].tolist()])
+    return orbit.mean_motion / radii**2
+
+
 def _steady_errors(task: Task, bandwidths: Array, ranges: Array) -> tuple[Array, Array]:
     """From bounded pushes and from noise, each of shape (3, bandwidths, cells)."""
 
@@ -107,9 +105,13 @@ def _steady_errors(task: Task, bandwidths: Array, ranges: Array) -> tuple[Array,
 
     forces = zip(task.force_errors, task.model.bounds, strict=False)
     pushes = task.evader_bound + sum(share * bound.differential for share, bound in forces)
-    exact = responses(None)
     if task.sensors is None or task.sensors.reduced:  # the full filter learns the thrust's errors
         pushes += task.thrust_error * (task.evader_bound + _usual_thrust(task))
+    if task.sensors is None and not pushes:
+        return np.zeros((3, len(bandwidths), len(ranges))), np.zeros(
+            (3, len(bandwidths), len(ranges))
+        )
+    exact = responses(None)
     if task.sensors is None:
         found = np.broadcast_to(exact, (len(ranges), *exact.shape))
     else:
@@ -152,9 +154,10 @@ def _levels(
 
 def _least_soon(mesh: Mesh, bandwidths: Array, values: Array) -> Array:
     """For each bandwidth and cell, the least of the nodes' `values` in the time that it settles."""
-    ahead = mesh.times - mesh.times[:-1, None]
-    reach = (_SETTLING / bandwidths)[:, None, None] + mesh.lengths[:, None]
-    return np.where((ahead >= 0.0) & (ahead <= reach), values, np.inf).min(axis=2)
+    first = np.searchsorted(mesh.times, mesh.times[:-1])
+    ends = np.searchsorted(mesh.times, mesh.times[1:] + (_SETTLING / bandwidths)[:, None], "right")
+    spans = np.stack(np.broadcast_arrays(first, ends), axis=2)
+    return np.minimum.reduceat(np.r_[values, np.inf], spans.ravel())[::2].reshape(ends.shape)
 
 
 def _spreads(

@@ -65,12 +65,14 @@ def carried_to(path: Path, problem: Problem) -> Path:
     free drift on the wrong side of a zone.
     """
     old, new = path.problem.mesh.times, problem.mesh.times
+    if old is new:
+        return Path(problem, path.states, path.impulses, path.choices, entry=path.entry)
     states = states_at(path, np.interp(new, old, np.arange(len(old))))
     states[0], states[-1] = path.states[0], path.states[-1]
     spent = np.vstack([np.zeros(3), path.impulses.cumsum(axis=0)])
     so_far = np.column_stack([np.interp(new, old, each) for each in spent.T])
     so_far[0], so_far[-1] = spent[0], spent[-1]
-    return Path(problem, states, np.diff(so_far, axis=0), path.choices)
+    return Path(problem, states, np.diff(so_far, axis=0), path.choices, entry=path.entry)
 
 
 def is_flyable(path: Path) -> bool:

@@ -8,7 +8,6 @@ from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric
 from proxops.rules.ellipse import MAX_ECCENTRICITY, SENSES, SafetyEllipse
 from proxops.rules.keep_out import KeepOut
-from proxops.rules.leg import Leg
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.rules.waypoint import Waypoint
 from proxops.scenario.settings import Settings
@@ -33,7 +32,6 @@ def _check_law(scenario: Settings, waypoints: list[Waypoint]) -> None:
     law = scenario.pursuer.law
     keys = [f"fly to {each.name}" for each in waypoints]
     keys += ["fly to game.ellipse"] * bool(scenario.ellipse)
-    keys += ["follow game.path"] * any(isinstance(rule, Leg) for rule in scenario.rules)
     if keys and not PURSUER_LAWS[law].keeps_rules:
         raise InputError(
             f'The {law} law cannot {keys[0]}. Set pursuer.law = "planned", or remove it.'

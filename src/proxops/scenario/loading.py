@@ -1,5 +1,6 @@
 """From a path or an example's name to a Scenario."""
 
+import contextlib
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,6 +10,7 @@ from proxops.errors import InputError, quoted, suggestion
 from proxops.scenario.document import overridden, read_document
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.shipped import example_paths
+from proxops.scenario.timing import removes_a_waypoint
 
 Source = Scenario | str | os.PathLike[str]
 
@@ -23,8 +25,13 @@ def load(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario
         return source.with_overrides(overrides) if overrides else source
     path = _locate(source)
     typed, doubts = read_document(path)
-    document = overridden(typed, {} if overrides is None else overrides)
-    return Scenario(document, path.absolute().parent, path.stem, doubts)
+    whole, origin = None, (path.absolute().parent, path.stem, doubts)
+    if removes_a_waypoint(overrides):
+        with contextlib.suppress(InputError):  # the overrides may be what mends the file
+            whole = Scenario(typed, *origin)
+    if whole is not None:
+        return load(whole, overrides)
+    return Scenario(overridden(typed, {} if overrides is None else overrides), *origin)
 
 
 def _locate(source: str | os.PathLike[str]) -> Path:

@@ -19,6 +19,7 @@ from proxops.scenario.followed import Followed
 from proxops.scenario.hardware import check_hardware
 from proxops.scenario.rule_tables import ScopedTable
 from proxops.scenario.settings import Settings
+from proxops.scenario.timing import removes_a_waypoint, with_plain_times
 
 FORMAT = 1
 _NOT_PASSIVE = (
@@ -96,8 +97,11 @@ class Scenario(Settings):
 
     def with_overrides(self, overrides: Mapping[str, Any]) -> "Scenario":
         """The same file with some keys changed, as in `{"game.speed": "5 m/s"}`."""
+        document = self._document
+        if removes_a_waypoint(overrides):
+            document = with_plain_times(document, self.orbit_period)
         copy = Scenario(
-            overridden(self._document, overrides), self._folder, self._default_name, self._doubts
+            overridden(document, overrides), self._folder, self._default_name, self._doubts
         )
         copy.campaign_plan = self.campaign_plan
         return copy

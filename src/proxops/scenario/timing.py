@@ -1,9 +1,10 @@
 """Times that are counted from an event, or named by one, turned into plain times."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from proxops.errors import InputError, quoted, suggestion
-from proxops.scenario.document import Document, tidy_key
+from proxops.scenario.document import Document, key_parts, tidy_key
 from proxops.scenario.rule_tables import ScopedTable, Waypoint, refuse_too_many
 from proxops.scenario.table import kinds_of
 from proxops.scenario.units import TIME, quantity
@@ -29,6 +30,12 @@ def with_plain_times(document: Document, orbit_period: float) -> Document:
         elif heading in document:
             plain[heading] = _timed(document[heading], heading, left)
     return plain
+
+
+def removes_a_waypoint(overrides: object) -> bool:
+    """What was timed from it then keeps the time that it had."""
+    given = overrides.items() if isinstance(overrides, Mapping) else ()
+    return any(value is None and key_parts(key)[::2] == ("waypoint", "") for key, value in given)
 
 
 def _counted(

@@ -4,11 +4,11 @@ import copy
 import dataclasses
 import math
 import threading
-from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from proxops.approach.effort import Solving, uncounted
 from proxops.approach.task import SIGMAS, Task
 from proxops.errors import InputError
 from proxops.rules.leg import Leg
@@ -18,23 +18,12 @@ from proxops.simulation.filter_tuning import filter_tuning
 from proxops.words import plan as words
 
 if TYPE_CHECKING:
-    from proxops.approach.infeasibility import Proof
+    from proxops.approach.search import Approach
     from proxops.approach.verification import Judged
 
 MOST_ORBITS = 100.0
 _MOST_KEPT = 16
-_SHORT_SEARCH = 150  # programs, for a second attempt, or for a first that can be eased after it
-_STRAINED = 1e-3  # a shortfall in margin, in a plan's own units, that is worth a warning
-
-
-class Approach(NamedTuple):
-    """A plan, or else what is known of why there is none."""
-
-    plan: "Judged | None"
-    nearest: "Judged | None"
-    proof: "Proof | None"
-    warnings: tuple[str, ...]
-    less_margin: bool = False  # than the sensors' errors need
+STRAINED = 1e-3  # a shortfall in margin, in a plan's own units, that is worth a warning
 
 
 class Reference(NamedTuple):
@@ -42,7 +31,7 @@ class Reference(NamedTuple):
     warnings: tuple[str, ...]
 
 
-_approaches: dict[Task, Approach] = {}
+_approaches: dict[Task, "Approach"] = {}
 _references: dict[Task, Reference] = {}
 _planning = threading.RLock()  # so that a campaign's threads wait for one plan, and make no more
 
@@ -112,34 +101,13 @@ def task_of(scenario: Scenario, impulsive: bool = False) -> Task:
     )
 
 
-def approach_for(task: Task, solving: Callable[[], None] = lambda: None) -> Approach:
+def approach_for(task: Task, solving: Solving = uncounted) -> "Approach":
+    from proxops.approach.search import search  # which is slow to load
+
     with _planning:
         if task not in _approaches:
-            _keep(_approaches, task, _new_approach(task, solving))
+            _keep(_approaches, task, search(task, solving))
         return _approaches[task]
-
-
-def _new_approach(task: Task, solving: Callable[[], None]) -> Approach:
-    from proxops.approach.infeasibility import proof_against, strained_stop, thrust_proof
-    from proxops.approach.planner import MOST_PROGRAMS, can_ease, plan, plan_with_less_margin
-
-    if (proof := proof_against(task)) is not None:
-        return Approach(None, None, proof, ())
-    task = dataclasses.replace(task, leeway=strained_stop(task) is not None)
-    programs = _SHORT_SEARCH if can_ease(task) or task.leeway else MOST_PROGRAMS
-    found, nearest = plan(task, solving, programs)
-    if found is None and (proof := thrust_proof(task)) is not None:
-        return Approach(None, nearest, proof, ())
-    if found is None and nearest is None and not task.leeway:  # the thrust may be all but enough
-        found, nearest = plan(dataclasses.replace(task, leeway=True), solving, _SHORT_SEARCH)
-    if found is None and task.impulsive:  # coasting between impulses may bow out of a narrow place
-        found = plan(dataclasses.replace(task, impulsive=False), solving, _SHORT_SEARCH).plan
-    if found is not None:
-        return Approach(found, None, None, _warnings(found))
-    if (found := plan_with_less_margin(task, solving)) is not None:
-        warnings = words.less_margin(_unguarded(found)), *_warnings(found)
-        return Approach(found, None, None, warnings, less_margin=True)
-    return Approach(None, nearest, None, ())
 
 
 def reference_for(scenario: Scenario) -> Reference:
@@ -152,10 +120,10 @@ def reference_for(scenario: Scenario) -> Reference:
             from proxops.approach.reference import reference_of
             from proxops.words.no_plan import refusal  # which loads the planner too
 
-            found, nearest, proof, warnings, _ = approach_for(task)
+            found, nearest, proof, _ = approach = approach_for(task)
             if found is None:
                 raise InputError(refusal(task, proof, nearest))
-            _keep(_references, task, Reference(reference_of(found.path), warnings))
+            _keep(_references, task, Reference(reference_of(found.path), warnings_of(approach)))
         return _references[task]
 
 
@@ -175,9 +143,9 @@ def _keep(kept: dict, task: Task, value: object) -> None:
 def thin_rules(found: "Judged") -> list[str]:
     """Those that the plan keeps by less than tracking errors may need."""
     shortfalls = found.path.shortfalls
-    if sum(shortfalls.values()) <= _STRAINED:
+    if sum(shortfalls.values()) <= STRAINED:
         return []
-    return [name for name, each in shortfalls.items() if each > _STRAINED / len(shortfalls)]
+    return [name for name, each in shortfalls.items() if each > STRAINED / len(shortfalls)]
 
 
 def _unguarded(found: "Judged") -> list[str]:
@@ -189,14 +157,20 @@ def _unguarded(found: "Judged") -> list[str]:
     return named or [rule.name for rule in rules]
 
 
-def _warnings(found: "Judged") -> tuple[str, ...]:
-    from proxops.approach.small_burns import too_small
+def warnings_of(approach: "Approach", at_risk: list[str] | None = None) -> tuple[str, ...]:
+    """Where flights have found which rules are `at_risk`, none are guessed at."""
+    from proxops.approach.burns.smallest import too_small
     from proxops.approach.targeting import flies_by_corrections
 
+    if (found := approach.plan) is None:
+        return ()
     path, error = found.path, found.path.errors.position[-1]
     if flies_by_corrections(path.problem.task):  # which aim their pulses, as the LQR does not
         error -= path.errors.always[-1, 0]
-    warnings = [words.thin_back_off(thin)] if (thin := thin_rules(found)) else []
+    doubted = _unguarded(found) if at_risk is None else at_risk
+    warnings = [words.less_margin(doubted)] if approach.less_margin else []
+    if (thin := thin_rules(found)) and at_risk is None:
+        warnings.append(words.thin_back_off(thin))
     if error > path.problem.task.goal.miss_tolerance:
         warnings.append(words.LOOSE_TRACKING(error=error))
     if small := too_small(path):

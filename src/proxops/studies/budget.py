@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from proxops.approach.problem import Path
+from proxops.approach.task import Task
 from proxops.errors import InputError
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.rules.waypoint import Waypoint
@@ -38,7 +39,7 @@ def legs_of(path: Path) -> list[dict[str, Any]]:
     spans = [(name, a, b, holds) for (_, a, _), (name, b, holds) in pairwise(ends) if b > a]
     edges = [np.nextafter(until, 0.0) if holds else until for _, _, until, holds in spans[:-1]]
     leg = np.searchsorted(edges, 0.5 * (mesh.times[:-1] + mesh.times[1:]))
-    spent = np.bincount(leg, task.by_thruster(path.impulses).sum(axis=1), len(spans))
+    spent = np.bincount(leg, path.sizes, len(spans))
     return [
         {"name": name, "from_s": opens, "until_s": closes, "delta_v_m_s": delta_v}
         for (name, opens, closes, _), delta_v in zip(spans, spent.tolist(), strict=True)
@@ -46,14 +47,13 @@ def legs_of(path: Path) -> list[dict[str, Any]]:
 
 
 def flown_figures(
-    scenario: Scenario, path: Path
+    scenario: Scenario, path: Path, kept: list[bool]
 ) -> tuple[dict[str, Any], list[float | None], list[str]]:
-    """Keys of the plan's summary, each rule's risk, and warnings."""
+    """Keys of the plan's summary, each rule's risk, and warnings. The plan has `kept` some."""
     task, unknown = path.problem.task, [None] * len(scenario.rules)
-    hardware = scenario.navigation or scenario.thrusters or scenario.campaign
     try:
-        if task.impulsive and not (hardware or task.evader_bound):  # the impulses themselves, then
-            odds = Odds(np.array([path.delta_v]), 1, 0, [0.0] * len(scenario.rules), [])
+        if _is_flown_exactly(scenario, task):
+            odds = Odds(np.array([path.delta_v]), 1, 0, [float(not each) for each in kept], [])
             noisier = odds.delta_v
         else:
             tracked = _as_tracked(scenario, task.period)
@@ -83,6 +83,21 @@ def flown_figures(
         named = [cause for cause in sorted(costs, key=lambda c: -costs[c]) if costs[cause] >= least]
         warnings.append(words.costly(scenario, expected, path.delta_v, named))
     return figures, [*odds.risks], warnings
+
+
+def _is_flown_exactly(scenario: Scenario, task: Task) -> bool:
+    """Whether a flight could only repeat what the judge has already seen."""
+    hardware, pursuer = (
+        scenario.navigation or scenario.thrusters or scenario.campaign,
+        scenario.pursuer,
+    )
+    is_off = (
+        scenario.plan
+        or scenario.followed
+        or pursuer.thrust_scale != 1.0
+        or any(pursuer.pointing_error)
+    )
+    return not (hardware or task.evader_bound or (is_off and not task.impulsive))
 
 
 def _as_tracked(scenario: Scenario, period: float) -> Scenario:

@@ -1,15 +1,15 @@
 """A scenario's whole approach, planned but not flown."""
 
-import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from proxops.approach.burns import burns_of, thrusting_cells
+from proxops.approach.burns.listing import burns_of, thrusting_cells
 from proxops.approach.costs import notable_costs
 from proxops.approach.dual_bounds import least_delta_v
+from proxops.approach.effort import MOST_WORK, Limited, Solving
 from proxops.approach.infeasibility import remedies
 from proxops.approach.verification import Judged, accelerations, least_margins
 from proxops.compiled import Array
@@ -20,14 +20,14 @@ from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
 from proxops.simulation.actuators import tank_delta_v
-from proxops.simulation.approaches import approach_for, task_of, thin_rules
+from proxops.simulation.approaches import approach_for, task_of, thin_rules, warnings_of
 from proxops.simulation.track import Track
 from proxops.studies.budget import flown_figures, legs_of
+from proxops.studies.sensor_needs import sensor_need
 from proxops.words import plan as words
 from proxops.words.no_plan import what_would_do, why_no_plan
 
 FORMAT = 1
-_USUAL_PROGRAMS = 100
 _ROWS_PER_ORBIT = 200
 
 
@@ -55,17 +55,26 @@ class PlanResult:
 def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None) -> PlanResult:
     """Plan the approach on the least fuel or energy that keeps every rule, whatever the law.
 
-    `progress` is called with the convex programs solved, and a guess at their total.
+    `progress` is called with the work done, and the most that there can be.
     """
-    scenario = load(scenario)
-    task, solved = task_of(scenario, impulsive=True), itertools.count()
+    scenario, work = load(scenario), 0.0
 
-    def solving() -> None:
+    def solving(more: float) -> None:
+        nonlocal work
+        work += more
         if progress is not None:
-            done = next(solved)
-            progress(done, _USUAL_PROGRAMS * (done // _USUAL_PROGRAMS + 1))
+            progress(min(int(work), MOST_WORK - 1), MOST_WORK)
 
-    found, nearest, proof, warnings, _ = approach_for(task, solving)
+    result = _planned(scenario, Limited(solving, MOST_WORK))
+    if progress is not None:
+        progress(MOST_WORK, MOST_WORK)
+    return result
+
+
+def _planned(scenario: Scenario, solving: Solving) -> PlanResult:
+    task = task_of(scenario, impulsive=True)
+    solving(0.0)
+    found, nearest, proof, _ = approach = approach_for(task, solving)
     summary: dict[str, Any] = {
         "format": FORMAT,
         "name": scenario.name,
@@ -93,12 +102,12 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
         "rules": [],
         "rules_at_risk": [],
         "reasons": [],
-        "warnings": [*scenario.warnings, *warnings],
+        "warnings": [*scenario.warnings],
     }
     if found is None:
         cures = map(what_would_do, remedies(task, proof, nearest, solving))
         reasons = why_no_plan(task, proof, nearest), *outspun(scenario)
-        summary["reasons"] = [*reasons, *cures, *slower_spin(scenario)]
+        summary["reasons"] = [*reasons, *cures, *slower_spin(scenario, solving)]
         return PlanResult(scenario, summary, np.empty(0), np.empty((0, 6)), np.empty((0, 3)))
 
     path, mesh = found.path, found.path.problem.mesh
@@ -108,15 +117,20 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
     summary |= _figures(scenario, found)
     costs = notable_costs(path, summary["delta_v_floor_m_s"], solving)
     summary["costs"] = [{"cause": cause, "delta_v_m_s": each} for cause, each in costs.items()]
-    flown, risks, doubts = flown_figures(scenario, path)
+    flown, risks, doubts = flown_figures(scenario, path, [r["kept"] for r in summary["rules"]])
     summary |= flown | {
         "rules": [rule | {"risk": risk} for rule, risk in zip(summary["rules"], risks, strict=True)]
     }
+    is_flown = bool(flown) and task.evader_bound == 0.0  # so that they met all that can happen
+    summary["warnings"] += warnings_of(approach, summary["rules_at_risk"] if is_flown else None)
+    lacks = approach.less_margin or (thin_rules(found) and summary["rules_at_risk"])
+    if lacks and task.sensors and (need := sensor_need(scenario, path, solving)) is not None:
+        summary["warnings"].append(words.sensors_lack(*need))
     summary["warnings"] += doubts
-    if (thin := thin_rules(found)) and flown and task.evader_bound == 0.0:
-        summary["warnings"].remove(words.thin_back_off(thin))  # the flights have measured that
-    else:
-        summary["rules_at_risk"] = list(dict.fromkeys([*summary["rules_at_risk"], *thin]))
+    if not is_flown:
+        summary["rules_at_risk"] = list(
+            dict.fromkeys([*summary["rules_at_risk"], *thin_rules(found)])
+        )
     thrust = np.vstack([accelerations(path), np.zeros(3)])
     # Of an impulsive plan's pairs of rows, only those with an impulse between them are kept.
     idle = (mesh.lengths == 0.0) & ~np.isin(np.arange(len(mesh.lengths)), thrusting_cells(path))
@@ -133,6 +147,8 @@ def plan(scenario: Source, *, progress: Callable[[int, int], None] | None = None
 def _figures(scenario: Scenario, found: Judged) -> dict[str, Any]:
     path, pursuer = found.path, scenario.pursuer
     sizes = np.linalg.norm(accelerations(path), axis=1)
+    is_judged = tuple(scenario.rules) == path.problem.task.rules
+    margins = found[1:] if is_judged else least_margins(path, scenario.rules)
     figures = {
         "delta_v_m_s": path.delta_v,
         "delta_v_floor_m_s": least_delta_v(path),
@@ -148,7 +164,7 @@ def _figures(scenario: Scenario, found: Judged) -> dict[str, Any]:
             for time, duration, vector, size in burns_of(path)
         ],
         "impulsive": path.problem.task.impulsive,
-        "rules": verdicts(scenario.rules, *least_margins(path, scenario.rules)),
+        "rules": verdicts(scenario.rules, *margins),
     }
     if not path.problem.task.impulsive:
         figures["cost_m2_s3"] = 0.5 * float(sizes**2 @ path.problem.mesh.lengths)

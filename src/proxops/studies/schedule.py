@@ -5,7 +5,6 @@ tabulated against its length, dynamic programming shares out each total among th
 pattern search refines the best. Every figure that is reported comes from a whole plan.
 """
 
-import dataclasses
 import itertools
 import math
 from collections.abc import Callable, Iterator
@@ -15,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from proxops import arguments
-from proxops.approach.infeasibility import proof_against, strained_stop
-from proxops.approach.planner import plan
+from proxops.approach.effort import uncounted
+from proxops.approach.search import with_full_margins
 from proxops.compiled import Array
 from proxops.errors import InputError
 from proxops.notation import seconds
@@ -30,7 +29,7 @@ from proxops.words import schedule as words
 FORMAT = 1
 _PER_ORBIT, _FEWEST, _MOST = 8, 24, 64  # lengths that are tried for each leg
 _REFINING = 14  # plans for each leg, in the pattern search
-_PROGRAMS = 100  # for one plan. A timing that needs more is passed over
+_PATIENCE = 0.1  # of the work that `plan` allows. A timing that needs more is passed over
 
 Timing = tuple[float, ...]  # how long each leg takes
 
@@ -161,12 +160,7 @@ class _Search:
             task = task_of(self.mission.retimed(timing), impulsive=True)
         except InputError:  # such as a leg with no time, or an orbit file that ends too soon
             return math.inf
-        if proof_against(task) is not None:
-            return math.inf
-        task = dataclasses.replace(task, leeway=strained_stop(task) is not None)
-        found = plan(task, programs=_PROGRAMS).plan
-        if found is None and task.impulsive:
-            found = plan(dataclasses.replace(task, impulsive=False), programs=_PROGRAMS).plan
+        found = with_full_margins(task, uncounted, _PATIENCE).plan
         return math.inf if found is None else found.path.delta_v
 
     def along_the_curve(self) -> list[Timing]:

@@ -65,7 +65,7 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
     tried, cause, warnings = as_guaranteed(scenario), None, list[str]()
     if planned:
         task = task_of(scenario)
-        found, nearest, proof, _, less_margin = approach_for(task)
+        found, nearest, proof, less_margin = approach_for(task)
         if found is None:
             name, cause = ("reachable", NO_PLAN) if name != "unreachable" else (name, None)
             warnings = [refusal(task, proof, nearest)]

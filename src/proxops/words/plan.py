@@ -44,11 +44,19 @@ def listed(names: list[str]) -> str:
 
 
 def less_margin(rules: list[str]) -> str:
+    doubt = f", so a flight may well break {listed(rules)}" if rules else ""
     return (
-        "No plan was found with the margins that these sensors need. This one has less, so a "
-        f"flight may well {'break ' + listed(rules) if rules else 'miss'}. It takes better "
-        "sensors, a lower bound on the evader's thrust, or more room."
+        f"No plan was found with the margins that these sensors need. This one has less{doubt}. "
+        "It takes better sensors, a lower bound on the evader's thrust, or more room."
     )
+
+
+def sensors_lack(keys: list[str], factor: int | None) -> str:
+    if factor is None:
+        return (
+            f"Of the sensors' errors, {keys[0]} takes the most room. Better ones alone fall short."
+        )
+    return f"The sensors would do with {listed(keys)} {factor} times smaller."
 
 
 def thin_back_off(rules: list[str]) -> str:

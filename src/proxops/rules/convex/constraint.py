@@ -58,6 +58,7 @@ class Constraint:
     convex = False  # whether it is the same about any path
     rule = ""  # the name of the one that it keeps, which the planner sets
     needed = True  # whether it has any rows just now
+    work = 0.0  # about the seconds that it takes to make, if that is worth counting
 
     def impose(self, program: Program, unknowns: Unknowns) -> Affine:
         """Add the rows, and return their slack in the solver's units."""

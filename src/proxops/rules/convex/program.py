@@ -7,6 +7,9 @@ import numpy.typing as npt
 
 from proxops.compiled import Array
 
+_EACH_SOLVE, _EACH_ENTRY = 2e-3, 1e-7  # of work; the second for each iteration
+_MOST_ITERATIONS = 80  # a program that is going to be solved takes 15 to 50
+
 
 class Affine:
     """An array of expressions, each a constant plus a few variables with their weights.
@@ -80,6 +83,8 @@ class Program:
 
     def __init__(self, cost_unit: float) -> None:
         self._count, self._cost_unit, self._equalities = 0, cost_unit, 0
+        self.work = 0.0  # about the seconds spent in solving it, by its size and not by a clock
+        self.penalties: list[Affine] = []  # the part of the cost that is for slack
         self._zero: list[Affine] = []
         self._positive: list[Affine] = []
         self._cones: list[tuple[Affine, Affine]] = []
@@ -92,11 +97,12 @@ class Program:
         columns = np.arange(first, self._count).reshape(*shape, 1)
         return Affine(columns, np.ones(columns.shape), np.zeros(shape)) * unit
 
-    def slack(self, count: int, unit: float, price: float) -> Affine:
+    def slack(self, count: int, unit: float, price: Array | float) -> Affine:
         """Unknowns that are never negative, and cost `price` for each `unit`."""
         slack = self.variables((count,), unit)
         self.positive(slack)
-        self.minimise(slack * (price / unit))
+        self.penalties.append(slack * (price / unit))
+        self.minimise(self.penalties[-1])
         return slack
 
     def zero(self, expression: Affine) -> slice:
@@ -139,11 +145,15 @@ class Program:
         settings = clarabel.DefaultSettings()
         settings.verbose, settings.max_threads, settings.direct_solve_method = False, 1, "qdldl"
         settings.presolve_enable, settings.tol_gap_rel = False, accuracy
+        settings.max_iter = _MOST_ITERATIONS
         settings.tol_feas = max(1e-3 * accuracy, 1e-8)
-        problem = sparse.diags_array(squares / unit, format="csc"), linear / unit, matrix, bounds
+        places = np.arange(count + 1)
+        diagonal = sparse.csc_matrix((squares / unit, places[:-1], places), (count, count))
+        problem = diagonal, (linear / unit).tolist(), matrix, bounds.tolist()  # lists pass quicker
         # Refining each linear solve doubles the time, and is seldom needed.
         for settings.iterative_refinement_enable in (False, True):
             found = clarabel.DefaultSolver(*problem, cones, settings).solve()
+            self.work += _EACH_SOLVE + _EACH_ENTRY * matrix.nnz * found.iterations
             if str(found.status) in ("Solved", "PrimalInfeasible"):
                 break
         if str(found.status) not in ("Solved", "AlmostSolved"):

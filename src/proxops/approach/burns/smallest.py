@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from proxops.approach.burns import Burn, burns_of
-from proxops.approach.mesh import Mesh
+from proxops.approach.burns.listing import Burn, burns_of, cells_of, thrusting_cells
 from proxops.approach.problem import Path, Problem
 from proxops.rules.convex.constraint import Constraint, Unknowns
 from proxops.rules.convex.program import Affine, Program
+from proxops.rules.leg import Leg
 
-_DROPPED = (1.0, 0.3, 0.0)  # of the smallest burn: those under this go, and the rest are raised
+DROPPED = (1.0, 0.3, 0.0)  # of the smallest burn: those under this go, and the rest are raised
 _OVER = 1.002  # so that the solver's rounding leaves none just short
 
 
@@ -27,7 +27,7 @@ class AtLeast(Constraint):
     def impose(self, program: Program, unknowns: Unknowns) -> Affine:
         task = self.problem.task
         for burn in self.burns:
-            cells, way = _cells_of(self.problem.mesh, burn), burn.vector / math.hypot(*burn.vector)
+            cells, way = cells_of(self.problem.mesh, burn), burn.vector / math.hypot(*burn.vector)
             if task.by_axes:
                 way = np.sign(way) * (np.abs(way) > 0.05)
             parts = unknowns.impulses[cells].dot(way)
@@ -37,27 +37,32 @@ class AtLeast(Constraint):
 
 def too_small(path: Path) -> list[Burn]:
     least = path.problem.task.smallest_burn
-    return [burn for burn in burns_of(path, every=True) if burn.delta_v < least] if least else []
+    return [burn for burn in _free_burns(path) if burn.delta_v < least] if least else []
+
+
+def _on_set_paths(problem: Problem) -> np.ndarray:
+    """The cells whose thrust is one long manoeuvre, however it turns."""
+    return problem.mesh.within([leg.window for leg in problem.task.rules_of(Leg)])
+
+
+def _free_burns(path: Path) -> list[Burn]:
+    is_set, mesh = _on_set_paths(path.problem), path.problem.mesh
+    return [each for each in burns_of(path, every=True) if not is_set[cells_of(mesh, each)].any()]
 
 
 def without_small_burns(path: Path) -> Iterator[tuple[Path, Constraint]]:
     """Ways to plan again, each on a mesh that thrusts only in the burns that it keeps."""
-    problem, burns, tried = path.problem, burns_of(path, every=True), set[int]()
+    problem, burns, tried = path.problem, _free_burns(path), set[int]()
     task = dataclasses.replace(problem.task, leeway=True)  # a hold with no thrust strays a little
-    for share in _DROPPED:
+    used = np.setdiff1d(
+        thrusting_cells(path), np.concatenate([cells_of(problem.mesh, b) for b in burns])
+    )
+    spared = np.union1d(used, np.flatnonzero(_on_set_paths(problem)))
+    for share in DROPPED:
         kept = [burn for burn in burns if burn.delta_v >= share * problem.task.smallest_burn]
-        if not kept or len(kept) in tried:
+        if not (kept or spared.size) or len(kept) in tried:
             continue
         tried.add(len(kept))
-        old = problem.mesh.command
-        used = np.unique(old[np.concatenate([_cells_of(problem.mesh, burn) for burn in kept])])
-        command = np.where(np.isin(old, used), np.searchsorted(used, old), -1)
-        sparse = Problem(task, Mesh(problem.mesh.times, command), problem.sense)
-        sparse.rejoining = problem.rejoining  # a flight may thrust where its plan does not
+        cells = np.concatenate([spared, *(cells_of(problem.mesh, burn) for burn in kept)])
+        sparse = Problem(task, problem.mesh.thrusting_in(cells), problem.sense)
         yield dataclasses.replace(path, problem=sparse), AtLeast(sparse, kept)
-
-
-def _cells_of(mesh: Mesh, burn: Burn) -> np.ndarray:
-    ends = (burn.time + burn.duration) * (1.0 + 1e-12)
-    within = (mesh.times[:-1] >= burn.time) & (mesh.times[1:] <= ends)
-    return np.flatnonzero(within & (mesh.command >= 0))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.textbook import Textbook
+from proxops.approach.drifts.textbook import Textbook
 from proxops.compiled import Array
 from proxops.rules.convex.separation import normals_of
 
@@ -65,9 +65,10 @@ def _between(*sides: tuple[float, ...]) -> Sides:
     return Sides((*sides, *corners))
 
 
-# In the order in which they are tried. None is the nearest planes.
+ONE_SIDED = tuple(_between(side) for side in (_BEHIND, _AHEAD, _BELOW, _ABOVE))
+# The rest, in the order in which they are tried. None is the nearest planes.
 TIERS: tuple[tuple[SeparationMode | None, ...], ...] = (
-    (*(_between(side) for side in (_BEHIND, _AHEAD, _BELOW, _ABOVE)), Swing(0.0), None),
+    (Swing(0.0), None),
     (
         Swing(math.pi),
         *(_between(*pair) for pair in itertools.product((_BEHIND, _AHEAD), (_BELOW, _ABOVE))),

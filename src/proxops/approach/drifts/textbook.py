@@ -68,7 +68,7 @@ def textbook_modes(path: Path, wide: bool) -> Iterator[Textbook]:
         stops.append((n * each.time, 0.0 if on_ellipse else math.copysign(1.0, each.centre[1])))
         phases += [math.atan2(choice[1], choice[0]) - n * each.time] if on_ellipse else []
     every = (_Leg(a[0], b[0], (a[1], b[1])) for a, b in itertools.pairwise(stops))
-    legs = [leg for leg in every if not _is_safe(path, leg.begins / n, leg.ends / n)]
+    legs = [leg for leg in every if not is_safe(path, leg.begins / n, leg.ends / n)]
 
     one_sided = [leg for leg in legs if leg.sides[0] == leg.sides[1] != 0.0]
     long = [leg for leg in legs if leg.span[0] < min(leg.span[1], leg.ends)]
@@ -86,7 +86,7 @@ def textbook_modes(path: Path, wide: bool) -> Iterator[Textbook]:
     yield from (Textbook(mixed, phase, sense) for phase, sense in tried if apart)
 
 
-def _is_safe(path: Path, opens: float, until: float) -> bool:
+def is_safe(path: Path, opens: float, until: float) -> bool:
     zones = [
         dataclasses.replace(zone, opens=max(zone.opens, opens), until=min(zone.until, until))
         for zone in path.problem.task.rules_of(KeepOut)

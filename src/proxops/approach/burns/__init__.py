@@ -1,0 +1,1 @@
+"""A plan's burns: how they are listed, and made few, short and large enough."""

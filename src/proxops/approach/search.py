@@ -1,0 +1,68 @@
+"""The whole search for a plan: the proofs, and each thing to try when the last has failed."""
+
+import dataclasses
+from typing import NamedTuple
+
+from proxops.approach.effort import (
+    FIRST_SEARCH,
+    SECOND_SEARCH,
+    SHORT_SEARCH,
+    WHOLE_SEARCH,
+    Limited,
+    Solving,
+)
+from proxops.approach.infeasibility import Proof, proof_against, strained_stop, thrust_proof
+from proxops.approach.planner import plan
+from proxops.approach.problem import Problem
+from proxops.approach.task import Task
+from proxops.approach.verification import Judged
+
+# Of the price of a shortfall. A metre of height moves a drift by a hundred, so at the first price
+# another rule may be broken to buy margin. At the second none is, but more margin is given up.
+_WAIVER_PRICES = 0.1, 3e-3
+
+
+class Approach(NamedTuple):
+    """A plan, or else what is known of why there is none."""
+
+    plan: Judged | None
+    nearest: Judged | None = None
+    proof: Proof | None = None
+    less_margin: bool = False  # than the sensors' errors need
+
+
+def search(task: Task, solving: Solving) -> Approach:
+    solving = Limited(solving, WHOLE_SEARCH)
+    found = with_full_margins(task, solving)
+    if found.plan or found.proof or task.sensors is None:
+        return found
+    task = dataclasses.replace(task, leeway=strained_stop(task) is not None)
+    eased = [
+        dataclasses.replace(task, waiver_price=each) for each in _WAIVER_PRICES if _can_ease(task)
+    ]
+    for each in (*eased, dataclasses.replace(task, sensors=None)):
+        if (thin := plan(each, solving, SHORT_SEARCH).plan) is not None:
+            problem = Problem(task, thin.path.problem.mesh, thin.path.problem.sense)
+            path = dataclasses.replace(thin.path, problem=problem)
+            return Approach(thin._replace(path=path), less_margin=True)
+    return found
+
+
+def with_full_margins(task: Task, solving: Solving, patience: float = 1.0) -> Approach:
+    """Each attempt is given this share of its usual work."""
+    if (proof := proof_against(task)) is not None:
+        return Approach(None, proof=proof)
+    task = dataclasses.replace(task, leeway=strained_stop(task) is not None)
+    first, second = SHORT_SEARCH if _can_ease(task) else FIRST_SEARCH, patience * SECOND_SEARCH
+    found, nearest = plan(task, solving, patience * first)
+    if found is None and (proof := thrust_proof(task)) is not None:
+        return Approach(None, nearest, proof)
+    if found is None and nearest is None and not task.leeway:  # the thrust may be all but enough
+        found, nearest = plan(dataclasses.replace(task, leeway=True), solving, second)
+    if found is None and task.impulsive:  # coasting between impulses may bow out of a narrow place
+        found = plan(dataclasses.replace(task, impulsive=False), solving, second).plan
+    return Approach(found, None if found else nearest)
+
+
+def _can_ease(task: Task) -> bool:
+    return task.sensors is not None and any(rule.drift_time for rule in task.rules)
