@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from matplotlib import pyplot
 from matplotlib.figure import Figure
+from matplotlib.quiver import Quiver
 
 import proxops
 from proxops.report import plots
@@ -149,3 +150,15 @@ def test_two_labelled_runs_are_told_apart_within_a_journals_column(name, noisy):
 def test_a_colour_that_is_none_is_refused(arrival):
     with pytest.raises(proxops.InputError, match="color is 'bleu'"):
         plots.plane(arrival, Figure().subplots(), color="bleu")
+
+
+def test_short_burns_get_arrows():
+    result, ax = fly("stand-off", {"pursuer.thrust": "10 N"}), Figure().subplots()
+    plots.plane(result, ax)
+    (arrows,) = (each for each in ax.collections if isinstance(each, Quiver))
+    sizes = np.hypot(arrows.U, arrows.V)
+    firing = (
+        np.linalg.norm(result.pursuer_acceleration, axis=1) > 0.1 * result.scenario.pursuer.bound
+    )
+    assert 0 < firing.mean() < 0.02
+    assert (sizes > 0.1 * sizes.max()).sum() >= 2

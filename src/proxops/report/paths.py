@@ -148,8 +148,13 @@ def _draw_thrust(ax: Axes, result: Result, unit: Unit) -> None:
         stretch = np.where(held[:, None], position[rows][:, PLANE] / unit.size, np.nan)
         ax.plot(*stretch.T, solid_capstyle="butt", label="Saturated", **_HALO)
     instants = np.linspace(0.0, result.time[-1], _ARROWS, endpoint=False)
-    rows = np.unique(np.searchsorted(result.time, instants, side="right") - 1)
-    roots, thrust = position[rows][:, PLANE] / unit.size, result.pursuer_acceleration[rows]
+    firsts = np.unique(np.searchsorted(result.time, instants, side="right") - 1)
+    # Each arrow is the Δv of a stretch, since a short burn would fall between even instants.
+    held_for = np.diff(result.time, append=result.time[-1])
+    impulses = np.nan_to_num(result.pursuer_acceleration) * held_for[:, None]
+    stretches = np.split(lengths(impulses), firsts[1:])
+    rows = firsts + np.array([each.argmax() for each in stretches], dtype=np.intp)
+    roots, thrust = position[rows][:, PLANE] / unit.size, np.add.reduceat(impulses, firsts)
     extent, strongest = np.ptp(roots, axis=0).max(), lengths(thrust).max()
     if extent > 0.0 and strongest > 0.0:
         arrows = thrust[:, PLANE] * (0.06 * extent / strongest)

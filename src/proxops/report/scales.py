@@ -31,6 +31,8 @@ def boxes_of(result: Result) -> list[tuple[Array, float]]:
     """Each panel's middle and half-width, in the orbit's plane."""
     shapes = [points_of([shape])[:, PLANE] for shape in shapes_of(result.scenario)]
     parts = sorted([result.state[:, PLANE], *shapes], key=lambda points: -np.abs(points).max())
+    if len(parts[-1]) == 1:  # a lone point, such as the aim, is shown with the way to it
+        parts[-1] = parts[-1] * _ZOOM
     boxes: list[tuple[Array, float]] = []
     for first in range(len(parts)):
         points = np.vstack([*parts[first:], np.zeros(2)])
