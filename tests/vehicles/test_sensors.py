@@ -167,3 +167,10 @@ def test_where_no_plan_has_the_margin_that_drifts_need_it_says_so():
     summary = proxops.check(scenario).summary
     assert summary["verdict"] == "reachable"
     assert any("margins that these sensors need" in warning for warning in summary["warnings"])
+
+
+def test_no_margin_that_drifts_need_is_given_up_for_tidier_burns():
+    weak = {"evader.max_acceleration": "0.01 mm/s^2"}
+    summary = proxops.plan(proxops.load("station", PULSED | LIDAR | ERRORS | weak)).summary
+    assert summary["rules"][0]["risk"] < 0.1  # it is 0.18 if pursuer.smallest_burn comes first
+    assert any("pursuer.smallest_burn" in warning for warning in summary["warnings"])

@@ -82,7 +82,14 @@ def _compact(
 
 def _keeps_margins(found: Judged, other: Path) -> bool:
     thinnest = (1.0 + _LITTLE_WORSE) * other.shortfall + _NO_THINNER
+    # Margin that may be waived shows only in the penalty. No tidier burn is worth more of it.
+    if other.problem.task.waiver_price and found.path.penalty > _most_penalty(other):
+        return False
     return found.passed and found.path.shortfall <= thinnest
+
+
+def _most_penalty(path: Path) -> float:
+    return (1.0 + _LITTLE_WORSE) * path.penalty + _NO_THINNER * path.delta_v
 
 
 def _backed_off(path: Path | None, descent: Descent, solving: Solving) -> Judged | None:
