@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from proxops.approach.burns.compaction import compacted
+from proxops.approach.burns.compaction import NO_THINNER, compacted
 from proxops.approach.burns.impulses import in_few_impulses
 from proxops.approach.burns.smallest import too_small, without_small_burns
 from proxops.approach.descent import Descent, descend
@@ -15,7 +15,7 @@ from proxops.approach.verification import Judged, carried_to, is_flyable, judged
 from proxops.rules.keep_out import KeepOut
 
 _MOST_JUDGEMENTS = 5
-_LITTLE_WORSE, _NO_THINNER = 0.04, 1e-4  # as a share of the Δv or the shortfall, and in shortfall
+_LITTLE_WORSE = 0.04  # of the Δv, the shortfall or the penalty
 _UNSETTLED = 0.15  # of the Δv: if the fine mesh saves as much, the coarse one misled the search
 _MOST_TIDYING = 4  # rounds: a long burn that is planned again may fall into small ones
 
@@ -81,7 +81,7 @@ def _compact(
 
 
 def _keeps_margins(found: Judged, other: Path) -> bool:
-    thinnest = (1.0 + _LITTLE_WORSE) * other.shortfall + _NO_THINNER
+    thinnest = (1.0 + _LITTLE_WORSE) * other.shortfall + NO_THINNER
     # Margin that may be waived shows only in the penalty. No tidier burn is worth more of it.
     if other.problem.task.waiver_price and found.path.penalty > _most_penalty(other):
         return False
@@ -89,7 +89,7 @@ def _keeps_margins(found: Judged, other: Path) -> bool:
 
 
 def _most_penalty(path: Path) -> float:
-    return (1.0 + _LITTLE_WORSE) * path.penalty + _NO_THINNER * path.delta_v
+    return (1.0 + _LITTLE_WORSE) * path.penalty + NO_THINNER * path.delta_v
 
 
 def _backed_off(path: Path | None, descent: Descent, solving: Solving) -> Judged | None:

@@ -24,7 +24,7 @@ class Problem:
         self._conditions = conditions_of(task, sense)
         self.nodes = [mesh.node_at(each.time, each.after_impulse) for each in self._conditions]
         # The units in which the solver works.
-        time = min(1.0 / task.orbit.mean_motion, 0.25 * task.duration)
+        time = task.radian
         states = [np.array(task.start), *(_largest(each) for each in self._conditions)]
         size = max(np.abs(np.array(states) * np.repeat([1.0, time], 3)).max(), 1e-3)
         self.length, self.speed = 0.3 * size, 0.3 * size / time

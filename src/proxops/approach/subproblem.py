@@ -22,9 +22,7 @@ _MOST_HELD_BACK = 0.5  # of the thrust, for feedback
 _RELUCTANCE = 20.0  # the extra price of thrust on an ellipse, which is for coasting on
 _LEEWAY, _GOAL_LEEWAY = 0.9, 0.5  # of a tolerance: by how much a plan may miss, if it must
 _LEEWAY_PRICE = 0.3  # of a shortfall's
-WAITING_ROOM = (
-    0.4  # of a waypoint's tolerance: what a wait may use, leaving the rest to the tracker
-)
+WAITING_ROOM = 0.4  # of a waypoint's tolerance: what a wait may use. The rest is the tracker's
 
 
 class Subproblem(NamedTuple):

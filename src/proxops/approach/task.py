@@ -55,6 +55,11 @@ class Task:
     def linear(self) -> bool:
         return self.model.linear
 
+    @property
+    def radian(self) -> float:
+        """The time in which the motion turns by one."""
+        return min(1.0 / self.orbit.mean_motion, 0.25 * self.duration)
+
     def by_thruster(self, vectors: Array) -> Array:
         """The size of each thruster's part in `vectors`, along the last axis."""
         return np.abs(vectors) if self.by_axes else np.linalg.norm(vectors, axis=-1, keepdims=True)

@@ -108,9 +108,8 @@ def _steady_errors(task: Task, bandwidths: Array, ranges: Array) -> tuple[Array,
     if task.sensors is None or task.sensors.reduced:  # the full filter learns the thrust's errors
         pushes += task.thrust_error * (task.evader_bound + _usual_thrust(task))
     if task.sensors is None and not pushes:
-        return np.zeros((3, len(bandwidths), len(ranges))), np.zeros(
-            (3, len(bandwidths), len(ranges))
-        )
+        shape = 3, len(bandwidths), len(ranges)
+        return np.zeros(shape), np.zeros(shape)
     exact = responses(None)
     if task.sensors is None:
         found = np.broadcast_to(exact, (len(ranges), *exact.shape))

@@ -38,7 +38,7 @@ def legs_of(path: Path) -> list[dict[str, Any]]:
     ends.append(("to the goal", task.duration, False))
     spans = [(name, a, b, holds) for (_, a, _), (name, b, holds) in pairwise(ends) if b > a]
     edges = [np.nextafter(until, 0.0) if holds else until for _, _, until, holds in spans[:-1]]
-    leg = np.searchsorted(edges, 0.5 * (mesh.times[:-1] + mesh.times[1:]))
+    leg = np.searchsorted(edges, mesh.middles)
     spent = np.bincount(leg, path.sizes, len(spans))
     return [
         {"name": name, "from_s": opens, "until_s": closes, "delta_v_m_s": delta_v}
@@ -87,10 +87,8 @@ def flown_figures(
 
 def _is_flown_exactly(scenario: Scenario, task: Task) -> bool:
     """Whether a flight could only repeat what the judge has already seen."""
-    hardware, pursuer = (
-        scenario.navigation or scenario.thrusters or scenario.campaign,
-        scenario.pursuer,
-    )
+    pursuer = scenario.pursuer
+    hardware = scenario.navigation or scenario.thrusters or scenario.campaign
     is_off = (
         scenario.plan
         or scenario.followed

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from proxops.approach.burns.layout import Layout, layout_of, radian, steady_spans
+from proxops.approach.burns.layout import Layout, layout_of, steady_spans
 from proxops.approach.burns.slots import PREMIUM, Trial, slotted
 from proxops.approach.burns.smallest import DROPPED, AtLeast
 from proxops.approach.descent import Descent, descend
@@ -26,7 +26,7 @@ _MOST_TRIALS, _PERSISTENCE = 10, 3
 _LEFT, _GENTLE = 0.1, 0.4
 _FIRST_SHIFT = 0.2  # radians
 _EASING = 1.0, 1.0, 0.3, 0.1  # of that, in the steps that make room for burns that are raised
-_NO_THINNER = 1e-4  # of shortfall
+NO_THINNER = 1e-4  # of shortfall
 _SETTLED = 0.03  # radians: the largest burn, moved by as little, is where it should be
 _WORTHWHILE = 3e-3  # of the Δv
 
@@ -52,7 +52,7 @@ class _Search:
     ) -> None:
         self.best, self.price = layout_of(path, steady_spans(path)), _PER_BURN * path.delta_v
         self._first, self._fine, self._descent, self._solving = path, fine, descent, solving
-        self._retimed, self._radian = retimed, radian(path.problem.task)
+        self._retimed, self._radian = retimed, path.problem.task.radian
         self._begin()
 
     def _begin(self) -> None:
@@ -103,7 +103,7 @@ class _Search:
             else:
                 found.append(self.best)
         self.best = min(found, key=lambda each: _merit(each, self.price, PREMIUM), default=start)
-        if self.best.path.shortfall > start.path.shortfall + _NO_THINNER:
+        if self.best.path.shortfall > start.path.shortfall + NO_THINNER:
             self.best = start
         return self.best is not start
 

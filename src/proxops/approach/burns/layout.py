@@ -10,7 +10,6 @@ from proxops.approach.burns.listing import burns_of, cells_of
 from proxops.approach.mesh import Span
 from proxops.approach.problem import Path
 from proxops.approach.subproblem import WAITING_ROOM, thrust_limits
-from proxops.approach.task import Task
 from proxops.approach.verification import rows_at
 from proxops.rules.leg import Leg
 from proxops.rules.monitor.clearance import clearance
@@ -39,11 +38,6 @@ class Layout(NamedTuple):
     stretches: list[Stretch]  # of the rest
 
 
-def radian(task: Task) -> float:
-    """The time in which the motion turns by one."""
-    return min(1.0 / task.orbit.mean_motion, task.duration / 4.0)
-
-
 def steady_spans(path: Path) -> list[Span]:
     task, mesh, model = path.problem.task, path.problem.mesh, path.problem.model
     spans = [*_ridden_spans(path), *(leg.window for leg in task.rules_of(Leg))]
@@ -59,7 +53,7 @@ def steady_spans(path: Path) -> list[Span]:
 def _ridden_spans(path: Path) -> list[Span]:
     """Of the long burns that hold the path against a rule, such as along a corridor's wall."""
     problem, task, times = path.problem, path.problem.task, path.problem.mesh.times
-    long = [burn for burn in burns_of(path) if burn.duration > _WIDEST * radian(task)]
+    long = [burn for burn in burns_of(path) if burn.duration > _WIDEST * task.radian]
     rules = [rule for rule in task.rules if not isinstance(rule, Waypoint | Leg)]
     if not (long and rules):
         return []
@@ -97,7 +91,7 @@ def layout_of(path: Path, steady: list[Span]) -> Layout:
             own, between = np.array([*group]), (float(events[side - 1]), float(events[side]))
             whole = _stretch(path, own, limits[mesh.command[own]].min(), between)
             since = mesh.middles[own] - mesh.middles[own[0]]
-            count = since[-1] // (_WIDEST * radian(task)) * whole.is_spread + 1.0
+            count = since[-1] // (_WIDEST * task.radian) * whole.is_spread + 1.0
             parts = (count * since / (1.001 * since[-1] + 1e-9)).astype(int)
             stretches += [
                 _stretch(path, own[parts == part], whole.thrust, between)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.burns.layout import Layout, Stretch, radian
+from proxops.approach.burns.layout import Layout, Stretch
 from proxops.approach.burns.listing import Burn
 from proxops.approach.mesh import Mesh, Span, with_slots
 from proxops.approach.model import model_about
@@ -40,7 +40,7 @@ def slotted(layout: Layout, fine: Mesh, trial: Trial) -> tuple[Path, Shaping, li
     # The rest must make up for those that are dropped, and for the gathering of the wide ones.
     more = sum(each.delta_v for each in layout.stretches if each.delta_v < trial.least)
     more += _GATHERING * sum(
-        each.delta_v * min(old.lengths[each.cells].sum() / radian(task), 1.0) ** 2
+        each.delta_v * min(old.lengths[each.cells].sum() / task.radian, 1.0) ** 2
         for each in kept
         if each.is_spread
     )
@@ -79,7 +79,7 @@ def slotted(layout: Layout, fine: Mesh, trial: Trial) -> tuple[Path, Shaping, li
         earlier, later = np.clip(
             np.subtract(each.between, slot), [-trial.shift, 0], [0, trial.shift]
         )
-        if later - earlier >= task.period and slot[1] - slot[0] < radian(task):
+        if later - earlier >= task.period and slot[1] - slot[0] < task.radian:
             retimings.append(Retiming(cells[len(cells) // 2], vector, earlier, later))
     sparse = problem.thrusting_in(np.flatnonzero(np.isfinite(surcharges)))
     moved = Path(sparse, _gathered(carried, moves), impulses, path.choices)

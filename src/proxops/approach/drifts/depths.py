@@ -1,7 +1,8 @@
 """How deep the free drifts from a few burns go into a zone, roughly and very quickly."""
 
 from proxops.compiled import Array, Array1D, Array3D, formula, kernel, subroutine
-from proxops.dynamics.algebra import Vector, dot, norm
+from proxops.dynamics.algebra import Vector, norm
+from proxops.rules.convex.separation import nearest_between
 
 
 @formula
@@ -9,12 +10,6 @@ def _part(reach: Array, sample: int, axis: int, drift: Array) -> float:
     place = reach[sample, axis, 0] * drift[0] + reach[sample, axis, 1] * drift[1]
     place += reach[sample, axis, 2] * drift[2] + reach[sample, axis, 3] * drift[3]
     return place + reach[sample, axis, 4] * drift[4] + reach[sample, axis, 5] * drift[5]
-
-
-@subroutine
-def _nearest_between(a: Vector, b: Vector) -> Vector:
-    edge = b - a
-    return a + edge * min(max(-dot(a, edge) / (dot(edge, edge) + 1e-300), 0.0), 1.0)
 
 
 @subroutine
@@ -31,7 +26,7 @@ def _nearest_at(reach: Array, sample: int, before: Array, after: Array, centre: 
         _part(reach, sample, 2, after),
     )
     offset = Vector(centre[0], centre[1], centre[2])
-    return _nearest_between(first - offset, last - offset)
+    return nearest_between(first - offset, last - offset)
 
 
 @kernel
@@ -64,7 +59,7 @@ def add_depths(
                 if known != sample - 1:
                     early = _nearest_at(reach, sample - 1, before, after, centre)
                 late = _nearest_at(reach, sample, before, after, centre)
-                least = min(least, norm(_nearest_between(early, late)))
+                least = min(least, norm(nearest_between(early, late)))
                 known, early = sample, late
                 if least < enough:
                     break

@@ -14,6 +14,13 @@ def _point(hulls: Array, hull: int, corner: int) -> Vector:
 
 
 @subroutine
+def nearest_between(a: Vector, b: Vector) -> Vector:
+    """The point of a segment that is nearest the origin."""
+    edge = b - a
+    return a + edge * min(max(-dot(a, edge) / (dot(edge, edge) + 1e-300), 0.0), 1.0)
+
+
+@subroutine
 def _better(hulls: Array, hull: int, best: _Best, direction: Vector) -> _Best:
     size = norm(direction)
     if not size > 0.0:
@@ -37,10 +44,9 @@ def _separating_normals(hulls: Array3D, normals: Array2D) -> None:
         for first in range(corners):
             a = _point(hulls, hull, first)
             for second in range(first):
-                edge = _point(hulls, hull, second) - a
-                share = min(max(-dot(a, edge) / (dot(edge, edge) + 1e-300), 0.0), 1.0)
-                if dot(a + edge * share, a + edge * share) < dot(nearest, nearest):
-                    nearest = a + edge * share
+                on_edge = nearest_between(a, _point(hulls, hull, second))
+                if dot(on_edge, on_edge) < dot(nearest, nearest):
+                    nearest = on_edge
         best = _better(hulls, hull, (Vector(1.0, 0.0, 0.0), -1e300), nearest)
         if best[1] < (1.0 - 1e-9) * norm(nearest):
             for first in range(corners):
