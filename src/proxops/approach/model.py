@@ -6,13 +6,27 @@ import numpy as np
 
 from proxops.approach.mesh import Mesh
 from proxops.approach.task import Task
-from proxops.compiled import Array, Array1D, Array2D, Array3D, Memory, kernel, record_in
-from proxops.dynamics.algebra import ZERO, state_of, vector_of, write_state
-from proxops.dynamics.force_model import FORCE_MODEL, Accelerations
-from proxops.dynamics.propagator import Moment, thrusted
+from proxops.compiled import (
+    Array,
+    Array1D,
+    Array2D,
+    Array3D,
+    Memory,
+    as_memory,
+    kernel,
+    new_record,
+    record_in,
+    record_type,
+)
+from proxops.dynamics.algebra import state_of, store, vector_of, write_state
+from proxops.dynamics.propagator import ARC_ANGLE, PROPAGATOR, propagate
+from proxops.dynamics.states import NAVIGATION_STATE, PURSUER, evader_in, put_evader, put_state, state_in
 
 # Nudges to a position, a velocity and an impulse: far above rounding, and far below curvature.
 _NUDGES = np.repeat([1.0, 1e-3, 1e-3], 3)
+_NUDGED = np.vstack([np.zeros(9), np.diag(_NUDGES)])
+_IMPULSE = np.hstack([np.eye(6), np.eye(6, 3, -3)])
+_BLOCK = record_type(propagator=PROPAGATOR, states=NAVIGATION_STATE)
 
 
 class Model(NamedTuple):
@@ -25,11 +39,24 @@ class Model(NamedTuple):
 
     def transitions(self) -> Array:
         """Φ from the first node to each."""
-        chain = np.empty((len(self.carry) + 1, 6, 6))
-        chain[0] = np.eye(6)
-        for cell, carry in enumerate(self.carry):
-            chain[cell + 1] = carry @ chain[cell]
-        return chain
+        return self.coasted(np.ones(len(self.carry)))[0]
+
+    def coasted(self, coasts: Array) -> tuple[Array, Array]:
+        """Each node's carry and offset, from the start of the `coasts` that lead up to it."""
+        chain = np.tile(np.eye(6, 7), (len(self.carry) + 1, 1, 1))
+        _chain(self.carry, self.offset, coasts, chain)
+        return chain[..., :6], chain[..., 6]
+
+
+@kernel
+def _chain(carry: Array3D, offset: Array2D, coasts: Array1D, chain: Array3D) -> None:
+    for cell in range(len(carry)):
+        for row in range(6 if coasts[cell] else 0):
+            for column in range(7):
+                total = offset[cell, row] if column == 6 else 0.0
+                for part in range(6):
+                    total += carry[cell, row, part] * chain[cell, part, column]
+                chain[cell + 1, row, column] = total
 
 
 class Coasting(NamedTuple):
@@ -43,10 +70,7 @@ class Coasting(NamedTuple):
 
 def coasting(mesh: Mesh, model: Model) -> Coasting:
     is_free = np.r_[True, mesh.command >= 0]
-    carry, offset = np.tile(np.eye(6), (len(is_free), 1, 1)), np.zeros((len(is_free), 6))
-    for cell in np.flatnonzero(mesh.command < 0).tolist():
-        carry[cell + 1] = model.carry[cell] @ carry[cell]
-        offset[cell + 1] = model.carry[cell] @ offset[cell] + model.offset[cell]
+    carry, offset = model.coasted(1.0 - is_free[1:])
     return Coasting(np.flatnonzero(is_free), np.cumsum(is_free) - 1, carry, offset)
 
 
@@ -58,22 +82,28 @@ def _cross_cells(
 
     `evaders` has the evader's inertial state at the first time, and gets it at the others.
     """
-    model = record_in(memory, FORCE_MODEL)
+    block = record_in(memory, _BLOCK)
+    propagator, states = block.propagator, block.states
+    states.runs = inputs.shape[1]
     for cell in range(len(times) - 1):
-        for each in range(inputs.shape[1]):
-            given = inputs[cell, each]
-            start = Moment(times[cell], state_of(given), state_of(evaders[cell]))
-            thrusts = Accelerations(vector_of(given[6:]), ZERO)
-            end = thrusted(model, start, thrusts, times[cell + 1] - times[cell])
-            write_state(ends[cell, each], 0, end.relative)
-            write_state(evaders[cell + 1], 0, end.evader)
+        for each in range(states.runs):
+            put_state(states, each, state_of(inputs[cell, each]))
+            put_evader(states, each, state_of(evaders[cell]))
+            store(propagator.thrust[PURSUER], each, vector_of(inputs[cell, each, 6:]))
+        if times[cell + 1] > times[cell]:
+            propagate(propagator, states, times[cell], times[cell + 1] - times[cell])
+        for each in range(states.runs):
+            write_state(ends[cell, each], 0, state_in(states, each))
+        write_state(evaders[cell + 1], 0, evader_in(states, 0))
 
 
 def flown(task: Task, times: Array, inputs: Array) -> tuple[Array, Array]:
     """Where each cell's `inputs` (states and accelerations) lead, and the evader's states."""
     evaders, ends = np.empty((len(times), 6)), np.empty((*inputs.shape[:2], 6))
     evaders[0] = task.model.evader
-    _cross_cells(task.model.memory(), times, np.ascontiguousarray(inputs), evaders, ends)
+    block = new_record(_BLOCK)
+    block["propagator"]["model"], block["propagator"]["step_angle"] = task.model.record(), ARC_ANGLE
+    _cross_cells(as_memory(block), times, np.ascontiguousarray(inputs), evaders, ends)
     return ends, evaders
 
 
@@ -85,15 +115,15 @@ def model_about(
     about = np.zeros((len(lengths), 9))
     if states is not None:
         about[:, :6], about[:, 6:] = states[:-1], impulses
-    inputs = about[:, None] + np.vstack([np.zeros(9), np.diag(_NUDGES)])
+    inputs = about[:, None] + _NUDGED
     inputs[lengths == 0.0, :, 3:6] += inputs[lengths == 0.0, :, 6:]
     inputs[:, :, 6:] /= np.where(lengths > 0.0, lengths, np.inf)[:, None, None]
     ends, evaders = flown(task, times, inputs)
     slopes = (ends[:, 1:] - ends[:, :1]).swapaxes(1, 2) / _NUDGES
-    slopes[lengths == 0.0] = np.hstack([np.eye(6), np.eye(6, 3, -3)])
+    slopes[lengths == 0.0] = _IMPULSE
     offset = ends[:, 0] - np.einsum("kij,kj->ki", slopes, about)
     forced = bool(task.model.forces) or not task.linear  # otherwise the offset is only rounding
-    return Model(slopes[:, :, :6], slopes[:, :, 6:], offset * forced, evaders)
+    return Model(slopes[:, :, :6].copy(), slopes[:, :, 6:], offset * forced, evaders)
 
 
 def along_arcs(states: Array, radius: Array) -> Array:

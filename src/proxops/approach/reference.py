@@ -10,7 +10,7 @@ from proxops.approach.problem import Path
 from proxops.approach.targeting import flies_by_corrections, gates_of, targeting
 from proxops.approach.task import Task
 from proxops.approach.verification import accelerations, states_at
-from proxops.dynamics.linear import place
+from proxops.dynamics.linear import radii_at
 from proxops.guidance.planned import PIECE
 
 _PIECE_ANGLE = 0.12  # a cubic then strays by a ten-millionth of the path's size
@@ -48,7 +48,7 @@ def reference_of(path: Path) -> np.ndarray:
 def _places(path: Path) -> np.ndarray:
     """Where pieces meet, each as a cell's index plus the share of it that has passed."""
     task, mesh = path.problem.task, path.problem.mesh
-    radii = np.array([place(task.orbit, time)[0] for time in mesh.times.tolist()])
+    radii = radii_at(task.orbit, mesh.times)
     longest = _PIECE_ANGLE / task.orbit.mean_motion * np.minimum(radii[:-1], radii[1:]) ** 2
     if flies_by_corrections(task):
         longest = np.minimum(

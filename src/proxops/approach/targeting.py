@@ -16,7 +16,7 @@ from proxops.approach.problem import Path
 from proxops.approach.task import SIGMAS, Task
 from proxops.approach.verification import accelerations
 from proxops.compiled import Array
-from proxops.dynamics.linear import place
+from proxops.dynamics.linear import radii_at
 from proxops.guidance.corrections import TARGETING
 from proxops.rules.waypoint import Waypoint
 
@@ -154,7 +154,7 @@ def _regulated_until(path: Path, times: Array, allowed: list[Allowance]) -> floa
 def _gaps(path: Path, places: Array, looseness: Array) -> Array:
     """From a burn at each place to the next."""
     task, times = path.problem.task, times_at(path, places)
-    radii = np.array([place(task.orbit, time)[0] for time in times.tolist()])
+    radii = radii_at(task.orbit, times)
     longest = _LONGEST_GAP / task.orbit.mean_motion * np.minimum(radii**2, 1.0)
     errors, cells = path.errors, cells_at(path, places)
     pulsed = errors.always[cells, 0] / np.maximum(errors.position[cells], 1e-300)

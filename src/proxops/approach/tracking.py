@@ -5,7 +5,6 @@ share is the worst that any bounded thrust can cause. With sensors, the whole co
 carried along the path. Noise and dispersions count at `SIGMAS` standard deviations.
 """
 
-import functools
 import math
 from typing import NamedTuple
 
@@ -16,7 +15,7 @@ from proxops.approach.lqr import Sensors, feedback_gain, loop_responses
 from proxops.approach.mesh import Mesh
 from proxops.approach.task import SIGMAS, Task
 from proxops.compiled import Array, as_memory, new_record
-from proxops.dynamics.linear import LinearOrbit, place
+from proxops.dynamics.linear import radii_at
 from proxops.navigation.navigator import NAVIGATOR, FilterTuning, set_up_navigator
 from proxops.rules.leg import Leg
 from proxops.rules.waypoint import Waypoint
@@ -52,7 +51,8 @@ class Errors(NamedTuple):
 
 
 def tracking_errors(task: Task, mesh: Mesh, states: Array, impulses: Array) -> Errors:
-    n, rates = task.orbit.mean_motion, _turning_rates(task.orbit, mesh.whole or mesh)
+    n = task.orbit.mean_motion
+    rates = n / radii_at(task.orbit, mesh.times[:-1]) ** 2
     bandwidths = _SLOWEST * n * _RATIO ** np.arange(40)
     bandwidths = bandwidths[
         bandwidths <= max(_FASTEST / task.period, _RATIO * _SLOWEST * rates.max())
@@ -87,12 +87,6 @@ def tracking_errors(task: Task, mesh: Mesh, states: Array, impulses: Array) -> E
     # The evader's burns so far may also spoil a drift, as an error in velocity would.
     drifting = np.column_stack([fixed[0], fixed[1] + steady / (3.0 * rates)])
     return Errors(chosen, position, velocity, thrust, drifting, worst[:2].T, spreads)
-
-
-@functools.lru_cache(maxsize=8)
-def _turning_rates(orbit: LinearOrbit, mesh: Mesh) -> Array:
-    radii = np.array([place(orbit, time)[0] for time in mesh.times[:-1].tolist()])
-    return orbit.mean_motion / radii**2
 
 
 def _steady_errors(task: Task, bandwidths: Array, ranges: Array) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Array, formula, inlined, stage, subroutine
+from proxops.compiled import Array, Array1D, formula, inlined, kernel, stage, subroutine
 from proxops.dynamics import circular, elliptic
 from proxops.dynamics.algebra import Blocks, Matrix, State, Vector
 from proxops.dynamics.kepler import eccentric_anomaly
@@ -104,6 +104,20 @@ def place(orbit: LinearOrbit, time: float) -> tuple[float, float]:
     _, sine, cosine = eccentric_anomaly(start + n * time, e)
     radius = 1.0 - e * cosine
     return radius, n * e * sine / radius
+
+
+def radii_at(orbit: LinearOrbit, times: Array) -> Array:
+    """The first of `place`, at many times."""
+    radii = np.ones(len(times))
+    if orbit.eccentricity:
+        _fill_radii(np.array(orbit), times.copy(), radii)
+    return radii
+
+
+@kernel
+def _fill_radii(orbit: Array1D, times: Array1D, radii: Array1D) -> None:
+    for at in range(len(times)):
+        radii[at] = place(orbit_of(orbit), times[at])[0]
 
 
 def true_anomaly(orbit: LinearOrbit, time: float) -> float:

@@ -1,5 +1,6 @@
 """A cone program, written as arrays of affine expressions and handed straight to Clarabel."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,31 +27,25 @@ class Affine:
     def shape(self) -> tuple[int, ...]:
         return self.constant.shape
 
-    def _spread(self, shape: tuple[int, ...]) -> "Affine":
-        if shape == self.shape:
-            return self
-        full = (*shape, self.columns.shape[-1])
-        columns, weights = np.broadcast_to(self.columns, full), np.broadcast_to(self.weights, full)
-        return Affine(columns, weights, np.broadcast_to(self.constant, shape))
-
     def __getitem__(self, index: Any) -> "Affine":
         return Affine(self.columns[index], self.weights[index], np.asarray(self.constant[index]))
 
     def __add__(self, other: "Affine | npt.ArrayLike") -> "Affine":
         if not isinstance(other, Affine):
-            constant = np.asarray(self.constant + np.asarray(other))
-            spread = self._spread(constant.shape)
-            return Affine(spread.columns, spread.weights, constant)
-        constant = np.asarray(self.constant + other.constant)
-        a, b = self._spread(constant.shape), other._spread(constant.shape)
-        columns = np.concatenate([a.columns, b.columns], axis=-1)
-        return Affine(columns, np.concatenate([a.weights, b.weights], axis=-1), constant)
+            constant = np.asarray(self.constant + other)
+            columns, weights = (_spread(each, constant) for each in (self.columns, self.weights))
+            return Affine(columns, weights, constant)
+        constant, own = np.asarray(self.constant + other.constant), self.columns.shape[-1]
+        shape = *constant.shape, own + other.columns.shape[-1]
+        columns, weights = np.empty(shape, int), np.empty(shape)
+        columns[..., :own], columns[..., own:] = self.columns, other.columns
+        weights[..., :own], weights[..., own:] = self.weights, other.weights
+        return Affine(columns, weights, constant)
 
     def __mul__(self, factor: npt.ArrayLike) -> "Affine":
         factor = np.asarray(factor, dtype=float)
         constant = np.asarray(self.constant * factor)
-        spread = self._spread(constant.shape)
-        return Affine(spread.columns, spread.weights * factor[..., None], constant)
+        return Affine(_spread(self.columns, constant), self.weights * factor[..., None], constant)
 
     def __sub__(self, other: "Affine | npt.ArrayLike") -> "Affine":
         return self + (other * -1.0 if isinstance(other, Affine) else -np.asarray(other))
@@ -65,6 +60,25 @@ class Affine:
     def transformed(self, matrices: Array) -> "Affine":
         """Each vector along the last axis, multiplied by its matrix."""
         return self[(slice(None),) * (len(self.shape) - 1) + (None,)].dot(matrices)
+
+
+def _spread(terms: np.ndarray, constant: Array) -> np.ndarray:
+    """Broadcast. For arrays this small, copying is quicker than a view."""
+    if terms.shape[:-1] == constant.shape:
+        return terms
+    spread = np.empty((*constant.shape, terms.shape[-1]), terms.dtype)
+    spread[...] = terms
+    return spread
+
+
+class _Matrix(NamedTuple):
+    """What Clarabel reads of a SciPy matrix in columns. It reads lists far quicker than arrays."""
+
+    shape: tuple[int, int]
+    data: list[float]
+    indices: list[int]
+    indptr: list[int]
+    has_canonical_format: bool = False  # so it sorts each column, and adds up repeated entries
 
 
 class Solution(NamedTuple):
@@ -93,7 +107,7 @@ class Program:
 
     def variables(self, shape: tuple[int, ...], unit: npt.ArrayLike) -> Affine:
         """New unknowns. The solver sees each in its `unit`, which should be a typical size."""
-        first, self._count = self._count, self._count + int(np.prod(shape))
+        first, self._count = self._count, self._count + math.prod(shape)
         columns = np.arange(first, self._count).reshape(*shape, 1)
         return Affine(columns, np.ones(columns.shape), np.zeros(shape)) * unit
 
@@ -129,8 +143,7 @@ class Program:
 
     def solve(self, accuracy: float = 1e-8) -> Solution | None:
         """To `accuracy` in the cost. None if there is no solution, or the solver cannot tell."""
-        import clarabel  # these are slow to load, and only a plan needs them
-        from scipy import sparse
+        import clarabel  # it is slow to load, and only a plan needs it
 
         count, unit = self._count, self._cost_unit
         linear, squares, constant = np.zeros(count), np.zeros(count), 0.0
@@ -147,13 +160,13 @@ class Program:
         settings.presolve_enable, settings.tol_gap_rel = False, accuracy
         settings.max_iter = _MOST_ITERATIONS
         settings.tol_feas = max(1e-3 * accuracy, 1e-8)
-        places = np.arange(count + 1)
-        diagonal = sparse.csc_matrix((squares / unit, places[:-1], places), (count, count))
-        problem = diagonal, (linear / unit).tolist(), matrix, bounds.tolist()  # lists pass quicker
+        places = np.flatnonzero(squares)
+        diagonal = _in_columns((count, count), squares[places] / unit, places, places)
+        problem = diagonal, (linear / unit).tolist(), matrix, bounds.tolist()
         # Refining each linear solve doubles the time, and is seldom needed.
         for settings.iterative_refinement_enable in (False, True):
             found = clarabel.DefaultSolver(*problem, cones, settings).solve()
-            self.work += _EACH_SOLVE + _EACH_ENTRY * matrix.nnz * found.iterations
+            self.work += _EACH_SOLVE + _EACH_ENTRY * len(matrix.data) * found.iterations
             if str(found.status) in ("Solved", "PrimalInfeasible"):
                 break
         if str(found.status) not in ("Solved", "AlmostSolved"):
@@ -161,44 +174,42 @@ class Program:
         multipliers = (np.array(found.z) * scales)[: self._equalities] * unit
         return Solution(found.obj_val * unit + constant, np.array(found.x), multipliers)
 
-    def _rows(self) -> tuple[Any, Array, Array, list[Any]]:
+    def _rows(self) -> tuple[_Matrix, Array, Array, list[Any]]:
         """Clarabel's A and b, with each row or cone scaled to have a largest weight of one."""
         import clarabel
-        from scipy import sparse
 
-        parts, first, cones = [], 0, []
-        for kind, group in (
-            (clarabel.ZeroConeT, self._zero),
-            (clarabel.NonnegativeConeT, self._positive),
-        ):
-            opening = first
-            for each in group:
-                rows = np.arange(first, first + each.constant.size).reshape(each.shape)
-                parts.append((each, rows, _largest(each)))
-                first += rows.size
-            cones += [kind(first - opening)] if first > opening else []
+        parts = [*self._zero, *self._positive]
+        first = sum(each.constant.size for each in parts)
+        cones = [clarabel.ZeroConeT(self._equalities)] * bool(self._equalities)
+        cones += [clarabel.NonnegativeConeT(first - self._equalities)] * (first > self._equalities)
+        rows, leaders = [np.arange(first)], [np.arange(first)]  # a cone is led by its first row
         for vectors, lengths in self._cones:
             count, size = vectors.shape
-            rows = np.arange(first, first + count * (size + 1)).reshape(count, size + 1)
-            largest = np.maximum(_largest(vectors).max(axis=1, initial=0.0), _largest(lengths))
-            parts += [(lengths, rows[:, 0], largest), (vectors, rows[:, 1:], largest[:, None])]
+            own = np.arange(first, first + count * (size + 1)).reshape(count, size + 1)
+            parts += [lengths, vectors]
+            rows += [own[:, 0], own[:, 1:].ravel()]
+            leaders.append(own[:, 0].repeat(size + 1))
             cones += [clarabel.SecondOrderConeT(size + 1)] * count
-            first += rows.size
+            first += own.size
 
-        bounds, scales, entries = np.empty(first), np.empty(first), []
-        for each, rows, largest in parts:
-            scales[rows] = 1.0 / np.where(largest > 0.0, largest, 1.0)
-            bounds[rows], used = each.constant * scales[rows], each.weights != 0.0
-            at = np.broadcast_to(rows[..., None], used.shape)[used]
-            entries.append((-each.weights[used] * scales[at], at, each.columns[used]))
-        weights, rows, columns = map(np.concatenate, zip(*entries, strict=True))
-        return (
-            sparse.csc_matrix((weights, (rows, columns)), (first, self._count)),
-            bounds,
-            scales,
-            cones,
+        row, leader = np.concatenate(rows), np.concatenate(leaders)
+        weights, columns, constants = (
+            np.concatenate([getattr(each, name).ravel() for each in parts])
+            for name in ("weights", "columns", "constant")
         )
+        widths = np.repeat([e.columns.shape[-1] for e in parts], [e.constant.size for e in parts])
+        used = np.flatnonzero(weights)
+        weights, columns, at = weights[used], columns[used], row.repeat(widths)[used]
+        largest, bounds = np.zeros((2, first))
+        np.maximum.at(largest, leader[at], np.abs(weights))
+        scales, bounds[row] = 1.0 / np.where(largest > 0.0, largest, 1.0)[leader], constants
+        matrix = _in_columns((first, self._count), -weights * scales[at], at, columns)
+        return matrix, bounds * scales, scales, cones
 
 
-def _largest(expression: Affine) -> Array:
-    return np.abs(expression.weights).max(axis=-1)
+def _in_columns(
+    shape: tuple[int, int], values: Array, rows: np.ndarray, columns: np.ndarray
+) -> _Matrix:
+    order = np.argsort(columns, stable=True)  # or repeated entries could add up in any order
+    ends = np.bincount(columns, minlength=shape[1]).cumsum().tolist()
+    return _Matrix(shape, values[order].tolist(), rows[order].tolist(), [0, *ends])
