@@ -9,15 +9,16 @@ condition only within a tolerance takes that tolerance times ‖y‖ off the wor
 """
 
 import dataclasses
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from proxops.approach.initial_guess import direct_line
 from proxops.approach.mesh import FINE, mesh_for
-from proxops.approach.model import Model, model_about
+from proxops.approach.model import model_about, onward
 from proxops.approach.problem import Path, Problem
-from proxops.approach.skeleton import keep_within, miss_within, skeleton, thruster_sizes
+from proxops.approach.skeleton import condensed, keep_within, miss_within, thruster_sizes
 from proxops.approach.task import Task
 from proxops.compiled import Array
 from proxops.rules.convex.program import Program
@@ -85,7 +86,7 @@ def _certificate(
         miss_within(program, problem, each.tolerances) if tolerant else None
         for each in problem.conditions[:conditions]
     ]
-    frame = skeleton(program, path, model, None, misses)
+    frame = condensed(program, path, model, None, misses)
     if fuel:
         sizes = thruster_sizes(program, problem)
         program.minimise(sizes)
@@ -112,16 +113,18 @@ def _certificate(
             work -= float(sizes_of_y @ np.nan_to_num(condition.tolerances, posinf=0.0))
         jumps[node] += y
         work += float(y @ condition.centre - np.linalg.norm(y @ condition.spread))
-    costates, costate = np.empty((len(model.carry), 6)), jumps[-1]
-    for cell in range(len(model.carry) - 1, -1, -1):
-        work -= float(costate @ model.offset[cell])
-        costates[cell] = costate @ model.carry[cell]
-        costate = costates[cell] + jumps[cell]
-    return _sampled(path, model, costates, work - costate @ task.start)
+    # A costate is that just before the next stop, carried back.
+    nodes, to_stop = np.flatnonzero(problem.is_stop), onward(problem.is_stop, model)[1:]
+    closing, costate = np.empty((len(model.carry), 6)), np.zeros(6)
+    for last, first in itertools.pairwise(nodes[::-1].tolist()):
+        closing[first:last] = (costate + jumps[last]) @ to_stop[first:last]
+        costate = closing[first] @ model.carry[first]
+    work -= float((closing * model.offset).sum() + (costate + jumps[0]) @ task.start)
+    return _sampled(path, closing, work)
 
 
-def _sampled(path: Path, model: Model, costates: Array, work: float) -> _Certificate:
-    """Carry each cell's opening costate through its parts."""
+def _sampled(path: Path, costates: Array, work: float) -> _Certificate:
+    """Carry each cell's closing costate back through its parts."""
     problem, lengths = path.problem, path.problem.mesh.lengths
     shares = np.arange(_PARTS) / _PARTS
     times = np.r_[
@@ -131,14 +134,12 @@ def _sampled(path: Path, model: Model, costates: Array, work: float) -> _Certifi
     about = (
         ()
         if problem.task.linear
-        else (np.vstack([*states, path.states[-1]]), np.zeros((len(times) - 1, 3)))
+        else (np.vstack([states.reshape(-1, 6), path.states[-1]]), np.zeros((len(times) - 1, 3)))
     )
-    back = np.linalg.inv(model_about(problem.task, times, *about).carry).reshape(
-        len(lengths), _PARTS, 6, 6
-    )
+    carry = model_about(problem.task, times, *about).carry.reshape(len(lengths), _PARTS, 6, 6)
     primer = np.empty((len(lengths), _PARTS + 1, 3))
-    for part in range(_PARTS + 1):
+    primer[:, _PARTS] = costates[:, 3:]
+    for part in reversed(range(_PARTS)):
+        costates = np.einsum("ki,kij->kj", costates, carry[:, part])
         primer[:, part] = costates[:, 3:]
-        if part < _PARTS:
-            costates = np.einsum("ki,kij->kj", costates, back[:, part])
     return _Certificate(work, problem.task.by_thruster(primer), lengths[:, None] / _PARTS)

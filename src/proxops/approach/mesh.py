@@ -62,6 +62,11 @@ class Mesh:
         parts = np.divide(self.lengths, holds, out=np.ones(len(holds)), where=holds > 0.0)
         return parts * (self.command >= 0)
 
+    @cached_property
+    def follows_thrust(self) -> np.ndarray:
+        """For each node. The first counts too."""
+        return np.concatenate([[True], self.command >= 0])
+
     def thrusting_in(self, cells: np.ndarray) -> "Mesh":
         """With only those of the whole mesh's commands that these `cells` have."""
         whole = self.whole or self

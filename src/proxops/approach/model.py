@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.mesh import Mesh
 from proxops.approach.task import Task
 from proxops.compiled import (
     Array,
@@ -20,7 +19,14 @@ from proxops.compiled import (
 )
 from proxops.dynamics.algebra import state_of, store, vector_of, write_state
 from proxops.dynamics.propagator import ARC_ANGLE, PROPAGATOR, propagate
-from proxops.dynamics.states import NAVIGATION_STATE, PURSUER, evader_in, put_evader, put_state, state_in
+from proxops.dynamics.states import (
+    NAVIGATION_STATE,
+    PURSUER,
+    evader_in,
+    put_evader,
+    put_state,
+    state_in,
+)
 
 # Nudges to a position, a velocity and an impulse: far above rounding, and far below curvature.
 _NUDGES = np.repeat([1.0, 1e-3, 1e-3], 3)
@@ -60,7 +66,7 @@ def _chain(carry: Array3D, offset: Array2D, coasts: Array1D, chain: Array3D) -> 
 
 
 class Coasting(NamedTuple):
-    """Each node's state, from that of the last node that thrust led to, or of the first."""
+    """Each node's state with no thrust, from that of the last node whose state is an unknown."""
 
     free: np.ndarray  # those nodes
     since: np.ndarray  # for each node, an index into them
@@ -68,10 +74,15 @@ class Coasting(NamedTuple):
     offset: Array
 
 
-def coasting(mesh: Mesh, model: Model) -> Coasting:
-    is_free = np.r_[True, mesh.command >= 0]
+def coasting(is_free: np.ndarray, model: Model) -> Coasting:
     carry, offset = model.coasted(1.0 - is_free[1:])
     return Coasting(np.flatnonzero(is_free), np.cumsum(is_free) - 1, carry, offset)
+
+
+def onward(is_free: np.ndarray, model: Model) -> Array:
+    """Φ from each node to the first of the free ones that is not before it."""
+    adjoint = model._replace(carry=model.carry[::-1].swapaxes(1, 2).copy())
+    return adjoint.coasted(1.0 - is_free[-2::-1])[0][::-1].swapaxes(1, 2)
 
 
 @kernel

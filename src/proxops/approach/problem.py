@@ -23,6 +23,8 @@ class Problem:
         self.task, self.mesh, self.sense, self.rough = task, mesh, sense, rough
         self._conditions = conditions_of(task, sense)
         self.nodes = [mesh.node_at(each.time, each.after_impulse) for each in self._conditions]
+        self.is_stop = np.full(len(mesh.times), False)  # or the start, for each node
+        self.is_stop[[0, *self.nodes]] = True
         # The units in which the solver works.
         time = task.radian
         states = [np.array(task.start), *(_largest(each) for each in self._conditions)]
@@ -77,7 +79,7 @@ class Problem:
 
     @cached_property
     def coasting(self) -> Coasting:
-        return coasting(self.mesh, self.model)
+        return coasting(self.mesh.follows_thrust, self.model)
 
     @cached_property
     def rejoining(self) -> Rejoining:

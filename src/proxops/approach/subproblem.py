@@ -10,7 +10,14 @@ from proxops.approach.effort import Solving
 from proxops.approach.model import Model
 from proxops.approach.problem import Path, Problem
 from proxops.approach.shaping import Shaping, minimise_fuel, shifts_of
-from proxops.approach.skeleton import keep_within, miss_within, skeleton, thruster_sizes
+from proxops.approach.skeleton import (
+    condensed,
+    keep_within,
+    miss_within,
+    skeleton,
+    states_in,
+    thruster_sizes,
+)
 from proxops.compiled import Array
 from proxops.rules.convex.constraint import Constraint, Unknowns, hull_points
 from proxops.rules.convex.program import Affine, Program
@@ -82,9 +89,14 @@ def solved(path: Path, subproblem: Subproblem, solving: Solving) -> Path | None:
     misses = [None if each is None else miss_within(program, problem, each) for each in used]
     retimings = subproblem.shaping.retimings if subproblem.shaping else ()
     shifts, jumps = shifts_of(program, problem, subproblem.model, retimings)
-    states, free, commands, impulses, choices, _ = skeleton(
-        program, path, subproblem.model, subproblem.turn, misses, jumps if retimings else None
-    )
+    constraints = [each for each in subproblem.constraints if each.needed]
+    settles = bool(subproblem.settling) and not task.linear
+    posed = program, path, subproblem.model, subproblem.turn, misses
+    if constraints or settles or retimings or any(each.waypoint for each in problem.conditions):
+        frame = skeleton(*posed, jumps if retimings else None)
+    else:
+        frame = condensed(*posed)
+    free, states, commands, impulses, choices, _ = frame
     sizes = thruster_sizes(program, problem)
     keep_within(program, commands, sizes)
     slacks = []
@@ -104,21 +116,16 @@ def solved(path: Path, subproblem: Subproblem, solving: Solving) -> Path | None:
     if (coasting := _on_ellipses(problem)).size:
         program.minimise(sizes[coasting] * (_RELUCTANCE * unit / problem.speed))
 
-    unknowns = Unknowns(states, impulses, _PRICE * unit * problem.haste)
-    slacks += [
-        (constraint.rule, constraint.impose(program, unknowns))
-        for constraint in subproblem.constraints
-        if constraint.needed
-    ]
-    for condition, choice, leeway in zip(problem.conditions, choices, used, strict=True):
-        if (waypoint := condition.waypoint) is not None:
-            room = WAITING_ROOM * waypoint.tolerance
-            radius = room if leeway is None else leeway[0] * (1.0 - WAITING_ROOM) + room
-            slacks.append(
-                (waypoint.name, _wait(program, problem, unknowns, condition, choice, radius))
-            )
+    if states is not None:
+        unknowns = Unknowns(states, impulses, _PRICE * unit * problem.haste)
+        slacks += [(each.rule, each.impose(program, unknowns)) for each in constraints]
+        slacks += [
+            (condition.waypoint.name, _wait(program, problem, unknowns, condition, choice, leeway))
+            for condition, choice, leeway in zip(problem.conditions, choices, used, strict=True)
+            if condition.waypoint is not None
+        ]
     held_back = None
-    if subproblem.settling and subproblem.about is not None and not task.linear:
+    if settles and subproblem.about is not None:
         # Least fuel is often nearly flat, and the steps would wander without this.
         weight = 1e-2 * 10.0 ** min(subproblem.settling, 5) * unit / free.shape[0]
         moves = free - subproblem.about.states[problem.coasting.free]
@@ -143,7 +150,7 @@ def solved(path: Path, subproblem: Subproblem, solving: Solving) -> Path | None:
     shortfall = sum(value for _, value in sums)
     return Path(
         problem,
-        solution.value(states),
+        states_in(solution, frame, problem, subproblem.model),
         solution.value(impulses),
         tuple(chosen),
         cost,
@@ -167,6 +174,8 @@ def _on_ellipses(problem: Problem) -> np.ndarray:
     for each in problem.task.rules_of(Waypoint):
         if each.ellipse is not None:
             waiting |= (times[1:] > each.window[0]) & (times[:-1] < each.window[1])
+    if not waiting.any():
+        return command[:0]
     return np.setdiff1d(command[waiting], np.r_[command[~waiting], -1])
 
 
@@ -176,12 +185,14 @@ def _wait(
     unknowns: Unknowns,
     condition: BoundaryCondition,
     choice: Affine | None,
-    radius: Affine | float,
+    leeway: list[Affine] | None,
 ) -> Affine:
     """Stay near the waypoint, or near the point that coasts round its ellipse."""
     waypoint, times = condition.waypoint, problem.mesh.times
     assert waypoint is not None
     opens, closes = waypoint.window
+    room = WAITING_ROOM * waypoint.tolerance
+    radius = room if leeway is None else leeway[0] * (1.0 - WAITING_ROOM) + room
     cells = np.flatnonzero((times[:-1] >= opens) & (times[1:] <= closes) & (times[1:] > times[:-1]))
     offsets = unknowns.states - condition.centre
     if waypoint.ellipse is not None and choice is not None:

@@ -57,6 +57,13 @@ class Affine:
         constant = np.asarray(terms.constant.sum(axis=-1))
         return Affine(terms.columns.reshape(shape), terms.weights.reshape(shape), constant)
 
+    def total(self) -> "Affine":
+        """The sum of the rows of a table."""
+        columns, weights = (
+            e.swapaxes(0, 1).reshape(self.shape[1], -1) for e in (self.columns, self.weights)
+        )
+        return Affine(columns, weights, self.constant.sum(axis=0))
+
     def transformed(self, matrices: Array) -> "Affine":
         """Each vector along the last axis, multiplied by its matrix."""
         return self[(slice(None),) * (len(self.shape) - 1) + (None,)].dot(matrices)
