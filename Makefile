@@ -15,6 +15,7 @@ SLOW += tests/approach/test_plans.py::test_with_no_plan_it_says_what_is_in_the_w
 	tests/approach/test_missions.py::test_a_cargo_flight_is_flown_in_a_few_short_burns_but_for_its_hold_and_the_cone \
 	tests/approach/test_missions.py::test_a_servicer_keeps_its_zone_or_is_told_before_flying_what_its_sensors_lack \
 	tests/approach/test_missions.py::test_an_inspection_is_planned_whole_with_arcs_and_a_safe_departure \
+	tests/approach/test_missions.py::test_an_inspection_in_j2_coasts_round_its_ellipse_and_every_burn_is_short \
 	tests/vehicles/test_sensors.py::test_where_no_plan_has_the_margin_that_drifts_need_it_says_so \
 	tests/vehicles/test_sensors.py::test_a_plan_names_the_error_that_leaves_no_room_and_mending_that_cures_it \
 	tests/vehicles/test_sensors.py::test_no_margin_that_drifts_need_is_given_up_for_tidier_burns \

@@ -206,6 +206,15 @@ def test_an_inspection_is_planned_whole_with_arcs_and_a_safe_departure():
     assert {"path.f8", "keep_out.leaving"} <= margins(summary).keys()
 
 
+def test_an_inspection_in_j2_coasts_round_its_ellipse_and_every_burn_is_short():
+    summary = proxops.plan(case("inspection")).summary
+    waiting = next(leg for leg in summary["legs"] if leg["from_s"] == pytest.approx(23155, abs=1))
+    assert waiting["delta_v_m_s"] == 0.0
+    assert len(summary["burns"]) <= 20
+    assert max(burn["duration_s"] for burn in summary["burns"]) < 60.0
+    assert summary["delta_v_floor_m_s"] < summary["delta_v_m_s"] < 1.8
+
+
 def test_burns_are_gathered_though_the_first_try_looks_forced_by_a_drift_rule():
     burns = proxops.plan("station").summary["burns"]
     before_the_last_hold = [each["duration_s"] for each in burns if each["time_s"] < 10_200]

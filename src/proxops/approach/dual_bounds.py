@@ -40,8 +40,9 @@ def least_delta_v(path: Path) -> float:
 
     A plan that uses their tolerances may take less, and then they are counted.
     """
-    strays = path.problem.task.leeway or any(not each.held for each in path.problem.conditions)
+    held = [each.held for each in path.problem.conditions]
     path = dataclasses.replace(path, problem=path.problem.whole())
+    strays = path.problem.task.leeway or held != [each.held for each in path.problem.conditions]
     exact = _least_delta_v(path, False)
     return _least_delta_v(path, True) if strays and exact > path.delta_v else exact
 

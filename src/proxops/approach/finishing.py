@@ -36,7 +36,7 @@ def finished(
 
 
 def _finishes(
-    candidate: Candidate, fine: Problem, solving: Solving, shaping: Solving
+    candidate: Candidate, fine: Problem, solving: Solving, shaping: Limited
 ) -> Iterator[Judged]:
     path, route, _ = on_finer_mesh(candidate, fine, solving)
     descent = Descent(constraining(fine.task.rules), route, 6, 2e-3, exact=True)
@@ -65,13 +65,13 @@ def _may_stay_coarse(path: Path, descent: Descent) -> bool:
 
 
 def _compact(
-    path: Path, fine: Problem, descent: Descent, solving: Solving, retimed: bool
+    path: Path, fine: Problem, descent: Descent, solving: Limited, retimed: bool
 ) -> Judged | None:
     """A plan of few short burns, if there is one that is nearly as good as `path`."""
     if (found := compacted(path, fine.mesh, descent, solving, retimed)) is None:
         return None
     gathered, finishing = found
-    best = _backed_off(descend(gathered, finishing, solving), finishing, solving)
+    best = _backed_off(descend(gathered, finishing, solving.overtime), finishing, solving.overtime)
     if best is None or not _keeps_margins(best, path):
         return None
     extra = best.path.delta_v - path.delta_v + max(best.path.penalty - path.penalty, 0.0)

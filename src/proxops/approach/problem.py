@@ -65,11 +65,16 @@ class Problem:
 
     @cached_property
     def conditions(self) -> list[BoundaryCondition]:
-        """A hold with no thrust in it ends wherever it has drifted to, within its room."""
+        """A wait with no thrust in it goes wherever it drifts to, within its room."""
         conditions, command = self._conditions.copy(), self.mesh.command
+        is_ideal = self.task.linear and not self.task.model.forces
         for at, each in enumerate(conditions):
             if not each.after_impulse and (command[self.nodes[at - 1] : self.nodes[at]] < 0).all():
                 conditions[at] = each._replace(held=0)
+            # In true motion, no coast with the linear ellipse's own velocity stays near it.
+            waits = each.choices and each.waypoint and each.waypoint.wait > self.task.radian
+            if waits and not is_ideal and self.mesh.whole is not None:
+                conditions[at] = each._replace(held=3)
         return conditions
 
     @cached_property

@@ -62,7 +62,9 @@ class Task:
 
     def by_thruster(self, vectors: Array) -> Array:
         """The size of each thruster's part in `vectors`, along the last axis."""
-        return np.abs(vectors) if self.by_axes else np.linalg.norm(vectors, axis=-1, keepdims=True)
+        if self.by_axes:
+            return np.abs(vectors)
+        return np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None]
 
     def rules_of(self, kind: type[_Kind]) -> list[_Kind]:
         return [rule for rule in self.rules if isinstance(rule, kind)]

@@ -69,7 +69,8 @@ def scales_figure(result: Result, sheet: style.Sheet) -> Figure:
         ax.locator_params(nbins=6)
         places = [(_place_of(each) - middle + reach) / (2.0 * reach) for each in waypoints]
         evader = (reach - middle) / (2.0 * reach)
-        _name(ax, [label_of(each) for each in waypoints], places, evader, side)
+        path = _dotted((position - middle + reach) / (2.0 * reach))
+        _name(ax, [label_of(each) for each in waypoints], places, evader, path, side)
         style.dress(ax, *(unit.label(style.AXIS_NAMES[axis]) for axis in PLANE))
         style.title(ax, f"{metric(2.0 * reach, 'm', 2)} across")
     style.legend_over_all(figure)
@@ -89,12 +90,20 @@ def _place_of(waypoint: Waypoint) -> Array:
     return np.add(waypoint.position, [top, 0.0, 0.0])[PLANE]
 
 
+def _dotted(path: Array) -> Array:
+    """Points close together along as much of it as is in the unit square."""
+    inside = path.clip(-0.1, 1.1)
+    along = np.r_[0.0, np.linalg.norm(np.diff(inside, axis=0), axis=1).cumsum()]
+    even = np.arange(0.0, along[-1], max(0.01, along[-1] / 5000))
+    return np.column_stack([np.interp(even, along, each) for each in inside.T])
+
+
 def _name(
-    ax: Axes, names: Sequence[str], places: Sequence[Array], evader: Array, side: float
+    ax: Axes, names: Sequence[str], places: Sequence[Array], evader: Array, path: Array, side: float
 ) -> None:
     """Put each name where it is clear of the others and of the edges, or else leave it out.
 
-    All is in fractions of the axes, which are `side` inches across.
+    It is off the `path` if it can be. All is in fractions of the axes, `side` inches across.
     """
     letter = np.array([0.62, 1.25]) * _TEXT / (72.0 * side)
     taken = [
@@ -105,10 +114,18 @@ def _name(
         if np.abs(place - 0.5).max() > 0.5 or np.abs(place - evader).max() < _CROWDED:
             continue
         outward = sorted(_SIDES, key=lambda way: -np.dot(way, place - evader) / np.hypot(*way))
-        for gap, way in itertools.product((0.6, 1.8), outward):
-            middle = place + way * (half + gap * letter[1])
-            clear = all((np.abs(middle - other) >= half + size).any() for other, size in taken)
-            if clear and (np.abs(middle - 0.5) + half <= 0.5).all():
-                ax.text(middle[0], middle[1], style.literal(name), transform=ax.transAxes, **_NAMES)
-                taken.append((middle, half))
-                break
+        spots = [
+            place + way * (half + gap * letter[1])
+            for gap, way in itertools.product((0.6, 1.8), outward)
+        ]
+        clear = [
+            middle
+            for middle in spots
+            if all((np.abs(middle - other) >= half + size).any() for other, size in taken)
+            and (np.abs(middle - 0.5) + half <= 0.5).all()
+        ]
+        if clear:
+            covered = [(np.abs(path - each) < half + 0.01).all(axis=1).sum() for each in clear]
+            middle = clear[np.argmin(covered)]
+            ax.text(middle[0], middle[1], style.literal(name), transform=ax.transAxes, **_NAMES)
+            taken.append((middle, half))

@@ -14,7 +14,7 @@ from proxops.approach.burns.layout import Layout, layout_of, steady_spans
 from proxops.approach.burns.slots import PREMIUM, Trial, slotted
 from proxops.approach.burns.smallest import DROPPED, AtLeast
 from proxops.approach.descent import Descent, descend
-from proxops.approach.effort import Solving
+from proxops.approach.effort import Solving, Spent
 from proxops.approach.mesh import Mesh
 from proxops.approach.problem import Path
 
@@ -35,13 +35,18 @@ def compacted(
     path: Path, fine: Mesh, descent: Descent, solving: Solving, retimed: bool
 ) -> tuple[Path, Descent] | None:
     """A compact path from which to finish a plan, and how. It is cut from the `fine` mesh."""
-    search = _Search(path, fine, descent, solving, retimed)
-    for _ in range(_MOST_TRIALS):
-        if not search.step():
-            break
+    search, raises = _Search(path, fine, descent, solving, retimed), False
+    try:
+        for _ in range(_MOST_TRIALS):
+            if not search.step():
+                break
+        if search.is_slotted and path.problem.task.smallest_burn:
+            raises = search.raise_small_burns()
+    except Spent:  # what has been gathered so far is still worth finishing
+        if not search.is_slotted:
+            raise
     if not search.is_slotted:
         return None
-    raises = bool(path.problem.task.smallest_burn) and search.raise_small_burns()
     start, finishing = search.posed(Trial(raises=raises, per_burn=0.3 * search.price))
     return start, finishing._replace(exact=True)
 

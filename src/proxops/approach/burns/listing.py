@@ -11,7 +11,7 @@ from proxops.compiled import Array
 
 _NOTHING = 1e-5  # of the plan's Δv: a cell with less holds only the solver's rounding
 _TRIFLE = 3e-4  # and a burn with less is not listed
-_SLIVER = 0.03  # of a burn: as little, right beside it, is part of it whichever way it points
+_SLIVER = 0.05  # of a burn: as little, right beside it, is part of it whichever way it points
 _SAME_WAY = 0.85  # the cosine of the most that thrust may turn within a burn
 _SAME_SIZE = 4.0  # and the factor by which it may grow or fall from one cell to the next
 

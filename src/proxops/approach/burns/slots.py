@@ -8,6 +8,7 @@ import numpy as np
 
 from proxops.approach.burns.layout import Layout, Stretch
 from proxops.approach.burns.listing import Burn
+from proxops.approach.descent import FAR_SHORT
 from proxops.approach.mesh import Mesh, Span, with_slots
 from proxops.approach.model import model_about
 from proxops.approach.problem import Path, Problem
@@ -20,6 +21,7 @@ from proxops.rules.waypoint import Waypoint
 PREMIUM = 0.03  # of a burn's Δv: the most to pay for gathering it
 _ROOMY = 1.06, 1.2  # times the length that a slot needs, for a compact burn and a spread one
 _FRINGE_PREMIUM = 0.15
+_STRONG = 10.0  # times a hold's usual thrust
 _FRINGE = 0.1  # of a slot's length
 _GATHERING = 0.2  # of a burn a radian wide: the room that every slot needs, once it is gathered
 
@@ -79,7 +81,9 @@ def slotted(layout: Layout, fine: Mesh, trial: Trial) -> tuple[Path, Shaping, li
         earlier, later = np.clip(
             np.subtract(each.between, slot), [-trial.shift, 0], [0, trial.shift]
         )
-        if later - earlier >= task.period and slot[1] - slot[0] < task.radian:
+        # Where the start itself lacks margin, the burn that mends that cannot wait.
+        is_urgent = slot[0] <= task.delay + task.period and path.shortfall > FAR_SHORT
+        if later - earlier >= task.period and slot[1] - slot[0] < task.radian and not is_urgent:
             retimings.append(Retiming(cells[len(cells) // 2], vector, earlier, later))
     sparse = problem.thrusting_in(np.flatnonzero(np.isfinite(surcharges)))
     moved = Path(sparse, _gathered(carried, moves), impulses, path.choices)
@@ -108,11 +112,22 @@ def _slot(path: Path, stretch: Stretch, more: float) -> Span:
 
 def _even_holds(layout: Layout, fine: Mesh) -> list[Span]:
     task, spans = layout.path.problem.task, list[Span]()
-    for opens, closes in {each.window for each in task.rules_of(Waypoint)} & {*layout.steady}:
+    for window in {each.window for each in task.rules_of(Waypoint)} & {*layout.steady}:
+        opens, closes = _gentle_part(layout.path, window)
         first, last = math.ceil(opens / task.period), math.floor(closes / task.period)
         parts = np.linspace(first, last, math.ceil(1.2 * (closes - opens) / fine.lengths.max()) + 1)
         spans += itertools.pairwise((task.period * np.round(parts)).tolist())
     return spans
+
+
+def _gentle_part(path: Path, hold: Span) -> Span:
+    """Without any burn at its ends, by which the pursuer arrives late or sets off early."""
+    mesh = path.problem.mesh
+    cells = np.flatnonzero(mesh.within([hold]))
+    thrusts, lengths = path.sizes[cells] / mesh.lengths[cells], mesh.lengths[cells]
+    usual = np.quantile(thrusts, 0.8, weights=lengths, method="inverted_cdf")
+    gentle = cells[thrusts <= _STRONG * usual]
+    return mesh.times[gentle[0]], mesh.times[gentle[-1] + 1]
 
 
 def _fringed(task: Task, slot: Span, stretch: Stretch) -> Span:

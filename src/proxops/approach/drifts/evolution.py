@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.approach.drifts.depths import add_depths
+from proxops.approach.drifts.joining import join_up
 from proxops.approach.drifts.sheet import sheet_of
 from proxops.approach.drifts.textbook import is_safe
 from proxops.approach.effort import Solving
@@ -22,7 +23,7 @@ from proxops.compiled import Array
 from proxops.rules.keep_out import KeepOut
 
 _BURNS = 5
-_DRAWS, _CLANS, _FAMILIES, _BROOD, _GENERATIONS = 1200, 3, 12, 192, 24
+_DRAWS, _SCOUTS, _CLANS, _FAMILIES, _BROOD, _GENERATIONS = 1200, 120, 3, 12, 192, 24
 _EACH_LEG, _EACH_SAMPLE = 0.03, 2e-4  # of work
 _CLEAR = 1.03  # radii
 _DEPTH_PRICE = 5.0, 80.0  # of a whole radius, to the boldest clan and the wariest
@@ -43,6 +44,7 @@ class _Leg(NamedTuple):
 class _Flights(NamedTuple):
     cells: np.ndarray  # of each burn, in order
     burns: Array
+    drifts: Array  # before the first burn, and after each
     phases: Array
     delta_v: Array
     depth: Array  # in radii, to which the drifts enter the zones
@@ -119,9 +121,13 @@ def _evolved(leg: _Leg, problem: Problem, random: np.random.Generator, effort: i
     wishes = random.normal(size=(count, _BURNS, 3)) * weights[..., None]
     wishes *= unit * np.exp(random.uniform(-1.0, 2.0, (count, 1, 1)))
     flights = _joined_up(leg, problem, cells, wishes, weights, random.uniform(0.0, math.tau, count))
-    _sound(leg, flights, np.full(count, np.inf))
     # Where the way round is dear, a family that set a low price on depth would give it up.
     prices = (unit + 0.1 * flights.delta_v.min()) * np.geomspace(*_DEPTH_PRICE, _CLANS)
+    # A founder must beat the best of the first few, so the rest need not be sounded to the bottom.
+    few = flights.among(np.arange(effort * _SCOUTS))
+    _sound(leg, few, np.full(len(few.depth), np.inf))
+    to_beat = np.sort(few.delta_v + prices[:, None] * few.depth)[:, [effort * _FAMILIES]]
+    _sound(leg, flights, ((to_beat - flights.delta_v) / prices[:, None]).max(axis=0))
     founders = np.argsort(flights.delta_v + prices[:, None] * flights.depth, axis=1)
     flights = flights.among(founders[:, : effort * _FAMILIES].ravel())
     for generation, size in enumerate(
@@ -187,25 +193,23 @@ def _joined_up(
     """The burns nearest to those wished for that join the leg's ends."""
     order, count = np.argsort(cells, axis=1), len(cells)
     ordered = np.arange(count)[:, None], order
-    cells, wishes, weights = cells[ordered], wishes[ordered], weights[ordered]
+    cells, burns, weights = cells[ordered], wishes[ordered], weights[ordered]
     scale = np.repeat([problem.speed / problem.length, 1.0], 3)
-    levers = (leg.levers * scale[:, None])[cells].swapaxes(1, 2).reshape(count, 6, -1)
-    wanted = (leg.wanted + np.c_[np.cos(phases), np.sin(phases)] @ leg.spread.T) * scale
-    weighted, wishes = levers * weights.repeat(3, axis=1)[:, None], wishes.reshape(count, -1, 1)
-    gramian = weighted @ levers.swapaxes(1, 2) + 1e-12 * weights.max() * np.eye(6)
-    needed = np.linalg.solve(gramian, wanted[..., None] - levers @ wishes)
-    burns = (wishes + weighted.swapaxes(1, 2) @ needed).reshape(count, -1, 3)
+    wanted = leg.wanted + np.column_stack([np.cos(phases), np.sin(phases)]) @ leg.spread.T
+    ridge, changes = 1e-12 * weights.max() / scale**2, np.zeros((count, _BURNS + 1, 6))
+    join_up(
+        leg.levers, cells.astype(float), weights, wanted, ridge, np.empty((6, 7)), burns, changes
+    )
     loads = problem.task.by_thruster(burns)
     excess = np.maximum(loads.max(axis=2) - leg.most[cells], 0.0)
-    missed = np.abs(levers @ burns.reshape(count, -1, 1) - wanted[..., None]).sum(axis=(1, 2))
+    missed = np.abs(changes[:, -1] - wanted) @ scale
     delta_v = loads.sum(axis=(1, 2)) + 3.0 * excess.sum(axis=1) + 100.0 * missed
-    return _Flights(cells, burns, phases, delta_v, np.zeros(count))
+    delta_v[np.isnan(delta_v)] = np.inf  # burns that all fall in one cell cannot join up
+    return _Flights(cells, burns, leg.opening + changes, phases, delta_v, np.zeros(count))
 
 
 def _sound(leg: _Leg, flights: _Flights, bars: Array) -> None:
     """Fill in each one's depth, or else enough of it to pass its bar."""
-    pushes = (leg.levers[flights.cells] @ flights.burns[..., None])[..., 0]
-    drifts = leg.opening + np.pad(pushes, ((0, 0), (1, 0), (0, 0))).cumsum(axis=1)
     for reach, windows, centre, radius in leg.zones:
         spans = windows[flights.cells]
-        add_depths(drifts, spans, reach, centre, radius, bars, flights.depth)
+        add_depths(flights.drifts, spans, reach, centre, radius, bars, flights.depth)

@@ -32,7 +32,7 @@ class Affine:
 
     def __add__(self, other: "Affine | npt.ArrayLike") -> "Affine":
         if not isinstance(other, Affine):
-            constant = np.asarray(self.constant + other)
+            constant = np.asarray(self.constant + np.asarray(other))
             columns, weights = (_spread(each, constant) for each in (self.columns, self.weights))
             return Affine(columns, weights, constant)
         constant, own = np.asarray(self.constant + other.constant), self.columns.shape[-1]
