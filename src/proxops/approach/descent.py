@@ -22,8 +22,8 @@ FAR_SHORT = 0.03  # a shortfall that more exact constraints will not make up
 _MOST_EXTENSIONS, _MOST_SETTLING = 5, 12
 _STRAIGHT = 1e-4  # m: gravity is linear across a step that the orbit's curve bends by less
 _LEEWAY = 1.5  # by which later steps may bring a cost down
-# Of a zone's size: how far a drift that the solver was not given may go past its plane, in a fine
-# problem and in a rough one.
+# Of a zone's size: how far a drift that the solver was not given may go past its plane, in a plan,
+# and in a path that is only to be compared with others.
 _OVERLOOKED = 4e-3, 0.05
 _FIRST_TURN = 0.7  # radians by which a choice of direction or phase may first move
 
@@ -49,6 +49,7 @@ class Descent(NamedTuple):
     shaping: Shaping | None = None
     ceiling: float = math.inf  # give up on a program whose shortfall alone costs more than this
     cutoff: float = math.inf  # give up on a path that will not get its cost under this
+    trial: bool = False  # its path is only to be compared with others
 
 
 def descend(path: Path, descent: Descent, solving: Solving) -> Path | None:
@@ -164,7 +165,7 @@ def _constraints(
         if isinstance(rule, KeepOut) and rule.drift_time:
             extra += 3e-3 * rule.terms.size  # the judge finds a drift's margin to about this
             drifts = DriftsClear(path, rule, route.mode, extra, watched.get(rule.name))
-            drifts.overlooked = _OVERLOOKED[problem.rough]
+            drifts.overlooked = _OVERLOOKED[problem.rough or descent.trial]
             own.append(drifts)
         for each in own:
             each.rule = rule.name

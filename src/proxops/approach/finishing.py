@@ -42,13 +42,16 @@ def _finishes(
     descent = Descent(constraining(fine.task.rules), route, 6, 2e-3, exact=True)
     if fine.task.objective == "fuel" and not fine.task.impulsive:
         with contextlib.suppress(Spent):
+            best = None
             if _may_stay_coarse(path, descent):
                 best = _compact(path, fine, descent, shaping, retimed=True)
                 if best is not None and best.path.delta_v > (1.0 - _UNSETTLED) * path.delta_v:
                     yield best
-            inexact = descent._replace(exact=False, gain=WORTHWHILE)
+            inexact = descent._replace(exact=False, gain=WORTHWHILE, trial=True)
             if (spread := descend(carried_to(path, fine), inexact, solving)) is not None:
                 path = spread
+                if best is not None and best.path.delta_v < (1.0 + _LITTLE_WORSE) * spread.delta_v:
+                    yield best
                 # Beside a rule, a burn's time may be too far from linear to be planned for.
                 for retimed in (True, False):
                     yield from filter(None, [_compact(spread, fine, descent, shaping, retimed)])

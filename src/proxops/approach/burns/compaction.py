@@ -124,7 +124,7 @@ class _Search:
         if not len(start.problem.mesh.holds):
             return None
         ceiling = math.inf if trial.raises else _merit(self.best, self.price, PREMIUM)
-        found = descend(start, attempt._replace(ceiling=ceiling), self._solving)
+        found = descend(start, attempt._replace(ceiling=ceiling, trial=True), self._solving)
         return None if found is None else layout_of(found, self.best.steady)
 
     def _persist(self) -> bool:
