@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from proxops.studies.compare import compare
     from proxops.studies.gauntlet import gauntlet
     from proxops.studies.plan import PlanResult, plan
+    from proxops.studies.safety import SafetyResult, safety
     from proxops.studies.schedule import ScheduleResult, schedule
 
 _MODULES = {
@@ -51,6 +52,7 @@ _MODULES = {
     "studies.compare": ("compare",),
     "studies.gauntlet": ("gauntlet",),
     "studies.plan": ("PlanResult", "plan"),
+    "studies.safety": ("SafetyResult", "safety"),
     "studies.schedule": ("ScheduleResult", "schedule"),
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
@@ -66,6 +68,7 @@ __all__ = [
     "PlanResult",
     "ReserveLaw",
     "Result",
+    "SafetyResult",
     "Scenario",
     "ScheduleResult",
     "batched",
@@ -85,6 +88,7 @@ __all__ = [
     "rtn_to_inertial",
     "rtn_to_lvlh",
     "run_campaign",
+    "safety",
     "schedule",
     "simulate",
     "transition_matrix",

@@ -5,7 +5,7 @@ from oracles import B, N, system
 from scipy.linalg import expm
 
 import proxops
-from proxops.campaign.dispersion import scenario_of_run
+from proxops.campaign.replaying import scenario_of_run
 from proxops.simulation import configuration
 
 UNDISPERSED = {"campaign": None, "campaign.runs": 240}

@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import proxops
-from proxops.campaign.dispersion import draw
 from proxops.campaign.rows import fly
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.guidance.reserve.law import reserve
 from proxops.guidance.reserve.tuning import Tuning
 from proxops.runs.what_if import least_thrust, outcome_with
+from proxops.simulation.sampling import draw
 
 
 def paper(overrides):

@@ -8,11 +8,11 @@ from hardware import ERRORS, LIDAR, PASSIVE, PULSED
 from scipy.stats import chi2
 
 import proxops
-from proxops.campaign.dispersion import draw
 from proxops.dynamics.states import EVADER
 from proxops.simulation import approaches
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.flight import Flight
+from proxops.simulation.sampling import draw
 
 RUNS = 500
 SHORT = ERRORS | {

@@ -12,7 +12,6 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from proxops.campaign.dispersion import Batch
 from proxops.campaign.fingerprint import fingerprint
 from proxops.campaign.rows import Columns, fly
 from proxops.campaign.shipping import packed, unpacked
@@ -21,6 +20,7 @@ from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import Reference, reference_for, with_plan
 from proxops.simulation.own_laws import OwnLaws
+from proxops.simulation.sampling import Batch
 
 _STALL_SECONDS = 120.0  # longer than a worker takes to compile the kernels
 _DESERTED_SECONDS = 300.0  # in which a lost worker may be replaced

@@ -8,11 +8,11 @@ from contextlib import ExitStack, closing, contextmanager
 from typing import Any, NamedTuple
 
 from proxops.campaign.cluster import Cluster, quiet_disconnection
-from proxops.campaign.dispersion import Batch
 from proxops.campaign.rows import Columns, fly
 from proxops.errors import InputError, quoted, require_extra
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.own_laws import OwnLaws
+from proxops.simulation.sampling import Batch
 
 _CONNECT_SECONDS = 10
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
+from proxops.campaign.rows import ABORTED, ARRIVED, UNSAFE, aborted_in
 from proxops.compiled import Array
 from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
@@ -14,6 +15,10 @@ def shares_used(table: pa.Table, scenario: Scenario) -> dict[str, Array]:
     A rule has no tolerance to divide by, so its share is of the largest margin of any run.
     """
     shares = {name: table[name].to_numpy() / most for name, most in scenario.tolerances.items()}
+    if scenario.abort is not None:  # a run that aborts answers to the abort's limits instead
+        shares = {name: np.where(aborted_in(table), np.nan, each) for name, each in shares.items()}
+        least = {"abort_nearest_m": scenario.abort.clearance, "abort_leave_m": scenario.abort.leave}
+        shares |= {name: least[name] / (table[name].to_numpy() + 1e-9) for name in least}
     for rule in scenario.enforced_rules:
         column = margin_columns(rule.name, rule.unit)[0]
         margins = table[column].to_numpy()
@@ -29,6 +34,7 @@ def nearness(table: pa.Table, scenario: Scenario) -> Array:
 
 
 def worst_first(table: pa.Table, scenario: Scenario) -> np.ndarray:
-    """Rows that missed, then those that broke a rule, then the rest, each by their nearness."""
-    success, arrived = table["success"].to_numpy(), table["arrived"].to_numpy()
-    return np.lexsort((-nearness(table, scenario), success, arrived))
+    """Rows that missed, then the unsafe, the aborted and the rest, each by their nearness."""
+    status = table["status"].to_numpy()
+    rank = np.select([status == each for each in (UNSAFE, ABORTED, ARRIVED)], [1, 2, 3])
+    return np.lexsort((-nearness(table, scenario), rank))

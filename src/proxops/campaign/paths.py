@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.campaign.dispersion import Batch
 from proxops.campaign.result import CampaignResult
 from proxops.campaign.rows import block_width, drawn_for_flight, flights_of
 from proxops.compiled import LANES, Array
@@ -12,6 +11,7 @@ from proxops.dynamics.states import EVADER
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import control_times
 from proxops.simulation.own_laws import OwnLaws, fly_functions, fresh_copies
+from proxops.simulation.sampling import Batch
 
 _SINGLY = 24  # runs, where a function flies one at a time
 _EVEN, _CLOSING = 300, 60  # instants: spread over the game, and crowding toward its end

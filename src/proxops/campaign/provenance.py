@@ -4,12 +4,12 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from proxops.campaign.dispersion import settings_of
 from proxops.errors import InputError
 from proxops.guidance.randomness import NOISE_REVISION
 from proxops.guidance.registry import EVADER_LAWS, PURSUER_LAWS
 from proxops.runs.storage import TRUE_POLE
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.sampling import settings_of
 
 _BEFORE_RECORDS = "0.1.0"  # the release that wrote format 1, when every law was at revision 1
 _ABOUT_Z = "J2 acted about the z axis of GCRF, and not about the true pole"

@@ -10,14 +10,15 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from proxops.campaign import store
-from proxops.campaign.dispersion import scenario_of_run, settings_of
 from proxops.campaign.functions import names_in
+from proxops.campaign.replaying import scenario_of_run
 from proxops.campaign.statistics import statistics_of
 from proxops.errors import InputError
 from proxops.folders import SUMMARY
 from proxops.guidance.registry import PURSUER_LAWS, REPLACED
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import reference_for, with_plan
+from proxops.simulation.sampling import settings_of
 from proxops.textfiles import read_json
 from proxops.words.campaign import card, headline
 

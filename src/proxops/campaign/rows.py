@@ -6,7 +6,6 @@ from itertools import chain
 import numpy as np
 import pyarrow as pa
 
-from proxops.campaign.dispersion import Batch, draw, settings_of
 from proxops.compiled import LANES
 from proxops.dynamics.states import PURSUER
 from proxops.guidance.registry import REPLACED
@@ -14,15 +13,17 @@ from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.table import ForceTable, kinds_of
 from proxops.scenario.vehicle_tables import Thrusters
+from proxops.simulation.aborts.ending import ABORT_KEYS, abort_measures
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import has_diverged, outcome
 from proxops.simulation.own_laws import OwnLaws, fly_functions, fresh_copies
+from proxops.simulation.sampling import Batch, draw, settings_of
 
 Columns = dict[str, np.ndarray]
 
-ARRIVED, UNSAFE, MISSED, DIVERGED = "arrived", "unsafe", "missed", "diverged"
+ARRIVED, ABORTED, UNSAFE, MISSED, DIVERGED = "arrived", "aborted", "unsafe", "missed", "diverged"
 # For each field of Runs, the names of its columns.
 INPUTS = {
     "start": [f"start_{a}_m" for a in "xyz"] + [f"start_v{a}_m_s" for a in "xyz"],
@@ -33,6 +34,8 @@ INPUTS = {
     "evader_period": ["evader_period_s"],
     "evader_lead_time": ["evader_lead_time_s"],
 }
+_EVENTS = "fails_at", "abort_at", "stuck_at"
+_STUCK_DIRECTION = [f"stuck_direction_{a}" for a in "xyz"]
 _SCALAR_OUTPUTS = (
     *("miss_m", "terminal_speed_m_s", "speed_error_m_s", "saturated_fraction"),
     *("pursuer_cost_m2_s3", "total_cost_m2_s3", "pursuer_peak_acceleration_m_s2"),
@@ -48,14 +51,24 @@ def _drawn_inputs(scenario: Scenario, runs: Runs) -> Columns:
     """Those that have a column only where [campaign] disperses them."""
     campaign, tables = settings_of(scenario), scenario.force_tables.values()
     forces = zip(tables, runs.force_scales.T, strict=True)
-    return ({"fails_at_s": runs.fails_at} if campaign.fails_at else {}) | {
+    drawn = {f"{name}_s": getattr(runs, name) for name in _EVENTS if getattr(campaign, name)}
+    if campaign.stuck_at:
+        drawn |= zip(_STUCK_DIRECTION, runs.stuck_direction.T, strict=True)
+    return drawn | {
         table.scale_key: scales for table, scales in forces if getattr(campaign, table.sigma_key, 0)
     }
 
 
 def input_columns(table: pa.Table) -> list[str]:
-    drawn = ["fails_at_s", *(kind.scale_key for kind in kinds_of(ForceTable))]
+    drawn = [*(f"{name}_s" for name in _EVENTS), *_STUCK_DIRECTION]
+    drawn += [kind.scale_key for kind in kinds_of(ForceTable)]
     return [*chain(*INPUTS.values()), *(name for name in drawn if name in table.column_names)]
+
+
+def aborted_in(table: pa.Table) -> np.ndarray:
+    if "aborted_s" not in table.column_names:
+        return np.full(len(table), False)
+    return np.isfinite(table["aborted_s"].to_numpy())
 
 
 def column_types(scenario: Scenario) -> dict[str, pa.DataType]:
@@ -71,10 +84,14 @@ def column_types(scenario: Scenario) -> dict[str, pa.DataType]:
         numbers += [] if player.isp is None else [f"{player.heading()}_propellant_kg"]
     for rule in scenario.rules:
         numbers += margin_columns(rule.name, rule.unit)
+    texts, flags = ["status", "evader_law"], ["success", "arrived"]
+    if scenario.abort is not None:
+        began, cause, is_safe, *ranges = ABORT_KEYS
+        texts, flags, numbers = [*texts, cause], [*flags, is_safe], [*numbers, began, *ranges]
     return (
         dict.fromkeys(whole, pa.int64())
-        | dict.fromkeys(("status", "evader_law"), pa.string())
-        | dict.fromkeys(("success", "arrived"), pa.bool_())
+        | dict.fromkeys(texts, pa.string())
+        | dict.fromkeys(flags, pa.bool_())
         | dict.fromkeys(numbers, pa.float64())
     )
 
@@ -82,6 +99,8 @@ def column_types(scenario: Scenario) -> dict[str, pa.DataType]:
 def _measures(flight: Flight) -> Columns:
     margins, times = flight.margins()
     measures = outcome(flight, margins)
+    if flight.scenario.abort is not None:
+        measures |= abort_measures(flight)
     for rule, *values in zip(flight.scenario.rules, margins, times, strict=True):
         measures |= zip(margin_columns(rule.name, rule.unit), values, strict=True)
     return measures
@@ -128,9 +147,12 @@ def table_of(scenario: Scenario, batch: Batch, outputs: Columns) -> pa.Table:
     """A run that diverged is a failure, with nulls for its outputs."""
     count, diverged = len(batch.runs), has_diverged(outputs)
     success, arrived = outputs["success"] & ~diverged, outputs["arrived"] & ~diverged
+    aborted = np.isfinite(outputs.get("aborted_s", np.full(count, np.nan)))
+    got_away = aborted & outputs.get("abort_safe", False)
+    ends = {DIVERGED: diverged, ARRIVED: success, ABORTED: got_away, UNSAFE: arrived | aborted}
     columns = {
         "index": np.arange(batch.first, batch.first + count),
-        "status": np.select([diverged, success, arrived], [DIVERGED, ARRIVED, UNSAFE], MISSED),
+        "status": np.select([*ends.values()], [*ends], MISSED),
         "success": success,
         "arrived": arrived,
         "seed": batch.runs.seed,
@@ -143,5 +165,6 @@ def table_of(scenario: Scenario, batch: Batch, outputs: Columns) -> pa.Table:
         if name not in columns:
             parts = values.reshape(count, -1).T
             for column, part in zip(_VECTOR_OUTPUTS.get(name, [name]), parts, strict=True):
-                columns[column] = pa.array(part, mask=diverged | ~np.isfinite(part))
+                has_none = ~aborted if name in ABORT_KEYS else ~np.isfinite(part)
+                columns[column] = pa.array(part, mask=diverged | has_none)
     return pa.table(columns)

@@ -12,7 +12,6 @@ from typing import Any
 import pyarrow as pa
 
 from proxops.campaign import store
-from proxops.campaign.dispersion import draw, settings_of
 from proxops.campaign.executors import dask_cluster, flown, local_threads
 from proxops.campaign.functions import record_of, trial_summary
 from proxops.campaign.result import CampaignResult, gathered
@@ -33,6 +32,7 @@ from proxops.simulation.own_laws import (
     refuse_missing_functions,
     with_replaced,
 )
+from proxops.simulation.sampling import draw, settings_of
 from proxops.textfiles import json_text, write_files
 
 _LOG = logging.getLogger("proxops")

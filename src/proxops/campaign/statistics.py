@@ -1,5 +1,6 @@
 """What a campaign's rows add up to."""
 
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,7 +8,7 @@ import pyarrow as pa
 from scipy.special import betaincinv, chdtrc
 
 from proxops.campaign.nearness import worst_first
-from proxops.campaign.rows import input_columns
+from proxops.campaign.rows import aborted_in, input_columns
 from proxops.rules.rule import Rule, margin_columns
 from proxops.scenario.scenario import Scenario
 from proxops.words.campaign import MEASURES, RATES
@@ -63,12 +64,15 @@ def _spread(table: pa.Table, column: str) -> dict[str, float | None]:
 
 
 def statistics_of(table: pa.Table, scenario: Scenario) -> dict[str, Any]:
-    """Percentiles are over the runs that did not diverge. Those that did count as failures."""
+    """Percentiles are over the runs that did not diverge. Those that did count as failures.
+
+    A run that aborted was not trying for the goal, so only its fuel and thrust are counted.
+    """
     success, miss = table["success"].to_numpy(), table["miss_m"].to_numpy()
     successes, ended = int(success.sum()), ~np.isnan(miss)
-    percentiles = {}
+    percentiles, aborted = {}, aborted_in(table)
     for name in MEASURES:
-        values = table[name].to_numpy()[ended]
+        values = table[name].to_numpy()[ended & (~aborted | name.startswith("pursuer"))]
         percentiles[name] = {
             label: float(np.percentile(values, level)) if len(values) else None
             for label, level in PERCENTILES.items()
@@ -83,9 +87,23 @@ def statistics_of(table: pa.Table, scenario: Scenario) -> dict[str, Any]:
         "confidence": CONFIDENCE,
         "percentiles": percentiles,
         "budget": _budget(table),
-        "contact": {name: _spread(table, name) for name in RATES if name in table.column_names},
+        "contact": {
+            name: _spread(table.filter(~aborted), name)
+            for name in RATES
+            if name in table.column_names
+        },
         "rules": [_rule_statistics(table, rule) for rule in scenario.rules],
         "worst_runs": table["index"].to_numpy()[worst_first(table, scenario)[:_WORST]].tolist(),
+    } | ({"aborts": _abort_statistics(table.filter(aborted))} if scenario.abort else {})
+
+
+def _abort_statistics(aborted: pa.Table) -> dict[str, Any]:
+    return {
+        "runs": len(aborted),
+        "safe": sum(aborted["abort_safe"].to_pylist()),
+        "causes": dict(Counter(aborted["abort_cause"].to_pylist()).most_common()),
+        "nearest_m": _spread(aborted, "abort_nearest_m")["min"],
+        "leave_m": _spread(aborted, "abort_leave_m")["min"],
     }
 
 

@@ -12,7 +12,6 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from proxops.campaign import functions, plan_file
-from proxops.campaign.dispersion import settings_of
 from proxops.campaign.identity import differs, identity
 from proxops.campaign.provenance import change_since, has_same_tracker, provenance_of
 from proxops.campaign.rows import column_types
@@ -22,6 +21,7 @@ from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import Reference, reference_for, with_plan
+from proxops.simulation.sampling import settings_of
 from proxops.textfiles import json_text, read_json, replacing, write_files
 
 FORMAT = 3

@@ -17,6 +17,7 @@ from proxops.cli import (
     replay,
     report,
     run,
+    safety,
     schedule,
 )
 from proxops.cli.startup import tune_process
@@ -39,6 +40,7 @@ for _command in (
     check.check,
     plan.plan,
     schedule.schedule,
+    safety.safety,
     gauntlet.gauntlet,
     campaign.campaign,
     replay.replay,

@@ -1,4 +1,4 @@
-"""The on-board step: navigation, delay compensation, the law and the modulator, in that order.
+"""The on-board step: navigation, delay compensation, the law, any abort, and the modulator.
 
 The simulation's loop, `Controller` and the learning environments' policies all call `step`.
 """
@@ -31,6 +31,8 @@ from proxops.dynamics.states import (
     place_states,
     set_clock,
 )
+from proxops.guidance.abort.burn import ABORTER, AbortTable, abort, set_up_aborter
+from proxops.guidance.abort.monitor import MONITOR, Watch, set_up_monitor, watch
 from proxops.guidance.delay import COMPENSATOR, compensate
 from proxops.guidance.interface import ACTUATION, LawConfig, LawInstance, call_law
 from proxops.guidance.modulator import MODULATOR, Thrusters, limit, modulate
@@ -53,10 +55,13 @@ COMPUTER = record_type(
     navigation=np.int64,  # zero if the law takes the state as it is given
     prefiltered=np.int64,
     has_thrusters=np.int64,
+    is_watched=np.int64,
     actuation=ACTUATION,
     navigator=NAVIGATOR,
     compensator=COMPENSATOR,
     modulator=MODULATOR,
+    aborter=ABORTER,
+    monitor=MONITOR,
 )
 Computer = Annotated[Record, COMPUTER]
 
@@ -69,6 +74,8 @@ class Avionics(NamedTuple):
     thrusters: Thrusters | None = None
     # The state given is another filter's. This one then supplies only what it knows of the evader.
     prefiltered: bool = False
+    aborts: AbortTable | None = None
+    watch: Watch | None = None  # for a monitor that may command one
 
 
 def set_up_actuation(actuation: Record, law: LawInstance, config: LawConfig) -> int:
@@ -80,8 +87,13 @@ def set_up_actuation(actuation: Record, law: LawInstance, config: LawConfig) -> 
 def set_up_computer(
     computer: Record, law: LawInstance, config: LawConfig, avionics: Avionics
 ) -> None:
-    dynamics, tuning, thrusters, computer["prefiltered"] = avionics
+    dynamics, tuning, thrusters, computer["prefiltered"], aborts, watched = avionics
     computer["law"] = set_up_actuation(computer["actuation"], law, config)
+    if aborts is not None:
+        set_up_aborter(computer["aborter"], aborts)
+    if watched is not None:
+        computer["is_watched"] = True
+        set_up_monitor(computer["monitor"], watched)
     if dynamics is None:
         return
     navigation = observer if tuning is None else reduced_ekf if tuning.reduced else ekf
@@ -118,9 +130,15 @@ def step(computer: Computer, given: NavigationState, law_memory: Memory) -> None
     if computer.has_thrusters:
         if compensate(computer.compensator, computer.modulator, actuation, nav):
             call_law(computer.law, computer.compensator.ahead, actuation, law_memory)
+    elif given.time_to_go > 0.0:  # an abort may go on past the end
+        call_law(computer.law, nav, actuation, law_memory)
+    if computer.is_watched:
+        watch(computer.monitor, computer.navigator, nav, actuation, computer.aborter)
+    if computer.aborter.count:
+        abort(computer.aborter, nav, actuation)
+    if computer.has_thrusters:
         modulate(computer.modulator, actuation, given.runs, given.period)
     else:
-        call_law(computer.law, nav, actuation, law_memory)
         limit(actuation, given.runs)
 
 

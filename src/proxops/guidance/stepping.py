@@ -43,6 +43,11 @@ class SteppedLaw:
         return computer["actuation"]["delivered" if computer["has_thrusters"] else "command"][:, 0]
 
     @property
+    def _is_aborting(self) -> bool:
+        aborter = self._computer.computer["aborter"]
+        return bool(aborter["count"] and aborter["due"][0] <= self._computer.config.duration)
+
+    @property
     def warnings(self) -> list[str]:
         """What the law has to say so far, such as that it has no assured margin."""
         return self._computer.law.warnings()
@@ -73,11 +78,12 @@ class SteppedLaw:
         if time < self._time:
             raise InputError("time went backwards. Step the law in order, or call reset() first.")
         config = self._computer.config
-        if (time_to_go := config.duration - time) <= 0.0:
+        if (time_to_go := config.duration - time) <= 0.0 and not self._is_aborting:
             return np.zeros(3)
         if applied is not None:
             self._delivered[:] = arguments.vector("applied", applied)
-        period = time_to_go if time_to_go < 1.5 * config.control_period else config.control_period
+        is_last = 0.0 < time_to_go < 1.5 * config.control_period
+        period = time_to_go if is_last else config.control_period
         command: Array = self._computer.command(time, period, measured[None], evader)[0]
         self._time = time
         self._fire()

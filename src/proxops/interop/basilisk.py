@@ -94,6 +94,15 @@ class GuidanceModule(sysModel.SysModel):
         own = {name: value for name, value in vars(self).items() if name in _PICKLED}
         return type(self), (self._controller.scenario, self._player), own
 
+    def abort(self) -> None:
+        """Command the scenario's [abort]. It begins with the next control period."""
+        self._controller.abort()
+
+    @property
+    def abort_cause(self) -> str | None:
+        """As `Controller` has it."""
+        return self._controller.abort_cause
+
     def Reset(self, nanoseconds: int) -> None:
         for name in ("pursuerStateInMsg", "evaderStateInMsg"):
             if not getattr(self, name).isLinked():
@@ -110,7 +119,10 @@ class GuidanceModule(sysModel.SysModel):
         task_period = min(time - self._last_time, self._period)
         self._last_time = time
         step = int(self._times.searchsorted(time + _CLOCK_SLACK * task_period, side="right")) - 1
-        if not 0 <= step < len(self._times) - 1:
+        overtime = step == len(self._times) - 1
+        if overtime and self._controller._is_aborting:  # its burn may outlast the game
+            step += int((time - self._times[-1]) / self._period + _CLOCK_SLACK)
+        elif overtime or step < 0:
             self._write(ZERO, nanoseconds)
             return
 
@@ -124,13 +136,13 @@ class GuidanceModule(sysModel.SysModel):
         if step != self._step:
             position, velocity = relative_state(evader, apart)
             self._controller.command(
-                max(time, 0.0),
+                max(time, self._times[-1] * overtime),
                 np.array([*position, *velocity]),
                 evader_inertial=np.ravel(evader) if self._follow_orbit else None,
             )
             self._step, self._command = step, Vector(*self._controller.delivered.tolist())
         mass = self.massInMsg().massSC if self.massInMsg.isLinked() else self._mass
-        held_for = min(task_period, self._times[-1] - time)
+        held_for = task_period if overtime else min(task_period, self._times[-1] - time)
         self._write(_in_inertial_axes(self._command, evader, 0.5 * held_for) * mass, nanoseconds)
 
     def _forget(self) -> None:

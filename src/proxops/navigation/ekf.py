@@ -53,6 +53,8 @@ def measurement_update(navigator: Navigator, stride: float) -> bool:
             dilution = sensor.period / stride if stride > sensor.period else 1.0
             for reading in range(sensor.count):
                 scalar_update(p, sensor, reading, np.uint64(estimate.runs), dilution)
+                for run in range(np.uint64(estimate.runs)):
+                    sensor.normalised[reading, run] = p.residual[run]
             some = True
     return some
 

@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from proxops.campaign.result import CampaignResult
+from proxops.campaign.rows import ABORTED, aborted_in
 from proxops.campaign.statistics import Driver, exact_interval
 from proxops.report import style
 from proxops.report.style import Sheet, dress, legend_over_all, literal, unit_for
@@ -22,6 +23,8 @@ _OUTCOMES = (
     ("Arrived", style.BLUE, "o"),
     ("Broke a rule", style.ORANGE, "^"),
     ("Missed", style.VERMILION, "x"),
+    ("Aborted safely", style.GREEN, "s"),
+    ("Aborted, not safely", style.BREACH, "D"),
 )
 _AXES = dict(zip("xyz", (name.lower() for name in style.AXIS_NAMES), strict=True))
 # For each input's column: its name, its unit, and the factor from the column to that unit.
@@ -32,6 +35,8 @@ INPUTS = {
     "evader_period_s": ("Evader's period", "s", 1.0),
     "evader_lead_time_s": ("Evader's lead time", "s", 1.0),
     "fails_at_s": ("Time of failure", "s", 1.0),
+    "abort_at_s": ("Time of the abort", "s", 1.0),
+    "stuck_at_s": ("Time of sticking on", "s", 1.0),
 }
 for _key in (kind.scale_key for kind in kinds_of(ForceTable)):
     INPUTS[_key] = (_key.replace("_", " ").capitalize(), "", 1.0)
@@ -40,14 +45,19 @@ for _axis, _name in _AXES.items():
     INPUTS[f"start_v{_axis}_m_s"] = (f"Start velocity, {_name}", "m/s", 1.0)
     INPUTS[f"pointing_{_axis}_rad"] = (f"Pointing error about {_name}", "deg", math.degrees(1.0))
     INPUTS[f"evader_direction_{_axis}"] = (f"Evader's direction, {_name}", "", 1.0)
+    INPUTS[f"stuck_direction_{_axis}"] = (f"Stuck thruster, {_name}", "", 1.0)
 
 
 def by_outcome(result: CampaignResult, *columns: str) -> list[np.ndarray]:
-    """The columns side by side, for the runs of each of the outcomes."""
+    """The columns side by side, for the runs of each outcome. An abort has no arrival to show."""
     values = np.column_stack([result.table[name].to_numpy() for name in columns])
     success, ended = result.table["success"].to_numpy(), np.isfinite(values).all(axis=1)
-    arrived = result.table["arrived"].to_numpy()
-    return [values[success], values[arrived & ~success], values[ended & ~arrived]]
+    arrived, aborted = result.table["arrived"].to_numpy(), aborted_in(result.table)
+    shown = aborted & ended & (columns[0].startswith("pursuer") or "_margin_" in columns[0])
+    is_safe = result.table["status"].to_numpy() == ABORTED
+    missed = ended & ~arrived & ~aborted
+    groups = success, arrived & ~success, missed, shown & is_safe, shown & ~is_safe
+    return [values[each] for each in groups]
 
 
 def distributions(result: CampaignResult, sheet: Sheet) -> Figure:
@@ -56,6 +66,9 @@ def distributions(result: CampaignResult, sheet: Sheet) -> Figure:
     for ax, (name, (label, si_unit)) in zip(panels, MEASURES.items(), strict=True):
         groups = [values.ravel() for values in by_outcome(result, name)]
         everything = np.concatenate(groups)
+        if not len(everything):
+            ax.remove()
+            continue
         if name in tolerances:  # errors span many powers of ten
             floor, unit = 1e-7 * tolerances[name], style.Unit(1.0, si_unit)
             groups = [np.maximum(values, floor) for values in groups]

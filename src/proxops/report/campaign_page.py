@@ -7,6 +7,7 @@ import numpy as np
 from proxops.campaign.nearness import nearness, shares_used
 from proxops.campaign.paths import Paths
 from proxops.campaign.result import CampaignResult
+from proxops.campaign.rows import ABORTED, ARRIVED
 from proxops.campaign.statistics import drivers
 from proxops.notation import metric
 from proxops.report import campaign_figures as figures
@@ -18,6 +19,7 @@ from proxops.words import campaign as words
 from proxops.words.causes import LIMITS
 
 _ENOUGH_TO_COMPARE = 20  # runs on each side
+_ABORT_LIMITS = {"abort_nearest_m": ("Nearest", "m"), "abort_leave_m": ("Once it has left", "m")}
 _WORST_HEADER = ["Run", "Status", "Evader", "Nearest limit", "Miss", "Δv", "Saturated"]
 
 
@@ -30,8 +32,9 @@ def campaign_page(result: CampaignResult, paths: Paths | None = None) -> str:
         drawn["drivers"] = partial(figures.driver_figure, ranked, bad.mean(), meaning)
     if summary["diverged"] < summary["runs"]:
         drawn["distributions"] = partial(figures.distributions, result)
-        drawn["arrivals"] = partial(figures.arrivals, result)
         drawn |= {"margins": partial(figures.margins, result)} if summary["rules"] else {}
+    if summary["percentiles"]["miss_m"]["max"] is not None:
+        drawn["arrivals"] = partial(figures.arrivals, result)
         drawn |= {"contact": partial(contact, result)} if summary["contact"] else {}
     if paths is not None and np.isfinite(paths.position).any():
         drawn["envelope"] = partial(envelope, result, paths)
@@ -47,7 +50,11 @@ def campaign_page(result: CampaignResult, paths: Paths | None = None) -> str:
         meaning=meaning,
         culprits=[figures.INPUTS[each.name][0] for each in ranked if each.beyond_chance],
         worst=(_WORST_HEADER, _worst_rows(result, worst), 4),
-        flagged=set(np.flatnonzero(~table["success"].to_numpy()[worst]).tolist()),
+        flagged={
+            at
+            for at, end in enumerate(table["status"].take(worst).to_pylist())
+            if end not in (ARRIVED, ABORTED)
+        },
         functions=[name for name in PLAYERS.values() if f"{name}_function" in summary],
         toml=result.scenario.to_toml(),
     )
@@ -55,7 +62,7 @@ def campaign_page(result: CampaignResult, paths: Paths | None = None) -> str:
 
 def _bad_runs(result: CampaignResult) -> tuple[np.ndarray, str]:
     """The failures, or where nearly all runs end alike, the tenth nearest to failure."""
-    failed = ~result.table["success"].to_numpy()
+    failed = ~np.isin(result.table["status"].to_numpy(), (ARRIVED, ABORTED))
     if min(failed.sum(), (~failed).sum()) >= _ENOUGH_TO_COMPARE:
         return failed, "failed"
     used = nearness(result.table, result.scenario)
@@ -76,10 +83,12 @@ def _worst_rows(result: CampaignResult, places: np.ndarray) -> list[list[str]]:
         used = {column: np.nan_to_num(each[at], nan=-np.inf) for column, each in shares.items()}
         column = max(used, key=used.__getitem__)
         rule = margins.get(column)
-        name, unit = (f"Margin on {rule.name}", rule.unit) if rule else LIMITS[column]
+        name, unit = (
+            (f"Margin on {rule.name}", rule.unit) if rule else (LIMITS | _ABORT_LIMITS)[column]
+        )
         rows[-1] += [
             f"{name}: {metric(run[column], unit, 3)}",
-            metric(run["miss_m"], "m", 3),
+            "aborted" if run.get("abort_cause") else metric(run["miss_m"], "m", 3),
             metric(run["pursuer_delta_v_m_s"], "m/s"),
             f"{run['saturated_fraction']:.1%}",
         ]

@@ -35,6 +35,7 @@ MAX_OVERLAID = 12  # as many as colour and dash can tell apart
 _LONGEST_LABEL = 44
 _OUTCOMES = (
     ("arrived", "o", style.BLUE),
+    ("aborted", "s", style.GREEN),
     ("unsafe", "^", style.ORANGE),
     ("missed", "X", style.VERMILION),
 )

@@ -25,14 +25,19 @@ class Judged(NamedTuple):
     drifts: list[Array]  # for each drift rule, the positions on its closest drift
 
 
+def track_of(result: Result) -> Track:
+    return Track.flown(result.scenario, result._table, result.summary.get("aborted_s"))
+
+
 @functools.lru_cache(maxsize=1)  # one page asks several times
 def judged(result: Result) -> Judged:
     """The samples include each rule's least margin, so a breach between two rows still shows."""
     scenario, verdicts, end = result.scenario, result.summary["rules"], result.time[-1]
-    track, least_at = Track.flown(scenario, result._table), [each["time_s"] for each in verdicts]
+    track, least_at = track_of(result), [each["time_s"] or 0.0 for each in verdicts]
     wanted = [
         result.time[path_rows(result.state[:, :3], lengths(result.state[:, 3:]))],
         np.linspace(0.0, end, _EVEN_SAMPLES),
+        [result.summary.get("aborted_s") or 0.0],
         *(rule.window for rule in scenario.rules),
         *(time + end * np.r_[-_CLOSE_BY, 0.0, _CLOSE_BY] for time in least_at),
     ]
@@ -48,6 +53,6 @@ def judged(result: Result) -> Judged:
         [
             track.drift_from(time, rule.drift_time)[:, :3]
             for rule, time in zip(scenario.rules, least_at, strict=True)
-            if rule.drift_time
+            if rule.drift_time and time >= rule.window[0]
         ],
     )

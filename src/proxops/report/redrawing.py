@@ -13,6 +13,7 @@ from proxops.report.page import saved_picture
 from proxops.report.paper_figures import FIGURES
 from proxops.report.plan_page import plan_page
 from proxops.report.run_page import run_page
+from proxops.report.safety_page import read_safety, safety_page
 from proxops.report.schedule_page import schedule_page
 from proxops.runs.result import load_result
 from proxops.scenario.loading import load
@@ -111,6 +112,10 @@ def _schedule(folder: Path) -> Redrawn:
     return Redrawn(schedule_page(schedule.ScheduleResult(load(folder / folders.SCENARIO), summary)))
 
 
+def _safety(folder: Path) -> Redrawn:
+    return Redrawn(safety_page(read_safety(folder)))
+
+
 _KINDS: dict[str, Callable[[Path], Redrawn]] = {
     folders.CAMPAIGN: _campaign,
     folders.RUN: _run,
@@ -120,4 +125,5 @@ _KINDS: dict[str, Callable[[Path], Redrawn]] = {
     folders.PAPER: _paper,
     folders.GAUNTLET: _gauntlet,
     folders.SCHEDULE: _schedule,
+    folders.SAFETY: _safety,
 }

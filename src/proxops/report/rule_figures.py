@@ -10,7 +10,7 @@ from proxops.compiled import Array
 from proxops.notation import metric
 from proxops.report import style
 from proxops.report.histories import span_time
-from proxops.report.margins import judged
+from proxops.report.margins import judged, track_of
 from proxops.report.overlays import (
     BREACH_LINE,
     BREACH_MARK,
@@ -27,8 +27,7 @@ from proxops.rules.speed_limit import SpeedLimit
 from proxops.runs.result import Result
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.outcome import lengths
-from proxops.simulation.track import Track
-from proxops.words.rules import state_of
+from proxops.words.rules import NOT_BEGUN, state_of
 
 _BODY_SAMPLES = 1500
 _LINEAR_WITHIN = 30.0  # least margins: a history that stays within this needs no logarithm
@@ -71,7 +70,7 @@ def draw_from_body(axes: Sequence[Axes], result: Result) -> None:
     far = lengths(result.state[:, :3]) > 2.0 * reach + np.linalg.norm(middle)
     first = min(np.flatnonzero(far).max(initial=0), len(far) - 2)
     times = np.linspace(result.time[first], result.time[-1], _BODY_SAMPLES)
-    near = Track.flown(scenario, result._table).at(times)
+    near = track_of(result).at(times)
     position = (scenario.tumble.to_body(times) @ near.state[..., None])[:, :3, 0]
     breaking = near.margins().get(Corridor.name, np.zeros(len(times))) < 0.0
     unit = unit_for(np.abs(middle) + reach, "m")
@@ -127,6 +126,10 @@ def draw_margins(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> No
         margin, least = found.margins[rule.name], verdict["margin"]
         clock = clock_on(ax, duration).size
         ax.axhline(0.0, color=style.INK, linewidth=0.9)
+        if least is None:
+            style.title(ax, literal(rule.name) + f": {NOT_BEGUN}" * look.alone)
+            dress(ax, ylabel=f"Margin ({rule.unit})")
+            continue
         ax.plot(found.time / clock, margin, linewidth=1.5, **look.line())
         if look.alone:
             ax.plot(found.time / clock, np.where(margin < 0.0, margin, np.nan), **BREACH_LINE)

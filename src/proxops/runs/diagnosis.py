@@ -56,6 +56,8 @@ def _thruster_warnings(result: Result) -> list[str]:
         return warnings
     if thrusters.fails_at is not None and thrusters.fails_at < scenario.game.duration:
         warnings.append(words.THRUSTERS_FAIL(when=thrusters.fails_at))
+    if thrusters.stuck_at is not None:
+        warnings.append(words.THRUSTER_STICKS(when=thrusters.stuck_at, lasts=scenario.stuck_for))
     if (empty := result.summary.get("propellant_out_s")) is not None:
         warnings.append(words.TANK_EMPTIES(when=empty))
     if thrusters.minimum_pulse is not None:

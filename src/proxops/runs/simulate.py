@@ -18,6 +18,7 @@ from proxops.runs.storage import FORMAT, TRUE_POLE
 from proxops.scenario.axes import out_of
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.aborts.ending import abort_measures
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import follows_file
@@ -34,6 +35,7 @@ from proxops.simulation.own_laws import (
     refuse_missing_functions,
 )
 from proxops.simulation.track import Track
+from proxops.words.aborts import abort_reasons
 from proxops.words.rules import breaches_of
 
 
@@ -53,8 +55,10 @@ def flown_with_remarks(scenario: Scenario, functions: OwnLaws) -> Result:
     if EVADER in functions and follows_file(scenario.evader.law):
         scenario = scenario.with_overrides({"evader.law": "coast"})  # the file sets it no bound
     result = flown(scenario, functions)
-    result.summary["reasons"] += reasons_for(result)
-    result.summary["warnings"] += row_warnings(scenario, result.summary) + delta_v_warnings(result)
+    result.summary["warnings"] += row_warnings(scenario, result.summary)
+    if result.summary["aborted_s"] is None:
+        result.summary["reasons"] += reasons_for(result)
+        result.summary["warnings"] += delta_v_warnings(result)
     return result
 
 
@@ -130,9 +134,14 @@ def _summary_of(
     for name in ("total_cost_m2_s3", "propellant_out_s"):
         if name in measures and not math.isfinite(measures[name][0]):
             summary[name] = None
+    ending = {name: values[0].tolist() for name, values in abort_measures(flight).items()}
+    summary |= ending if ending["abort_cause"] else dict.fromkeys(ending)
     if scenario.polar_axes is not None:
         summary[TRUE_POLE] = True
     summary["rules"] = rules = verdicts(scenario.rules, margins[:, 0], times[:, 0])
     summary["closest_pass_m"], summary["closest_pass_time_s"] = closest_pass(scenario, table)
-    summary["reasons"] = breaches_of(scenario, rules, laws[PURSUER])
+    summary["reasons"] = [
+        *abort_reasons(scenario, summary),
+        *breaches_of(scenario, rules, laws[PURSUER]),
+    ]
     return summary

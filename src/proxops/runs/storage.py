@@ -13,8 +13,10 @@ import numpy as np
 from proxops.compiled import Array
 from proxops.errors import InputError, quoted
 from proxops.folders import CAMPAIGN, REPORT, RUN, SCENARIO, SUMMARY, kind_in, refuse_other_results
+from proxops.guidance.abort.burn import CAUSES
 from proxops.scenario.axes import axes_in_icrf, out_of
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.aborts.ending import ABORT_KEYS
 from proxops.simulation.history import column_names
 from proxops.textfiles import PIECE_ROWS, Text, json_text, read_json, read_text, write_files
 
@@ -123,6 +125,10 @@ def read_summary(folder: Path) -> dict[str, Any]:
     sound["rules"] = isinstance(rules, list) and all(map(_is_verdict, rules))
     nearest = [summary.get(name) for name in ("closest_pass_m", "closest_pass_time_s")]
     sound["closest_pass_m"] = nearest == [None, None] or all(map(_is_number, nearest))
+    began, cause, is_safe, *ranges = ending = [summary.setdefault(k, None) for k in ABORT_KEYS]
+    is_whole = cause in CAUSES[1:] and isinstance(is_safe, bool)
+    is_whole = is_whole and all(map(_is_number, (began, *ranges)))
+    sound["aborted_s"] = is_whole or ending == [None] * len(ending)
     for name, is_sound in sound.items():
         if not is_sound:
             raise InputError(f"{path}: {name} is missing or damaged. Run the scenario again.")
@@ -137,7 +143,10 @@ def _is_verdict(rule: Any) -> bool:
     return (
         isinstance(rule, dict)
         and [type(rule.get(key)) for key in ("name", "kept", "unit")] == [str, bool, str]
-        and all(_is_number(rule.get(key)) for key in ("margin", "time_s"))
+        and (
+            all(_is_number(rule.get(key)) for key in ("margin", "time_s"))
+            or [rule.get(key, 0) for key in ("margin", "time_s", "kept")] == [None, None, True]
+        )
     )
 
 

@@ -17,6 +17,8 @@ from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
 
+_NO_ABORT = dict.fromkeys(("abort", "campaign.abort_at"))
+
 
 def least_thrust(
     scenario: Scenario,
@@ -46,7 +48,7 @@ def least_bound(scenario: Scenario) -> float:
 def outcome_with(scenario: Scenario, overrides: Mapping[str, Any]) -> dict[str, Any] | None:
     """How the run ends with these keys changed. None if they leave no scenario, or no plan."""
     try:
-        changed = scenario.self_contained().with_overrides(overrides)
+        changed = scenario.self_contained().with_overrides({**_NO_ABORT, **overrides})
         flight = Flight(changed, Runs.nominal(changed))
     except InputError:
         return None

@@ -91,7 +91,8 @@ def _check_weights(scenario: Settings) -> None:
 
 
 def _check_campaign(campaign: Campaign, has_navigation: bool) -> None:
-    for key in ("noise_scale", "evader_period", "evader_lead_time", "fails_at"):
+    events = "fails_at", "abort_at", "stuck_at"
+    for key in ("noise_scale", "evader_period", "evader_lead_time", *events):
         low, high = getattr(campaign, key) or (0.0, 0.0)
         if low > high:
             raise InputError(f"campaign.{key} is a range. Put the lower end first.")

@@ -11,7 +11,12 @@ from typing import Any
 import numpy as np
 
 from proxops.errors import InputError, quoted, suggestion
-from proxops.scenario import drag, rule_tables, vehicle_tables  # noqa: F401  (they fill TABLES)
+from proxops.scenario import (  # noqa: F401  (they fill TABLES)
+    abort_table,
+    drag,
+    rule_tables,
+    vehicle_tables,
+)
 from proxops.scenario.fields import MAX_NAME
 from proxops.scenario.table import TABLES, homes_of
 from proxops.textfiles import printable, read_bytes, text_of

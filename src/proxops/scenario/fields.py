@@ -4,6 +4,7 @@ Each function here gives the annotation for one pydantic field.
 """
 
 import datetime
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -221,6 +222,30 @@ def rows(count: int) -> GetPydanticSchema:
         return table
 
     return _field(read, lambda table: [" ".join(map(repr, row)) for row in table])
+
+
+def burns_by_time(most: int, speed: Kind, time: Kind, largest: float) -> GetPydanticSchema:
+    """Rows of a time and a Δv. The first is from the start, and each lasts until the next."""
+    when, part = _one(time, -math.inf, 0.0, math.inf), _one(speed, -math.inf, -largest, largest)
+    form = 'like [{from = "0 s", burn = "[0, -0.5, 0] m/s"}, {from = "20 min", burn = …}]'
+
+    def read(value: Any, period: float | None) -> tuple[tuple[float, ...], ...]:
+        if not (isinstance(value, list) and 0 < len(value) <= most):
+            raise InputError(f"Give a list of 1 to {most} burns, {form}.")
+        rows = []
+        for row in value:
+            named = {_as_name(k): v for k, v in row.items()} if isinstance(row, dict) else {}
+            if named.keys() != {"from", "burn"} or len(burn := components(named["burn"])) != 3:
+                raise InputError(f"{quoted(row)} is not a time and a burn. Write them {form}.")
+            rows.append((when(named["from"], period), *(part(each, period) for each in burn)))
+        if rows[0][0] or any(a[0] >= b[0] for a, b in itertools.pairwise(rows)):
+            raise InputError('Put the burns in order of time, with the first from "0 s".')
+        return tuple(rows)
+
+    def write(rows: Any) -> list[dict[str, str]]:
+        return [{"from": _in_si(time)(at), "burn": _in_si(speed)(burn)} for at, *burn in rows]
+
+    return _field(read, write)
 
 
 def covariance() -> GetPydanticSchema:

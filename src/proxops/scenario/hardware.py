@@ -11,6 +11,9 @@ from proxops.scenario.vehicle_tables import Thrusters
 
 
 def check_hardware(scenario: Settings) -> None:
+    if scenario.abort is not None and scenario.may_abort:
+        scenario.abort.check(scenario)
+    _check_times(scenario)
     if scenario.thrusters is not None:
         _check_thrusters(scenario, scenario.thrusters)
     for table in (*scenario.sensor_tables.values(), *scenario.force_tables.values()):
@@ -26,6 +29,18 @@ def check_hardware(scenario: Settings) -> None:
             raise InputError(f"campaign.{key} needs a [{heading}] table. Add one, or remove it.")
 
 
+def _check_times(scenario: Settings) -> None:
+    """An abort or a stuck thruster after the end would pass for one that did no harm."""
+    for key in ("abort.at", "thrusters.stuck_at", "campaign.abort_at", "campaign.stuck_at"):
+        heading, name = key.split(".")
+        time = getattr(getattr(scenario, heading), name, None) or 0.0
+        if (time[0] if isinstance(time, tuple) else time) >= scenario.game.duration:
+            raise InputError(
+                f"{key} is not before the game ends, at {seconds(scenario.game.duration)}. "
+                "Give an earlier time."
+            )
+
+
 def _check_thrusters(scenario: Settings, thrusters: Thrusters) -> None:
     pursuer, period = scenario.pursuer, scenario.control_period
     if period is None:
@@ -38,6 +53,13 @@ def _check_thrusters(scenario: Settings, thrusters: Thrusters) -> None:
             "thrusters.minimum_pulse needs the thrust of a pulse. Add pursuer.max_acceleration, "
             "or pursuer.thrust and pursuer.mass."
         )
+    if scenario.may_stick and math.isinf(pursuer.bound):
+        raise InputError(
+            "A thruster that sticks on needs a thrust. Add pursuer.max_acceleration, or "
+            "pursuer.thrust and pursuer.mass."
+        )
+    if thrusters.stuck_direction is not None and math.hypot(*thrusters.stuck_direction) < 1e-100:
+        raise InputError("thrusters.stuck_direction is zero. Give a direction, like [0, 1, 0].")
     if (thrusters.minimum_pulse or 0.0) > period:
         raise InputError(
             f"thrusters.minimum_pulse is longer than the control period of {seconds(period)}. "

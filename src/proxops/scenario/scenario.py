@@ -22,6 +22,13 @@ from proxops.scenario.settings import Settings
 from proxops.scenario.timing import removes_a_waypoint, with_plain_times
 
 FORMAT = 1
+_MISHAPS = (
+    "abort.at",
+    "abort.automatic",
+    "thrusters.stuck_at",
+    "campaign.abort_at",
+    "campaign.stuck_at",
+)
 _NOT_PASSIVE = (
     "The evader's bound is zero, so plans and checks take it for passive, but its file has a burn "
     "during the game. Remove the bound, and the file will set it."
@@ -31,10 +38,10 @@ _NOT_PASSIVE = (
 class Scenario(Settings):
     """Two spacecraft and the game between them, in SI. Make one with `proxops.load`.
 
-    `game`, `pursuer`, `evader`, `simulation`, `thrusters`, `drag`, `navigation` and `campaign` hold
-    the file's tables, key for key. `start` is the RTN state, and `body`, `elements` and `epoch`
-    place the evader. `rules` holds the zones, corridor, speed limit, waypoints and set paths, with
-    their defaults resolved.
+    `game`, `pursuer`, `evader`, `simulation`, `thrusters`, `abort`, `drag`, `navigation` and
+    `campaign` hold the file's tables, key for key. `start` is the RTN state, and `body`, `elements`
+    and `epoch` place the evader. `rules` holds the zones, corridor, speed limit, waypoints and set
+    paths, with their defaults resolved.
     Treat a scenario as read-only, and use `with_overrides` to vary it.
     """
 
@@ -106,6 +113,12 @@ class Scenario(Settings):
         copy.campaign_plan = self.campaign_plan
         return copy
 
+    def without_aborts(self) -> "Scenario":
+        """The approach itself, with no abort on the way and no thruster that sticks."""
+        if not (self.may_abort or self.may_stick):
+            return self
+        return self.self_contained().with_overrides(dict.fromkeys(_MISHAPS))
+
     def resolved(self) -> Document:
         """Every key with its value in SI, and the states from any orbit files written in."""
         body = self.body
@@ -121,7 +134,7 @@ class Scenario(Settings):
         start = tables.Start.model_construct(
             position=(x, y, z), velocity=(vx, vy, vz), dispersed=self.dispersed or None
         )
-        vehicles = self.pursuer, self.evader, self.simulation, self.thrusters
+        vehicles = self.pursuer, self.evader, self.simulation, self.thrusters, self.abort
         seams = *self.force_tables.values(), *self.sensor_tables.values()
         document: Document = {"format": FORMAT, "name": self.name} | {
             table.heading(): table.model_dump(exclude_none=True)

@@ -18,6 +18,7 @@ from proxops.rules.ellipse import SafetyEllipse
 from proxops.rules.rule import MAX_RULES, Rule
 from proxops.rules.waypoint import Waypoint
 from proxops.scenario import tables
+from proxops.scenario.abort_table import Abort
 from proxops.scenario.axes import into, polar_axes
 from proxops.scenario.document import Document
 from proxops.scenario.drag import Drag
@@ -29,6 +30,7 @@ from proxops.scenario.table import ForceTable, SensorTable
 from proxops.scenario.timing import with_plain_times
 from proxops.scenario.vehicle_tables import Navigation, Thrusters
 
+_USUAL_STUCK_FOR = 10.0  # s
 _SIZES = ("size", "position_weight", "velocity_weight", "inertia")  # in any frame, if all are equal
 
 
@@ -54,7 +56,11 @@ class Settings:
         self.plan = tables.Plan.read_any(document, period)
         self.ephemeris = tables.Ephemeris.read_any(document, period)
         self.thrusters = Thrusters.read_any(document, period)
-        if self.thrusters is None and self.campaign and self.campaign.fails_at:
+        self.abort, campaign = Abort.read_any(document, period), self.campaign or tables.Campaign()
+        if self.abort is None and campaign.abort_at:
+            self.abort = Abort()
+        is_watched = self.abort is not None and self.abort.automatic
+        if self.thrusters is None and (campaign.fails_at or campaign.stuck_at or is_watched):
             self.thrusters = Thrusters()
         given = ForceTable.read_all(document, period)
         self.force_tables = {heading: table.resolved(self) for heading, table in given.items()}
@@ -148,6 +154,21 @@ class Settings:
     @property
     def thrusts_by_axes(self) -> bool:
         return self.thrusters is not None and self.thrusters.layout == "axes"
+
+    @property
+    def may_abort(self) -> bool:
+        """Whether a flight could call on [abort]."""
+        abort, drawn = self.abort, self.campaign and self.campaign.abort_at
+        return abort is not None and bool(abort.automatic or abort.at is not None or drawn)
+
+    @property
+    def may_stick(self) -> bool:
+        thrusters, drawn = self.thrusters, self.campaign and self.campaign.stuck_at
+        return thrusters is not None and bool(thrusters.stuck_at is not None or drawn)
+
+    @property
+    def stuck_for(self) -> float:
+        return (self.thrusters and self.thrusters.stuck_for) or _USUAL_STUCK_FOR
 
     @property
     def evader_laws(self) -> tuple[str, ...]:

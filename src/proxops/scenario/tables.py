@@ -208,6 +208,8 @@ class Campaign(Table):
     evader_period: Annotated[Range, several(2, TIME, above=0)] = None
     evader_lead_time: Annotated[Range, several(2, TIME, least=0)] = None
     fails_at: Annotated[Range, several(2, TIME, least=0)] = None
+    abort_at: Annotated[Range, several(2, TIME, least=0)] = None
+    stuck_at: Annotated[Range, several(2, TIME, least=0)] = None
     density_sigma: DensitySpread = None
 
     alternatives: ClassVar = [({"covariance"}, {"position_sigma", "velocity_sigma"})]

@@ -29,6 +29,11 @@ class Thrusters(Table):
     delay: Annotated[float, scalar(TIME, least=0)] = 0.0
     fails_at: Annotated[float | None, scalar(TIME, least=0)] = None
     propellant: Annotated[float | None, scalar(MASS, least=0)] = None
+    stuck_at: Annotated[float | None, scalar(TIME, least=0)] = None
+    stuck_for: Annotated[float | None, scalar(TIME, above=0)] = None
+    stuck_direction: Annotated[Triple | None, several(3, least=-1e12, most=1e12)] = None
+
+    needs: ClassVar = {"stuck_at": "stuck_direction"}
 
 
 @listed

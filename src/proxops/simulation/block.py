@@ -12,6 +12,7 @@ from proxops.dynamics.propagator import PROPAGATOR
 from proxops.dynamics.states import NAVIGATION_STATE, place_states
 from proxops.guidance.interface import ACTUATION
 from proxops.guidance.onboard import COMPUTER
+from proxops.simulation.aborts.in_flight import FAILURES
 from proxops.simulation.actuators import ENGINE
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.sensing import SENSING
@@ -24,6 +25,7 @@ BLOCK = record_type(
     pursuer_engine=ENGINE,
     evader_engine=ENGINE,
     sensing=SENSING,
+    failures=FAILURES,
     computer=COMPUTER,  # the pursuer's
 )
 Block = Annotated[Record, BLOCK]

@@ -16,10 +16,12 @@ from proxops.compiled import (
 )
 from proxops.dynamics.states import EVADER, PURSUER
 from proxops.errors import InputError, quoted
+from proxops.guidance.abort.burn import CAUSES, set_up_aborter
 from proxops.guidance.onboard import STAND_ALONE, FlightComputer
 from proxops.guidance.stepping import SteppedLaw
 from proxops.scenario.axes import into
 from proxops.scenario.loading import Source, load
+from proxops.simulation.aborts.tables import armed, table_for
 from proxops.simulation.actuators import ENGINE, fire, set_up_engine
 from proxops.simulation.configuration import avionics_for, config_for, law_of
 from proxops.simulation.dispersions import Runs
@@ -50,6 +52,24 @@ class Controller(SteppedLaw):
         """The mean acceleration in the period of the last command, after any pulses and delay."""
         return self._delivered.copy()
 
+    def abort(self) -> None:
+        """Command the scenario's [abort]. It begins with the next `command`."""
+        if self._role == EVADER or self.scenario.abort is None:
+            raise InputError(
+                "Only a pursuer with an [abort] table can abort. Add one to the scenario, like "
+                'delta_v = "0.5 m/s".'
+            )
+        aborter = self._computer.computer["aborter"]
+        if not aborter["count"]:
+            set_up_aborter(aborter, table_for(self.scenario))
+        aborter["due"][0] = min(aborter["due"][0], max(self._time, 0.0))
+
+    @property
+    def abort_cause(self) -> str | None:
+        """Once an abort has begun: "commanded", or the monitor's "rule", "thrust" or "sensor"."""
+        aborter = self._computer.computer["aborter"]
+        return CAUSES[int(aborter["cause"][0])] if aborter["under_way"] else None
+
     def _checked_orbit(self, evader_inertial: npt.ArrayLike) -> Array:
         return into(self.scenario.polar_axes, super()._checked_orbit(evader_inertial))
 
@@ -61,7 +81,12 @@ class Controller(SteppedLaw):
         config, engine = config_for(scenario, role, runs), new_record(ENGINE)
         set_up_engine(engine, scenario, config, replace(runs, thrust_scale=np.ones(1)))
         self._engine = as_memory(engine) if engine["fallible"] else None
-        return FlightComputer(law_of(scenario, role).brief, config, avionics_for(scenario, config))
+        avionics = avionics_for(scenario, config)
+        if role == PURSUER and scenario.may_abort:
+            avionics = armed(avionics, scenario)
+        computer = FlightComputer(law_of(scenario, role).brief, config, avionics)
+        computer.computer["aborter"]["due"][0] = runs.abort_at[0]
+        return computer
 
     def _fire(self) -> None:
         if self._engine is not None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.scenario.scenario import Scenario
+from proxops.scenario.vehicle_tables import Thrusters
 
 
 @dataclass(frozen=True)
@@ -21,13 +22,17 @@ class Runs:
     evader_direction: Array
     evader_period: Array
     evader_lead_time: Array
-    fails_at: Array
+    fails_at: Array  # these three are infinite in a run that has none
+    abort_at: Array
+    stuck_at: Array
+    stuck_direction: Array
     force_scales: Array  # a column for each force: the truth over the model
 
     @classmethod
     def nominal(cls, scenario: Scenario, count: int = 1) -> "Runs":
         pursuer, evader = scenario.pursuer, scenario.evader
-        failure = scenario.thrusters and scenario.thrusters.fails_at
+        thrusters = scenario.thrusters or Thrusters()
+        events = thrusters.fails_at, scenario.abort and scenario.abort.at, thrusters.stuck_at
         values = (
             scenario.start,
             scenario.simulation.seed,
@@ -37,7 +42,8 @@ class Runs:
             evader.direction,
             evader.period,
             scenario.game.duration if evader.lead_time is None else evader.lead_time,
-            math.inf if failure is None else failure,
+            *(math.inf if time is None else time for time in events),
+            thrusters.stuck_direction or (0.0, 0.0, 0.0),
             [table.scale for table in scenario.force_tables.values()],
         )
         return cls(*(np.repeat([value], count, axis=0) for value in values))

@@ -9,12 +9,14 @@ import numpy.typing as npt
 from proxops import arguments
 from proxops.compiled import Array, Memory, Record, as_memory, new_record
 from proxops.dynamics.states import EVADER, PURSUER
+from proxops.guidance.abort.burn import began_at
 from proxops.guidance.onboard import set_up_actuation, set_up_computer
 from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.aborts.in_flight import set_up_failures
 from proxops.simulation.actuators import set_up_engine
 from proxops.simulation.block import BLOCK, place_truth
-from proxops.simulation.configuration import avionics_for, start_both
+from proxops.simulation.configuration import EXTERNAL, avionics_for, start_both
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.history import column_names
 from proxops.simulation.loop import begin_flight, fly
@@ -49,7 +51,7 @@ class Flight(Resumable):
         logged: bool = False,
     ) -> None:
         self.scenario, self.runs, self.step = scenario, len(runs), 0
-        self._inputs = runs
+        self.inputs = runs
         self.stride = 1_000_000 // (self.runs + 10)  # steps: Python sees Ctrl-C only between calls
         self._names = pursuer_law or scenario.pursuer.law, evader_law or scenario.evader.law
         self._assemble()
@@ -58,13 +60,19 @@ class Flight(Resumable):
         self.schedule(control_times(duration, scenario.control_period or duration), logged)
 
     def _assemble(self) -> None:
-        scenario, runs = self.scenario, self._inputs
+        scenario, runs = self.scenario, self.inputs
         self.block = block = new_record(BLOCK)
         self.memory, computer, truth = as_memory(block), block["computer"], block["truth"]
         configs, self.laws = start_both(scenario, runs, *self._names)
         avionics = avionics_for(scenario, configs[PURSUER], self._names[EVADER])
+        if scenario.may_abort:
+            from proxops.simulation.aborts.tables import armed  # which flies the approach itself
+
+            avionics = armed(avionics, scenario, self._names[PURSUER] == EXTERNAL)
         place_truth(block, scenario.force_model, runs)
         set_up_computer(computer, self.laws[PURSUER], configs[PURSUER], avionics)
+        set_up_failures(block["failures"], scenario, runs)
+        computer["aborter"]["due"][: len(runs)] = runs.abort_at
         block["evader_law"] = set_up_actuation(block["evader"], self.laws[EVADER], configs[EVADER])
         self.actuations = (computer["actuation"], block["evader"])
         self.engines = (block["pursuer_engine"], block["evader_engine"])
@@ -96,6 +104,11 @@ class Flight(Resumable):
     @property
     def finished(self) -> bool:
         return self.step == len(self.times) - 1
+
+    @property
+    def aborted_at(self) -> Array:
+        """For each run. It is infinite with no abort."""
+        return began_at(self.block["computer"]["aborter"], self.runs)
 
     def advance(self, steps: int) -> None:
         last, judge = min(self.step + steps, len(self.times) - 1), self.judge

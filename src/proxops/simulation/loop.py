@@ -6,6 +6,7 @@ from proxops.dynamics.states import EVADER, PURSUER, set_clock
 from proxops.guidance.interface import call_law
 from proxops.guidance.modulator import limit
 from proxops.guidance.onboard import navigate, step
+from proxops.simulation.aborts.in_flight import after_step, before_step, stick
 from proxops.simulation.actuators import fire, lighten
 from proxops.simulation.block import BLOCK
 from proxops.simulation.history import log
@@ -32,7 +33,11 @@ def fly(
         set_clock(truth, times[at], times[-1], times[at + 1] - times[at])
         step(computer, truth, pursuer_memory)
         fire(computer.actuation, block.pursuer_engine, truth, thrust[PURSUER])
+        if block.failures.sticks:
+            stick(block.failures, computer.actuation, block.pursuer_engine, truth, thrust[PURSUER])
         call_law(block.evader_law, truth, block.evader, evader_memory)
+        if computer.aborter.under_way:
+            before_step(block.failures, computer.aborter, block.evader, truth)
         limit(block.evader, truth.runs)
         fire(block.evader, block.evader_engine, truth, thrust[EVADER])
         if len(history):
@@ -41,6 +46,8 @@ def fly(
         lighten(computer.actuation, block.pursuer_engine, truth.runs)
         lighten(block.evader, block.evader_engine, truth.runs)
         truth.time = times[at + 1]
+        if computer.aborter.under_way:
+            after_step(block.failures, computer.aborter, truth)
         if navigated:
             sense(block.sensing, computer.navigator, truth)
         if len(judge_memory):

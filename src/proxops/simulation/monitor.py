@@ -21,6 +21,7 @@ from proxops.compiled import (
     stage,
 )
 from proxops.dynamics.states import EVADER, PURSUER, copy_evader, copy_states
+from proxops.guidance.abort.burn import began_at
 from proxops.rules.monitor.path import INERTIAL, NET, OWN, RELATIVE, column_count
 from proxops.rules.monitor.screen import SCREEN, count_step
 from proxops.rules.monitor.turning import judge_turning
@@ -82,14 +83,15 @@ class Judge:
         first, self._record["judged"] = int(self._record["judged"]), last
         # The last of the thrust is spread over its period.
         lost_at = self._block["pursuer_engine"]["lost_at"][: self._ring.shape[2]] + self._period
+        aborted_at = began_at(self._block["computer"]["aborter"], len(lost_at))
         for at in self._drifting:
-            path = self._model, self._rules[at], times, self._ring, lost_at
+            path = self._model, self._rules[at], times, self._ring, np.minimum(lost_at, aborted_at)
             judge_drifts(
                 *path, first, last, known, self._least[at], self._when[at], room_for(last - first)
             )
         for at, attitude in self._turning.items():
-            rule = self._model, self._rules[at], attitude
-            judge_turning(*rule, times, self._ring, first, last, self._least[at], self._when[at])
+            seen = self._model, self._rules[at], attitude, times, self._ring, aborted_at
+            judge_turning(*seen, first, last, self._least[at], self._when[at])
 
 
 @stage
@@ -98,7 +100,8 @@ def judge_step(block: Block, memory: Memory) -> None:
     judge, truth = record_in(memory, _JUDGE), block.truth
     arcs = judge.screen.arcs
     arcs.began, arcs.ended = arcs.ended, truth.time
-    count_step(judge.screen, truth, block.propagator)
+    aborter = block.computer.aborter  # the rules are the approach's, and an abort ends that
+    count_step(judge.screen, truth, block.propagator, aborter.under_way != 0, aborter.began)
     judge.row += 1
     if arcs.began <= judge.ring_until:
         shape = _RING, judge.ring_columns, truth.runs

@@ -64,6 +64,7 @@ def outcome(flight: Flight, margins: Array | None = None) -> dict[str, np.ndarra
             measures[f"{player.heading()}_propellant_kg"] = player.mass * burnt
     measures |= _thruster_measures(scenario, flight.engines[PURSUER], runs)
     arrived = np.all([measures[name] <= most for name, most in scenario.tolerances.items()], axis=0)
+    arrived &= np.isinf(flight.aborted_at)
     kept = (margins >= 0.0)[
         np.array([rule.enforced for rule in scenario.rules[: len(margins)]], bool)
     ].all(axis=0)

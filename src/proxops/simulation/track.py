@@ -39,7 +39,7 @@ class Track:
     ) -> None:
         self.scenario, self.time = scenario, np.array(time, dtype=float)
         model, last = scenario.force_model, len(self.time) - 1
-        self._model, self._lost_at = model.memory(), math.inf
+        self._model, self._lost_at, self._aborted_at = model.memory(), math.inf, math.inf
         own = np.zeros(3) if evader_acceleration is None else np.asarray(evader_acceleration)[:last]
         if evader is not None:
             evader = into(scenario.polar_axes, np.asarray(evader))
@@ -51,14 +51,15 @@ class Track:
             raise InputError("A path needs finite states and thrusts, at times that are in order.")
 
     @classmethod
-    def flown(cls, scenario: Scenario, table: Array) -> "Track":
-        """The path in a run's history."""
+    def flown(cls, scenario: Scenario, table: Array, aborted_at: float | None = None) -> "Track":
+        """The path in a run's history. After an abort it has no `margins`."""
         columns = (history.STATE, 6), (history.PURSUER, 3), (history.TRACK, 6), (history.EVADER, 3)
         parts = (table[:, first : first + count] for first, count in columns)
         track = cls(scenario, table[:, history.TIME], *parts)
         run = Runs.nominal(scenario)
         track._model = scenario.force_model.memory(run.force_scales)
         track._lost_at = float(run.fails_at[0]) + (scenario.control_period or 0.0)
+        track._aborted_at = math.inf if aborted_at is None else aborted_at
         if scenario.control_period is None:
             judge.even_out_thrust(track._model, track.time, track._rows)
         return track
@@ -78,9 +79,10 @@ class Track:
 
     def margins(self) -> dict[str, Array]:
         """Each rule's margin at each row, by name. It is NaN where the rule does not hold."""
+        path = self._model, self.time, self._rows, min(self._lost_at, self._aborted_at)
         return {
-            rule.name: judge.margins_at_rows(
-                rule, self._model, self.time, self._rows, self._lost_at
+            rule.name: np.where(
+                self.time > self._aborted_at, np.nan, judge.margins_at_rows(rule, *path)
             )
             for rule in self.scenario.rules
         }

@@ -51,6 +51,8 @@ def flown_figures(
 ) -> tuple[dict[str, Any], list[float | None], list[str]]:
     """Keys of the plan's summary, each rule's risk, and warnings. The plan has `kept` some."""
     task, unknown = path.problem.task, [None] * len(scenario.rules)
+    reserve = scenario.abort.reserve(scenario.thrusts_by_axes) if scenario.abort else 0.0
+    scenario = scenario.without_aborts()
     try:
         if _is_flown_exactly(scenario, task):
             odds = Odds(np.array([path.delta_v]), 1, 0, [float(not each) for each in kept], [])
@@ -65,11 +67,12 @@ def flown_figures(
         return {}, [*unknown], [words.NOT_FLOWN(reason="A flight diverged.")]
 
     expected, budget = float(odds.delta_v.mean()), exceeded_once_in(odds.delta_v, _BUDGET)
-    budget = max(budget, float(np.quantile(noisier, _AS_RARE, method="higher")))
+    budget = max(budget, float(np.quantile(noisier, _AS_RARE, method="higher"))) + reserve
     figures = {
         "delta_v_expected_m_s": expected,
         "delta_v_budget_m_s": budget,
         "propellant_budget_kg": scenario.pursuer.propellant_for(budget),
+        "abort_reserve_m_s": reserve,
         "flights": len(odds.delta_v),
         "rules_at_risk": odds.at_risk,
     }

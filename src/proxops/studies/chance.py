@@ -2,12 +2,12 @@
 
 import dataclasses
 
-from proxops.campaign.dispersion import Batch
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import approach_for, task_of, thin_rules
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import evader_bound
+from proxops.simulation.sampling import Batch
 from proxops.studies.odds import Odds, odds_of, sample_of, without_tank
 from proxops.studies.trials import as_guaranteed
 from proxops.studies.verdict import Verdict

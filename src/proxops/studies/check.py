@@ -47,7 +47,8 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
 
     `progress` is called with the trials done and the total.
     """
-    scenario = load(scenario)
+    given = load(scenario)
+    scenario = given.without_aborts()
     for player in (scenario.pursuer, scenario.evader):
         if player.law == REPLACED:
             raise InputError(
@@ -62,7 +63,7 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
     worst = worst_case(scenario, odds) if odds else None
     verdict = within_tank(scenario, verdict, worst)
     verdict, at_risk = despite_chance(scenario, verdict, odds) if odds else (verdict, [])
-    warnings = [*scenario.warnings, *verdict.warnings]
+    warnings = [*scenario.warnings, *verdict.warnings, *[words.NO_ABORTS] * (scenario is not given)]
     if PURSUER_LAWS[scenario.pursuer.law].plays_game and scenario.simulation.dynamics != "linear":
         warnings += model_warnings(scenario, game.widest_separation)
     flights = odds and Flights(
@@ -100,4 +101,4 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
         "assumptions": assumptions(scenario, evader_bound(scenario) == 0.0, delay, flights),
         "warnings": list(dict.fromkeys(warnings)),
     }
-    return CheckResult(scenario, summary)
+    return CheckResult(given, summary)

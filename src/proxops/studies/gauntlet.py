@@ -9,6 +9,8 @@ from proxops.errors import InputError, quoted
 from proxops.runs.ignored import SCRIPT_KEYS
 from proxops.runs.simulate import flown
 from proxops.scenario.loading import Source, load
+from proxops.simulation.aborts.ending import ABORT_KEYS
+from proxops.simulation.aborts.tables import as_designed
 from proxops.simulation.own_laws import Function, OwnLaw, own_law
 
 FORMAT = 1
@@ -77,13 +79,16 @@ def gauntlet(
     standings: list[dict[str, Any]] = []
     opponents = EVADERS | {ESCAPE: dict.fromkeys(SCRIPT_KEYS) | {"law": ESCAPE}}
     for entry, function in entries:
+        if function is None:  # one table of aborts meets every evader, as it would in flight
+            entry = entry.with_overrides(as_designed(entry))
         rows, warnings = list[dict[str, Any]](), list(base.warnings)
         for name, keys in opponents.items():
             if progress is not None:
                 progress(len(standings) * len(opponents) + len(rows), len(entries) * len(opponents))
             match = entry.with_overrides({f"evader.{key}": value for key, value in keys.items()})
             summary = flown(match, {} if function is None else {PURSUER: _fresh(function)}).summary
-            rows.append({"evader": name} | {key: summary[key] for key in _KEPT})
+            kept = _KEPT + ABORT_KEYS * entry.may_abort
+            rows.append({"evader": name} | {key: summary[key] for key in kept})
             warnings += [f"Against {name}: {warning}" for warning in summary["warnings"]]
         *thirty, escape = rows
         standings.append(

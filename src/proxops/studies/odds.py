@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.campaign.dispersion import Batch, draw
 from proxops.campaign.rows import fly
 from proxops.compiled import LANES, Array
 from proxops.guidance.registry import PURSUER_LAWS, REPLACED
@@ -14,6 +13,7 @@ from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import evader_bound
+from proxops.simulation.sampling import Batch, draw
 from proxops.studies.tails import chance_over
 
 _FIRST = 2**40  # no campaign reaches these runs, so any campaign is a fair test of the figures

@@ -93,6 +93,7 @@ def _planned(scenario: Scenario, solving: Solving) -> PlanResult:
                 "delta_v_expected_m_s",
                 "delta_v_budget_m_s",
                 "propellant_budget_kg",
+                "abort_reserve_m_s",
             )
         ),
         "flights": 0,

@@ -22,6 +22,12 @@ def headline(summary: Summary) -> str:
     digits = max(len(str(summary["runs"])) - 2, 1)
     unsafe = summary["arrivals"] - summary["successes"]
     others = f". Another {unsafe:,} arrived, but broke a rule" if unsafe else ""
+    if aborted := summary.get("aborts", {}).get("runs"):
+        lost = aborted - summary["aborts"]["safe"]
+        how = f", {lost:,} of them not safely" if lost else " safely"
+        if aborted == summary["runs"]:
+            return f"All {aborted:,} runs aborted{how}"
+        others += f". Another {aborted:,} aborted{how}"
     return (
         f"{summary['successes']:,} of {summary['runs']:,} runs "
         f"arrived{safely(summary['rules'])}: "
@@ -43,7 +49,9 @@ def card(scenario: Scenario, summary: Summary) -> Card:
 
 
 def tables(summary: Summary) -> list[Table]:
-    every = _percentile_table(summary), _spread_table(summary), _margin_table(summary)
+    every = (
+        each(summary) for each in (_abort_table, _percentile_table, _spread_table, _margin_table)
+    )
     return [(header, rows) for header, rows in every if rows]
 
 
@@ -64,7 +72,17 @@ def _percentile_table(summary: Summary) -> Table:
     return ["", *levels], [
         [label, *(metric(percentiles[name][level], unit, 3) for level in levels)]
         for name, (label, unit) in MEASURES.items()
+        if percentiles[name]["max"] is not None or summary["diverged"]
     ]
+
+
+def _abort_table(summary: Summary) -> Table:
+    header = ["Aborts", "safe", "nearest", "least once left"]
+    if not (aborts := summary.get("aborts")) or not aborts["runs"]:
+        return header, []
+    causes = ", ".join(f"{count:,} {cause}" for cause, count in aborts["causes"].items())
+    ranges = (metric(aborts[key], "m", 3) for key in ("nearest_m", "leave_m"))
+    return header, [[causes, f"{aborts['safe']:,}", *ranges]]
 
 
 def _spread_table(summary: Summary) -> Table:
@@ -76,6 +94,8 @@ def _spread_table(summary: Summary) -> Table:
         masses = (budget[f"{name}_kg"] for name in names)
         rows.append(["Propellant", *("none" if kg is None else f"{kg:.4g} kg" for kg in masses)])
     for key, rate in summary["contact"].items():
+        if rate["mean"] is None and not summary["diverged"]:  # every run aborted
+            continue
         high = None if rate["sigma"] is None else rate["mean"] + 3.0 * rate["sigma"]
         rows.append([RATES[key], *(metric(rate.get(name, high), "m/s", 3) for name in names)])
     return ["", "mean", "σ", "mean + 3σ", "min", "max"], rows

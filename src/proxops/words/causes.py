@@ -34,6 +34,7 @@ class Cause(NamedTuple):
 
 HARDWARE = {  # by the key that can make a run miss
     "thrusters.fails_at": Cause("the failure", "The thrusters fail on the way.", "if they do not"),
+    "thrusters.stuck_at": Cause("the stuck thruster", "A thruster sticks on.", "if none does"),
     "thrusters.propellant": Cause("an empty tank", "The propellant runs out.", "with enough of it"),
     "thrusters.minimum_pulse": Cause(
         "the shortest pulse",

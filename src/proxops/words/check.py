@@ -14,6 +14,7 @@ ONLY_JUST = "the tolerances, or thrust that grows as mass is spent"
 RULES_IGNORED, NO_PLAN = "rules that the law ignores", "the want of a plan"
 NO_MARGIN = "the want of a margin for the sensors"
 SMALL_TANK = "too little propellant for the worst case"
+NO_ABORTS = "A check leaves out aborts and stuck thrusters. `proxops safety` judges those."
 DISPERSIONS = "the campaign's dispersions"
 TOO_FAST = "a spin too fast for the thrust"
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from proxops.notation import metric
 from proxops.words import rules
+from proxops.words.aborts import abort_verdict, has_aborted
 from proxops.words.cards import Summary
 
 _MEASURES = ("Miss", "Speed error", "Δv (m/s)", "Cost (m²/s³)", "Saturated")
@@ -62,10 +63,17 @@ def breaches_of(entries: Sequence[Summary]) -> list[str]:
     grouped = _grouped(
         []
         if "error" in entry
-        else [*filter(None, [rules.breach_phrase(entry)]), *rules.reported_breaches(entry)]
+        else [
+            *filter(None, [rules.breach_phrase(entry), _abort_phrase(entry)]),
+            *rules.reported_breaches(entry),
+        ]
         for entry in entries
     )
     return [f"{runs.capitalize()} {text}." for runs, text in grouped]
+
+
+def _abort_phrase(entry: Summary) -> str:
+    return "a" + abort_verdict(entry)[1:] if has_aborted(entry) else ""
 
 
 def warnings_of(entries: Sequence[Summary]) -> list[str]:

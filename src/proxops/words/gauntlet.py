@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from proxops.notation import metric
+from proxops.words.aborts import has_aborted
 from proxops.words.cards import Summary, Table
 from proxops.words.rules import outcome_of, safely
 
@@ -48,6 +49,10 @@ def headline(standing: Summary) -> str:
 
 def against_escape(standing: Summary) -> str:
     run = standing["escape"]
+    if has_aborted(run):
+        return (
+            f"It aborts against the escape evader{'' if run['abort_safe'] else ', and not safely'}"
+        )
     if run["arrived"]:
         return f"It reaches the escape evader{'' if run['success'] else ', but breaks a rule'}"
     return f"It loses to the escape evader, ending {metric(run['miss_m'], 'm', 3)} away"

@@ -129,6 +129,8 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
         )
         rows.append(("Expect", f"{summary['delta_v_expected_m_s']:.4g} m/s, {mean}"))
         rare = ", which one flight in a thousand exceeds" * (flights > 1)
+        if reserve := summary.get("abort_reserve_m_s"):
+            rare = f": {budget - reserve:.4g} m/s{rare}, and {reserve:.3g} m/s for an abort"
         rows.append(("Budget", f"{budget:.4g} m/s{burnt}{rare}"))
     for each in summary.get("costs", ()):
         share = each["delta_v_m_s"] / summary["delta_v_m_s"]

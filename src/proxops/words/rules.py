@@ -5,9 +5,10 @@ from typing import Any
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric, seconds
 from proxops.scenario.scenario import Scenario
+from proxops.words.aborts import has_aborted
 from proxops.words.cards import Rows, Summary
 
-REPORTED = "only reported"
+REPORTED, NOT_BEGUN = "only reported", "not yet begun at the abort"
 
 
 def is_enforced(verdict: Summary) -> bool:
@@ -41,6 +42,8 @@ def state_of(verdict: Summary) -> str:
 
 
 def outcome_of(summary: Summary) -> str:
+    if has_aborted(summary):
+        return "aborted" if summary["abort_safe"] else "unsafe"
     return "arrived" if summary["success"] else "unsafe" if summary["arrived"] else "missed"
 
 
@@ -67,6 +70,8 @@ def rule_rows(verdicts: list[Summary]) -> Rows:
             f"{state_of(rule)}: margin "
             f"{metric(rule['margin'], rule['unit'], 3)} at {seconds(rule['time_s'])}",
         )
+        if rule["margin"] is not None
+        else (rule["name"], NOT_BEGUN)
         for rule in verdicts
     ]
 
@@ -75,7 +80,10 @@ def least_margin_lines(runs: list[Summary]) -> list[str]:
     """For each rule, how a gauntlet's runs kept it."""
     lines = []
     for verdicts in zip(*(run["rules"] for run in runs), strict=True):
-        worst, run = min(zip(verdicts, runs, strict=True), key=lambda pair: pair[0]["margin"])
+        met = [pair for pair in zip(verdicts, runs, strict=True) if pair[0]["margin"] is not None]
+        if not met:
+            continue
+        worst, run = min(met, key=lambda pair: pair[0]["margin"])
         lines.append(
             f"{worst['name']}{'' if is_enforced(worst) else f' ({REPORTED})'} "
             f"is broken in {sum(not each['kept'] for each in verdicts)}; its least "

@@ -4,8 +4,9 @@ import math
 
 from proxops.notation import metric, seconds
 from proxops.scenario.scenario import Scenario
+from proxops.words.aborts import abort_rows, abort_verdict, has_aborted
 from proxops.words.cards import Card, Rows, Summary, notes_of
-from proxops.words.rules import breach_phrase, rule_rows, safely
+from proxops.words.rules import breach_phrase, outcome_of, rule_rows, safely
 
 
 def span(scenario: Scenario, duration: float) -> str:
@@ -21,6 +22,8 @@ def _cost(value: float | None) -> str:
 def verdict(summary: Summary) -> str:
     miss, speed = metric(summary["miss_m"], "m", 3), f"{summary['terminal_speed_m_s']:.4g} m/s"
     breach = breach_phrase(summary)
+    if has_aborted(summary):
+        return abort_verdict(summary) + (f". Before that, it {breach}" if breach else "")
     if summary["success"]:
         return f"Arrived{safely(summary['rules'])}: within {miss}, at {speed}"
     if summary["arrived"]:
@@ -40,7 +43,7 @@ def setting(scenario: Scenario, summary: Summary | None = None) -> str:
     return f"{pursuer} pursuer, {evader} evader, {length}, {dynamics} dynamics"
 
 
-def _rows(scenario: Scenario, summary: Summary) -> Rows:
+def _arrival_rows(scenario: Scenario, summary: Summary) -> Rows:
     goal = scenario.commanded
     asked = "free" if goal.speed is None else f"commanded {goal.speed:g} m/s"
     origin = (
@@ -67,6 +70,11 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
     if nearest is not None and nearest < math.hypot(*summary["terminal_position_m"]):
         when = seconds(summary["closest_pass_time_s"])
         rows.append(("Closest pass", f"{metric(nearest, 'm', 3)} at {when}"))
+    return rows
+
+
+def _rows(scenario: Scenario, summary: Summary) -> Rows:
+    rows = (abort_rows if has_aborted(summary) else _arrival_rows)(scenario, summary)
     rows += rule_rows(summary["rules"])
     for name, player in (("pursuer", scenario.pursuer), ("evader", scenario.evader)):
         propellant = summary.get(f"{name}_propellant_kg")
@@ -87,4 +95,6 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
 
 def card(scenario: Scenario, summary: Summary) -> Card:
     about, rows = setting(scenario, summary), _rows(scenario, summary)
-    return Card(scenario.name, about, verdict(summary), summary["success"], rows, notes_of(summary))
+    is_neither = outcome_of(summary) == "aborted" and not breach_phrase(summary)
+    success = None if is_neither else summary["success"]
+    return Card(scenario.name, about, verdict(summary), success, rows, notes_of(summary))

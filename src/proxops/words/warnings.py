@@ -24,6 +24,7 @@ SPIKE = Sentence(
     "A tighter pursuer.max_acceleration would cap it."
 )
 THRUSTERS_FAIL = Sentence("The thrusters fail at {when:time}.")
+THRUSTER_STICKS = Sentence("A thruster sticks on at {when:time}, for {lasts:time}.")
 TANK_EMPTIES = Sentence("The propellant runs out at {when:time}.")
 HALF_BURNT = Sentence("The {player} burns over half of its mass as propellant.")
 PULSE_RIPPLE = Sentence(

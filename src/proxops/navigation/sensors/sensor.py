@@ -30,6 +30,7 @@ SENSOR = record_type(
     # For each of the `count` independent numbers that it measures:
     innovation=_ROWS,  # what was measured less what was predicted, biases aside
     variance=_ROWS,
+    normalised=_ROWS,  # the innovation that the filter took in, in its standard deviations
     jacobian=(
         np.float64,
         (MAX_READINGS, EVADER_THRUST + MAX_READINGS, LANES),

@@ -28,10 +28,10 @@ from proxops.rules.rule import CLOSES, DRIFT_TIME, OF_ARC, OPENS, Rule, packed, 
 
 
 def verdicts(rules: Sequence[Rule], margins: Array, times: Array) -> list[dict[str, Any]]:
-    """The `rules` of a summary."""
+    """The `rules` of a summary. One that had not begun by the time of an abort has no margin."""
     return [
         {"name": rule.name, "kept": margin >= 0.0, "margin": margin, "unit": rule.unit}
-        | {"time_s": time}
+        | ({"time_s": time} if margin != math.inf else {"margin": None, "time_s": None})
         | ({} if rule.enforced else {"enforced": False})
         for rule, margin, time in zip(rules, margins.tolist(), times.tolist(), strict=True)
     ]
@@ -45,7 +45,8 @@ def least_margins(
     last = len(times) - 1
     for rule, numbers, margin, time in zip(rules, packed(rules), least, when, strict=True):
         if (tumble := rule.tumble) is not None:
-            judge_turning(model, numbers, tumble.attitude, times, rows, 0, last, margin, time)
+            path = times, rows, np.full(1, np.inf)
+            judge_turning(model, numbers, tumble.attitude, *path, 0, last, margin, time)
         else:
             margin[0], time[0] = _least_on(model, numbers, times, rows)
         if numbers[DRIFT_TIME]:

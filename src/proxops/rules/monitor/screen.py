@@ -6,7 +6,7 @@ new least margin is the step searched.
 
 import numpy as np
 
-from proxops.compiled import LANES, Record, inlined, record_type
+from proxops.compiled import LANES, Array, Record, inlined, record_type
 from proxops.dynamics.propagator import ARC_ANGLE, Moment, thrusts_of
 from proxops.dynamics.states import evader_in, state_in
 from proxops.rules.arc import ARCS, call_margins
@@ -23,8 +23,13 @@ SCREEN = record_type(
 
 
 @inlined
-def count_step(screen: Record, truth: Record, propagator: Record) -> None:
-    """Lower the least margins by the step that `propagator` has just made."""
+def count_step(
+    screen: Record, truth: Record, propagator: Record, some_lapse: bool, until: Array
+) -> None:
+    """Lower the least margins by the step that `propagator` has just made.
+
+    If `some_lapse`, each run is judged only `until` its own time.
+    """
     arcs, model, runs = screen.arcs, propagator.model, truth.runs
     arcs.turn = (arcs.ended - arcs.began) * model.fastest_turn
     for at in range(screen.count):
@@ -39,6 +44,9 @@ def count_step(screen: Record, truth: Record, propagator: Record) -> None:
             rule[PRECISION],
         )
         if screened and call_margins(int(rule[OF_BLOCK]), terms_of(rule), arcs, truth, propagator):
+            for run in range(runs if some_lapse else 0):
+                if until[run] < time:
+                    arcs.margin[run] = arcs.floor[run] = np.inf
             for run in range(np.uint64(runs)):
                 margin, before, then = arcs.margin[run], least[run], when[run]
                 lower = margin < before
@@ -46,6 +54,8 @@ def count_step(screen: Record, truth: Record, propagator: Record) -> None:
                 least[run], when[run] = after, time if lower else then
                 doubts += arcs.floor[run] < after - precision
         for run in range(runs if doubts or not screened else 0):
+            if some_lapse and until[run] < time:
+                continue
             if not screened or arcs.floor[run] < least[run] - precision:
                 a = Moment(arcs.began, state_in(arcs.before, run), evader_in(arcs.before, run))
                 b, model.run = Moment(time, state_in(truth, run), evader_in(truth, run)), run

@@ -19,12 +19,13 @@ def judge_turning(
     attitude: Attitude,
     times: Array1D,
     rows: Array3D,
+    until: Array1D,
     first: int,
     last: int,
     least: Array1D,
     when: Array1D,
 ) -> None:
-    """Lower each run's `least` margin by its path from row `first` to row `last`."""
+    """Lower each run's `least` margin by its path from row `first` to `last`, `until` its time."""
     model, terms = record_in(memory, FORCE_MODEL), terms_of(rule)
     turn = model.fastest_turn + attitude.fastest_rate
     sweep = (terms.reach or math.inf) + norm(
@@ -34,6 +35,8 @@ def judge_turning(
         path, model.run = Path(times, rows, run), run
         for row in range(first, max(last, first + 1)):
             a, b = moment_in(model, path, row), moment_in(model, path, min(row + 1, last))
+            if b.time > until[run] and row:
+                break
             span, speeds = b.time - a.time, norm(a.relative.velocity) + norm(b.relative.velocity)
             short = span * model.fastest_turn <= ARC_ANGLE
             if short and not norm(b.relative.position) - span * speeds <= sweep:

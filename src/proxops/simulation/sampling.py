@@ -2,19 +2,16 @@
 
 import dataclasses
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
-from proxops.guidance.registry import PURSUER_LAWS
-from proxops.runs.ignored import SCRIPT_KEYS
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.table import ForceTable, kinds_of
 from proxops.scenario.tables import Campaign
 from proxops.simulation.dispersions import Runs
-from proxops.simulation.expectations import plan_basis, start_factor
-from proxops.simulation.filter_tuning import without_campaign
+from proxops.simulation.expectations import start_factor
 
 # Each run owns this many numbers of one Philox stream, which can jump to any of them. Each has a
 # fixed use, so adding a dispersion leaves the others as they were. Spare ones allow for more.
@@ -22,7 +19,10 @@ _DRAWS = 32
 _START, _POINTING, _DIRECTION = slice(0, 6), slice(6, 9), slice(9, 12)
 _SCALE, _NOISE, _PERIOD, _LEAD_TIME, _LAW, _SEED, _FAILURE = range(12, 19)
 _FORCES = 19  # and on, one for each kind of force
+_ABORT, _STUCK, _THRUSTER = range(_DRAWS - 3, _DRAWS)
 _RANGES = {"noise_scale": _NOISE, "evader_lead_time": _LEAD_TIME, "fails_at": _FAILURE}
+_RANGES |= {"abort_at": _ABORT, "stuck_at": _STUCK}
+THRUSTERS = np.vstack([np.eye(3), 0.0 - np.eye(3)])  # the direction in which each pushes
 
 
 class Batch(NamedTuple):
@@ -67,45 +67,11 @@ def draw(scenario: Scenario, first: int, count: int, stratified: bool = False) -
     for name, slot in _RANGES.items():
         if span := getattr(campaign, name):
             drawn[name] = span[0] + (span[1] - span[0]) * uniform[:, slot]
+    if campaign.stuck_at:
+        drawn["stuck_direction"] = THRUSTERS[(uniform[:, _THRUSTER] * len(THRUSTERS)).astype(int)]
     if campaign.evader_period:
         low, high = campaign.evader_period
         drawn["evader_period"] = low * np.exp(math.log(high / low) * uniform[:, _PERIOD])
     laws = np.array(campaign.evader_laws or (scenario.evader.law,))
     chosen = laws[(uniform[:, _LAW] * len(laws)).astype(int)]
     return Batch(first, dataclasses.replace(nominal, **drawn), chosen)
-
-
-def scenario_of_run(scenario: Scenario, index: int) -> Scenario:
-    """An ordinary scenario that flies exactly as run `index` of the campaign does."""
-    _, runs, laws = draw(scenario, index, 1)
-    run = {name: values[0].tolist() for name, values in vars(runs).items()}
-    overrides: dict[str, Any] = {
-        "name": f"{scenario.name}, run {index}",
-        **without_campaign(scenario),
-        "start.position": [f"{part!r} m" for part in run["start"][:3]],
-        "start.velocity": [f"{part!r} m/s" for part in run["start"][3:]],
-        "simulation.seed": run["seed"],
-        "pursuer.thrust_scale": run["thrust_scale"],
-        "pursuer.pointing_error": [f"{part!r} rad" for part in run["pointing_error"]],
-        "evader.law": str(laws[0]),
-    }
-    script = {
-        "direction": run["evader_direction"],
-        "period": f"{run['evader_period']!r} s",
-        "lead_time": f"{run['evader_lead_time']!r} s",
-    }
-    for key, readers in SCRIPT_KEYS.items():
-        overrides[f"evader.{key}"] = script[key] if laws[0] in readers else None
-    if scenario.rules:
-        overrides["start.dispersed"] = True
-    if PURSUER_LAWS[scenario.pursuer.law].keeps_rules:  # so that it flies the campaign's one plan
-        overrides["plan"] = plan_basis(scenario).model_dump(exclude_none=True)
-    if scenario.navigation is not None:
-        overrides["navigation.noise_scale"] = run["noise_scale"]
-    if math.isfinite(run["fails_at"]):
-        overrides["thrusters.fails_at"] = f"{run['fails_at']!r} s"
-    for (heading, table), scale in zip(
-        scenario.force_tables.items(), run["force_scales"], strict=True
-    ):
-        overrides |= {f"{heading}.{table.scale_key}": scale} if table.scale_key else {}
-    return scenario.self_contained().with_overrides(overrides)

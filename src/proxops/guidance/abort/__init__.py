@@ -1,0 +1,1 @@
+"""Aborts on board: the burn, and the monitor that may command it."""

@@ -1,0 +1,97 @@
+"""The room that given burns would leave at given moments, with every error allowed for."""
+
+import dataclasses
+
+import numpy as np
+
+from proxops.compiled import Array
+from proxops.rules import abort_room as room
+from proxops.scenario.abort_table import Abort
+from proxops.scenario.scenario import Scenario
+from proxops.simulation.aborts.moments import SIGMAS, Moments
+from proxops.simulation.actuators import tank_delta_v
+from proxops.simulation.sampling import settings_of
+
+_BRIEFEST = 1e-6  # s, for a burn of nothing
+
+
+@dataclasses.dataclass(frozen=True)
+class Assessor:
+    scenario: Scenario
+    table: Abort
+    moments: Moments
+    rough: bool = False  # in linear motion, which is quicker and is enough for comparing burns
+    thrust: float = 1.0  # times the pursuer's, to see what more would do
+    exact: bool = False  # with no errors
+
+    def rows(self, at: np.ndarray, burns: Array) -> Array:
+        """For kernels: an abort from each of these moments, by each of these Δv."""
+        moments, pursuer = self.moments, self.scenario.pursuer
+        rows = np.zeros((len(at), room.COLUMNS))
+        rows[:, room.TIME], rows[:, room.SINCE] = (
+            moments.begins[at],
+            (moments.begins - moments.times)[at],
+        )
+        rows[:, room.STATE : room.SINCE] = np.hstack([moments.states, moments.evaders])[at]
+        load = np.linalg.norm(burns, np.inf if self.scenario.thrusts_by_axes else 2, axis=1)
+        briefest = np.where(load > 0.0, self.scenario.control_period or 0.0, _BRIEFEST)
+        lasts = np.maximum(load / (self.thrust * moments.bounds[at]), briefest)
+        given = pursuer.thrust_scale * (burns + np.cross(pursuer.pointing_error, burns))
+        rows[:, room.BURNS : room.BURNS + 4] = np.column_stack([given / lasts[:, None], lasts])
+        return rows
+
+    def least_ranges(self, at: np.ndarray, burns: Array, stuck: Array | None = None) -> Array:
+        """The nearest, and the least once it should have left.
+
+        `stuck` holds the direction of a thruster that may have been on until then. Three that are
+        square to each other stand for one that may point any way.
+        """
+        rows, model, table = self.rows(at, burns), self.scenario.force_model, self.table
+        errors = self._errors(at, rows[:, room.BURNS : room.BURNS + 3], stuck)
+        if self.rough:
+            model = dataclasses.replace(model, gravity=None)
+        least, carried = np.full((len(at), 2), np.inf), np.empty(errors.shape[1:])
+        room.measure_aborts(
+            model.memory(), rows, errors, table.within, table.drift_time, carried, least
+        )
+        least[self.lacks_propellant(burns, at)] = 0.0
+        return least
+
+    def lacks_propellant(self, burns: Array, at: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """A burn that the tank may cut short is not to be counted on."""
+        costs = np.linalg.norm(burns, 1 if self.scenario.thrusts_by_axes else 2, axis=1)
+        return (costs > 0.0) & (self.moments.spent[at] + costs > tank_delta_v(self.scenario))
+
+    def ratios(self, least: Array) -> Array:
+        """Of each range to what is asked of it."""
+        return least / np.maximum([self.table.clearance, self.table.leave], 1e-9)
+
+    def is_safe(self, least: Array) -> np.ndarray:
+        return self.table.is_kept_by(least)
+
+    def _errors(self, at: np.ndarray, thrusts: Array, stuck: Array | None) -> Array:
+        moments, campaign, lasts = self.moments, settings_of(self.scenario), self.scenario.stuck_for
+        parts = [_columns(room.SEGMENT, 3, moments.onward[at, None])]
+        if not self.exact:
+            turned = campaign.pointing_sigma * np.cross(np.eye(3), thrusts[:, None])
+            of_burn = np.hstack([campaign.thrust_scale_sigma * thrusts[:, None], turned])
+            parts += [
+                _columns(room.CHANCE, 0, moments.spreads[at]),
+                _columns(room.CHANCE, room.IN_BURN, SIGMAS * of_burn),
+                _columns(room.CHANCE, room.STEADY, moments.forces[at]),
+            ]
+        if stuck is not None:
+            # The law may have undone any part of it, or the abort may have begun before it is over.
+            most = self.scenario.pursuer.thrust_scale * (1.0 + SIGMAS * campaign.thrust_scale_sigma)
+            kicks = most * lasts * moments.bounds[at, None, None] * stuck
+            kind = room.SEGMENT if len(stuck) == 1 else room.KICK
+            parts.append(_columns(kind, 0, np.dstack([0.5 * lasts * kicks, kicks])))
+        errors = np.hstack(parts)
+        return np.ascontiguousarray(errors[:, errors[..., : room.KIND].any(axis=(0, 2))])
+
+
+def _columns(kind: int, first: int, values: Array) -> Array:
+    """Errors of one kind, for kernels, with `values` from the `first` column on."""
+    errors = np.zeros((*values.shape[:2], room.ERROR_COLUMNS))
+    errors[..., first : first + values.shape[2]], errors[..., room.KIND] = values, kind
+    return errors
