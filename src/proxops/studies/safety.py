@@ -1,6 +1,7 @@
 """The safety review: what becomes of each moment of an approach if something fails then."""
 
 import dataclasses
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,7 @@ from proxops.compiled import Array
 from proxops.rules.abort_room import trace_abort
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.aborts.assessor import Assessor
+from proxops.simulation.aborts.assessor import Assessor, Stuck
 from proxops.simulation.aborts.tables import Aborts, aborts_of, over_intervals
 from proxops.simulation.actuators import tank_delta_v
 from proxops.simulation.own_laws import (
@@ -111,21 +112,28 @@ def _adrift(assessor: Assessor) -> Array:
 
 
 def _stuck(aborts: Aborts) -> Array:
-    """The worst of any thruster, for an abort at any time until its valve is shut."""
+    """The worst of any thruster, for an abort at any time until it is shut and noticed."""
     assessor = aborts.assessor
     if np.isinf(assessor.scenario.pursuer.bound):
         return np.zeros_like(aborts.least)
     each = THRUSTERS[:, None] if assessor.scenario.thrusts_by_axes else [np.eye(3)]
-    return np.min([over_intervals(assessor, aborts.burns, stuck) for stuck in each], axis=0)
+    cases = itertools.product(each, {False, bool(assessor.moments.noticing.any())})
+    return np.min([over_intervals(assessor, aborts.burns, Stuck(*case)) for case in cases], axis=0)
 
 
 def _verdicts(aborts: Aborts, name: str, least: Array) -> dict[str, list[list[float]]]:
-    scenario, last = aborts.assessor.scenario, float(aborts.assessor.moments.times[-1])
-    # A thruster that sticks now is followed by an abort at any time until it is shut.
-    lead, end = scenario.stuck_for * (name == "stuck_on"), scenario.game.duration
-    found = aborts.stretches(aborts.assessor.is_safe(least))
-    late = (scenario.game.duration - last) * (name == "thrust_lost")  # which waits for no delay
-    safe = [[a and a + late, end if b == last else b - lead] for a, b in found]
+    moments, scenario = aborts.assessor.moments, aborts.assessor.scenario
+    last, end = float(moments.times[-1]), scenario.game.duration
+    safe = [list(pair) for pair in aborts.stretches(aborts.assessor.is_safe(least))]
+    # A thruster that sticks now is followed by an abort at any time until it is shut and noticed.
+    latest = np.maximum.accumulate(moments.times + scenario.stuck_for + moments.noticing)
+    for pair in safe:
+        if name == "thrust_lost" and pair[0]:
+            pair[0] += end - last  # it waits for no delay
+        if pair[1] == last:
+            pair[1] = end
+        elif name == "stuck_on":
+            pair[1] = float(np.floor(np.interp(pair[1], latest, moments.times, left=0.0)))
     safe = [[opens, closes] for opens, closes in safe if closes > opens]
     edges = np.reshape([0.0, *np.ravel(safe), end], (-1, 2)).tolist()
     return {"safe": safe, "unsafe": [pair for pair in edges if pair[1] > pair[0]]}

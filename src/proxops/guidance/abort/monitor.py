@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from proxops.compiled import LANES, Record, record_type, stage, subroutine
+from proxops.compiled import LANES, Array, Record, record_type, stage, subroutine
 from proxops.dynamics.algebra import ZERO, State, Vector, dot, load, norm, vector_of
 from proxops.dynamics.attitude import Attitude, body_axes, seen_from_body
 from proxops.dynamics.states import NavigationState, state_in
@@ -21,7 +21,8 @@ from proxops.rules.rule import CLOSES, COLUMNS, MAX_RULES, OF_ARC, OPENS, Rule, 
 _SURE = 4.0  # standard deviations of the estimate, by which a rule must be out of reach
 _UNEXPLAINED = 0.5  # of the bound: an acceleration this far over the evader's is a thruster's
 _MEMORIES = 4  # running means of the innovations, over 1, 4, 16 and 64 readings
-_SURPRISING = 8.0  # standard deviations of one of those
+_SURPRISING = 7.0  # standard deviations of one of those
+_HIDDEN = 3.0  # times as much must happen as that, for a filter that follows it
 _SILENT = 2.5  # of the sensor's periods
 _BLIND = 0.25  # of the range: the most that may be flown, or be in doubt, with no reading
 _PIECES = 768  # of the spline of a turning evader's attitude. The last six turns need no more
@@ -66,6 +67,14 @@ def set_up_monitor(monitor: Record, watch: Watch) -> None:
         step, pieces, _ = watch.attitude
         monitor["attitude_step"], monitor["attitude"][: len(pieces)] = step, pieces[-_PIECES:]
         monitor["turning_from"] = step * max(len(pieces) - _PIECES, 0)
+
+
+def time_to_notice(kick: Array, noise: Array, period: float) -> Array:
+    """About the longest that a `kick` of Δv goes unseen, in fixes of position with this `noise`.
+
+    Their squared errors add up as the cube of the time. The filter takes some of that for its own.
+    """
+    return (3.0 * period * (_HIDDEN * _SURPRISING * noise / kick) ** 2) ** (1.0 / 3.0) + period
 
 
 @stage

@@ -1,6 +1,7 @@
 """The room that given burns would leave at given moments, with every error allowed for."""
 
 import dataclasses
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,13 @@ from proxops.simulation.actuators import tank_delta_v
 from proxops.simulation.sampling import settings_of
 
 _BRIEFEST = 1e-6  # s, for a burn of nothing
+
+
+class Stuck(NamedTuple):
+    """A thruster that has been on before the abort."""
+
+    directions: Array  # one; or three, square to each other, for one that may point any way
+    noticed_late: bool  # or else the abort begins by the time that its valve is shut
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,12 +48,8 @@ class Assessor:
         rows[:, room.BURNS : room.BURNS + 4] = np.column_stack([given / lasts[:, None], lasts])
         return rows
 
-    def least_ranges(self, at: np.ndarray, burns: Array, stuck: Array | None = None) -> Array:
-        """The nearest, and the least once it should have left.
-
-        `stuck` holds the direction of a thruster that may have been on until then. Three that are
-        square to each other stand for one that may point any way.
-        """
+    def least_ranges(self, at: np.ndarray, burns: Array, stuck: Stuck | None = None) -> Array:
+        """The nearest, and the least once it should have left."""
         rows, model, table = self.rows(at, burns), self.scenario.force_model, self.table
         errors = self._errors(at, rows[:, room.BURNS : room.BURNS + 3], stuck)
         if self.rough:
@@ -62,14 +66,10 @@ class Assessor:
         costs = np.linalg.norm(burns, 1 if self.scenario.thrusts_by_axes else 2, axis=1)
         return (costs > 0.0) & (self.moments.spent[at] + costs > tank_delta_v(self.scenario))
 
-    def ratios(self, least: Array) -> Array:
-        """Of each range to what is asked of it."""
-        return least / np.maximum([self.table.clearance, self.table.leave], 1e-9)
-
     def is_safe(self, least: Array) -> np.ndarray:
         return self.table.is_kept_by(least)
 
-    def _errors(self, at: np.ndarray, thrusts: Array, stuck: Array | None) -> Array:
+    def _errors(self, at: np.ndarray, thrusts: Array, stuck: Stuck | None) -> Array:
         moments, campaign, lasts = self.moments, settings_of(self.scenario), self.scenario.stuck_for
         parts = [_columns(room.SEGMENT, 3, moments.onward[at, None])]
         if not self.exact:
@@ -83,9 +83,10 @@ class Assessor:
         if stuck is not None:
             # The law may have undone any part of it, or the abort may have begun before it is over.
             most = self.scenario.pursuer.thrust_scale * (1.0 + SIGMAS * campaign.thrust_scale_sigma)
-            kicks = most * lasts * moments.bounds[at, None, None] * stuck
-            kind = room.SEGMENT if len(stuck) == 1 else room.KICK
-            parts.append(_columns(kind, 0, np.dstack([0.5 * lasts * kicks, kicks])))
+            kicks = most * lasts * moments.bounds[at, None, None] * stuck.directions
+            since = 0.5 * lasts + stuck.noticed_late * moments.noticing[at, None, None]
+            kind = room.SEGMENT if len(stuck.directions) == 1 else room.KICK
+            parts.append(_columns(kind, 0, np.dstack([since * kicks, kicks])))
         errors = np.hstack(parts)
         return np.ascontiguousarray(errors[:, errors[..., : room.KIND].any(axis=(0, 2))])
 

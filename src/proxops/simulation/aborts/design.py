@@ -11,11 +11,12 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.guidance.abort.burn import MOST_BURNS
-from proxops.simulation.aborts.assessor import Assessor
+from proxops.simulation.aborts.assessor import Assessor, Stuck
 
 _SCORED_MOMENTS, _DIRECTIONS = 28, 110
 _AMPLE = 6.0  # times the room asked for: more than this is of no use
 _UNSAFE = 40.0  # the price of a moment at which no abort is safe
+_SURVIVES_STUCK = 3.0  # the worth of also being safe after any thruster has stuck on
 _CHANGE = 0.06  # the price of another row, for each moment, in the logarithm of room
 _REFINING = 0.16, 0.08, 0.04  # radians
 _MOST_RESCUES = 8
@@ -32,12 +33,22 @@ def all_round(count: int = _DIRECTIONS) -> Array:
 
 def worth_of(assessor: Assessor, at: np.ndarray, burns: Array) -> Array:
     """Of each burn at each moment. It is negative where that abort is not safe."""
-    least = assessor.least_ranges(at.repeat(len(burns)), np.tile(burns, (len(at), 1)))
-    near, gone = np.log(assessor.ratios(least + 1e-9).clip(1e-3, _AMPLE)).T
+    pairs = at.repeat(len(burns)), np.tile(burns, (len(at), 1))
+    near, gone = _room(assessor, assessor.least_ranges(*pairs))
     worst = np.minimum(near, gone)
     # Where none is safe, what matters most is to keep off the evader.
     worth = np.where(worst >= 0.0, worst + 0.1 * (near + gone), near + 0.1 * gone - _UNSAFE)
+    if math.isfinite(assessor.scenario.pursuer.bound) and (safe := worst >= 0.0).any():
+        stuck = assessor.least_ranges(*(each[safe] for each in pairs), Stuck(np.eye(3), True))
+        left = _room(assessor, stuck).min(axis=0)
+        worth[safe] += np.where(left >= 0.0, _SURVIVES_STUCK + 0.3 * left, 0.0)
     return worth.reshape(len(at), len(burns))
+
+
+def _room(assessor: Assessor, least: Array) -> Array:
+    """The logarithms of the two ranges, over what is asked of each."""
+    asked = np.maximum([assessor.table.clearance, assessor.table.leave], 1e-9)
+    return np.log(((least + 1e-9) / asked).clip(1e-3, _AMPLE)).T
 
 
 def best_burn(

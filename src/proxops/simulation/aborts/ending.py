@@ -1,5 +1,7 @@
 """How each run's abort ended. What is left of it at the end of the game is flown here."""
 
+from types import SimpleNamespace
+
 import numpy as np
 
 from proxops.compiled import Array, as_memory
@@ -69,11 +71,12 @@ def _remainders(flight: Flight) -> Array:
 
 def _queued(flight: Flight) -> tuple[Array, float]:
     """The mean of the orders that a delay holds back, and that delay."""
-    modulator, total = flight.block["computer"]["modulator"], np.zeros((flight.runs, 3))
-    if not modulator["delay"]:
+    record, total = flight.block["computer"]["modulator"], np.zeros((flight.runs, 3))
+    modulator = SimpleNamespace(**{name: record[name] for name in record.dtype.names})
+    if not modulator.delay:
         return total, 0.0
     whole, share = lag_of(modulator)
     for age in range(whole + 1):
-        weight = (1.0 if age < whole else share) * modulator["period"] / modulator["delay"]
-        total += weight * modulator["orders"][slot_at(modulator, age), :3, : flight.runs].T
-    return total, float(modulator["delay"])
+        weight = (1.0 if age < whole else share) * modulator.period / modulator.delay
+        total += weight * modulator.orders[slot_at(modulator, age), :3, : flight.runs].T
+    return total, float(modulator.delay)

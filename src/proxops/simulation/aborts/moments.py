@@ -11,12 +11,14 @@ from proxops.compiled import LANES, Array
 from proxops.dynamics.force_model import tabulate_forces
 from proxops.dynamics.states import EVADER, PURSUER
 from proxops.errors import InputError
+from proxops.guidance.abort.monitor import time_to_notice
 from proxops.guidance.registry import REPLACED
 from proxops.scenario.abort_table import Abort
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs
+from proxops.simulation.filter_tuning import filter_tuning
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
 from proxops.simulation.own_laws import OwnLaws, fly_functions, fresh_copies
@@ -43,6 +45,7 @@ class Moments(NamedTuple):
     onward: Array  # the Δv that the approach spends before the next moment
     forces: Array  # of shape (moments, forces, 3): the error allowed for in each
     bounds: Array
+    noticing: Array  # how long after a stuck thruster is shut the monitor may take to tell
     spent: Array  # the most Δv that a flight is allowed to have spent so far
     flights: int
     failed: int  # of those
@@ -91,6 +94,7 @@ def moments_of(scenario: Scenario, table: Abort, functions: OwnLaws) -> Moments:
         np.diff(spent, axis=0, append=spent[-1:]),
         _force_errors(scenario, times[steps], evaders),
         log[steps, history.PURSUER_BOUND],
+        _noticing(scenario, log[steps]),
         fuel.mean(axis=0) + SIGMAS * fuel.std(axis=0),
         len(states),
         failed,
@@ -145,6 +149,14 @@ def _sampled(scenario: Scenario, steps: np.ndarray, functions: OwnLaws) -> tuple
                 fuel[rows, at] = flight.engines[PURSUER]["delta_v"][: len(rows)]
             failed += int((~outcome(flight)["success"]).sum())
     return states, fuel, failed
+
+
+def _noticing(scenario: Scenario, log: Array) -> Array:
+    if (tuning := filter_tuning(scenario, 0.0)) is None:
+        return np.zeros(len(log))
+    ranges = np.linalg.norm(log[:, history.STATE : history.STATE + 3], axis=1)
+    noise = np.array([tuning.position_noise(each) for each in ranges.tolist()])
+    return time_to_notice(log[:, history.PURSUER_BOUND] * scenario.stuck_for, noise, tuning.period)
 
 
 def _force_errors(scenario: Scenario, times: Array, evaders: Array) -> Array:

@@ -15,7 +15,7 @@ from proxops.guidance.onboard import Avionics
 from proxops.guidance.registry import REPLACED
 from proxops.scenario.abort_table import NEVER, Abort
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.aborts.assessor import Assessor
+from proxops.simulation.aborts.assessor import Assessor, Stuck
 from proxops.simulation.aborts.design import designed
 from proxops.simulation.aborts.moments import moments_of
 from proxops.simulation.expectations import evader_bound
@@ -65,7 +65,7 @@ def _changes_in(burns: Array) -> np.ndarray:
     return 1 + np.flatnonzero(np.diff(burns, axis=0).any(axis=1))
 
 
-def over_intervals(assessor: Assessor, burns: Array, stuck: Array | None = None) -> Array:
+def over_intervals(assessor: Assessor, burns: Array, stuck: Stuck | None = None) -> Array:
     """The least ranges for an abort at any time from each moment to the next."""
     least, changes = assessor.least_ranges(np.arange(len(burns)), burns, stuck), _changes_in(burns)
     ends = np.vstack([least[1:], least[-1:]])
