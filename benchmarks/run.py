@@ -17,6 +17,7 @@ SWEEPS = (
     "planted_plans",
     "against_release",
     "fuel_budgets",
+    "aborts",
 )
 
 if __name__ == "__main__":

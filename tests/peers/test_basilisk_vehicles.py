@@ -95,3 +95,17 @@ def test_the_module_gives_basilisk_the_thrust_after_pulses_and_a_delay():
     hardware = PULSED | LIDAR | {"thrusters.delay": "6 s", "simulation.control_period": "4 s"}
     arrival = EXAMPLE["fly"](proxops.load("docking", J2 | hardware))
     assert arrival.state == pytest.approx([0, 0, 0, 0, 0.08, 0], abs=0.02)
+
+
+def test_the_module_aborts_as_a_run_does():
+    keys = {
+        "abort.burn": "[0.1, -0.4, 0] m/s",
+        "abort.at": "200 s",
+        "simulation.control_period": "2 s",
+    }
+    scenario = approach(
+        J2, keys, {"game.duration": "600 s", "pursuer.max_acceleration": "20 mm/s^2"}
+    )
+    ours = proxops.simulate(scenario)
+    assert ours.summary["aborted_s"] == 200
+    assert EXAMPLE["fly"](scenario).state == pytest.approx(ours.state[-1], abs=0.01)

@@ -133,7 +133,8 @@ def step(computer: Computer, given: NavigationState, law_memory: Memory) -> None
     elif given.time_to_go > 0.0:  # an abort may go on past the end
         call_law(computer.law, nav, actuation, law_memory)
     if computer.is_watched:
-        watch(computer.monitor, computer.navigator, nav, actuation, computer.aborter)
+        ahead = computer.compensator.ahead
+        watch(computer.monitor, computer.navigator, nav, ahead, actuation, computer.aborter)
     if computer.aborter.count:
         abort(computer.aborter, nav, actuation)
     if computer.has_thrusters:

@@ -8,10 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from proxops.compiled import Array
-from proxops.notation import metric
+from proxops.notation import metric, seconds
 from proxops.report import style
 from proxops.report.overlays import draw_shapes
 from proxops.report.paths import mark_evader
+from proxops.report.scales import fills
 from proxops.report.shapes import shapes_of
 from proxops.scenario.abort_table import Abort
 from proxops.studies.safety import SafetyResult
@@ -21,7 +22,7 @@ _PLANE = [1, 0]
 _COLOURS = {"thrust_lost": style.PURPLE, "abort": style.GREEN, "stuck_on": style.ORANGE}
 _BANDS: dict[str, dict[str, Any]] = {
     "safe": {"facecolor": style.GREEN},
-    "unsafe": {"facecolor": "#F6D5C0", "edgecolor": style.VERMILION, "hatch": "////", "lw": 0.0},
+    "unsafe": {"facecolor": "#F6D5C0", "edgecolor": style.VERMILION, "hatch": "////", "lw": 1.2},
 }
 _ZOOM = 3.0  # a panel is at least this much closer than the one before
 
@@ -43,30 +44,55 @@ def _in_metres(ax: Axes, smallest: float) -> None:
     ax.set_ylim(bottom=0.0)
 
 
+def _spans(result: SafetyResult) -> list[tuple[float, float]]:
+    """The whole approach, and its end if what happens there is too brief to be seen."""
+    duration, failures = result.summary["duration_s"], result.summary["failures"].values()
+    lasts = [duration - a for each in failures for a, b in each["unsafe"] if b == duration]
+    brief = max((each for each in lasts if each < 0.1 * duration), default=0.0)
+    return [(0.0, duration), *[(duration - 2.0 * brief, duration)] * (brief > 0.0)]
+
+
 def bands(result: SafetyResult, sheet: style.Sheet) -> Figure:
-    figure, duration = sheet.figure(4.2, 4.4), result.summary["duration_s"]
-    above, below = figure.subplots(2, sharex=True, height_ratios=(1.0, 1.0))
-    clock, ranges = style.time_unit(duration), np.linalg.norm(result.state[:, :3], axis=1)
-    above.plot(result.time / clock.size, ranges, color=style.PURSUER)
-    _in_metres(above, _limits(result).clearance)
-    above.set_ylim(top=2.0 * ranges.max())
-    style.dress(above, ylabel="Range (m)")
+    spans = _spans(result)
+    figure = sheet.figure(4.2, 0.4 + 3.6 * len(spans))
+    if sheet.narrow:
+        columns = figure.subplots(2 * len(spans)).reshape(-1, 2)
+    else:
+        widths = (2.0, 1.0)[: len(spans)]
+        columns = figure.subplots(2, len(spans), width_ratios=widths, squeeze=False).T
+    for (above, below), span in zip(columns, spans, strict=True):
+        clock = style.time_unit(span[1])
+        ranges = np.linalg.norm(result.state[:, :3], axis=1)
+        above.plot(result.time / clock.size, ranges, color=style.PURSUER)
+        if not span[0]:
+            _in_metres(above, _limits(result).clearance)
+        highest = ranges[np.searchsorted(result.time, span[0], "right") - 1 :].max()
+        above.set_ylim(0.0, (1.1 if span[0] else 2.0) * highest or 1.0)
+        style.dress(above, ylabel="Range (m)")
+        style.title(above, f"The last {seconds(span[1] - span[0])}" * bool(span[0]))
+        above.tick_params(labelbottom=False)
+        _draw_bands(below, result, clock, span[0])
+        for ax in (above, below):
+            ax.set_xlim(*np.divide(span, clock.size))
+            ax.locator_params(axis="x", nbins=4 if span[0] or sheet.narrow else 8)
+            _mark_commit(ax, result, clock)
+    style.legend_over_all(figure)
+    return figure
+
+
+def _draw_bands(ax: Axes, result: SafetyResult, clock: style.Unit, since: float) -> None:
     for row, (name, label) in enumerate(FAILURES.items()):
         for verdict, look in _BANDS.items():
             spans = np.reshape(result.summary["failures"][name][verdict], (-1, 2)) / clock.size
             bars = [(opens, closes - opens) for opens, closes in spans.tolist()]
-            below.broken_barh(bars, (-row - 0.5, 0.5), label=verdict.capitalize(), **look)
-        below.annotate(
-            label, (0.0, -row), (2, 2), textcoords="offset points", size=style.text_size(below)
-        )
-    style.dress(below, clock.label("Time of the failure"))
-    below.set(xlim=(0.0, duration / clock.size), ylim=(-2.6, 0.45), yticks=[])
-    below.grid(False)
-    below.spines["left"].set_visible(False)
-    for ax in (above, below):
-        _mark_commit(ax, result, clock)
-    style.legend_over_all(figure)
-    return figure
+            ax.broken_barh(bars, (-row - 0.5, 0.5), label=verdict.capitalize(), **look)
+        corner = since / clock.size, -row
+        ax.annotate(label, corner, (2, 3), textcoords="offset points", size=style.text_size(ax))
+    style.dress(ax, clock.label("Time of the failure"))
+    ax.set(ylim=(-2.6, 0.45), yticks=[])
+    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.grid(False)
+    ax.spines["left"].set_visible(False)
 
 
 def _reaches(result: SafetyResult) -> list[tuple[Array, float]]:
@@ -98,7 +124,7 @@ def fan(result: SafetyResult, sheet: style.Sheet) -> Figure:
             at = [np.interp(commit, result.time, each) for each in approach]
             ax.plot(*at, "o", color=style.INK, mfc="white", zorder=6, label="Commit point")
         mark_evader(ax, label=scenario.evader.label)
-        draw_shapes(ax, zones, unit, _PLANE)
+        draw_shapes(ax, [each for each in zones if not fills(each, middle, reach)], unit, _PLANE)
         for name, radius, dash in (
             ("clearance", table.clearance, "-"),
             ("leave", table.leave, "--"),

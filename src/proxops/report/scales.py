@@ -58,7 +58,7 @@ def scales_figure(result: Result, sheet: style.Sheet) -> Figure:
         mark_evader(ax, label=scenario.evader.label)
         draw_shapes(
             ax,
-            [s for s in shapes if not _fills(s, middle, reach)],
+            [s for s in shapes if not fills(s, middle, reach)],
             unit,
             PLANE,
             unlisted="waypoint",
@@ -77,7 +77,7 @@ def scales_figure(result: Result, sheet: style.Sheet) -> Figure:
     return figure
 
 
-def _fills(shape: Shape, middle: Array, reach: float) -> bool:
+def fills(shape: Shape, middle: Array, reach: float) -> bool:
     """Whether it is a region that would only tint the whole panel."""
     corners = middle + reach * np.array(_SIDES[4:])
     outline = convex_outline(points_of([shape])[:, PLANE])

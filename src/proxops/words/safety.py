@@ -51,7 +51,7 @@ def card(scenario: Scenario, summary: Summary) -> Card:
 def _rows(scenario: Scenario, summary: Summary) -> Rows:
     table, flights = scenario.abort or Abort(), summary["flights"]
     near, far = metric(table.clearance, "m"), metric(table.leave, "m")
-    thrusters = "any of the six" if scenario.thrusts_by_axes else "the engine, pointing any way,"
+    thrusters = "any of the six" if scenario.thrusts_by_axes else "in any direction"
     errors = f"4.5σ, from {flights} flights" if flights > 1 else "none: nothing is left to chance"
     return [
         *((label, _stretches(summary["failures"][name])) for name, label in FAILURES.items()),
@@ -64,7 +64,7 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
             "A safe drift",
             f"never within {near} for {span(scenario, summary['thrust_lost_drift_time_s'])}",
         ),
-        ("A stuck thruster", f"{thrusters} on for {seconds(scenario.stuck_for)}"),
+        ("A stuck thruster", f"on for {seconds(scenario.stuck_for)}, {thrusters}"),
         ("Errors allowed for", errors),
     ]
 

@@ -11,7 +11,7 @@ from proxops.dynamics.algebra import ZERO, State, Vector, dot, load, norm, vecto
 from proxops.dynamics.attitude import Attitude, body_axes, seen_from_body
 from proxops.dynamics.states import NavigationState, state_in
 from proxops.guidance.abort.burn import RULE, SENSOR, THRUST, Aborter, burn_at, load_of
-from proxops.guidance.interface import Actuation
+from proxops.guidance.interface import Actuation, clipped
 from proxops.navigation.covariance import EVADER_THRUST, POSITION, VELOCITY
 from proxops.navigation.navigator import Navigator
 from proxops.navigation.sensors.sensor import MAX_READINGS, MAX_SENSORS
@@ -82,10 +82,11 @@ def watch(
     monitor: Monitor,
     navigator: Navigator,
     nav: NavigationState,
+    ahead: NavigationState,
     actuation: Actuation,
     aborter: Aborter,
 ) -> None:
-    """Make an abort due now in each run that calls for one."""
+    """Make an abort due now in each run that calls for one. The law's command acts from `ahead`."""
     period = math.inf
     for at in range(navigator.sensor_count):
         period = min(period, navigator.sensors[at].period)
@@ -100,6 +101,7 @@ def watch(
             _sigma(navigator, VELOCITY, run),
             _sigma(navigator, EVADER_THRUST, run),
         )
+        most = bound * (math.sqrt(3.0) if aborter.by_axes else 1.0)
         blind = norm(state.velocity) * silence + 3.0 * sigmas.x
         unexplained = norm(load(nav.evader_acceleration, run))
         cause = 0
@@ -109,7 +111,7 @@ def watch(
             cause = THRUST
         elif silence > _SILENT * period and blind > _BLIND * norm(state.position):
             cause = SENSOR
-        elif _will_break(monitor, nav, state, sigmas, bound * (1.0 + 0.73 * aborter.by_axes)):
+        elif _will_break(monitor, ahead, _obeying(ahead, actuation, run, most), sigmas, most):
             cause = RULE
         if cause and (nav.time <= aborter.commit or _is_safer(monitor, aborter, nav, state, bound)):
             aborter.due[run], aborter.cause[run] = nav.time, cause
@@ -153,21 +155,27 @@ def _margin_after(monitor: Monitor, rule: int, time: float, state: State, lead: 
 
 
 @subroutine
-def _will_break(monitor: Record, nav: Record, state: State, sigmas: Vector, thrust: float) -> bool:
-    """Whether some rule's margin is falling too fast for full thrust to stop."""
+def _obeying(ahead: Record, actuation: Record, run: int, most: float) -> State:
+    """The state after one period of the law's command."""
+    (r, v), period = state_in(ahead, run), ahead.period
+    kick = clipped(load(actuation.command, run), most)[0] * period
+    return State(r + (v + kick * 0.5) * period, v + kick)
+
+
+@subroutine
+def _will_break(monitor: Record, ahead: Record, state: State, sigmas: Vector, most: float) -> bool:
+    """Whether a rule is broken in `state`, or its margin falls too fast for the `most` to stop."""
+    time, nudge = ahead.time + ahead.period, 1e-3 * ahead.period
     for rule in range(monitor.count):
         row = monitor.rules[rule]
-        opens = max(row[OPENS], monitor.turning_from * monitor.turns[rule])
-        left = min(row[CLOSES] - nav.time, nav.time_to_go)
-        if nav.time < opens or left < 0.0:
+        left = min(row[CLOSES], ahead.end_time) - time
+        if time < max(row[OPENS], monitor.turning_from * monitor.turns[rule]) or left < 0.0:
             continue
-        nudge = 1e-3 * nav.period
-        now = _margin_after(monitor, rule, nav.time, state, 0.0)
-        falling = max(now - _margin_after(monitor, rule, nav.time, state, nudge), 0.0) / nudge
-        # The law may be braking already, so only the period to come is counted as lost.
-        lead = min(min(falling, norm(state.velocity)) / (2.0 * thrust) + 0.5 * nav.period, left)
+        margin = _margin_after(monitor, rule, time, state, 0.0)
+        falling = max(margin - _margin_after(monitor, rule, time, state, nudge), 0.0) / nudge
+        lead = min(min(falling, norm(state.velocity)) / (2.0 * most), left)
         doubt = sigmas.y if monitor.on_speed[rule] else sigmas.x + sigmas.y * lead
-        if _margin_after(monitor, rule, nav.time, state, lead) < -_SURE * doubt:
+        if _margin_after(monitor, rule, time, state, lead) < -_SURE * doubt:
             return True
     return False
 

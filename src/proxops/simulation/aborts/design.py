@@ -14,11 +14,12 @@ from proxops.guidance.abort.burn import MOST_BURNS
 from proxops.simulation.aborts.assessor import Assessor, Stuck
 
 _SCORED_MOMENTS, _DIRECTIONS = 28, 110
-_AMPLE = 6.0  # times the room asked for: more than this is of no use
+_AMPLE = 6.0  # times the room asked for: more than this counts for little
 _UNSAFE = 40.0  # the price of a moment at which no abort is safe
 _SURVIVES_STUCK = 3.0  # the worth of also being safe after any thruster has stuck on
 _CHANGE = 0.06  # the price of another row, for each moment, in the logarithm of room
 _REFINING = 0.16, 0.08, 0.04  # radians
+_WORTHWHILE = 1e-3  # a gain in worth, for which to turn a burn
 _MOST_RESCUES = 8
 
 
@@ -48,7 +49,8 @@ def worth_of(assessor: Assessor, at: np.ndarray, burns: Array) -> Array:
 def _room(assessor: Assessor, least: Array) -> Array:
     """The logarithms of the two ranges, over what is asked of each."""
     asked = np.maximum([assessor.table.clearance, assessor.table.leave], 1e-9)
-    return np.log(((least + 1e-9) / asked).clip(1e-3, _AMPLE)).T
+    room = np.log(((least + 1e-9) / asked).clip(1e-3, 1e3)).T
+    return np.minimum(room, 0.9 * math.log(_AMPLE) + 0.1 * room)
 
 
 def best_burn(
@@ -62,7 +64,8 @@ def best_burn(
         across = np.linalg.svd(start[None])[2][1:] * (delta_v * angle)
         around = start + np.vstack([np.zeros(3), across, -across])
         around *= delta_v / np.linalg.norm(around, axis=1, keepdims=True)
-        start = around[worth_of(assessor, at, around).sum(axis=0).round(6).argmax()]
+        worth = worth_of(assessor, at, around).mean(axis=0)
+        start = around[worth.argmax()] if worth.max() > worth[0] + _WORTHWHILE else start
     return start
 
 
