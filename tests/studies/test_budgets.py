@@ -138,7 +138,7 @@ def test_the_legs_tile_the_approach_and_share_out_its_burns(thrust):
         held = np.linalg.norm(plan.acceleration[:-1], axis=1) * np.diff(plan.time)
         assert thrust or leg["delta_v_m_s"] == pytest.approx(held[inside].sum())
     assert plan.summary["delta_v_budget_m_s"] == pytest.approx(
-        plan.summary["delta_v_m_s"], rel=1e-3
+        plan.summary["delta_v_m_s"] + plan.summary["abort_reserve_m_s"], rel=1e-3
     )
 
 

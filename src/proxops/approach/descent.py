@@ -91,7 +91,9 @@ class _Walk:
             model = model_about(problem.task, problem.mesh.times, about.states, about.impulses)
         constraints = _constraints(path, self._descent, self.route, self._watched)
         turn = 0.0 if settling > 1 else self._turn
-        posed = Subproblem(model, constraints, turn, settling, about, self._descent.shaping)
+        posed = Subproblem(
+            model, constraints, turn, settling, about, self._descent.shaping, self._descent.exact
+        )
         if (found := self._solved(posed)) is None:
             return False
 

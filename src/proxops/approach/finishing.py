@@ -11,7 +11,7 @@ from proxops.approach.effort import Limited, Solving, Spent
 from proxops.approach.initial_guess import WORTHWHILE
 from proxops.approach.problem import Path, Problem
 from proxops.approach.routes import Candidate, constraining, on_finer_mesh
-from proxops.approach.verification import Judged, carried_to, is_flyable, judged
+from proxops.approach.verification import Judged, carried_to, judged_as_flown
 from proxops.rules.keep_out import KeepOut
 
 _MOST_JUDGEMENTS = 5
@@ -99,14 +99,14 @@ def _backed_off(path: Path | None, descent: Descent, solving: Solving) -> Judged
     """Judge a path, and plan again farther from any rule that it breaks, until it passes."""
     back_offs, best = dict[str, float](), None
     for attempt in range(1, _MOST_JUDGEMENTS + 1):
-        if path is None or not is_flyable(path):
+        if path is None or (found := judged_as_flown(path)) is None:
             break
-        best, problem = judged(path), path.problem
+        best, problem, margins = found, path.problem, found.sure_margins
         # Backing off further cannot help a path that already falls short.
-        hopeless = path.shortfall * problem.length > -0.5 * best.margins.min(initial=0.0)
+        hopeless = path.shortfall * problem.length > -0.5 * margins.min(initial=0.0)
         if best.passed or hopeless or attempt == _MOST_JUDGEMENTS:
             break
-        for rule, margin in zip(problem.task.rules, best.margins.tolist(), strict=True):
+        for rule, margin in zip(problem.task.rules, margins.tolist(), strict=True):
             back_offs[rule.name] = back_offs.get(rule.name, 0.0) + max(-1.5 * margin, 0.0) * attempt
         path = descend(path, descent._replace(steps=2, back_offs=back_offs), solving)
     return best

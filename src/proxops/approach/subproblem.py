@@ -39,6 +39,7 @@ class Subproblem(NamedTuple):
     settling: int = 0  # the higher, the more it costs to move from `about`
     about: Path | None = None
     shaping: Shaping | None = None
+    is_final: bool = False  # its path may be flown
 
 
 def leeway_at(problem: Problem, condition: BoundaryCondition) -> Array:
@@ -132,7 +133,9 @@ def solved(path: Path, subproblem: Subproblem, solving: Solving) -> Path | None:
         held_back = moves * np.sqrt(weight) * np.repeat([1.0 / problem.length, 0.0], 3)
         program.minimise_squares(held_back)
 
-    solution = program.solve(1e-4 if problem.rough else 1e-8 if task.impulsive else 1e-6)
+    accuracy = 1e-4 if problem.rough else 1e-8 if task.impulsive else 1e-6
+    drifts = any(rule.drift_time for rule in task.rules)
+    solution = program.solve(accuracy, refined=subproblem.is_final and drifts)
     solving(
         program.work
         + sum(each.work for each in subproblem.constraints)

@@ -20,10 +20,15 @@ class Judged(NamedTuple):
     path: Path
     margins: Array  # each rule's least
     times: Array
+    doubts: Array | float = 0.0  # by how much a flight's may be less, where its cells do not join
+
+    @property
+    def sure_margins(self) -> Array:
+        return self.margins - self.doubts
 
     @property
     def passed(self) -> bool:
-        return bool((self.margins >= 0.0).all())
+        return bool((self.sure_margins >= 0.0).all())
 
 
 def accelerations(path: Path) -> Array:
@@ -75,19 +80,18 @@ def carried_to(path: Path, problem: Problem) -> Path:
     return Path(problem, states, np.diff(so_far, axis=0), path.choices, entry=path.entry)
 
 
-def is_flyable(path: Path) -> bool:
-    """Whether it meets its boundary conditions within the thrust, and its cells truly join."""
-    problem, goal = path.problem, path.problem.task.goal
-    thrust = accelerations(path)
-    ends = flown(problem.task, problem.mesh.times, np.hstack([path.states[:-1], thrust])[:, None])[
-        0
-    ]
-    gaps = [
-        *(ends[:, 0] - path.states[1:])[problem.mesh.lengths > 0.0],
-        path.states[0] - problem.task.start,
-    ]
-    tolerances = _DEFECT * np.array([goal.miss_tolerance, goal.speed_tolerance])
+def judged_as_flown(path: Path) -> Judged | None:
+    """None unless it meets its boundary conditions within the thrust, and its cells truly join."""
+    problem, task, thrust = path.problem, path.problem.task, accelerations(path)
+    ends = flown(task, problem.mesh.times, np.hstack([path.states[:-1], thrust])[:, None])[0]
+    gaps = (ends[:, 0] - path.states[1:])[problem.mesh.lengths > 0.0]
+    gaps = np.abs(np.vstack([gaps, path.states[0] - task.start]))
+    tolerances = _DEFECT * np.array([task.goal.miss_tolerance, task.goal.speed_tolerance])
     limits = np.maximum(tolerances, 1e-6 * np.array([problem.length, problem.speed]))
     meets = (path.misses < [leeway_at(problem, each) + limits for each in problem.conditions]).all()
-    within = problem.task.by_thruster(thrust).max() <= problem.task.thrust + 1e-15
-    return bool(within and meets and (np.abs(gaps) < limits.repeat(3)).all())
+    within = task.by_thruster(thrust).max() <= task.thrust + 1e-15
+    if not (within and meets and (gaps < limits.repeat(3)).all()):
+        return None
+    # In a day's drift, a millimetre of height grows to over half a metre along the track.
+    creep = (6.0 * task.orbit.mean_motion * gaps[:, 0] + 3.0 * gaps[:, 4]).max()
+    return judged(path)._replace(doubts=creep * np.array([rule.drift_time for rule in task.rules]))

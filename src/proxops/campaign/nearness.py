@@ -3,7 +3,7 @@
 import numpy as np
 import pyarrow as pa
 
-from proxops.campaign.rows import ABORTED, ARRIVED, UNSAFE, aborted_in
+from proxops.campaign.rows import ABORTED, aborted_in
 from proxops.compiled import Array
 from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
@@ -35,6 +35,7 @@ def nearness(table: pa.Table, scenario: Scenario) -> Array:
 
 def worst_first(table: pa.Table, scenario: Scenario) -> np.ndarray:
     """Rows that missed, then the unsafe, the aborted and the rest, each by their nearness."""
-    status = table["status"].to_numpy()
-    rank = np.select([status == each for each in (UNSAFE, ABORTED, ARRIVED)], [1, 2, 3])
-    return np.lexsort((-nearness(table, scenario), rank))
+    success, arrived = table["success"].to_numpy(), table["arrived"].to_numpy()
+    aborted = aborted_in(table)
+    got_away = aborted.any() and table["status"].to_numpy() == ABORTED
+    return np.lexsort((-nearness(table, scenario), 2 * success + got_away, arrived | aborted))

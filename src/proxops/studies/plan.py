@@ -149,7 +149,7 @@ def _figures(scenario: Scenario, found: Judged) -> dict[str, Any]:
     path, pursuer = found.path, scenario.pursuer
     sizes = np.linalg.norm(accelerations(path), axis=1)
     is_judged = tuple(scenario.rules) == path.problem.task.rules
-    margins = found[1:] if is_judged else least_margins(path, scenario.rules)
+    margins = (found.margins, found.times) if is_judged else least_margins(path, scenario.rules)
     figures = {
         "delta_v_m_s": path.delta_v,
         "delta_v_floor_m_s": least_delta_v(path),

@@ -148,8 +148,11 @@ class Program:
         """Add half the sum of squares of expressions that each hold one variable."""
         self._squares.append(expression)
 
-    def solve(self, accuracy: float = 1e-8) -> Solution | None:
-        """To `accuracy` in the cost. None if there is no solution, or the solver cannot tell."""
+    def solve(self, accuracy: float = 1e-8, refined: bool = False) -> Solution | None:
+        """To `accuracy` in the cost. None if there is no solution, or the solver cannot tell.
+
+        Refining each linear solve doubles the time, and keeps the equalities far more exactly.
+        """
         import clarabel  # it is slow to load, and only a plan needs it
 
         count, unit = self._count, self._cost_unit
@@ -170,8 +173,7 @@ class Program:
         places = np.flatnonzero(squares)
         diagonal = _in_columns((count, count), squares[places] / unit, places, places)
         problem = diagonal, (linear / unit).tolist(), matrix, bounds.tolist()
-        # Refining each linear solve doubles the time, and is seldom needed.
-        for settings.iterative_refinement_enable in (False, True):
+        for settings.iterative_refinement_enable in (False, True)[refined:]:
             found = clarabel.DefaultSolver(*problem, cones, settings).solve()
             self.work += _EACH_SOLVE + _EACH_ENTRY * len(matrix.data) * found.iterations
             if str(found.status) in ("Solved", "PrimalInfeasible"):

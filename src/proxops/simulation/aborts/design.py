@@ -40,7 +40,7 @@ def worth_of(assessor: Assessor, at: np.ndarray, burns: Array) -> Array:
     # Where none is safe, what matters most is to keep off the evader.
     worth = np.where(worst >= 0.0, worst + 0.1 * (near + gone), near + 0.1 * gone - _UNSAFE)
     if math.isfinite(assessor.scenario.pursuer.bound) and (safe := worst >= 0.0).any():
-        stuck = assessor.least_ranges(*(each[safe] for each in pairs), Stuck(np.eye(3), True))
+        stuck = assessor.least_ranges(pairs[0][safe], pairs[1][safe], Stuck(np.eye(3), True))
         left = _room(assessor, stuck).min(axis=0)
         worth[safe] += np.where(left >= 0.0, _SURVIVES_STUCK + 0.3 * left, 0.0)
     return worth.reshape(len(at), len(burns))

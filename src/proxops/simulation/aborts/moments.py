@@ -3,7 +3,7 @@
 The errors come from flying the scenario with its dispersions, so they are there for any law.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -58,7 +58,9 @@ class Moments(NamedTuple):
         return float(np.interp(time, self.begins, self.ranges))
 
     def since(self, first: int) -> "Moments":
-        tables = {k: v[first:] for k, v in self._asdict().items() if isinstance(v, np.ndarray)}
+        tables: dict[str, Any] = {
+            k: v[first:] for k, v in self._asdict().items() if isinstance(v, np.ndarray)
+        }
         return self._replace(**tables)
 
 
