@@ -6,12 +6,16 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 
 import proxops
 from proxops.report import plots
 from proxops.report.plan_page import draw_burns
 from proxops.report.rule_figures import draw_close_up, draw_from_body
+from proxops.report.safety_figures import bands, fan
 from proxops.report.scales import scales_figure
 from proxops.report.schedule_page import curve_figure
 from proxops.report.style import Sheet, legend_over_all
@@ -76,6 +80,14 @@ def draw_station() -> None:
     figure.savefig(HERE / "station.png", dpi=110)
 
 
+def draw_safety() -> None:
+    review = proxops.safety("cubesat")
+    canvases = [FigureCanvasAgg(draw(review, Sheet())) for draw in (bands, fan)]
+    for canvas in canvases:
+        canvas.draw()
+    imsave(HERE / "safety.png", np.vstack([canvas.buffer_rgba() for canvas in canvases]))
+
+
 def draw_inspection() -> None:
     figure = Figure(figsize=(9.0, 4.8), layout="constrained")
     draw_close_up(figure.subplots(1, 2), proxops.simulate("inspection"))
@@ -114,4 +126,5 @@ if __name__ == "__main__":
     draw_missions()
     draw_station()
     draw_inspection()
+    draw_safety()
     copy_paper_figures()
