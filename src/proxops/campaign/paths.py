@@ -20,7 +20,7 @@ _EVEN, _CLOSING = 300, 60  # instants: spread over the game, and crowding toward
 class Paths(NamedTuple):
     runs: np.ndarray  # their indices
     time: Array
-    position: Array  # of shape (runs, times, 3). NaN for a run that diverged
+    position: Array  # of shape (runs, times, 3). NaN for a run that diverged or aborted
 
 
 def sampled_runs(result: CampaignResult, count: int) -> np.ndarray:
@@ -47,5 +47,6 @@ def fly_paths(result: CampaignResult, functions: OwnLaws) -> Paths:
         for at, step in enumerate(steps.tolist()):
             fly_functions(flight, copies, until=step)
             position[rows, at] = flight.states(flight.navs[EVADER])[:, :3]
+        position[rows[np.isfinite(flight.aborted_at)]] = np.nan
     position[~(np.abs(position).max(axis=(1, 2)) < 1e30)] = np.nan
     return Paths(index, times[steps], position)

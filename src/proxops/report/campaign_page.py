@@ -45,6 +45,7 @@ def campaign_page(result: CampaignResult, paths: Paths | None = None) -> str:
         **words.card(result.scenario, summary)._asdict(),
         tables=words.tables(summary),
         sampled=paths and len(paths.runs),
+        aborted=summary.get("aborts", {}).get("runs"),
         runs=summary["runs"],
         figures={name: pictured(draw) for name, draw in drawn.items()},
         meaning=meaning,

@@ -28,14 +28,17 @@ _ARROWS = 36
 _HALO: dict[str, Any] = {"color": style.SATURATED, "linewidth": 6, "alpha": 0.55}
 
 
-def _paths(result: Result, both: bool) -> tuple[Array, Array]:
-    """The two paths about where the evader would have coasted, or else the one about the evader."""
-    position = result.state[:, :3]
+def _paths(result: Result, both: bool) -> tuple[Array, Array, Array]:
+    """The two paths about where the evader would have coasted, or else the one about the evader.
+
+    Third comes the place of any abort.
+    """
+    position, aborts = result.state[:, :3], result.time == result.summary.get("aborted_s")
     if not both:
-        return position[path_rows(position)], np.zeros((1, 3))
+        return position[path_rows(position)], np.zeros((1, 3)), position[aborts]
     evader = result.evader_offset[:, :3]
     rows = path_rows(position + evader, *evader.T)
-    return position[rows] + evader[rows], evader[rows]
+    return position[rows] + evader[rows], evader[rows], (position + evader)[aborts]
 
 
 def _mark(ax: Axes, point: Array, marker: str, colour: str, label: str, **options: Any) -> None:
@@ -59,7 +62,8 @@ def mark_evader(
     )
 
 
-def _draw_players(ax: Axes, result: Result, pursuer: Array, evader: Array, look: Look) -> None:
+def _draw_players(ax: Axes, result: Result, paths: list[Array], look: Look) -> None:
+    pursuer, evader, aborts = paths
     own, other = result.scenario.pursuer.label, result.scenario.evader.label
     line = look.line(style.literal(own))
     ax.plot(*pursuer.T, linewidth=1.8 if look.alone else 1.4, zorder=3, **line)
@@ -69,8 +73,10 @@ def _draw_players(ax: Axes, result: Result, pursuer: Array, evader: Array, look:
         _mark(ax, evader[0], "o", style.EVADER, "", markerfacecolor="white")
     _mark(ax, pursuer[0], "o", look.colour, "Start" * look.alone, markerfacecolor="white")
     mark_evader(ax, look, evader[-1], f"{other} at the end" if moves else other)
-    if (miss := result.summary["miss_m"]) > result.scenario.goal.miss_tolerance:
-        colour = style.INK if look.alone else look.colour
+    colour = style.INK if look.alone else look.colour
+    if len(aborts):
+        _mark(ax, aborts[0], "s", colour, "Abort" * look.alone, markerfacecolor="white")
+    elif (miss := result.summary["miss_m"]) > result.scenario.goal.miss_tolerance:
         _mark(ax, pursuer[-1], "x", colour, f"Miss: {metric(miss, 'm', 3)}" * look.alone)
 
 
@@ -89,7 +95,7 @@ def dress_plane(ax: Axes, unit: Unit) -> None:
 def draw_space(ax: Any, result: Result, both: bool = False, look: Look = ALONE) -> None:
     paths = _paths(result, both)
     unit = unit_on(ax, np.concatenate(paths), "m")
-    pursuer, evader = (path[:, _SPACE] / unit.size for path in paths)
+    pursuer, evader, _ = shown = [path[:, _SPACE] / unit.size for path in paths]
     shapes = [] if both else shapes_of(result.scenario)
     points = np.concatenate([pursuer, evader, points_of(shapes)[:, _SPACE] / unit.size])
     corners = remembered(ax, "corners", list[Array])
@@ -100,7 +106,7 @@ def draw_space(ax: Any, result: Result, both: bool = False, look: Look = ALONE) 
     low = 0.5 * (points.min(axis=0) + points.max(axis=0) - spans)
     for path in (pursuer, evader) if look.alone else ():
         ax.plot(*path.T[:2], np.full(len(path), low[2]), color="#C3CAD1", linewidth=1.0, zorder=1)
-    _draw_players(ax, result, pursuer, evader, look)
+    _draw_players(ax, result, shown, look)
     if not both:
         _draw_rules(ax, result, unit, _SPACE)
     narrow = is_narrow(ax)
@@ -129,8 +135,8 @@ def draw_space(ax: Any, result: Result, both: bool = False, look: Look = ALONE) 
 def draw_plane(ax: Axes, result: Result, both: bool = False, look: Look = ALONE) -> None:
     paths = _paths(result, both)
     unit = unit_on(ax, np.concatenate(paths)[:, PLANE], "m")
-    pursuer, evader = (path[:, PLANE] / unit.size for path in paths)
-    _draw_players(ax, result, pursuer, evader, look)
+    shown = [path[:, PLANE] / unit.size for path in paths]
+    _draw_players(ax, result, shown, look)
     if not both:
         _draw_rules(ax, result, unit, PLANE)
     if not both and look.alone:

@@ -14,7 +14,7 @@ from proxops.guidance.abort.burn import MOST_BURNS
 from proxops.simulation.aborts.assessor import Assessor, Stuck
 
 _SCORED_MOMENTS, _DIRECTIONS = 28, 110
-_AMPLE = 6.0  # times the room asked for: more than this counts for little
+_AMPLE = 6.0  # times the room asked for: more than this is of no use in itself
 _UNSAFE = 40.0  # the price of a moment at which no abort is safe
 _SURVIVES_STUCK = 3.0  # the worth of also being safe after any thruster has stuck on
 _CHANGE = 0.06  # the price of another row, for each moment, in the logarithm of room
@@ -37,20 +37,24 @@ def worth_of(assessor: Assessor, at: np.ndarray, burns: Array) -> Array:
     pairs = at.repeat(len(burns)), np.tile(burns, (len(at), 1))
     near, gone = _room(assessor, assessor.least_ranges(*pairs))
     worst = np.minimum(near, gone)
+    further = 0.3 * near + 0.03 * gone  # so that it backs away, where passing by would also do
     # Where none is safe, what matters most is to keep off the evader.
-    worth = np.where(worst >= 0.0, worst + 0.1 * (near + gone), near + 0.1 * gone - _UNSAFE)
+    worth = np.where(worst >= 0.0, _ample(worst) + further, near + 0.1 * gone - _UNSAFE)
     if math.isfinite(assessor.scenario.pursuer.bound) and (safe := worst >= 0.0).any():
         stuck = assessor.least_ranges(pairs[0][safe], pairs[1][safe], Stuck(np.eye(3), True))
         left = _room(assessor, stuck).min(axis=0)
-        worth[safe] += np.where(left >= 0.0, _SURVIVES_STUCK + 0.3 * left, 0.0)
+        worth[safe] += np.where(left >= 0.0, _SURVIVES_STUCK + 0.3 * _ample(left), 0.0)
     return worth.reshape(len(at), len(burns))
 
 
 def _room(assessor: Assessor, least: Array) -> Array:
     """The logarithms of the two ranges, over what is asked of each."""
     asked = np.maximum([assessor.table.clearance, assessor.table.leave], 1e-9)
-    room = np.log(((least + 1e-9) / asked).clip(1e-3, 1e3)).T
-    return np.minimum(room, 0.9 * math.log(_AMPLE) + 0.1 * room)
+    return np.log(((least + 1e-9) / asked).clip(1e-3, 1e6)).T
+
+
+def _ample(room: Array) -> Array:
+    return np.minimum(room, math.log(_AMPLE))
 
 
 def best_burn(
