@@ -20,6 +20,9 @@ SLOW += tests/approach/test_plans.py::test_with_no_plan_it_says_what_is_in_the_w
 	tests/vehicles/test_sensors.py::test_a_plan_names_the_error_that_leaves_no_room_and_mending_that_cures_it \
 	tests/vehicles/test_sensors.py::test_no_margin_that_drifts_need_is_given_up_for_tidier_burns \
 	tests/failures/test_review.py::test_what_the_review_calls_safe_is_safe_in_flight_and_soon_after_is_not \
+	tests/failures/test_review.py::test_the_last_safe_moment_of_each_stretch_is_safe_in_a_fast_pass_or_a_long_burn \
+	tests/failures/test_review.py::test_it_warns_when_the_evader_could_hide_a_stuck_thruster \
+	tests/failures/test_monitor.py::test_a_long_control_period_brings_no_false_abort \
 	tests/failures/test_monitor.py::test_it_watches_a_corridor_that_turns \
 	tests/vehicles/test_tumble.py::test_check_says_when_the_spin_is_too_fast \
 	tests/vehicles/test_sensors.py::test_the_filters_normalised_errors_pass_a_chi_squared_test

@@ -207,3 +207,9 @@ def test_a_plan_keeps_the_abort_in_reserve_and_a_check_leaves_it_out():
 def test_refusals(keys, message):
     with pytest.raises(proxops.InputError, match=message):
         docking(keys)
+
+
+def test_an_abort_in_the_last_period_begins_at_the_end():
+    summary = proxops.simulate(docking(BACK_AWAY, {"abort.at": "899.5 s"})).summary
+    assert (summary["aborted_s"], summary["abort_safe"], summary["success"]) == (900, False, False)
+    assert summary["abort_leave_m"] > 1000

@@ -70,3 +70,16 @@ def test_it_watches_a_corridor_that_turns():
     summary = proxops.simulate(weak).summary
     assert summary["abort_cause"] == "rule"
     assert all(rule["kept"] for rule in summary["rules"])
+
+
+def test_past_the_commit_point_it_makes_no_abort_that_would_come_back():
+    returning = {"abort.burn": "[0.3, -0.08, 0] m/s", "abort.commit_time": "never"}
+    commanded = ending(returning, stuck(600, [0, 0, 1]), {"abort.at": "601 s"})
+    assert commanded["abort_leave_m"] < 200.0
+    watched = ending(returning, stuck(600, [0, 0, 1]))
+    assert watched["aborted_s"] is None or watched["abort_leave_m"] >= 200.0
+
+
+def test_a_long_control_period_brings_no_false_abort():
+    keys = {"simulation.control_period": "600 s", "abort.automatic": True}
+    assert proxops.simulate(proxops.load("stand-off", keys | BACK_AWAY)).summary["success"]

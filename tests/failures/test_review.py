@@ -55,7 +55,7 @@ def test_a_given_burn_that_comes_back_to_strike_is_caught_and_a_design_is_offere
     still = {"start.position": "[0, -1000, 0] m", "pursuer.law": "coast", "game.duration": "60 s"}
     keys = {"pursuer.max_acceleration": "20 mm/s^2", "abort.burn": "[0, -0.06, 0] m/s"}
     review = proxops.safety(approach(still, keys))
-    assert review.least_range["abort"][0] == pytest.approx([0.3, 0.3], abs=0.02)
+    assert review.least_range["abort"][-1] == pytest.approx([0.3, 0.3], abs=0.02)
     assert review.summary["commit_time_s"] is review.summary["commit_range_m"] is None
     assert review.summary["failures"]["abort"] == {"safe": [], "unsafe": [[0, 60]]}
     assert "designed" in [each["change"] for each in review.summary["later_commits"]]
@@ -101,7 +101,7 @@ def test_a_function_is_reviewed_and_flies_only_with_the_table_that_was_found():
 
     summary = proxops.safety(docking(DESIGNED), creep).summary
     assert (summary["pursuer_function"], summary["commit_time_s"]) == ("creep", 900)
-    with pytest.raises(proxops.InputError, match="a function flies this one"):
+    with pytest.raises(proxops.InputError, match="or a learner flies this one"):
         proxops.simulate(docking(DESIGNED, {"abort.at": "800 s"}), creep)
     rows = [
         {"from": f"{r['from_s']} s", "burn": f"{r['vector_m_s']} m/s"} for r in summary["table"]
@@ -123,3 +123,45 @@ def test_the_command_saves_a_review_that_is_drawn_again_the_same(proxops_command
 def test_format_1_opens(tmp_path):
     shutil.copytree(Path(__file__).parents[1] / "data" / "safety-format-1", tmp_path / "saved")
     assert "An abort is safe until " in redrawn(tmp_path / "saved").page
+
+
+@pytest.mark.parametrize(
+    ("example", "keys"),
+    [("time-optimal", {"abort.delta_v": "0.2 m/s"}), ("time-optimal", {}), ("servicing", {})],
+)
+def test_the_last_safe_moment_of_each_stretch_is_safe_in_a_fast_pass_or_a_long_burn(example, keys):
+    scenario = proxops.load(example, keys)
+    summary = proxops.safety(scenario).summary
+    ends = [end for _, end in summary["failures"]["abort"]["safe"] if end < summary["duration_s"]]
+    assert ends
+    for end in ends:
+        assert proxops.simulate(scenario.with_overrides({"abort.at": f"{end} s"})).summary[
+            "abort_safe"
+        ]
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {
+            "thrusters.delay": "40 s",
+            "simulation.control_period": "2 s",
+            "thrusters.stuck_for": "4 s",
+        },
+        {"simulation.control_period": "20 s"},
+    ],
+)
+def test_a_stuck_thruster_is_given_the_delay_and_the_period_to_do_harm_in(keys):
+    scenario = docking(BACK_AWAY, keys, {"abort.automatic": True})
+    last = proxops.safety(scenario).summary["failures"]["stuck_on"]["safe"][0][1]
+    stuck = {"thrusters.stuck_at": f"{last} s", "thrusters.stuck_direction": [0, 1, 0]}
+    assert proxops.simulate(scenario.with_overrides(stuck)).summary["abort_safe"]
+
+
+def test_it_warns_when_the_evader_could_hide_a_stuck_thruster():
+    keys = {"abort.automatic": True, "evader.law": "random", "pursuer.law": "reserve"}
+    weak, strong = (
+        proxops.safety(docking(keys, {"evader.max_acceleration": f"{each} mm/s^2"})).summary
+        for each in (1, 5)
+    )
+    assert [sum("may not tell" in w for w in each["warnings"]) for each in (weak, strong)] == [0, 1]

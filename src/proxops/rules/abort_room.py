@@ -39,9 +39,12 @@ TIME, STATE, EVADER, SINCE, BURNS, COLUMNS = 0, 1, 7, 13, 14, 22
 _BURN = 4  # its acceleration, and then its duration
 # Each error is in the state, in the acceleration while burning, and in the acceleration throughout.
 IN_BURN, STEADY, KIND, ERROR_COLUMNS = 6, 9, 12, 13
-CHANCE, KICK, SEGMENT = range(3)  # the kinds: two groups, and errors that stand alone
+# The kinds: two groups, a segment, and one that counts as a segment once the burn is over.
+CHANCE, KICK, SEGMENT, AFTER_BURN = range(4)
 
-_LOOKS, _NARROWINGS = 6, 14  # along a step, and then by golden section about the least
+_LOOKS, _MOST_NARROWINGS = 6, 40  # along a step, and then by golden section about the least
+_PRECISION = 2e-3  # of the range: the travel to narrow it to. The range errs by about its square
+_SHORTEST = 1e-4  # of a drift's step
 _GOLDEN = 0.5 * (math.sqrt(5.0) - 1.0)
 
 
@@ -98,22 +101,35 @@ def least_range(span: Span, errors: Array2D, bar: float) -> float:
         here = _range_at(span, errors, look / _LOOKS)
         least, at = (here, look / _LOOKS) if here < least else (least, at)
     low, high = max(at - 1.0 / _LOOKS, 0.0), min(at + 1.0 / _LOOKS, 1.0)
-    for _ in range(_NARROWINGS if least - travel / _LOOKS < bar else 0):
+    if least - travel / _LOOKS >= bar:
+        return least
+    for _ in range(_MOST_NARROWINGS):
+        if travel * (high - low) < _PRECISION * least:
+            break
         early, late = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
         first, second = _range_at(span, errors, early), _range_at(span, errors, late)
         low, high = (low, late) if first < second else (early, high)
         least = min(least, first, second)
+        if not least > 0.0:
+            break
     return least
 
 
 @stage
 def _stepped(model: ModelRecord, moment: Moment, row: Array1D, until: float) -> Moment:
     """The moment after one step, which ends with a burn, or by `until`."""
-    length, ends = min(drift_step(model, moment), until - moment.time), row[TIME]
+    longest, (position, velocity), ends = drift_step(model, moment), moment.relative, row[TIME]
+    # A step goes no farther than the range, so that its cubic errs by little beside that.
+    length = max(min(longest, norm(position) / (norm(velocity) + 1e-100)), _SHORTEST * longest)
+    length = min(length, until - moment.time)
     for first in range(BURNS, COLUMNS, _BURN):
         ends += row[first + 3]
         if moment.time < ends - 1e-9:
             thrust = Accelerations(vector_of(row[first:]), ZERO)
+            length = min(
+                length,
+                max(math.sqrt(norm(position) / (norm(thrust.net) + 1e-100)), _SHORTEST * longest),
+            )
             return thrusted(model, moment, thrust, min(length, ends - moment.time))
     return drifted(model, moment, length)
 
@@ -129,6 +145,43 @@ def _unbent(moment: Moment) -> State:
     return State(Vector(distance - radius, radius * math.atan2(sine, cosine), z), velocity)
 
 
+@stage
+def measure_abort(
+    model: ModelRecord,
+    row: Array1D,
+    errors: Array2D,
+    within: float,
+    drift_time: float,
+    carried: Array2D,
+    least: Array1D,
+) -> None:
+    """Lower the two `least` ranges. `carried` is working memory, as large as the `errors`."""
+    moment = Moment(row[TIME], state_of(row[STATE:]), state_of(row[EVADER:]))
+    leaves = row[TIME] - row[SINCE] + within
+    burnt = row[TIME] + row[BURNS + 3] + row[BURNS + _BURN + 3]
+    for column in range(len(carried)):
+        write_state(carried[column], 6, state_of(errors[column]))
+        carried[column, KIND] = errors[column, KIND]
+    while moment.time < leaves + drift_time - 1e-9 and least[0] + least[1] > 0.0:
+        has_left = moment.time >= leaves - 1e-9
+        later = _stepped(model, moment, row, leaves + drift_time * has_left)
+        length, burning = later.time - moment.time, 1.0 if moment.time < burnt - 1e-9 else 0.0
+        span = Span(moment.relative, later.relative, length)
+        if len(carried):
+            step = step_over(orbit_of(model.orbit), later.time, length)
+            for column in range(len(carried)):
+                error, own = state_of(carried[column, 6:]), errors[column]
+                push = vector_of(own[STEADY:]) + vector_of(own[IN_BURN:]) * burning
+                if own[KIND] == AFTER_BURN and not burning:
+                    carried[column, KIND] = SEGMENT
+                write_state(carried[column], 0, error)
+                write_state(carried[column], 6, after(step, error, push))
+            span = span if is_linear(model) else Span(_unbent(moment), _unbent(later), length)
+        found = least_range(span, carried, least[1] if has_left else least[0])
+        least[0], least[1] = min(least[0], found), min(least[1], found) if has_left else least[1]
+        moment = later
+
+
 @kernel
 def measure_aborts(
     memory: Memory,
@@ -139,40 +192,12 @@ def measure_aborts(
     carried: Array2D,
     least: Array2D,
 ) -> None:
-    """Lower each abort's two `least` ranges. `carried` is working memory, as large as its errors.
-
-    Where the model has scales for its forces, row k takes those of run k.
-    """
+    """The same for many. If the model's `run` is negative, row k meets the forces of run k."""
     model = record_in(memory, FORCE_MODEL)
     by_run = model.run < 0
     for at in range(len(rows)):
-        row, model.run = rows[at], at if by_run else 0
-        moment = Moment(row[TIME], state_of(row[STATE:]), state_of(row[EVADER:]))
-        leaves = row[TIME] - row[SINCE] + within
-        burnt = row[TIME] + row[BURNS + 3] + row[BURNS + _BURN + 3]
-        for column in range(len(carried)):
-            write_state(carried[column], 6, state_of(errors[at, column]))
-            carried[column, KIND] = errors[at, column, KIND]
-        while moment.time < leaves + drift_time - 1e-9 and least[at, 0] + least[at, 1] > 0.0:
-            has_left = moment.time >= leaves - 1e-9
-            later = _stepped(model, moment, row, leaves + drift_time * has_left)
-            length, burning = later.time - moment.time, moment.time < burnt - 1e-9
-            if len(carried):
-                step = step_over(orbit_of(model.orbit), later.time, length)
-                for column in range(len(carried)):
-                    error, own = state_of(carried[column, 6:]), errors[at, column]
-                    push = vector_of(own[STEADY:]) + vector_of(own[IN_BURN:]) * (
-                        1.0 if burning else 0.0
-                    )
-                    write_state(carried[column], 0, error)
-                    write_state(carried[column], 6, after(step, error, push))
-            span = Span(moment.relative, later.relative, length)
-            if len(carried) and not is_linear(model):
-                span = Span(_unbent(moment), _unbent(later), length)
-            found = least_range(span, carried, least[at, 1] if has_left else least[at, 0])
-            least[at, 0] = min(least[at, 0], found)
-            least[at, 1] = min(least[at, 1], found) if has_left else least[at, 1]
-            moment = later
+        model.run = at if by_run else 0
+        measure_abort(model, rows[at], errors[at], within, drift_time, carried, least[at])
 
 
 @kernel

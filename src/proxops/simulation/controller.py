@@ -54,11 +54,10 @@ class Controller(SteppedLaw):
 
     def abort(self) -> None:
         """Command the scenario's [abort]. It begins with the next `command`."""
-        if self._role == EVADER or self.scenario.abort is None:
-            raise InputError(
-                "Only a pursuer with an [abort] table can abort. Add one to the scenario, like "
-                'delta_v = "0.5 m/s".'
-            )
+        if self._role == EVADER:
+            raise InputError("This is the evader's controller, and only the pursuer can abort.")
+        if self.scenario.abort is None:
+            raise InputError('An abort needs an [abort] table. Add one, like delta_v = "0.5 m/s".')
         aborter = self._computer.computer["aborter"]
         if not aborter["count"]:
             set_up_aborter(aborter, table_for(self.scenario))

@@ -9,7 +9,7 @@ import numpy.typing as npt
 from proxops import arguments
 from proxops.compiled import Array, Memory, Record, as_memory, new_record
 from proxops.dynamics.states import EVADER, PURSUER
-from proxops.guidance.abort.burn import began_at
+from proxops.guidance.abort.burn import began_at, begin_overdue
 from proxops.guidance.onboard import set_up_actuation, set_up_computer
 from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
@@ -117,6 +117,8 @@ class Flight(Resumable):
             fly(self.memory, self.times, first, self.step, self.history, *self._rest)
             if judge:
                 judge.catch_up(self.times, self.step)
+        if self.scenario.abort is not None and self.finished:
+            begin_overdue(self.block["computer"]["aborter"], self.runs, self.time)
 
     def margins(self) -> tuple[Array, Array]:
         """Each rule's least margin so far and its time, both of shape (rules, runs)."""

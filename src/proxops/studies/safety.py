@@ -9,12 +9,14 @@ from typing import Any
 import numpy as np
 
 from proxops.compiled import Array
+from proxops.guidance.abort.monitor import is_noticed
 from proxops.rules.abort_room import trace_abort
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.aborts.assessor import Assessor, Stuck
 from proxops.simulation.aborts.tables import Aborts, aborts_of, over_intervals
 from proxops.simulation.actuators import tank_delta_v
+from proxops.simulation.expectations import evader_bound
 from proxops.simulation.own_laws import (
     PLAYERS,
     Function,
@@ -23,7 +25,7 @@ from proxops.simulation.own_laws import (
     refuse_missing_functions,
     with_replaced,
 )
-from proxops.simulation.sampling import THRUSTERS
+from proxops.simulation.sampling import THRUSTERS, settings_of
 from proxops.studies.commit_point import later_commits
 from proxops.words import safety as words
 
@@ -90,7 +92,7 @@ def reviewed(
         "thrust_lost_drift_time_s": _drift_time(assessor),
         "flights": moments.flights,
         "later_commits": later_commits(aborts),
-        "warnings": [*scenario.warnings, *_warnings(aborts)],
+        "warnings": [*scenario.warnings, *_warnings(scenario, aborts)],
     }
     summary["reasons"] = words.reasons(scenario, summary)
     tell(_STEPS, _STEPS)
@@ -117,7 +119,7 @@ def _stuck(aborts: Aborts) -> Array:
     if np.isinf(assessor.scenario.pursuer.bound):
         return np.zeros_like(aborts.least)
     each = THRUSTERS[:, None] if assessor.scenario.thrusts_by_axes else [np.eye(3)]
-    cases = itertools.product(each, {False, bool(assessor.moments.noticing.any())})
+    cases = itertools.product(each, (False, True))
     return np.min([over_intervals(assessor, aborts.burns, Stuck(*case)) for case in cases], axis=0)
 
 
@@ -157,9 +159,19 @@ def _table(aborts: Aborts) -> list[dict[str, Any]]:
     ]
 
 
-def _warnings(aborts: Aborts) -> list[str]:
-    scenario, moments = aborts.assessor.scenario, aborts.assessor.moments
-    warnings = [words.NO_THRUST_TO_STICK] * bool(np.isinf(scenario.pursuer.bound))
+def _warnings(scenario: Scenario, aborts: Aborts) -> list[str]:
+    moments, evader, bound = aborts.assessor.moments, evader_bound(scenario), scenario.pursuer.bound
+    warnings = [words.NO_THRUST_TO_STICK] * bool(np.isinf(bound))
+    if scenario.abort is not None and scenario.abort.automatic and np.isfinite(bound):
+        noticing = float(moments.noticing.max()) if scenario.navigation else 0.0
+        if not is_noticed(
+            bound, evader, scenario.stuck_for, scenario.control_period or 0.0, noticing
+        ):
+            warnings.append(words.MAY_NOT_NOTICE)
+    if scenario.thrusters and (
+        scenario.thrusters.fails_at is not None or settings_of(scenario).fails_at
+    ):
+        warnings.append(words.ONE_FAILURE)
     if moments.failed:
         warnings.append(words.APPROACH_FAILS(failed=moments.failed, flights=moments.flights))
     if (short := np.flatnonzero(aborts.assessor.lacks_propellant(aborts.burns))).size:

@@ -19,9 +19,11 @@ def has_aborted(summary: Summary) -> bool:
 
 def abort_verdict(summary: Summary) -> str:
     when, nearest = seconds(summary["aborted_s"]), metric(summary["abort_nearest_m"], "m", 3)
+    later = metric(summary["abort_leave_m"], "m", 3)
     if summary["abort_safe"]:
         return f"Aborted safely at {when}: no nearer than {nearest}"
-    return f"Aborted at {when}, but not safely: it comes within {nearest}"
+    ranges = f"{nearest} at the nearest, and {later} once it should have left"
+    return f"Aborted at {when}, but not safely: {ranges}"
 
 
 def abort_rows(scenario: Scenario, summary: Summary) -> Rows:

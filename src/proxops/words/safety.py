@@ -13,6 +13,11 @@ NO_THRUST_TO_STICK = (
     "The pursuer's thrust has no bound, so no moment is safe with a thruster stuck on. Give "
     "pursuer.max_acceleration, or pursuer.thrust and pursuer.mass."
 )
+MAY_NOT_NOTICE = (
+    "The monitor may not tell a stuck thruster from the evader's own thrust, or within so long a "
+    "control period. The law then takes it for a disturbance, and there is no abort."
+)
+ONE_FAILURE = "A review judges one failure at a time, so its aborts take no notice of fails_at."
 APPROACH_FAILS = Sentence(
     "With no failure at all, {failed} of {flights} flights miss the goal or break a rule. The "
     "review is of the path that they fly."
@@ -99,7 +104,8 @@ def reasons(scenario: Scenario, summary: Summary) -> list[str]:
         f"{metric(each['commit_range_m'], 'm', 3)}."
         for each in summary["later_commits"]
     ]
-    if distance is not None and distance < _AT_THE_CLEARANCE * table.clearance:
+    distance = math.hypot(*scenario.start[:3]) if distance is None else distance
+    if distance < _AT_THE_CLEARANCE * table.clearance:
         limit = f"No abort can be safe from within abort.clearance, {metric(table.clearance, 'm')}."
         return [limit, *found]
     return found or [

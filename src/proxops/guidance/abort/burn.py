@@ -40,6 +40,15 @@ def set_up_aborter(aborter: Record, table: AbortTable) -> None:
     aborter["due"], aborter["began"], aborter["cause"] = np.inf, np.inf, COMMANDED
 
 
+def begin_overdue(aborter: Record, runs: int, end: float) -> None:
+    """An abort that is commanded in the last period begins at the `end`."""
+    late = np.flatnonzero((aborter["due"][:runs] <= end) & (aborter["began"][:runs] > end))
+    if aborter["count"] and len(late):
+        rows = aborter["table"][: aborter["count"]]
+        aborter["under_way"], aborter["began"][late] = True, end
+        aborter["left"][:, late] = rows[rows[:, 0] <= end][-1, 1:, None]
+
+
 def began_at(aborter: Record, runs: int) -> Array:
     return np.where(aborter["under_way"], aborter["began"][:runs], np.inf)
 

@@ -6,23 +6,31 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from proxops.compiled import LANES, Array, Record, record_type, stage, subroutine
-from proxops.dynamics.algebra import ZERO, State, Vector, dot, load, norm, vector_of
+from proxops.compiled import LANE_VALUES, LANES, Array, Record, record_type, stage, subroutine
+from proxops.dynamics.algebra import ZERO, State, Vector, dot, load, norm, vector_of, write_state
 from proxops.dynamics.attitude import Attitude, body_axes, seen_from_body
-from proxops.dynamics.states import NavigationState, state_in
+from proxops.dynamics.force_model import ModelRecord
+from proxops.dynamics.linear import Step, after, orbit_of, step_over
+from proxops.dynamics.states import NavigationState, evader_in, state_in
 from proxops.guidance.abort.burn import RULE, SENSOR, THRUST, Aborter, burn_at, load_of
 from proxops.guidance.interface import Actuation, clipped
 from proxops.navigation.covariance import EVADER_THRUST, POSITION, VELOCITY
 from proxops.navigation.navigator import Navigator
 from proxops.navigation.sensors.sensor import MAX_READINGS, MAX_SENSORS
+from proxops.rules import abort_room as room
 from proxops.rules.arc import Arc, call_margin
 from proxops.rules.rule import CLOSES, COLUMNS, MAX_RULES, OF_ARC, OPENS, Rule, packed, terms_of
 
 _SURE = 4.0  # standard deviations of the estimate, by which a rule must be out of reach
-_UNEXPLAINED = 0.5  # of the bound: an acceleration this far over the evader's is a thruster's
+# What is not put down to a failure: shares of the bound and of the last command, and the evader's
+# bound times a factor for an observer, or for a filter, which overshoots.
+_OF_BOUND, _OF_COMMAND, _OF_EVADER = 0.05, 0.3, (1.05, 2.0)
+_LEEWAY = 0.02  # of the speed, for each radian in a period: what the linear step leaves out
+_RETRY = 0.05  # of the range: what may be flown before a refused abort is weighed again
 _MEMORIES = 4  # running means of the innovations, over 1, 4, 16 and 64 readings
 _SURPRISING = 7.0  # standard deviations of one of those
 _HIDDEN = 3.0  # times as much must happen as that, for a filter that follows it
+_MASKING = 10.0  # times the Δv that the evader could gain meanwhile: a filter takes less for that
 _SILENT = 2.5  # of the sensor's periods
 _BLIND = 0.25  # of the range: the most that may be flown, or be in doubt, with no reading
 _PIECES = 768  # of the spline of a turning evader's attitude. The last six turns need no more
@@ -35,7 +43,13 @@ MONITOR = record_type(
     aim=(np.float64, (3,)),
     fastest=np.float64,  # arrival that the goal allows
     evader_bound=np.float64,
-    delay=np.float64,
+    limits=(np.float64, (3,)),  # the abort's clearance, its leave, and within what time
+    drift_time=np.float64,
+    retry_at=LANE_VALUES,
+    row=(np.float64, (room.COLUMNS,)),  # of an abort that is being weighed
+    least=(np.float64, (2,)),
+    no_errors=(np.float64, (1, room.ERROR_COLUMNS)),
+    leeway=np.float64,
     heard=np.float64,  # the time of the last reading
     means=(np.float64, (_MEMORIES, MAX_SENSORS * MAX_READINGS, LANES)),
     turning_from=np.float64,
@@ -52,7 +66,8 @@ class Watch(NamedTuple):
     aim: Vector  # in the evader's body, if that turns
     fastest: float
     evader_bound: float
-    delay: float
+    limits: tuple[float, float, float]
+    drift_time: float
     attitude: Attitude | None
 
 
@@ -61,7 +76,7 @@ def set_up_monitor(monitor: Record, watch: Watch) -> None:
     monitor["count"], monitor["rules"][:count] = count, packed(rules)
     monitor["turns"][:count] = [rule.tumble is not None for rule in rules]
     monitor["on_speed"][:count] = [rule.unit == "m/s" for rule in rules]
-    for name in ("aim", "fastest", "evader_bound", "delay"):
+    for name in ("aim", "fastest", "evader_bound", "limits", "drift_time"):
         monitor[name] = getattr(watch, name)
     if watch.attitude is not None:
         step, pieces, _ = watch.attitude
@@ -75,6 +90,17 @@ def time_to_notice(kick: Array, noise: Array, period: float) -> Array:
     Their squared errors add up as the cube of the time. The filter takes some of that for its own.
     """
     return (3.0 * period * (_HIDDEN * _SURPRISING * noise / kick) ** 2) ** (1.0 / 3.0) + period
+
+
+def is_noticed(bound: float, evader: float, lasts: float, period: float, noticing: float) -> bool:
+    """Whether a thruster that sticks on must stand out from all that the evader can do.
+
+    `noticing` is the `time_to_notice`, or zero with an exact state.
+    """
+    if noticing:
+        return bound * lasts > _MASKING * evader * noticing
+    seen = bound * min(0.5 * lasts / period, 1.0)  # it may fall across two periods
+    return seen - evader > _OF_EVADER[0] * evader + _OF_BOUND * bound
 
 
 @stage
@@ -91,7 +117,10 @@ def watch(
     for at in range(navigator.sensor_count):
         period = min(period, navigator.sensors[at].period)
         monitor.heard = nav.time if navigator.sensors[at].due else monitor.heard
-    silence = nav.time - monitor.heard
+    silence, model = nav.time - monitor.heard, navigator.propagator.model
+    step = step_over(orbit_of(model.orbit), ahead.time + ahead.period, ahead.period)
+    monitor.leeway = _LEEWAY * model.fastest_turn * ahead.period
+    by_evader = monitor.evader_bound * (_OF_EVADER[1] if navigator.sensor_count else _OF_EVADER[0])
     for run in range(nav.runs):
         if aborter.due[run] <= nav.time:
             continue
@@ -104,17 +133,25 @@ def watch(
         most = bound * (math.sqrt(3.0) if aborter.by_axes else 1.0)
         blind = norm(state.velocity) * silence + 3.0 * sigmas.x
         unexplained = norm(load(nav.evader_acceleration, run))
+        usual = by_evader + _OF_BOUND * bound + _OF_COMMAND * norm(load(actuation.delivered, run))
         cause = 0
-        if unexplained > monitor.evader_bound + _UNEXPLAINED * bound + _SURE * sigmas.z or (
+        if unexplained > usual + _SURE * sigmas.z or (
             _is_surprised(monitor, navigator, run) and unexplained >= 1.5 * monitor.evader_bound
         ):
             cause = THRUST
         elif silence > _SILENT * period and blind > _BLIND * norm(state.position):
             cause = SENSOR
-        elif _will_break(monitor, ahead, _obeying(ahead, actuation, run, most), sigmas, most):
+        elif _will_break(monitor, ahead, _obeying(ahead, step, actuation, run, most), sigmas, most):
             cause = RULE
-        if cause and (nav.time <= aborter.commit or _is_safer(monitor, aborter, nav, state, bound)):
+        if not cause or nav.time < monitor.retry_at[run]:
+            continue
+        if nav.time <= aborter.commit or _is_safer(
+            monitor, model, aborter, ahead, nav.time, run, bound
+        ):
             aborter.due[run], aborter.cause[run] = nav.time, cause
+        else:
+            wait = _RETRY * norm(state.position) / (norm(state.velocity) + 1e-100)
+            monitor.retry_at[run] = nav.time + min(wait, _RETRY / model.fastest_turn)
 
 
 @subroutine
@@ -155,11 +192,10 @@ def _margin_after(monitor: Monitor, rule: int, time: float, state: State, lead: 
 
 
 @subroutine
-def _obeying(ahead: Record, actuation: Record, run: int, most: float) -> State:
+def _obeying(ahead: Record, step: Step, actuation: Record, run: int, most: float) -> State:
     """The state after one period of the law's command."""
-    (r, v), period = state_in(ahead, run), ahead.period
-    kick = clipped(load(actuation.command, run), most)[0] * period
-    return State(r + (v + kick * 0.5) * period, v + kick)
+    command = clipped(load(actuation.command, run), most)[0]
+    return after(step, state_in(ahead, run), command - load(ahead.evader_acceleration, run))
 
 
 @subroutine
@@ -174,28 +210,62 @@ def _will_break(monitor: Record, ahead: Record, state: State, sigmas: Vector, mo
         margin = _margin_after(monitor, rule, time, state, 0.0)
         falling = max(margin - _margin_after(monitor, rule, time, state, nudge), 0.0) / nudge
         lead = min(min(falling, norm(state.velocity)) / (2.0 * most), left)
-        doubt = sigmas.y if monitor.on_speed[rule] else sigmas.x + sigmas.y * lead
-        if _margin_after(monitor, rule, time, state, lead) < -_SURE * doubt:
+        # The evader may yet reverse its thrust, and so undo a breach that is only foreseen.
+        doubt = (
+            _SURE * sigmas.y
+            + monitor.leeway * norm(state.velocity)
+            + monitor.evader_bound * 2.0 * ahead.period
+        )
+        if not monitor.on_speed[rule]:
+            doubt = _SURE * sigmas.x + doubt * (0.5 * ahead.period + lead)
+        if _margin_after(monitor, rule, time, state, lead) < -doubt:
             return True
     return False
 
 
-@subroutine
-def _is_safer(monitor: Record, aborter: Record, nav: Record, state: State, bound: float) -> bool:
-    """Past the commit point: whether an abort would stop short of contact, or soften a hard one."""
-    aim, seen = vector_of(monitor.aim), state
+@stage
+def _is_safer(
+    monitor: Monitor,
+    model: ModelRecord,
+    aborter: Aborter,
+    ahead: NavigationState,
+    now: float,
+    run: int,
+    bound: float,
+) -> bool:
+    """Past the commit point: whether an abort keeps off and leaves, or softens a hard contact."""
+    state, burn, row, least = (
+        state_in(ahead, run),
+        burn_at(aborter, now),
+        monitor.row[:],
+        monitor.least[:],
+    )
+    lasts = max(load_of(burn, aborter.by_axes != 0) / bound, ahead.period)
+    row[room.TIME], row[room.SINCE], least[0], least[1] = (
+        ahead.time,
+        ahead.time - now,
+        np.inf,
+        np.inf,
+    )
+    write_state(row, room.STATE, state)
+    write_state(row, room.EVADER, evader_in(ahead, run))
+    row[room.BURNS], row[room.BURNS + 1], row[room.BURNS + 2] = burn * (1.0 / lasts)
+    row[room.BURNS + 3], model.run, exact = lasts, 0, monitor.no_errors[:0]
+    room.measure_abort(model, row, exact, monitor.limits[2], monitor.drift_time, exact, least)
+    aim, speed = vector_of(monitor.aim), norm(state.velocity)
+    off = max(norm(aim), 0.5 * min(monitor.limits[0], norm(state.position)))
+    if least[0] > off and least[1] >= monitor.limits[1]:
+        return True
+
     if monitor.attitude_step:
-        attitude, time = (
-            Attitude(monitor.attitude_step, monitor.attitude, 0.0),
-            nav.time - monitor.turning_from,
-        )
-        (x, y, z), _ = body_axes(attitude, time)
-        aim, seen = x * aim.x + y * aim.y + z * aim.z, seen_from_body(attitude, time, state)
-    offset, burn = state.position - aim, burn_at(aborter, nav.time)
-    way = offset * (1.0 / (norm(offset) + 1e-300))
-    closing = max(-dot(way, state.velocity), 0.0)
-    braking = dot(way, burn) * bound / load_of(burn, aborter.by_axes != 0)
-    if not braking > 0.0:
-        return closing == 0.0
-    stops = closing * (monitor.delay + 0.5 * closing / braking) < norm(offset)
-    return (stops and dot(way, burn) > closing) or norm(seen.velocity) > monitor.fastest
+        attitude = Attitude(monitor.attitude_step, monitor.attitude, 0.0)
+        (x, y, z), _ = body_axes(attitude, ahead.time - monitor.turning_from)
+        speed = norm(seen_from_body(attitude, ahead.time - monitor.turning_from, state).velocity)
+        aim = x * aim.x + y * aim.y + z * aim.z
+    offset = state.position - aim
+    is_too_late = dot(offset, state.velocity) ** 2 > bound * norm(offset) ** 3  # to brake in half
+    return (
+        speed > monitor.fastest
+        and is_too_late
+        and dot(offset, burn) > 0.0 > dot(offset, state.velocity)
+    )

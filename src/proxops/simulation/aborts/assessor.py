@@ -51,7 +51,7 @@ class Assessor:
     def least_ranges(self, at: np.ndarray, burns: Array, stuck: Stuck | None = None) -> Array:
         """The nearest, and the least once it should have left."""
         rows, model, table = self.rows(at, burns), self.scenario.force_model, self.table
-        errors = self._errors(at, rows[:, room.BURNS : room.BURNS + 3], stuck)
+        errors = self._errors(at, burns, rows[:, room.BURNS : room.BURNS + 3], stuck)
         if self.rough:
             model = dataclasses.replace(model, gravity=None)
         least, carried = np.full((len(at), 2), np.inf), np.empty(errors.shape[1:])
@@ -69,12 +69,18 @@ class Assessor:
     def is_safe(self, least: Array) -> np.ndarray:
         return self.table.is_kept_by(least)
 
-    def _errors(self, at: np.ndarray, thrusts: Array, stuck: Stuck | None) -> Array:
+    def _errors(self, at: np.ndarray, burns: Array, thrusts: Array, stuck: Stuck | None) -> Array:
         moments, campaign, lasts = self.moments, settings_of(self.scenario), self.scenario.stuck_for
-        parts = [_columns(room.SEGMENT, 3, moments.onward[at, None])]
+        # Once its burn is over, an abort at a later step is this one begun from farther back.
+        turned = np.cross([0.0, 0.0, 2.0 * self.scenario.mean_motion], burns)
+        later = np.hstack([-burns, turned]) * moments.gaps[at, None]
+        parts = [
+            _columns(room.SEGMENT, 3, moments.onward[at, None]),
+            _columns(room.AFTER_BURN, 0, later[:, None]),
+        ]
         if not self.exact:
-            turned = campaign.pointing_sigma * np.cross(np.eye(3), thrusts[:, None])
-            of_burn = np.hstack([campaign.thrust_scale_sigma * thrusts[:, None], turned])
+            aside = campaign.pointing_sigma * np.cross(np.eye(3), thrusts[:, None])
+            of_burn = np.hstack([campaign.thrust_scale_sigma * thrusts[:, None], aside])
             parts += [
                 _columns(room.CHANCE, 0, moments.spreads[at]),
                 _columns(room.CHANCE, room.IN_BURN, SIGMAS * of_burn),
@@ -84,7 +90,11 @@ class Assessor:
             # The law may have undone any part of it, or the abort may have begun before it is over.
             most = self.scenario.pursuer.thrust_scale * (1.0 + SIGMAS * campaign.thrust_scale_sigma)
             kicks = most * lasts * moments.bounds[at, None, None] * stuck.directions
-            since = 0.5 * lasts + stuck.noticed_late * moments.noticing[at, None, None]
+            since = (
+                0.5 * lasts
+                + stuck.noticed_late
+                * (moments.noticing + moments.begins - moments.times)[at, None, None]
+            )
             kind = room.SEGMENT if len(stuck.directions) == 1 else room.KICK
             parts.append(_columns(kind, 0, np.dstack([since * kicks, kicks])))
         errors = np.hstack(parts)

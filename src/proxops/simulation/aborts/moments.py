@@ -26,10 +26,11 @@ from proxops.simulation.sampling import draw, settings_of
 
 SIGMAS = 4.5  # of every error. A sample of a hundred flights tells little of the tails
 _FIRST = 2**41  # no campaign reaches these runs
-_MOST_MOMENTS = 700
+_MOST_MOMENTS = 1500
 # The most that may change from one moment to the next: the range beyond the clearance as a share
 # of it, the velocity as a share of the abort's Δv, and the orbit in radians.
 _OF_RANGE, _OF_DELTA_V, _TURN = 0.04, 0.03, 0.05
+_OF_ROOM = 0.2  # and how far the abort's Δv would have gone meanwhile, as a share of that range
 
 
 class Moments(NamedTuple):
@@ -43,6 +44,7 @@ class Moments(NamedTuple):
         Array  # of shape (moments, 6, 6): a row for each error in the state that is allowed for
     )
     onward: Array  # the Δv that the approach spends before the next moment
+    gaps: Array  # from each to the last step before the next
     forces: Array  # of shape (moments, forces, 3): the error allowed for in each
     bounds: Array
     noticing: Array  # how long after a stuck thruster is shut the monitor may take to tell
@@ -94,6 +96,7 @@ def moments_of(scenario: Scenario, table: Abort, functions: OwnLaws) -> Moments:
         evaders,
         spreads,
         np.diff(spent, axis=0, append=spent[-1:]),
+        times[np.r_[steps[1:] - 1, steps[-1]]] - times[steps],
         _force_errors(scenario, times[steps], evaders),
         log[steps, history.PURSUER_BOUND],
         _noticing(scenario, log[steps]),
@@ -119,9 +122,10 @@ def _steps(scenario: Scenario, table: Abort, log: Array) -> np.ndarray:
     moved, sped = (np.linalg.norm(np.diff(part, axis=0), axis=1) for part in np.hsplit(states, 2))
     ranges = np.linalg.norm(states[1:, :3], axis=1)
     room = np.maximum(ranges - 0.8 * table.clearance, 0.2 * table.clearance + 1e-3)
-    turned = np.diff(log[:, history.TIME]) * scenario.force_model.fastest_turn
+    pace = np.maximum(scenario.force_model.fastest_turn / _TURN, table.size / (_OF_ROOM * room))
+    waited = np.diff(log[:, history.TIME]) * pace
     changes = np.max(
-        [moved / (_OF_RANGE * room), sped / (_OF_DELTA_V * table.size), turned / _TURN], axis=0
+        [moved / (_OF_RANGE * room), sped / (_OF_DELTA_V * table.size), waited], axis=0
     )
     so_far = np.r_[0.0, np.cumsum(np.nan_to_num(changes).clip(max=1.0))]
     marks = np.floor(so_far * min(1.0, _MOST_MOMENTS / (so_far[-1] or 1.0)))
@@ -154,11 +158,13 @@ def _sampled(scenario: Scenario, steps: np.ndarray, functions: OwnLaws) -> tuple
 
 
 def _noticing(scenario: Scenario, log: Array) -> Array:
+    period = scenario.control_period or 0.0
     if (tuning := filter_tuning(scenario, 0.0)) is None:
-        return np.zeros(len(log))
+        return np.full(len(log), period)
     ranges = np.linalg.norm(log[:, history.STATE : history.STATE + 3], axis=1)
     noise = np.array([tuning.position_noise(each) for each in ranges.tolist()])
-    return time_to_notice(log[:, history.PURSUER_BOUND] * scenario.stuck_for, noise, tuning.period)
+    kicks = log[:, history.PURSUER_BOUND] * scenario.stuck_for
+    return period + time_to_notice(kicks, noise, tuning.period)
 
 
 def _force_errors(scenario: Scenario, times: Array, evaders: Array) -> Array:

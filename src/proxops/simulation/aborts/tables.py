@@ -23,8 +23,8 @@ from proxops.simulation.own_laws import OwnLaws
 
 _MOST_KEPT = 16
 _NO_PATH = (
-    "An abort is designed for a path, and a function flies this one. Give abort.burn, or the "
-    "abort.table that `proxops safety` finds with that function. With abort.automatic, give its "
+    "An abort is designed for a path, and a function or a learner flies this one. Give abort.burn, "
+    "or the abort.table that `proxops safety` finds for it. With abort.automatic, give its "
     "abort.commit_time too."
 )
 
@@ -130,13 +130,14 @@ def armed(avionics: Avionics, scenario: Scenario, by_function: bool = False) -> 
     avionics = avionics._replace(aborts=table_for(scenario, by_function))
     if scenario.abort is None or not scenario.abort.automatic:
         return avionics
-    goal, tumble = scenario.commanded, scenario.tumble
+    goal, tumble, table = scenario.commanded, scenario.tumble, scenario.abort
     watch = Watch(
         scenario.enforced_rules,
         goal.aim,
         math.inf if goal.speed is None else goal.speed + goal.speed_tolerance,
         evader_bound(scenario),
-        scenario.thrusters.delay if scenario.thrusters else 0.0,
+        (table.clearance, table.leave, table.within),
+        table.drift_time,
         tumble and tumble.attitude,
     )
     return avionics._replace(watch=watch)
