@@ -210,12 +210,7 @@ def _will_break(monitor: Record, ahead: Record, state: State, sigmas: Vector, mo
         margin = _margin_after(monitor, rule, time, state, 0.0)
         falling = max(margin - _margin_after(monitor, rule, time, state, nudge), 0.0) / nudge
         lead = min(min(falling, norm(state.velocity)) / (2.0 * most), left)
-        # The evader may yet reverse its thrust, and so undo a breach that is only foreseen.
-        doubt = (
-            _SURE * sigmas.y
-            + monitor.leeway * norm(state.velocity)
-            + monitor.evader_bound * 2.0 * ahead.period
-        )
+        doubt = _SURE * sigmas.y + monitor.leeway * norm(state.velocity)
         if not monitor.on_speed[rule]:
             doubt = _SURE * sigmas.x + doubt * (0.5 * ahead.period + lead)
         if _margin_after(monitor, rule, time, state, lead) < -doubt:
