@@ -40,7 +40,7 @@ def _through_cvxpy(self, accuracy=1e-8, **settings):
 
 @contextmanager
 def in_cvxpy(**settings):
-    def solve(self, accuracy=1e-8):
+    def solve(self, accuracy=1e-8, refined=False):
         return _through_cvxpy(self, accuracy, **settings)
 
     with mock.patch.object(program.Program, "solve", solve):
