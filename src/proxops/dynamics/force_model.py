@@ -6,7 +6,7 @@ The truth, the flight computer and the planner each hold a record of their own.
 import dataclasses
 import functools
 import math
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
@@ -99,7 +99,7 @@ def _memory_of(model: ForceModel) -> Memory:
     record["fastest_turn"], record["surface"] = model.fastest_turn, model.surface
     record["forces"] = len(model.forces)
     for at, (force, bound) in enumerate(zip(model.forces, model.bounds, strict=True)):
-        parameters = dataclasses.astuple(force)
+        parameters = _flattened(dataclasses.astuple(force))
         record["stages"][at] = number_of(type(force).acceleration, call_force)
         record["parameters"][at, : len(parameters)], record["bounds"][at] = parameters, bound
     if model.forces:
@@ -109,6 +109,11 @@ def _memory_of(model: ForceModel) -> Memory:
         minor = (radial * math.sin(angle) + along * math.cos(angle)) * math.sqrt(1.0 - e * e)
         record["semi_axes"] = model.semi_major_axis * np.array([major, minor])
     return as_memory(record)
+
+
+def _flattened(values: tuple[Any, ...]) -> list[float]:
+    parts = (_flattened(each) if isinstance(each, tuple) else [each] for each in values)
+    return [value for part in parts for value in part]
 
 
 @inlined
@@ -123,7 +128,7 @@ def gravity_in(model: Record) -> Gravity:
 
 @stage
 def one_force(
-    model: ModelRecord, force: int, time: float, evader: State, separation: State
+    model: ModelRecord, force: int, time: float, span: float, evader: State, separation: State
 ) -> Accelerations:
     """As modelled. In the linear model, both spacecraft meet it on the evader's unforced orbit."""
     pursuer = evader + separation
@@ -134,20 +139,20 @@ def one_force(
         velocity = (minor * cosine - major * sine) * (n / (1.0 - e * cosine))
         evader = pursuer = State(major * (cosine - e) + minor * sine, velocity)
     number, parameters, axes = model.stages[force], model.parameters[force], rtn_axes(evader)
-    own = components(axes, call_force(number, parameters, EVADER, time, evader))
-    net = components(axes, call_force(number, parameters, PURSUER, time, pursuer)) - own
+    own = components(axes, call_force(number, parameters, EVADER, time, span, evader))
+    net = components(axes, call_force(number, parameters, PURSUER, time, span, pursuer)) - own
     return Accelerations(net, own)
 
 
 @stage
 def perturbation(
-    model: ModelRecord, time: float, evader: State, separation: State
+    model: ModelRecord, time: float, span: float, evader: State, separation: State
 ) -> Accelerations:
     """All the forces on `model.run`, from the evader's inertial state and the pursuer's less it."""
     net = own = ZERO
     for force in range(model.forces):
         each, scale = (
-            one_force(model, force, time, evader, separation),
+            one_force(model, force, time, span, evader, separation),
             model.scales[force, model.run],
         )
         net, own = net + each.net * scale, own + each.own * scale
@@ -159,4 +164,4 @@ def tabulate_forces(memory: Memory, times: Array1D, evaders: Array2D, net: Array
     """Fill `net`, of shape (3, times), for a pursuer that is beside the evader."""
     for at in range(len(times)):
         evader, model = state_of(evaders[at]), record_in(memory, FORCE_MODEL)
-        store(net, at, perturbation(model, times[at], evader, State(ZERO, ZERO)).net)
+        store(net, at, perturbation(model, times[at], 0.0, evader, State(ZERO, ZERO)).net)

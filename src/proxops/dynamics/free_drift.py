@@ -2,7 +2,7 @@
 
 import math
 
-from proxops.compiled import formula, inlined, stage
+from proxops.compiled import formula, inlined, stage, subroutine
 from proxops.dynamics.algebra import ZERO, State, combined, norm
 from proxops.dynamics.force_model import (
     Accelerations,
@@ -12,7 +12,7 @@ from proxops.dynamics.force_model import (
     perturbation,
 )
 from proxops.dynamics.gravity import Gravity, inertial_offset, pull, relative_state, rtn_axes
-from proxops.dynamics.linear import orbit_of, place, step_over, transition_over
+from proxops.dynamics.linear import after, orbit_of, place, step_over, transition_over
 from proxops.dynamics.propagator import Moment
 
 # The turn that one step may cover, where a cubic strays by 2e-5.
@@ -48,23 +48,34 @@ def drifted(model: ModelRecord, moment: Moment, duration: float) -> Moment:
 @stage
 def _perturbed(model: ModelRecord, moment: Moment, later: Moment) -> Moment:
     """Forces are so slight that their effect over one step simply adds to gravity's."""
-    early, late, duration = (
-        _forces_at(model, moment),
-        _forces_at(model, later),
-        later.time - moment.time,
-    )
-    net, own = (early.net + late.net) * 0.5, (early.own + late.own) * (0.5 * duration)
-    _, position, velocity = step_over(orbit_of(model.orbit), later.time, duration)
+    half, orbit = 0.5 * (later.time - moment.time), orbit_of(model.orbit)
+    early, late = _forces_at(model, moment, later, 0.25), _forces_at(model, moment, later, 0.75)
+    second = step_over(orbit, later.time, half)
+    first = step_over(orbit, later.time - half, half) if orbit.eccentricity else second
+    added = after(second, after(first, State(ZERO, ZERO), early.net), late.net)
+    own = (early.own + late.own) * half
     slowed = State(ZERO, ZERO if is_linear(model) else combined(rtn_axes(later.evader), own))
-    added = State(position @ net, velocity @ net)
     return Moment(later.time, later.relative + added, later.evader + slowed)
 
 
+@subroutine
+def _forces_at(model: ModelRecord, moment: Moment, later: Moment, share: float) -> Accelerations:
+    """Over the half of a step that has its middle at this `share` of it."""
+    duration, evader, apart = later.time - moment.time, moment.evader, moment.relative
+    if not is_linear(model):
+        evader = _on_cubic(evader, later.evader, duration, share)
+        apart = inertial_offset(evader, apart * (1.0 - share) + later.relative * share)
+    return perturbation(model, moment.time + share * duration, 0.5 * duration, evader, apart)
+
+
 @inlined
-def _forces_at(model: ModelRecord, moment: Moment) -> Accelerations:
-    time, relative, evader = moment
-    apart = relative if is_linear(model) else inertial_offset(evader, relative)
-    return perturbation(model, time, evader, apart)
+def _on_cubic(start: State, end: State, duration: float, share: float) -> State:
+    chord = (end.position - start.position) * (1.0 / duration) if duration else start.velocity
+    square = chord * 3.0 - start.velocity * 2.0 - end.velocity
+    cube = start.velocity + end.velocity - chord * 2.0
+    mean = start.velocity + (square + cube * share) * share
+    velocity = start.velocity + (square * 2.0 + cube * (3.0 * share)) * share
+    return State(start.position + mean * (share * duration), velocity)
 
 
 @stage

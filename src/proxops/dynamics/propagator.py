@@ -27,6 +27,7 @@ from proxops.dynamics.algebra import (
     State,
     load,
     load_row,
+    norm,
     state_of,
     store,
     write_state,
@@ -128,7 +129,7 @@ def _block_linearly(
     for piece in range(pieces):
         length = period / pieces
         if forced:
-            _hold_forces(propagator, states, time + (piece + 0.5) * length)
+            _hold_forces(propagator, states, time + (piece + 0.5) * length, length)
         step = linear_step(propagator, time + (piece + 1) * length, length)
         for run in range(states.runs):
             net = thrusts_of(propagator, run).net
@@ -148,7 +149,9 @@ def _block_in_gravity(
         put_state(propagator, run, inertial_offset(evader_in(states, run), state_in(states, run)))
     for piece in range(pieces):
         if model.forces:
-            _hold_forces(propagator, states, time + (piece + 0.5) * period / pieces)
+            _hold_forces(
+                propagator, states, time + (piece + 0.5) * period / pieces, period / pieces
+            )
         for first in range(0, states.runs, WIDTH):
             runs = pack_from(first)
             net, own = thrusts_of(propagator, runs)
@@ -164,18 +167,28 @@ def _block_in_gravity(
         put_state(states, run, relative_state(evader_in(states, run), state_in(propagator, run)))
 
 
+@inlined
+def _halfway(evader: State, model: Record, span: float) -> State:
+    """Nearly. Held from the start instead, a force that does not turn with the orbit would lag."""
+    (position, velocity), half = evader, 0.5 * span
+    fall = position * (-half * model.gravity[0] / norm(position) ** 3)
+    return State(position + (velocity + fall * 0.5) * half, velocity + fall)
+
+
 @stage
-def _hold_forces(propagator: Propagator, states: NavigationState, time: float) -> None:
+def _hold_forces(propagator: Propagator, states: NavigationState, time: float, span: float) -> None:
+    """For the `span` that `states` begin, whose middle is at `time`."""
     model, net, own = propagator.model, propagator.net_force, propagator.own_force
     if not is_linear(model):
         for run in range(states.runs):
             model.run = run
-            forces = perturbation(model, time, evader_in(states, run), state_in(propagator, run))
+            evader = _halfway(evader_in(states, run), model, span)
+            forces = perturbation(model, time, span, evader, state_in(propagator, run))
             store(net, run, forces.net)
             store(own, run, forces.own)
         return
     for force in range(model.forces):  # which is then the same for every run, but for its scale
-        each = one_force(model, force, time, State(ZERO, ZERO), State(ZERO, ZERO))
+        each = one_force(model, force, time, span, State(ZERO, ZERO), State(ZERO, ZERO))
         for run in range(states.runs):
             scale = model.scales[force, run]
             store(net, run, each.net * scale + (load(net, run) if force else ZERO))
@@ -192,7 +205,9 @@ def thrusted(model: ModelRecord, moment: Moment, thrusts: Accelerations, duratio
     for piece in range(pieces):
         net = thrusts.net
         if model.forces:
-            net = net + perturbation(model, time + (piece + 0.5) * length, evader, state).net
+            net = (
+                net + perturbation(model, time + (piece + 0.5) * length, length, evader, state).net
+            )
         step = step_over(orbit_of(model.orbit), time + (piece + 1) * length, length)
         state = after(step, state, net)
     return Moment(time + duration, state, evader)
@@ -208,7 +223,8 @@ def _thrusted_in_gravity(
     for piece in range(pieces):
         net, own = thrusts
         if model.forces:
-            forces = perturbation(model, moment.time + (piece + 0.5) * length, evader, apart)
+            middle = moment.time + (piece + 0.5) * length
+            forces = perturbation(model, middle, length, _halfway(evader, model, length), apart)
             net, own = net + forces.net, own + forces.own
         evader, apart = runge_kutta(gravity_in(model), evader, apart, own, net, length)
     return Moment(moment.time + duration, relative_state(evader, apart), evader)

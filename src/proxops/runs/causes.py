@@ -83,8 +83,8 @@ def _suspects(scenario: Scenario, evader_law: str, least: float) -> Iterator[Sus
         if (table := getattr(scenario, heading)) is not None and is_given(table, field):
             yield cause, {key: None}
     if plays_game:
-        for heading, force in zip(scenario.force_tables, scenario.forces, strict=True):
-            yield words.FORCE.given(force=force.name), {heading: None, "campaign": None}
+        for kind, force in zip(scenario.force_tables.values(), scenario.forces, strict=True):
+            yield words.FORCE.given(force=force.name), kind.removal() | {"campaign": None}
     if scenario.navigation is not None:
         yield words.NOISE, dict.fromkeys((*scenario.sensor_tables, "campaign.noise_scale"))
     if plays_game:

@@ -31,6 +31,8 @@ def ignored_keys(scenario: Scenario, pursuer: str, evader: str) -> list[str]:
     for player in (scenario.pursuer, scenario.evader):
         if player.ballistic_coefficient is not None and scenario.drag is None:
             warnings.append(words.NO_DRAG(player=player.heading()))
+        if player.solar_area is None and "sunlight" in scenario.force_tables:
+            warnings.append(words.ONE_SOLAR_AREA(player=player.heading()))
     if evader == scenario.evader.law:
         drawn = {evader, *((scenario.campaign and scenario.campaign.evader_laws) or ())}
         for key, laws in SCRIPT_KEYS.items():

@@ -24,6 +24,7 @@ from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.flight import Flight
 from proxops.simulation.history import TIME, TRACK
+from proxops.simulation.left_out import left_out_warnings
 from proxops.simulation.outcome import has_diverged, lengths, outcome
 from proxops.simulation.own_laws import (
     PLAYERS,
@@ -56,6 +57,9 @@ def flown_with_remarks(scenario: Scenario, functions: OwnLaws) -> Result:
         scenario = scenario.with_overrides({"evader.law": "coast"})  # the file sets it no bound
     result = flown(scenario, functions)
     result.summary["warnings"] += row_warnings(scenario, result.summary)
+    if any(rule.drift_time for rule in scenario.rules):
+        track, judged = Track.flown(scenario, result._table), result.summary["rules"]
+        result.summary["warnings"] += left_out_warnings(track, judged, result.summary["aborted_s"])
     if result.summary["aborted_s"] is None:
         result.summary["reasons"] += reasons_for(result)
         result.summary["warnings"] += delta_v_warnings(result)

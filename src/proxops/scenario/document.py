@@ -15,6 +15,7 @@ from proxops.scenario import (  # noqa: F401  (they fill TABLES)
     abort_table,
     drag,
     rule_tables,
+    sunlight,
     vehicle_tables,
 )
 from proxops.scenario.fields import MAX_NAME

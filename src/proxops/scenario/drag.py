@@ -8,6 +8,7 @@ import numpy as np
 
 from proxops.dynamics.bodies import EARTH, MARS
 from proxops.dynamics.forces import drag as forces
+from proxops.dynamics.forces.force import Force
 from proxops.errors import InputError
 from proxops.notation import metric
 from proxops.scenario.fields import scalar
@@ -19,10 +20,12 @@ if TYPE_CHECKING:
 
 _SPINS = {EARTH.name: 7.292115e-5, MARS.name: 7.088218e-5}  # rad/s
 _FLATTENING = 1.0 / 298.257223563
-# The Earth's scale height against altitude, both in km, for mean solar activity (CIRA-72).
-_SCALE_HEIGHTS = (
-    (100, 150, 200, 250, 300, 400, 500, 600, 700, 800, 900, 1000),
-    (5.9, 22.5, 37.1, 45.5, 53.6, 58.5, 63.8, 71.8, 88.7, 124.6, 181.0, 268.0),
+# The Earth's air for mean solar activity (CIRA-72), in km and kg/m³.
+_ALTITUDES = 100, 150, 200, 250, 300, 400, 500, 600, 700, 800, 900, 1000
+_SCALE_HEIGHTS = 5.9, 22.5, 37.1, 45.5, 53.6, 58.5, 63.8, 71.8, 88.7, 124.6, 181.0, 268.0
+_DENSITIES = (
+    *(5.3e-7, 2.1e-9, 2.8e-10, 7.2e-11, 2.4e-11, 3.7e-12),
+    *(7.0e-13, 1.5e-13, 3.6e-14, 1.2e-14, 5.2e-15, 3.0e-15),
 )
 _USUAL_AP = 15.0
 _EQUINOX = "2020-03-20"  # with no epoch, a day that favours neither hemisphere
@@ -41,6 +44,19 @@ class Drag(ForceTable):
     alternatives: ClassVar = [({"density", "scale_height", "altitude"}, {"solar_flux", "ap"})]
     scale_key: ClassVar = "density_scale"
     sigma_key: ClassVar = "density_sigma"
+    supposing: ClassVar = "ballistic coefficients of 100 and 200 kg/m², in average air"
+    cure: ClassVar = "Add [drag], and each spacecraft's ballistic_coefficient."
+
+    @classmethod
+    def plausible(cls, scenario: "Settings") -> list[Force]:
+        body, (axis, e) = scenario.body, scenario.elements[:2]
+        perigee = 1e-3 * (axis * (1.0 - e) - body.radius)
+        if body.name != EARTH.name or perigee > _ALTITUDES[-1]:
+            return []
+        density = math.exp(np.interp(perigee, _ALTITUDES, np.log(_DENSITIES)))
+        height = 1e3 * float(np.interp(perigee, _ALTITUDES, _SCALE_HEIGHTS))
+        air = density, axis * (1.0 - e), height, _SPINS[body.name]
+        return [forces.Drag(*air, 0.005, 0.01), forces.Drag(*air, 0.01, 0.005)]
 
     def resolved(self, scenario: "Settings") -> Self:
         """The table with its density, scale height and altitude all given."""
@@ -67,7 +83,9 @@ class Drag(ForceTable):
                 "drag.scale_height is known only for the Earth. "
                 'Add it, like scale_height = "11 km".'
             )
-        height = self.scale_height or 1e3 * float(np.interp(1e-3 * perigee, *_SCALE_HEIGHTS))
+        height = self.scale_height or 1e3 * float(
+            np.interp(1e-3 * perigee, _ALTITUDES, _SCALE_HEIGHTS)
+        )
         start = axis * (1.0 - e * e) / (1.0 + e * math.cos(elements.true_anomaly)) - body.radius
         if self.altitude is None and start - perigee > _FARTHEST * height:
             raise InputError(

@@ -26,7 +26,8 @@ def check_hardware(scenario: Settings) -> None:
             heading not in scenario.force_tables
             and getattr(scenario.campaign, key, None) is not None
         ):
-            raise InputError(f"campaign.{key} needs a [{heading}] table. Add one, or remove it.")
+            needed = f"a {kind.player_key}" if kind.player_key else f"a [{heading}] table"
+            raise InputError(f"campaign.{key} needs {needed}. Add one, or remove it.")
 
 
 def _check_times(scenario: Settings) -> None:

@@ -26,7 +26,7 @@ from proxops.scenario.legs import legs_of
 from proxops.scenario.placement import place
 from proxops.scenario.port import check_tumble, goal_in_rtn
 from proxops.scenario.rule_tables import read_rule_tables
-from proxops.scenario.table import ForceTable, SensorTable
+from proxops.scenario.table import ForceTable, SensorTable, kinds_of
 from proxops.scenario.timing import with_plain_times
 from proxops.scenario.vehicle_tables import Navigation, Thrusters
 
@@ -62,7 +62,13 @@ class Settings:
         is_watched = self.abort is not None and self.abort.automatic
         if self.thrusters is None and (campaign.fails_at or campaign.stuck_at or is_watched):
             self.thrusters = Thrusters()
-        given = ForceTable.read_all(document, period)
+        implied: Document = {
+            kind.heading(): {}
+            for kind in kinds_of(ForceTable)
+            for player in (self.pursuer, self.evader)
+            if getattr(player, kind.player_key, None) is not None
+        }
+        given = ForceTable.read_all(implied | document, period)
         self.force_tables = {heading: table.resolved(self) for heading, table in given.items()}
         self.forces = tuple(table.force(self) for table in self.force_tables.values())
         self.drag = cast(Drag | None, self.force_tables.get("drag"))

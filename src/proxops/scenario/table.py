@@ -110,6 +110,21 @@ class ForceTable(Table):
     # [campaign] and [plan] for the σ of that ratio's logarithm.
     scale_key: ClassVar[str] = ""
     sigma_key: ClassVar[str] = ""
+    player_key: ClassVar[str] = ""  # of [pursuer] and [evader], if to give it implies this table
+    # For a warning that the force is left out: what the `plausible` ones assume, and what to give.
+    supposing: ClassVar[str] = ""
+    cure: ClassVar[str] = ""
+
+    @classmethod
+    def plausible(cls, scenario: "Settings") -> list[Force]:
+        """Forms that the force may well take, in a scenario that says nothing of it."""
+        return []
+
+    @classmethod
+    def removal(cls) -> dict[str, None]:
+        """Overrides that take the force out of a scenario."""
+        players = ("pursuer", "evader") if cls.player_key else ()
+        return dict.fromkeys([cls.heading(), *(f"{each}.{cls.player_key}" for each in players)])
 
     def resolved(self, scenario: "Settings") -> Self:
         """The table as a saved scenario should have it."""

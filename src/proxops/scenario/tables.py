@@ -13,6 +13,7 @@ from proxops.scenario.table import Table, Triple, listed
 from proxops.scenario.units import (
     ACCELERATION,
     ANGLE,
+    AREA_PER_MASS,
     FORCE,
     GRAVITY,
     LENGTH,
@@ -124,6 +125,7 @@ class Player(Table):
     mass: Annotated[float | None, scalar(MASS, least=1e-6)] = None
     isp: Annotated[float | None, scalar(TIME, least=1)] = None
     ballistic_coefficient: Annotated[float | None, scalar(MASS_PER_AREA, least=1e-3)] = None
+    solar_area: Annotated[float | None, scalar(AREA_PER_MASS, least=0, most=100)] = None
 
     alternatives: ClassVar = [({"max_acceleration"}, {"thrust"})]
 
@@ -190,7 +192,7 @@ class Simulation(Table):
 Range = tuple[float, float] | None
 PositionSpread = Annotated[Triple | None, several(3, LENGTH, least=0, most=1e9, one_for_all=True)]
 VelocitySpread = Annotated[Triple | None, several(3, SPEED, least=0, most=1e4, one_for_all=True)]
-DensitySpread = Annotated[float | None, scalar(least=0, most=1)]
+ForceSpread = Annotated[float | None, scalar(least=0, most=1)]
 Covariance = Annotated[tuple[tuple[float, ...], ...] | None, fields.covariance()]
 
 
@@ -210,7 +212,8 @@ class Campaign(Table):
     fails_at: Annotated[Range, several(2, TIME, least=0)] = None
     abort_at: Annotated[Range, several(2, TIME, least=0)] = None
     stuck_at: Annotated[Range, several(2, TIME, least=0)] = None
-    density_sigma: DensitySpread = None
+    density_sigma: ForceSpread = None
+    sunlight_sigma: ForceSpread = None
 
     alternatives: ClassVar = [({"covariance"}, {"position_sigma", "velocity_sigma"})]
 
@@ -223,6 +226,7 @@ class Plan(Table):
     velocity_sigma: VelocitySpread = None
     covariance: Covariance = None
     thrust_error: Annotated[float | None, scalar(least=0, most=1)] = None
-    density_sigma: DensitySpread = None
+    density_sigma: ForceSpread = None
+    sunlight_sigma: ForceSpread = None
 
     alternatives: ClassVar = Campaign.alternatives

@@ -37,6 +37,7 @@ ANGLE = Kind("an angle", Dimension(angle=1), "rad", "deg")
 SPIN = Kind("a rate of turning", Dimension(time=-1, angle=1), "rad/s", "deg/s")
 DENSITY = Kind("a density", Dimension(length=-3, mass=1), "kg/m^3", "kg/m^3")
 MASS_PER_AREA = Kind("a mass per area", Dimension(length=-2, mass=1), "kg/m^2", "kg/m^2")
+AREA_PER_MASS = Kind("an area per mass", Dimension(length=2, mass=-1), "m^2/kg", "m^2/kg")
 GRAVITY = Kind("a gravitational parameter", Dimension(length=3, time=-2), "m^3/s^2", "km^3/s^2")
 
 # Pint knows all of these, but takes half a second to load, so it is kept for the rest.

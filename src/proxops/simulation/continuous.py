@@ -185,7 +185,7 @@ def _differentiate(memory: Memory, slope: Array1D) -> None:
         state_in(propagator, 0),
     )
     if model.forces:
-        forces = perturbation(model, truth.time, evader, apart)
+        forces = perturbation(model, truth.time, 0.0, evader, apart)
         net, own = net + forces.net, own + forces.own
     if truth.located:
         evader, apart = rates(gravity_in(model), evader, apart, own, net)

@@ -21,6 +21,7 @@ from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
 from proxops.simulation.actuators import tank_delta_v
 from proxops.simulation.approaches import approach_for, task_of, thin_rules, warnings_of
+from proxops.simulation.left_out import left_out_warnings
 from proxops.simulation.track import Track
 from proxops.studies.budget import flown_figures, legs_of
 from proxops.studies.sensor_needs import sensor_need
@@ -133,6 +134,9 @@ def _planned(scenario: Scenario, solving: Solving) -> PlanResult:
             dict.fromkeys([*summary["rules_at_risk"], *thin_rules(found)])
         )
     thrust = np.vstack([accelerations(path), np.zeros(3)])
+    if any(rule.drift_time for rule in scenario.rules):
+        track = Track(scenario, mesh.times, path.states, thrust)
+        summary["warnings"] += left_out_warnings(track, summary["rules"])
     # Of an impulsive plan's pairs of rows, only those with an impulse between them are kept.
     idle = (mesh.lengths == 0.0) & ~np.isin(np.arange(len(mesh.lengths)), thrusting_cells(path))
     rows = np.r_[~idle, True]

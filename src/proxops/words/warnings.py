@@ -25,6 +25,11 @@ SPIKE = Sentence(
 )
 THRUSTERS_FAIL = Sentence("The thrusters fail at {when:time}.")
 THRUSTER_STICKS = Sentence("A thruster sticks on at {when:time}, for {lasts:time}.")
+LEFT_OUT = Sentence(
+    "The scenario leaves out {force}, which could carry a free drift {depth:.2 m} into {rule}, for "
+    "{supposing}. {cure}"
+)
+ONE_SOLAR_AREA = Sentence("{player}.solar_area is missing, so sunlight pushes only the other.")
 TANK_EMPTIES = Sentence("The propellant runs out at {when:time}.")
 HALF_BURNT = Sentence("The {player} burns over half of its mass as propellant.")
 PULSE_RIPPLE = Sentence(

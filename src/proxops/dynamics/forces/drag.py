@@ -17,7 +17,9 @@ def _thinned(density: float, scale_heights: float) -> float:
 
 
 @stage
-def _acceleration(parameters: Array1D, craft: int, time: float, state: State) -> Vector:
+def _acceleration(
+    parameters: Array1D, craft: int, time: float, span: float, state: State
+) -> Vector:
     (position, velocity), area = state, parameters[4 + craft]
     density = _thinned(parameters[0], (norm(position) - parameters[1]) / parameters[2])
     through = velocity - Vector(-position.y, position.x, 0.0) * parameters[3]

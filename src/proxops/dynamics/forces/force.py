@@ -10,8 +10,13 @@ from proxops.dynamics.linear import LinearOrbit
 
 
 @interface
-def call_force(number: int, parameters: Array1D, craft: int, time: float, state: State) -> Vector:
-    """The inertial acceleration of `craft`, the PURSUER or the EVADER, at its inertial `state`."""
+def call_force(
+    number: int, parameters: Array1D, craft: int, time: float, span: float, state: State
+) -> Vector:
+    """The inertial acceleration of `craft`, the PURSUER or the EVADER, at its inertial `state`.
+
+    It is to be held for a `span` about that time. A force that switches gives its mean over that.
+    """
 
 
 class Bound(NamedTuple):
@@ -26,7 +31,7 @@ class Bound(NamedTuple):
 
 @dataclasses.dataclass(frozen=True)
 class Force:
-    """A subclass's fields are floats in SI, and are its stage's `parameters`, in order."""
+    """A subclass's fields, floats in SI or tuples of them, are its stage's `parameters`."""
 
     name: ClassVar[str]  # as in "the law does not predict drag"
     acceleration: ClassVar[Callable[..., Vector]]  # a stage that `call_force` can call

@@ -111,7 +111,7 @@ def _find_forces(forecast: Annotated[Record, FORECAST]) -> None:
     for lane in range(WIDTH):
         own = _state(rows, 0, lane)
         offset = _state(rows, 1, lane)
-        forces = perturbation(forecast.model, rows[2, 0, lane], own, offset)
+        forces = perturbation(forecast.model, rows[2, 0, lane], rows[2, 1, lane], own, offset)
         store(rows[2], lane, forces.net)
         store(rows[2, 3:], lane, forces.own)
 
@@ -143,6 +143,7 @@ def final_error(
                 put_pack(forecast.forced, 0, evader)
                 put_pack(forecast.forced, 1, apart)
                 forecast.forced[2, 0, pack_from(0)] = ends - left + 0.5 * step
+                forecast.forced[2, 1, pack_from(0)] = step
                 _find_forces(forecast)
                 net_force, own_force = pack_in(forecast.forced, 2)
             evader, apart = runge_kutta(gravity, evader, apart, own_force, net + net_force, step)

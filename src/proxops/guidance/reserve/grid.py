@@ -108,8 +108,9 @@ def effect_of_forces(grid: Grid, model: ModelRecord, end_time: float) -> State:
     """What the forces in the time that remains add to the final state, by the linear influences."""
     added = nothing = State(ZERO, ZERO)
     for cell in range(grid.cells):
-        middle = end_time - grid.opens[cell] + 0.5 * grid.length[cell]
-        impulse = perturbation(model, middle, nothing, nothing).net * grid.length[cell]
+        length = grid.length[cell]
+        middle = end_time - grid.opens[cell] + 0.5 * length
+        impulse = perturbation(model, middle, length, nothing, nothing).net * length
         added = added + effect(grid.influence, cell, impulse)
     return added
 
