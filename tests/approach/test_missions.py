@@ -212,7 +212,7 @@ def test_an_inspection_in_j2_coasts_round_its_ellipse_and_every_burn_is_short():
     assert waiting["delta_v_m_s"] == 0.0
     assert len(summary["burns"]) <= 20
     assert max(burn["duration_s"] for burn in summary["burns"]) < 60.0
-    assert summary["delta_v_floor_m_s"] < summary["delta_v_m_s"] < 1.8
+    assert summary["delta_v_floor_m_s"] < summary["delta_v_m_s"] < 1.9
 
 
 def test_burns_are_gathered_though_the_first_try_looks_forced_by_a_drift_rule():

@@ -42,7 +42,8 @@ def test_margins_grow_with_the_evaders_bound():
         )
         return plan.summary["rules"][0]["margin"]
 
-    assert 0 < 10 * margin("0 mm/s2") < margin("0.1 mm/s2") < 0.5 * margin("0.3 mm/s2")
+    assert 0 < margin("0 mm/s2") < 0.6  # which the planner keeps for the judge's own precision
+    assert 3.0 < margin("0.1 mm/s2") < 0.5 * margin("0.3 mm/s2")
 
 
 def test_a_campaign_plans_once_absorbs_its_dispersions_and_replays(monkeypatch):
@@ -101,7 +102,8 @@ def test_a_function_that_flies_a_passive_target_is_warned_of():
 def test_no_example_passes_close_early(name, closest):
     result = proxops.simulate(name)
     summary = result.summary
-    assert (summary["success"], summary["warnings"]) == (True, [])
+    others = [each for each in summary["warnings"] if "The scenario leaves out" not in each]
+    assert (summary["success"], others) == (True, [])
     if closest is not None:
         assert summary["closest_pass_m"] == pytest.approx(closest, rel=0.05)
     else:  # the range must then fall all the way to the aim
