@@ -6,8 +6,8 @@ from typing import Any
 
 # Each is the least value that takes the prefix, the prefix's size, and the prefix.
 _PREFIXES = ((1e3, 1e3, "k"), (1.0, 1.0, ""), (1e-3, 1e-3, "m"))
-# Small burns and low thrust are quoted in millimetres even a little below one.
-_SMALLER = {"m/s": ((1e-4, 1e-3, "m"),), "m/s²": ((1e-4, 1e-3, "m"), (1e-6, 1e-6, "µ"))}
+# Low thrust is quoted in mm/s² even a little below one, and then in µm/s².
+_THRUST_PREFIXES = ((1e-4, 1e-3, "m"), (1e-6, 1e-6, "µ"))
 
 
 def metric(value: float | None, unit: str, digits: int = 4) -> str:
@@ -18,10 +18,17 @@ def metric(value: float | None, unit: str, digits: int = 4) -> str:
     if value is None or not math.isfinite(value):
         return "none"
     rounded = float(f"{value:.{digits}g}")
-    for least, size, prefix in _PREFIXES + _SMALLER.get(unit, ()):
+    for least, size, prefix in _PREFIXES + (_THRUST_PREFIXES if unit == "m/s²" else ()):
         if abs(rounded) >= least:
             return f"{rounded / size:.{digits + 3}g} {prefix}{unit}"
     return f"{rounded:.{digits - 1}e} {unit}" if rounded else f"0 {unit}"
+
+
+def burn_size(delta_v: float, digits: int = 4) -> str:
+    """As `metric` has it, but a small burn stays in mm/s, like those beside it."""
+    if 1e-5 <= delta_v < 1e-3:
+        return f"{1e3 * delta_v:.{digits - 1}g} mm/s"
+    return metric(delta_v, "m/s", digits)
 
 
 def seconds(value: float) -> str:

@@ -1,11 +1,11 @@
 """A plan in words."""
 
-from proxops.notation import Sentence, metric, seconds
+from proxops.notation import Sentence, burn_size, metric, seconds
 from proxops.rules.leg import Leg
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Card, Rows, Summary, Table, notes_of
 from proxops.words.rules import is_enforced, keeping, rule_rows
-from proxops.words.run import span
+from proxops.words.run import peak_row, span
 
 NOT_FLOWN = Sentence("There is no budget, since the plan could not be flown. {reason}")
 MISSES = Sentence("{missed} of {flights} flights of this plan missed the goal.")
@@ -136,8 +136,7 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
         share = each["delta_v_m_s"] / summary["delta_v_m_s"]
         rows.append((f"Cost of {each['cause']}", f"{each['delta_v_m_s']:.3g} m/s, or {share:.0%}"))
     if not summary["impulsive"]:
-        peak = metric(summary["peak_acceleration_m_s2"], "m/s²", 3)
-        rows.append(("Peak thrust", f"{peak} (bound {metric(scenario.pursuer.bound, 'm/s²', 3)})"))
+        rows.append(peak_row(scenario, summary["peak_acceleration_m_s2"]))
     for (name, text), rule in zip(rule_rows(summary["rules"]), summary["rules"], strict=True):
         is_odds = summary.get("flights", 0) > 1
         rows.append((name, f"{text}; risk {chance(rule['risk'])}" if is_odds else text))
@@ -164,7 +163,7 @@ def burn_table(summary: Summary) -> Table:
             str(number),
             seconds(burn["time_s"]),
             seconds(burn["duration_s"]),
-            metric(burn["delta_v_m_s"], "m/s"),
+            burn_size(burn["delta_v_m_s"]),
             *(f"{round(part, 4) + 0.0:.4f}" for part in burn["vector_m_s"]),
         ]
         for number, burn in enumerate(summary["burns"], 1)

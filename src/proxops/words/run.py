@@ -15,6 +15,11 @@ def span(scenario: Scenario, duration: float) -> str:
     return f"{seconds(duration)} ({orbits} orbit{'' if orbits == '1' else 's'})"
 
 
+def peak_row(scenario: Scenario, peak: float) -> tuple[str, str]:
+    bound = metric(scenario.pursuer.bound, "m/s²", 3) + " on each axis" * scenario.thrusts_by_axes
+    return "Peak thrust", f"{metric(peak, 'm/s²', 3)} (bound {bound})"
+
+
 def _cost(value: float | None) -> str:
     return "unbounded" if value is None else f"{value:.4e} m²/s³"
 
@@ -82,11 +87,9 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
         rows.append((f"{player.label} Δv", f"{summary[f'{name}_delta_v_m_s']:.4g} m/s{burnt}"))
     if "pulses" in summary:
         rows.append(("Pulses", f"{summary['pulses']:,}"))
-    peak = metric(summary["pursuer_peak_acceleration_m_s2"], "m/s²", 3)
-    bound = metric(scenario.pursuer.bound, "m/s²", 3) + " on each axis" * scenario.thrusts_by_axes
     return [
         *rows,
-        ("Peak thrust", f"{peak} (bound {bound})"),
+        peak_row(scenario, summary["pursuer_peak_acceleration_m_s2"]),
         ("Saturated", f"{100.0 * summary['saturated_fraction']:.3g}% of the time"),
         ("Pursuer's cost", _cost(summary["pursuer_cost_m2_s3"])),
         ("Total cost", _cost(summary.get("total_cost_m2_s3"))),
