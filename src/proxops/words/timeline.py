@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from proxops.notation import metric, seconds
+from proxops.notation import burn_size, metric, seconds
 from proxops.rules.leg import Leg
 from proxops.rules.waypoint import Waypoint
 from proxops.scenario.scenario import Scenario
@@ -22,7 +22,7 @@ def _events(scenario: Scenario, summary: Summary) -> Iterator[tuple[float, int, 
     yield duration, _ENDING, "Arrive at the goal", 0.0
     for number, burn in enumerate(summary["burns"], 1):
         size, lasting = burn["delta_v_m_s"], f" over {seconds(burn['duration_s'])}"
-        name = f"Burn {number}: {metric(size, 'm/s', 3)}{lasting * bool(burn['duration_s'])}"
+        name = f"Burn {number}: {burn_size(size, 3)}{lasting * bool(burn['duration_s'])}"
         yield burn["time_s"], _BURNING, name, size
     for rule in scenario.rules:
         opens, closes = rule.window
