@@ -33,8 +33,9 @@ from proxops.dynamics.gravity import Gravity, perigee_rate, rtn_axes
 from proxops.dynamics.kepler import eccentric_anomaly
 from proxops.dynamics.linear import ORBIT, LinearOrbit, true_anomaly
 from proxops.dynamics.states import EVADER, PURSUER
+from proxops.dynamics.sun import SUN_TERMS, Sun
 
-MAX_FORCES, _MAX_PARAMETERS = 4, 16
+MAX_FORCES, _MAX_PARAMETERS, KEPT_DRIFTS = 4, 16, 33
 
 FORCE_MODEL = record_type(
     orbit=ORBIT,
@@ -42,12 +43,17 @@ FORCE_MODEL = record_type(
     fastest_turn=np.float64,  # the orbit's rate at perigee, in rad/s
     surface=np.float64,  # the body's radius
     semi_axes=(np.float64, (2, 3)),  # of the unforced orbit, as inertial vectors
+    sun=(np.float64, (SUN_TERMS,)),
     forces=np.int64,
     run=np.int64,  # whose `scales` apply
     stages=(np.int64, (MAX_FORCES,)),
     parameters=(np.float64, (MAX_FORCES, _MAX_PARAMETERS)),
     bounds=(np.float64, (MAX_FORCES, len(Bound._fields))),
     scales=(np.float64, (MAX_FORCES, LANES)),  # each run's true force over the one modelled
+    # Steps that free_drift.py has worked out: each one's start and length, Φ, and forces' effects
+    drift_spans=(np.float64, (KEPT_DRIFTS, 2)),
+    drift_transitions=(np.float64, (KEPT_DRIFTS, 4, 5)),
+    drift_pushes=(np.float64, (KEPT_DRIFTS, MAX_FORCES, 6)),
 )
 ModelRecord = Annotated[Record, FORCE_MODEL]
 
@@ -69,6 +75,7 @@ class ForceModel:
     gravity: Gravity | None = None  # None for the linear model
     surface: float = 0.0
     forces: tuple[Force, ...] = ()
+    sun: Sun | None = None  # if a rule or a sensor looks at it
 
     @property
     def linear(self) -> bool:
@@ -102,7 +109,9 @@ def _memory_of(model: ForceModel) -> Memory:
         parameters = _flattened(dataclasses.astuple(force))
         record["stages"][at] = number_of(type(force).acceleration, call_force)
         record["parameters"][at, : len(parameters)], record["bounds"][at] = parameters, bound
-    if model.forces:
+    if model.sun is not None:
+        record["sun"] = _flattened(model.sun)
+    if model.forces or model.sun is not None:
         radial, along, _ = rtn_axes(state_of(np.array(model.evader)))
         e, angle = model.orbit.eccentricity, true_anomaly(model.orbit, 0.0)
         major = radial * math.cos(angle) - along * math.sin(angle)
@@ -126,6 +135,16 @@ def gravity_in(model: Record) -> Gravity:
     return Gravity(model.gravity[0], model.gravity[1])
 
 
+@inlined
+def unforced_evader(model: Record, time: float) -> State:
+    """Its inertial state on the ellipse of the linear model."""
+    n, e = model.orbit[0], model.orbit[1]
+    _, sine, cosine = eccentric_anomaly(model.orbit[2] + n * time, e)
+    major, minor = vector_of(model.semi_axes[0]), vector_of(model.semi_axes[1])
+    velocity = (minor * cosine - major * sine) * (n / (1.0 - e * cosine))
+    return State(major * (cosine - e) + minor * sine, velocity)
+
+
 @stage
 def one_force(
     model: ModelRecord, force: int, time: float, span: float, evader: State, separation: State
@@ -133,11 +152,7 @@ def one_force(
     """As modelled. In the linear model, both spacecraft meet it on the evader's unforced orbit."""
     pursuer = evader + separation
     if is_linear(model):
-        n, e = model.orbit[0], model.orbit[1]
-        _, sine, cosine = eccentric_anomaly(model.orbit[2] + n * time, e)
-        major, minor = vector_of(model.semi_axes[0]), vector_of(model.semi_axes[1])
-        velocity = (minor * cosine - major * sine) * (n / (1.0 - e * cosine))
-        evader = pursuer = State(major * (cosine - e) + minor * sine, velocity)
+        evader = pursuer = unforced_evader(model, time)
     number, parameters, axes = model.stages[force], model.parameters[force], rtn_axes(evader)
     own = components(axes, call_force(number, parameters, EVADER, time, span, evader))
     net = components(axes, call_force(number, parameters, PURSUER, time, span, pursuer)) - own

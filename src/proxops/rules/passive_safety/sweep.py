@@ -5,7 +5,7 @@ import math
 from proxops.compiled import inlined, subroutine
 from proxops.dynamics.algebra import Vector, dot, norm
 from proxops.dynamics.force_model import ModelRecord, is_linear
-from proxops.dynamics.free_drift import drift_step, drifted
+from proxops.dynamics.free_drift import drifted, end_of_step
 from proxops.dynamics.propagator import Moment
 from proxops.rules.passive_safety.periodic import swept_by_orbits
 from proxops.rules.passive_safety.relative_elements import allowance_for_forces, time_clear
@@ -95,10 +95,12 @@ def swept(model: ModelRecord, tube: Tube, a: Moment, b: Moment, found: Finding) 
             if in_doubt(found) or then == end:
                 break
         elif not repeats:
-            then = min(then, now + drift_step(model, other))
+            then = min(then, end_of_step(model, other))
         _, relative, evader = drifted(model, other, then - now)
         next_other = Moment(then, relative, evader)
-        next_one = next_other if alone else drifted(model, one, then - now)
+        next_one = next_other
+        if not alone:
+            next_one = drifted(model, Moment(now, one.relative, one.evader), then - now)
         if not (still_flying(model, next_one) and still_flying(model, next_other)):
             break
         if then > clear and not by_orbits:
