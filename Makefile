@@ -25,6 +25,9 @@ SLOW += tests/approach/test_plans.py::test_with_no_plan_it_says_what_is_in_the_w
 	tests/failures/test_monitor.py::test_a_long_control_period_brings_no_false_abort \
 	tests/failures/test_monitor.py::test_it_watches_a_corridor_that_turns \
 	tests/vehicles/test_sunlight.py::test_a_stand_off_is_warned_of_sunlight_and_kept_safe_once_it_is_given \
+	tests/vehicles/test_camera.py \
+	tests/rules/test_light.py::test_for_an_arrival_at_night_it_says_which_starts_work_and_they_do \
+	tests/rules/test_light.py::test_a_schedule_moves_the_arrival_into_the_light \
 	tests/vehicles/test_tumble.py::test_check_says_when_the_spin_is_too_fast \
 	tests/vehicles/test_sensors.py::test_the_filters_normalised_errors_pass_a_chi_squared_test
 

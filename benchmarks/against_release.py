@@ -10,10 +10,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from real_vehicles import HARDWARE
+
 RELEASE = "0b8bae6"
 ROOT = Path(__file__).parents[1]
 ROUNDS = 5
-EXAMPLES = sorted(path.stem for path in (ROOT / "src/proxops/scenario/examples").glob("*.toml"))
 
 J2 = {"simulation.dynamics": "j2"}
 SPREAD = {"campaign.position_sigma": "1 m"}
@@ -30,7 +31,9 @@ CAMPAIGNS = {
     "noisy, with a passive target": ("noisy", PASSIVE),
     "docking": ("docking", SPREAD),
     "docking, with sensors": ("docking", SENSED),
+    "docking, by lidar": ("docking", HARDWARE),
     "station": ("station", {}),
+    "station, by lidar": ("station", HARDWARE | PASSIVE),
     "cubesat": ("cubesat", {}),
     "cubesat, in J2": ("cubesat", J2),
     "tumbling": ("tumbling", {}),
@@ -77,11 +80,15 @@ def _processor_time(source: Path, cache: Path, example: str) -> float:
 
 
 def first_runs(sources: tuple[Path, Path], caches: list[Path]) -> list[tuple[str, str]]:
-    pairs, order = list(zip(sources, caches, strict=True)), ["docking", *EXAMPLES]
+    examples = sorted(path.stem for path in sources[0].glob("proxops/scenario/examples/*.toml"))
+    pairs, order = list(zip(sources, caches, strict=True)), ["docking", *examples]
     times = [[_processor_time(*pair, name) for pair in pairs] for name in dict.fromkeys(order)]
     return [
         ("A first `run docking`", _compared(*times[0])),
-        ("A first run of every example in turn", _compared(*map(sum, zip(*times, strict=True)))),
+        (
+            "A first run of each of the release's examples in turn",
+            _compared(*map(sum, zip(*times, strict=True))),
+        ),
     ]
 
 

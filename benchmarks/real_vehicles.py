@@ -29,6 +29,9 @@ CASES = {
     "station, 0.003 mm/s²": {"evader.max_acceleration": "0.003 mm/s^2"},
     "station, 0.01 mm/s²": {"evader.max_acceleration": "0.01 mm/s^2"},
     "station": {},
+    "far-range": dict.fromkeys(
+        key for key in HARDWARE if key.startswith(("navigation", "thrusters"))
+    ),
 }
 
 
@@ -37,6 +40,7 @@ def examine(case: str) -> str:
     planned, began = proxops.plan(scenario).summary["delta_v_m_s"], time.process_time()
     result = proxops.run_campaign(scenario, workers=1)
     step = (time.process_time() - began) / len(result.table) / scenario.game.duration
+    step *= scenario.control_period
     spent = np.median(result.table["pursuer_delta_v_m_s"])
     first = result.summary["rules"][0]
     return (

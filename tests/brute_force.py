@@ -3,9 +3,13 @@
 Nothing here uses the judge or proxops' dynamics. Each rule is written from its definition.
 """
 
+import erfa
 import numpy as np
+from scipy.integrate import solve_ivp
 
 import proxops
+from proxops.formats.frames import terrestrial_date
+from proxops.scenario.axes import axes_in_icrf
 
 
 def _linear_rates(scenario, values, net, own):
@@ -109,6 +113,45 @@ def path_margins(rule, times, states):
     margins = np.full(len(times), np.inf)
     margins[during] = [rule.tolerance - np.linalg.norm(places - at, axis=1).min() for at in offset]
     return margins
+
+
+def sky(scenario, times, values):
+    """About Earth: the Sun's direction in RTN, and its angle above the limb, from the evader."""
+    evader = values[:6].T
+    if _is_linear(scenario):
+        mu, start = scenario.body.mu, scenario.force_model.evader
+
+        def rates(_, state):
+            return np.r_[state[3:], -mu * state[:3] / np.linalg.norm(state[:3]) ** 3]
+
+        span = 0.0, times[-1] + 1.0
+        evader = solve_ivp(rates, span, start, "DOP853", dense_output=True, rtol=1e-11).sol(times).T
+    day, fraction = terrestrial_date(scenario.epoch.ticks)
+    knots = np.linspace(0.0, times[-1], 50)
+    earth = erfa.epv00(day, fraction + knots / 86400)[0]["p"] * erfa.DAU
+    earth = np.transpose([np.interp(times, knots, each) for each in earth.T])
+    position = evader[:, :3]
+    sun = _unit(-earth @ axes_in_icrf(scenario.body, scenario.epoch) - position)
+    radial, normal = _unit(position), _unit(np.cross(position, evader[:, 3:]))
+    sun = np.transpose([(sun * axis).sum(1) for axis in (radial, np.cross(normal, radial), normal)])
+    limb = np.arcsin(scenario.body.radius / np.linalg.norm(position, axis=1))
+    return sun, np.arccos(-sun[:, 0]) - limb
+
+
+def _unit(vectors):
+    return vectors / np.linalg.norm(vectors, axis=1, keepdims=True)
+
+
+def light_margins(scenario, name, times, values):
+    """Of sun_exclusion or lighting, and infinity where it does not hold."""
+    table, position = scenario._rule_tables[name], relative(scenario, values)[:, :3]
+    sun, elevation = sky(scenario, times, values)
+    phase = np.arccos((_unit(position) * sun).sum(axis=1))
+    if name == "lighting":
+        margins = np.minimum(table.phase_angle - phase, elevation)
+    else:
+        margins = np.where(elevation >= 0, np.pi - phase - table.half_angle, np.inf)
+    return np.where(np.linalg.norm(position, axis=1) <= table.range, margins, np.inf)
 
 
 def drift_margins(scenario, zone, values, steps_an_orbit=150):

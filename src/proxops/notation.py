@@ -13,10 +13,12 @@ _THRUST_PREFIXES = ((1e-4, 1e-3, "m"), (1e-6, 1e-6, "µ"))
 def metric(value: float | None, unit: str, digits: int = 4) -> str:
     """A length, speed or acceleration with the prefix that suits it, such as "19.3 km".
 
-    Anything smaller has an exponent, since "nm" reads as nautical miles.
+    Anything smaller has an exponent, since "nm" reads as nautical miles. Angles are in degrees.
     """
     if value is None or not math.isfinite(value):
         return "none"
+    if unit == "rad":
+        return f"{math.degrees(value):.{digits}g} deg"
     rounded = float(f"{value:.{digits}g}")
     for least, size, prefix in _PREFIXES + (_THRUST_PREFIXES if unit == "m/s²" else ()):
         if abs(rounded) >= least:

@@ -27,6 +27,11 @@ import proxops
         ("cubesat", {"orbit.body": "mars"}, "drag.scale_height"),
         ("cubesat", {"orbit.eccentricity": 0.03, "orbit.true_anomaly": "3 rad"}, "drag.altitude"),
         ("docking", {"navigation.period": "5 s"}, "position_sigma is missing"),
+        ("far-range", {"sensor.camera.bearing_sigma": None}, "a camera needs it"),
+        ("far-range", {"sensor.camera.range_sigma": "1 m"}, 'or set kind = "lidar"'),
+        ("far-range", {"sensor.camera.kind": "radar"}, "camera"),
+        ("far-range", {"sensor.lidar.ranges": "[1, 0] km"}, "Put the less first"),
+        ("far-range", {"navigation.period": "20 s"}, r"Move it to a \[sensor.NAME\]"),
         ("paper", {"thrusters.delay": "1 s", "simulation.control_period": "continuous"}, "steps"),
         ("paper", {"thrusters.minimum_pulse": "1 ms", "pursuer.max_acceleration": None}, "pulse"),
         ("docking", {"evader.inertia": [1, 1, 1]}, "needs evader.spin"),
@@ -42,10 +47,10 @@ def test_refusals(example, overrides, words):
         proxops.load(example, overrides)
 
 
-@pytest.mark.parametrize("example", ["cubesat", "tumbling"])
+@pytest.mark.parametrize("example", ["cubesat", "tumbling", "far-range"])
 def test_a_saved_scenario_reads_back_whole(example, tmp_path):
     scenario = proxops.load(example)
     (tmp_path / "saved.toml").write_text(scenario.to_toml())
     again = proxops.load(tmp_path / "saved.toml")
-    for name in ("thrusters", "navigation", "forces", "tumble", "goal", "rules", "campaign"):
+    for name in ("thrusters", "sensor_tables", "forces", "tumble", "goal", "rules", "campaign"):
         assert getattr(again, name) == getattr(scenario, name)

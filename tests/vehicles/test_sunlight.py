@@ -90,6 +90,16 @@ def test_drag_and_j2_are_named_until_they_are_given_or_the_margin_is_ample():
     assert left_out(proxops.simulate(ample).summary) == []
 
 
+def test_a_safety_review_is_warned_of_sunlight_where_it_calls_a_long_drift_safe():
+    keys = {"orbit.altitude": "35786 km", "start.position": "[0, -80, 0] m", "pursuer.law": "coast"}
+    keys |= {"abort.burn": "[0, 0, 2] cm/s", "abort.clearance": "60 m", "abort.leave": "60 m"}
+    keys |= {"abort.drift_time": "48 h", "pursuer.max_acceleration": "1 mm/s^2"}
+    [warning] = left_out(proxops.safety(approach(keys)).summary)
+    assert "sunlight, which could bring an abort that is called safe to" in warning
+    roomy = approach(keys, {"start.position": "[0, -3, 0] km", "orbit.j2": 0})
+    assert left_out(proxops.safety(roomy).summary) == []
+
+
 @pytest.mark.parametrize("law", ["planned", "reserve"])
 @pytest.mark.parametrize("dynamics", ["linear", "j2"])
 def test_the_laws_predict_it(law, dynamics):

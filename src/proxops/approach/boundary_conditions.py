@@ -95,4 +95,5 @@ def senses_to_try(task: Task) -> tuple[float, ...]:
     is_flat = not states[:, [2, 5]].any() and task.tumble is None
     is_flat &= not any(zone.centre.z for zone in task.rules_of(KeepOut))
     is_flat &= not any(corridor.axis.z for corridor in task.rules_of(Corridor))
+    is_flat &= not any(rule.margin.sees_sun for rule in task.rules)
     return senses_of(task)[: 1 if is_flat else 2]

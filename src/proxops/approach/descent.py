@@ -34,6 +34,7 @@ class Route(NamedTuple):
     entry: float = 0.0  # the time from which the path stays in the corridor's cone
     side: tuple[float, ...] | None = None  # to pass on, where the path is now through a zone
     mode: SeparationMode | None = None  # which way free drifts must miss a zone
+    tactic: int = 0  # for a rule that has several
 
 
 class Descent(NamedTuple):
@@ -53,10 +54,10 @@ class Descent(NamedTuple):
 
 
 def descend(path: Path, descent: Descent, solving: Solving) -> Path | None:
-    """The path at which the steps end. A route's side steers only the first."""
+    """The path at which the steps end. A route's side and tactic steer only the first."""
     walk = _Walk(path, descent, solving)
     for step in range(descent.steps):
-        before, steered = walk.path.cost, walk.route.side is not None
+        before, steered = walk.path.cost, walk.route.side is not None or walk.route.tactic > 0
         if not walk.step():
             return None if descent.exact or not step else walk.path
         cost = walk.path.cost
@@ -108,7 +109,7 @@ class _Walk:
         straight = linear or moved**2 < _STRAIGHT * problem.radius.min()
         self.exact = self.complete and straight and turned < 1e-5
         self._watched = {g.zone.name: g.watched for g in constraints if isinstance(g, DriftsClear)}
-        self.path, self._about, self.route = found, found, self.route._replace(side=None)
+        self.path, self._about, self.route = found, found, self.route._replace(side=None, tactic=0)
         if not linear:
             bent = bent_step(about.states, found.states, problem.radius)
             self._about = dataclasses.replace(found, states=bent)
@@ -159,6 +160,8 @@ def _constraints(
         stops=[(0.0, np.array(problem.task.start)), *stops],
         entry=route.entry,
         side=route.side,
+        tactic=route.tactic,
+        daylight=lambda: problem.daylight,
         to_body=lambda: problem.to_body,
     )
     for rule in descent.rules:

@@ -12,7 +12,8 @@ MOST_WORK, WHOLE_SEARCH = 100, 80.0  # for all that `plan` does, and for finding
 # For each attempt. The first is short if others, with less margin, can follow it.
 FIRST_SEARCH, SHORT_SEARCH, SECOND_SEARCH = 40.0, 10.0, 6.0
 COMPACTING = 0.4  # of an attempt's work: what may go on shaping the burns of one route
-EACH_REMEDY, ALL_COSTS, ALL_SENSORS = 4.0, 15.0, 20.0  # for what explains the result
+# For what explains the result
+EACH_REMEDY, ALL_COSTS, ALL_SENSORS, ALL_STARTS = 4.0, 15.0, 20.0, 30.0
 
 
 class Spent(Exception):

@@ -13,6 +13,7 @@ from proxops.approach.rejoining import Rejoining, rejoining
 from proxops.approach.task import SIGMAS, Task
 from proxops.approach.tracking import Errors, tracking_errors
 from proxops.compiled import Array
+from proxops.rules.convex.daylight import Daylight, daylight_on
 
 
 class Problem:
@@ -47,6 +48,10 @@ class Problem:
         """At each node, the matrix from a state to that seen from the evader's turning body."""
         assert self.task.tumble is not None
         return self.task.tumble.to_body(self.mesh.times)
+
+    @cached_property
+    def daylight(self) -> Daylight:
+        return daylight_on(self.task.model, self.mesh.times, self.model.evaders)
 
     def thrusting_in(self, cells: np.ndarray) -> "Problem":
         """The same, with thrust only by the commands of these `cells`."""

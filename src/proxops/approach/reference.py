@@ -71,9 +71,7 @@ def _believed(task: Task) -> np.ndarray:
     if task.sensors is None:
         return np.eye(6)
     factor = np.zeros((6, 6)) if task.dispersion is None else np.array(task.dispersion)
-    sensors, distance = task.sensors, math.hypot(*task.start[:3])
-    sigmas = [each + sensors.start_share * distance for each in sensors.start_position]
-    spread, noise = factor @ factor.T, np.diag(np.square([*sigmas, *sensors.start_velocity]))
+    spread, noise = factor @ factor.T, task.sensors.start_covariance(np.array(task.start[:3]))
     return np.linalg.solve(spread + noise, spread).T
 
 

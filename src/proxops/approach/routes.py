@@ -169,6 +169,8 @@ class _Search:
                 self.attempt(seed, Route(entry), 5)
                 for side in sides[: 4 if self.wide else 2 * _trespasses(seed, entry)]:
                     self.attempt(seed, Route(entry, side), 5)
+                for tactic in range(1, max(rule.tactics for rule in self.rules)):
+                    self.attempt(seed, Route(entry, tactic=tactic), 6)
             if self.unbeatable:
                 break
 

@@ -14,7 +14,7 @@ from proxops.approach.burns.listing import burns_of
 from proxops.approach.model import model_about
 from proxops.approach.problem import Path
 from proxops.approach.task import SIGMAS, Task
-from proxops.approach.verification import accelerations
+from proxops.approach.verification import accelerations, states_at
 from proxops.compiled import Array
 from proxops.dynamics.linear import radii_at
 from proxops.guidance.corrections import TARGETING
@@ -83,6 +83,9 @@ def targeting(path: Path, places: Array) -> Targeting:
     table["next_chance"] = np.minimum(times + gaps, next_end)[:-1]
     if flies_by_corrections(task):
         table["corrects"] = times[:-1] > _regulated_until(path, times, allowed)
+    if task.sensors is not None:  # feedback at every step would chase an error in the range
+        ranges = np.linalg.norm(states_at(path, places[:-1])[:, :3], axis=1).tolist()
+        table["corrects"] |= [task.sensors.fix_at(each) is None for each in ranges]
     return Targeting(table, start_is_felt or not table["corrects"][0])
 
 

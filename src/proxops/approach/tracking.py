@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from proxops.approach.linear_covariance import linear_covariance
-from proxops.approach.lqr import Sensors, feedback_gain, loop_responses
+from proxops.approach.linear_covariance import analysed
+from proxops.approach.lqr import Sensors, loop_responses
 from proxops.approach.mesh import Mesh
 from proxops.approach.task import SIGMAS, Task
-from proxops.compiled import Array, as_memory, new_record
+from proxops.compiled import Array
 from proxops.dynamics.linear import radii_at
-from proxops.navigation.navigator import NAVIGATOR, FilterTuning, set_up_navigator
+from proxops.navigation.navigator import FilterTuning
 from proxops.rules.leg import Leg
 from proxops.rules.waypoint import Waypoint
 
@@ -32,8 +32,6 @@ _RATIO = math.sqrt(2.0)  # from one bandwidth to the next
 _FASTEST = 0.3  # radians in a control period
 _NEAR = 0.05  # rad/s. With nothing to fear, the gain still rises to this to meet the unforeseen
 _SETTLING = 6.0  # time constants, by which a gain is raised before it is needed
-_STRIDE = 0.15  # radians of the tracker or of the filter, in one step of the covariance
-_MOST_STRIDES = 10_000  # longer ones are quicker, and overstate the errors
 
 
 class Errors(NamedTuple):
@@ -77,7 +75,7 @@ def tracking_errors(task: Task, mesh: Mesh, states: Array, impulses: Array) -> E
 
     spreads, varying = np.zeros((len(cells), 0, 6, 6)), worst
     if task.sensors is not None:
-        spreads, feedback = _spreads(task, task.sensors, mesh, states, impulses, chosen)
+        spreads, feedback, _ = analysed(task, mesh.times, states, impulses, chosen)
         parts = spreads[..., :3, :3], spreads[..., 3:, 3:]
         variances = [*(np.linalg.eigvalsh(part).max(axis=(1, 2)) for part in parts), feedback]
         if task.evader_bound:  # whose worst comes on top of the noise
@@ -118,11 +116,11 @@ def _steady_errors(task: Task, bandwidths: Array, ranges: Array) -> tuple[Array,
 
 def _as_if_every_step(task: Task, tuning: FilterTuning, distance: float) -> Sensors:
     """Noise is rounded up to one of a few sizes, so that a path needs few steady states."""
-    contact = tuning.position_noise(0.0)
-    sizes = math.ceil(math.log(tuning.position_noise(distance) / contact, _RATIO) - 1e-9)
-    thinned = math.sqrt(tuning.period / task.period)
+    (contact, _), (noise, period) = tuning.noise_at(0.0), tuning.noise_at(distance)
+    sizes = math.ceil(math.log(noise / contact, _RATIO) - 1e-9)
+    thinned = math.sqrt(period / task.period)
     position = contact * _RATIO**sizes * thinned
-    velocity = tuning.velocity_noise() * thinned
+    velocity = tuning.velocity_noise(distance) * thinned
     velocity = velocity if math.isfinite(velocity) else 1e3 * position / task.period
     # A filter slower than any tracker is never steady within a flight.
     least = position**2 * task.period * (_SLOWEST * task.orbit.mean_motion) ** 6
@@ -151,30 +149,6 @@ def _least_soon(mesh: Mesh, bandwidths: Array, values: Array) -> Array:
     ends = np.searchsorted(mesh.times, mesh.times[1:] + (_SETTLING / bandwidths)[:, None], "right")
     spans = np.stack(np.broadcast_arrays(first, ends), axis=2)
     return np.minimum.reduceat(np.r_[values, np.inf], spans.ravel())[::2].reshape(ends.shape)
-
-
-def _spreads(
-    task: Task, tuning: FilterTuning, mesh: Mesh, states: Array, impulses: Array, bandwidths: Array
-) -> tuple[Array, Array]:
-    """Each cell's covariances at its start, its worst and its end, and its feedback's variance."""
-    lengths, ranges = mesh.lengths, np.linalg.norm(states[:, :3], axis=1).tolist()
-    noise = np.array([tuning.position_noise(each) for each in ranges])
-    sharpness = tuning.process_noise / (np.minimum(noise[:-1], noise[1:]) ** 2 * tuning.period)
-    shortest = max(task.period, task.duration / _MOST_STRIDES)
-    strides = np.maximum(_STRIDE / np.maximum(bandwidths, sharpness ** (1.0 / 6.0)), shortest)
-    # Over a long stride, the gain for a held command of that length has the same effect.
-    holds = task.period * 2.0 ** np.floor(np.log2(strides / task.period))
-    pairs = zip(bandwidths.tolist(), holds.tolist(), strict=True)
-    gains = np.array([feedback_gain(*pair, task.orbit.mean_motion) for pair in pairs])
-    thrusts = impulses / np.where(lengths > 0.0, lengths, np.inf)[:, None]
-    spreads, feedback = np.zeros((len(lengths), 3, 6, 6)), np.zeros(len(lengths))
-    path = mesh.times, np.ascontiguousarray(states), thrusts
-    navigator = new_record(NAVIGATOR)
-    set_up_navigator(navigator, task.model, tuning)
-    linear_covariance(
-        as_memory(navigator), *path, gains, holds, spreads, feedback, np.zeros((6, 6))
-    )
-    return spreads, feedback
 
 
 def _to_go(task: Task, states: Array) -> Array:

@@ -12,7 +12,7 @@ from proxops.guidance.registry import REPLACED
 from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.table import ForceTable, kinds_of
-from proxops.scenario.vehicle_tables import Thrusters
+from proxops.scenario.thrusters_table import Thrusters
 from proxops.simulation.aborts.ending import ABORT_KEYS, abort_measures
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs

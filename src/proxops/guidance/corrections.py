@@ -77,7 +77,9 @@ def correct(
     slow, lag = _SLOW * corrector.spare * left, vector_of(targeting.lag)
     for run in range(nav.runs):
         bound = actuation.bound[run]
-        if not (targeting.corrects or _is_upset(corrector, targeting, run, bound)):
+        if targeting.corrects:
+            corrector.upset[run] = False
+        elif not _is_upset(corrector, targeting, run, bound):
             continue
         thrust, evader = load(corrector.feedforward, run), load(nav.evader_acceleration, run)
         if dot(evader, evader) > corrector.noise_floor**2:

@@ -42,8 +42,10 @@ from proxops.navigation.navigator import (
     ALL_SENSOR_ERRORS,
     NAVIGATOR,
     FilterTuning,
+    Navigator,
     call_navigator,
     note_due,
+    note_seen,
     set_up_navigator,
     take_readings,
 )
@@ -189,10 +191,22 @@ class FlightComputer(Resumable):
         return commands
 
 
+@stage
+def _note_seen_alone(navigator: Navigator, given: NavigationState) -> None:
+    """With no orbit given, the Sun is seen from where the evader was last reckoned to be."""
+    if not given.located:
+        copy_evader(navigator.estimate, given)
+        given.located = False
+    note_seen(navigator, given)
+
+
 @kernel
 def _step_alone(memory: Memory, law_memory: Memory, time: float, end: float, period: float) -> None:
     alone = record_in(memory, STAND_ALONE)
     set_clock(alone.given, time, end, period)
-    if note_due(alone.computer.navigator, time):
-        take_readings(alone.computer.navigator, alone.given, alone.no_errors)
+    navigator = alone.computer.navigator
+    if note_due(navigator, time):
+        if navigator.is_limited:
+            _note_seen_alone(navigator, alone.given)
+        take_readings(navigator, alone.given, alone.no_errors)
     step(alone.computer, alone.given, law_memory)

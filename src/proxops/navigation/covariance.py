@@ -5,7 +5,8 @@ scale errors, and then the sensors' biases if they have any. The last two sets a
 """
 
 import math
-from typing import Annotated
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from proxops.compiled import (
     LANE_VALUES,
     LANE_VECTORS,
     LANES,
+    WIDTH,
     Record,
     formula,
     inlined,
@@ -20,7 +22,8 @@ from proxops.compiled import (
     stage,
     subroutine,
 )
-from proxops.dynamics.algebra import State, Vector, cross, dot, load, norm
+from proxops.compiled.packs import pack_from, spread, where
+from proxops.dynamics.algebra import State, Vector, components, cross, dot, load, load_row, norm
 from proxops.dynamics.linear import Step, after
 from proxops.dynamics.states import NavigationState
 
@@ -33,6 +36,7 @@ COVARIANCE = record_type(
     start_sigmas=(np.float64, (STATES,)),
     # As in FilterTuning
     start_share=np.float64,
+    start_range_share=np.float64,
     process_noise=np.float64,
     thrust_noise=np.float64,
     roll_noise=np.float64,
@@ -40,10 +44,13 @@ COVARIANCE = record_type(
     thrust=LANE_VECTORS,  # as commanded in the last period
     # What measurements add to the predicted states. The biases' are never reset, so they are whole.
     change=_COLUMN,
-    # Working values for one measurement
-    gain=_COLUMN,
-    variance=LANE_VALUES,
-    residual=LANE_VALUES,
+    gain=_COLUMN,  # for one measurement, times its innovation's σ
+    # For unknown_range.py
+    needle=_COLUMN,
+    swing=_COLUMN,
+    per_range=LANE_VECTORS,
+    range_share=LANE_VALUES,
+    stretch=LANE_VALUES,
 )
 Covariance = Annotated[Record, COVARIANCE]
 
@@ -58,6 +65,25 @@ def _put_triple(column: Record, first: int, run: int, value: Vector) -> None:
     column[first, run], column[first + 1, run], column[first + 2, run] = value
 
 
+@formula
+def relative_in(column: Record, run: int) -> State:
+    return State(_triple(column, POSITION, run), _triple(column, VELOCITY, run))
+
+
+@formula
+def put_relative(column: Record, run: int, state: State) -> None:
+    _put_triple(column, POSITION, run, state.position)
+    _put_triple(column, VELOCITY, run, state.velocity)
+
+
+@formula
+def spread_about(p: Record, sight: Vector, run: int) -> tuple[float, float]:
+    """The position's variance along a unit vector, and the sum of the two across it."""
+    rows = load_row(p.matrix, 0, run), load_row(p.matrix, 1, run), load_row(p.matrix, 2, run)
+    along = dot(sight, components(rows, sight))
+    return along, rows[0].x + rows[1].y + rows[2].z - along
+
+
 @inlined
 def start_sigma(p: Record, state: int, position: Vector) -> float:
     return p.start_sigmas[state] + (p.start_share * norm(position) if state < VELOCITY else 0.0)
@@ -68,7 +94,7 @@ def acceleration_noise(p: Record, runs: int) -> float:
     """The variance that each axis of the evader's acceleration gains in a second."""
     thrust = load(p.thrust, runs)
     of_thrust = p.thrust_noise * dot(thrust, thrust)
-    return of_thrust if of_thrust > p.process_noise else p.process_noise
+    return where(of_thrust > p.process_noise, of_thrust, p.process_noise)
 
 
 @stage
@@ -76,78 +102,130 @@ def begin(p: Covariance, nav: NavigationState) -> None:
     for state in range(p.states):
         for run in range(nav.runs):
             p.matrix[state, state, run] = start_sigma(p, state, load(nav.position, run)) ** 2
+    for row in range(VELOCITY if p.start_range_share else 0):
+        for column in range(VELOCITY):
+            for run in range(nav.runs):
+                product = nav.position[row, run] * nav.position[column, run]
+                p.matrix[row, column, run] += p.start_range_share**2 * product
 
 
-@subroutine
-def _carry_row(p: Record, row: int, step: Step, runs: np.uint64) -> None:
-    line = p.matrix[row]
-    for run in range(runs):
-        thrust = load(p.thrust, run)
-        slip = thrust * line[SCALE, run] + cross(_triple(line, POINTING, run), thrust)
-        state = State(_triple(line, POSITION, run), _triple(line, VELOCITY, run))
-        position, velocity = after(step, state, slip - _triple(line, EVADER_THRUST, run))
-        _put_triple(line, POSITION, run, position)
-        _put_triple(line, VELOCITY, run, velocity)
+@formula
+def carried(p: Record, step: Step, state: State, constants: tuple[float, ...], run: int) -> State:
+    """The first six rows of F, times a `state` and the seven `constants` that push it."""
+    thrust, turn = load(p.thrust, run), Vector(*constants[3:6])
+    return after(step, state, thrust * constants[6] + cross(turn, thrust) - Vector(*constants[:3]))
+
+
+@formula
+def constants_in(column: Record, run: int) -> tuple[float, ...]:
+    return tuple(column[state, run] for state in range(EVADER_THRUST, BIAS))
+
+
+@formula
+def _row_of(m: Record, row: int, run: int) -> tuple[State, tuple[float, ...]]:
+    values = [m[row, column, run] for column in range(BIAS)]
+    return State(Vector(*values[:3]), Vector(*values[3:6])), tuple(values[6:])
+
+
+@formula
+def _column_of(m: Record, column: int, run: int) -> tuple[State, tuple[float, ...]]:
+    values = [m[row, column, run] for row in range(BIAS)]
+    return State(Vector(*values[:3]), Vector(*values[3:6])), tuple(values[6:])
+
+
+@formula
+def _put_row(m: Record, row: int, run: int, state: State) -> None:
+    for column, value in enumerate((*state.position, *state.velocity)):
+        m[row, column, run] = value
+
+
+@formula
+def _put_column(m: Record, column: int, run: int, state: State) -> None:
+    for row, value in enumerate((*state.position, *state.velocity)):
+        m[row, column, run] = value
+
+
+def transformation(moved: Callable[..., State]) -> Callable[..., None]:
+    """Make F P Fᵀ for one pack of runs, where F changes only the first six states.
+
+    `moved` is a formula for those, with the arguments of `carried`.
+    """
+
+    @inlined
+    def transform(p: Record, given: Any, runs: int) -> None:
+        m = p.matrix
+        for row in range(p.states):
+            state, constants = _row_of(m, row, runs)
+            _put_row(m, row, runs, moved(p, given, state, constants, runs))
+        for column in range(EVADER_THRUST):
+            state, constants = _column_of(m, column, runs)
+            _put_column(m, column, runs, moved(p, given, state, constants, runs))
+        for row in range(1, p.states):
+            for column in range(min(row, EVADER_THRUST)):
+                m[column, row, runs] = m[row, column, runs]
+
+    return transform
+
+
+_carry = transformation(carried)
 
 
 @stage
 def time_update(p: Covariance, predicted: NavigationState, step: Step, period: float) -> None:
     """F P Fᵀ + Q. The evader's acceleration changes first, then acts through the period."""
-    m, runs = p.matrix, np.uint64(predicted.runs)
-    for axis in range(EVADER_THRUST, POINTING):
-        for run in range(runs):
-            m[axis, axis, run] += acceleration_noise(p, run) * period
+    m = p.matrix
+    for first in range(0, predicted.runs, WIDTH):
+        runs = pack_from(first)
+        for axis in range(EVADER_THRUST, POINTING):
+            m[axis, axis, runs] = m[axis, axis, runs] + acceleration_noise(p, runs) * period
+        _carry(p, step, runs)
+        position = load(predicted.position, runs)
+        for axis in range(VELOCITY if p.roll_noise else 0):
+            m[axis, axis, runs] += p.roll_noise * period * dot(position, position)
+
+
+@inlined
+def _take_in(p: Record, sensor: Record, reading: int, dilution: float, runs: int) -> None:
+    """One number that `sensor` has linearised. Only the matrix's lower triangle is kept up."""
+    m, gain, first, seen = p.matrix, p.gain, sensor.states[0], sensor.states[1]
+    variance, residual = sensor.variance[reading, runs] * dilution, sensor.innovation[reading, runs]
     for row in range(p.states):
-        _carry_row(p, row, step, runs)
-    # That made P Fᵀ. F changes only the first six states, so only those rows of F P are needed.
-    for row in range(EVADER_THRUST):
-        for column in range(row + 1, p.states):
-            upper, lower, swapped = m[row, column], m[column, row], column < EVADER_THRUST
-            for run in range(runs):
-                upper[run], lower[run] = lower[run], upper[run] if swapped else lower[run]
-        _carry_row(p, row, step, runs)
-    for row in range(1, EVADER_THRUST):
-        for column in range(row):
-            for run in range(runs):
-                m[row, column, run] = m[column, row, run]
-    for axis in range(VELOCITY if p.roll_noise else 0):
-        for run in range(runs):
-            position = load(predicted.position, run)
-            m[axis, axis, run] += p.roll_noise * period * dot(position, position)
+        gain[row, runs] = spread(0.0)
+    for term in range(first, seen + sensor.biases):
+        entry, state = _places(sensor, term)
+        slope = sensor.jacobian[reading, entry, runs]
+        for row in range(state):
+            gain[row, runs] += m[state, row, runs] * slope
+        for row in range(state, p.states):
+            gain[row, runs] += m[row, state, runs] * slope
+    for term in range(first, seen + sensor.biases):
+        entry, state = _places(sensor, term)
+        slope = sensor.jacobian[reading, entry, runs]
+        variance += (1.0 + _SHARPEST) * slope * gain[state, runs]
+        residual -= slope * p.change[state, runs]
+    weight = sensor.seen[runs] / math.sqrt(variance)
+    sensor.normalised[reading, runs] = residual = residual * weight
+    for row in range(p.states):
+        gain[row, runs] = scaled = gain[row, runs] * weight
+        p.change[row, runs] += scaled * residual
+        for column in range(row + 1):
+            m[row, column, runs] -= scaled * gain[column, runs]
+
+
+@inlined
+def _places(sensor: Record, term: int) -> tuple[int, int]:
+    """In the sensor's Jacobian and among the filter's states. Its biases are its last terms."""
+    bias = term - sensor.states[1]
+    return (term, term) if bias < 0 else (EVADER_THRUST + bias, sensor.first_bias + bias)
 
 
 @subroutine
-def scalar_update(
-    p: Record, sensor: Record, reading: int, runs: np.uint64, dilution: float
-) -> None:
-    """Take in one number that `sensor` has linearised, with its variance times `dilution`."""
-    jacobian, first, seen = sensor.jacobian[reading], sensor.states[0], sensor.states[1]
-    terms, to_bias = seen - first + sensor.biases, sensor.first_bias - EVADER_THRUST
-    for row in range(p.states):
-        for run in range(runs):
-            p.gain[row, run] = 0.0
-    for run in range(runs):
-        p.variance[run] = sensor.variance[reading, run] * dilution
-        p.residual[run] = sensor.innovation[reading, run]
-    for summing in range(2):  # P Hᵀ first, and then H P Hᵀ
-        for term in range(first, first + terms):
-            entry = term if term < seen else EVADER_THRUST + term - seen
-            state = term if term < seen else entry + to_bias
-            for row in range(0 if summing else p.states):
-                for run in range(runs):
-                    p.gain[row, run] += p.matrix[state, row, run] * jacobian[entry, run]
-            for run in range(runs if summing else np.uint64(0)):
-                p.variance[run] += (1.0 + _SHARPEST) * jacobian[entry, run] * p.gain[state, run]
-                p.residual[run] -= jacobian[entry, run] * p.change[state, run]
-    for run in range(runs):
-        p.variance[run] = 1.0 / math.sqrt(p.variance[run])
-        p.residual[run] *= p.variance[run]
-    # With the gain scaled by the innovation's σ, the matrix stays exactly symmetric.
-    for row in range(p.states):
-        for run in range(runs):
-            p.gain[row, run] *= p.variance[run]
-            p.change[row, run] += p.gain[row, run] * p.residual[run]
-    for row in range(p.states):
-        for column in range(p.states):
-            for run in range(runs):
-                p.matrix[row, column, run] -= p.gain[row, run] * p.gain[column, run]
+def sensor_update(p: Record, sensor: Record, runs: int, dilution: float) -> None:
+    """Take in its readings one at a time, with their variances times `dilution`."""
+    for first in range(0, runs, WIDTH):
+        pack = pack_from(first)
+        for reading in range(sensor.count):
+            _take_in(p, sensor, reading, dilution, pack)
+        for row in range(1, p.states):
+            for column in range(row):
+                p.matrix[column, row, pack] = p.matrix[row, column, pack]

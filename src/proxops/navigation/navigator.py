@@ -37,8 +37,12 @@ from proxops.navigation.sensors.sensor import (
     SENSOR_ERRORS,
     Sensor,
     call_simulate,
+    can_see,
     is_due,
 )
+from proxops.navigation.unknown_range import place_probe
+
+_UNRANGED = 0.02  # of the range: what a fix counts for, where no sensor gives a whole one
 
 
 class FilterTuning(NamedTuple):
@@ -51,32 +55,50 @@ class FilterTuning(NamedTuple):
     acceleration: float  # of each axis of the evader's
     process_noise: float  # the variance that this gains in a second
     thrust_errors: tuple[float, ...] = (0.0,) * 4  # a small rotation, then a scale
+    start_range_share: float = 0.0  # a further error in the start, along the line of sight
     # The reduced filter has only nine states, and two more kinds of process noise.
     reduced: bool = False
     thrust_noise: float = 0.0  # the least `process_noise`, for each unit of the command squared
     roll_noise: float = 0.0  # position variance gained in a second, for each square metre of range
 
-    @property
-    def period(self) -> float:
-        return self.sensors[0].period
+    def fix_at(self, distance: float) -> Sensor | None:
+        """The best of the sensors that give the whole position at this range."""
+        fixes = [(each.position_noise(distance), at) for at, each in enumerate(self.sensors)]
+        fixes = [
+            fix for fix in fixes if fix[0] < math.inf and self.sensors[fix[1]].covers(distance)
+        ]
+        return self.sensors[min(fixes)[1]] if fixes else None
 
-    def position_noise(self, distance: float) -> float:
-        return min(sensor.position_noise(distance) for sensor in self.sensors)
+    def noise_at(self, distance: float) -> tuple[float, float]:
+        """The σ of a fix of position, and the time between fixes."""
+        if (fix := self.fix_at(distance)) is not None:
+            return fix.position_noise(distance), fix.period
+        return _UNRANGED * max(distance, 1.0), max(each.period for each in self.sensors)
 
-    def velocity_noise(self) -> float:
-        return min(sensor.velocity_noise() for sensor in self.sensors)
+    def velocity_noise(self, distance: float) -> float:
+        working = (each for each in self.sensors if each.covers(distance))
+        return min((each.velocity_noise() for each in working), default=math.inf)
+
+    def start_covariance(self, position: Array) -> Array:
+        """Of the position and the velocity."""
+        sigmas = np.add(self.start_position, self.start_share * math.hypot(*position))
+        needle = self.start_range_share * np.r_[position, 0.0, 0.0, 0.0]
+        return np.diag(np.square([*sigmas, *self.start_velocity])) + np.outer(needle, needle)
 
 
 NAVIGATOR = record_type(
     time=np.float64,  # of the estimate; infinite before the first
     sensor_count=np.int64,
     every_step=np.int64,  # whether they measure at every step, whatever its length
+    is_limited=np.int64,  # whether any cannot always see
+    may_lack_range=np.int64,
     sigmas=(np.float64, (POINTING,)),  # of the first run's state and evader's acceleration
     estimate=NAVIGATION_STATE,
     propagator=PROPAGATOR,
     sensors=(SENSOR, (MAX_SENSORS,)),
     covariance=COVARIANCE,
     reduced=(np.float64, (6, 5, LANES)),  # the reduced filter's own form of the matrix
+    probe=NAVIGATION_STATE,  # a state beside the estimate, while the range may be unknown
 )
 Navigator = Annotated[Record, NAVIGATOR]
 Thrust = Annotated[Array, np.dtype(LANE_VECTORS)]
@@ -116,8 +138,12 @@ def set_up_navigator(navigator: Record, model: ForceModel, tuning: FilterTuning 
             sigmas += sensor.bias_sigmas
     navigator["sensor_count"], p["states"] = len(tuning.sensors), len(sigmas)
     navigator["every_step"] = tuning.reduced
+    navigator["is_limited"] = navigator["sensors"]["is_limited"].any()
+    navigator["may_lack_range"] = tuning.start_range_share > 0.0 or any(
+        each.bearings_only for each in tuning.sensors
+    )
     p["start_sigmas"][: len(sigmas)] = sigmas
-    for name in ("start_share", "process_noise", "thrust_noise", "roll_noise"):
+    for name in ("start_share", "start_range_share", "process_noise", "thrust_noise", "roll_noise"):
         p[name] = getattr(tuning, name)
 
 
@@ -134,12 +160,29 @@ def note_due(navigator: Record, time: float) -> bool:
     return some
 
 
+@stage
+def note_seen(navigator: Navigator, nav: NavigationState) -> None:
+    """Mark the runs in which each sensor that is due can see. One that sees in none is not due."""
+    for at in range(navigator.sensor_count):
+        sensor, some = navigator.sensors[at], False
+        if sensor.due and sensor.is_limited:
+            for run in range(nav.runs):
+                sees = can_see(sensor, navigator.propagator.model, nav, run)
+                sensor.seen[run], some = 1.0 if sees else 0.0, some or sees
+            sensor.due = some
+
+
 @inlined
 def take_readings(navigator: Record, truth: Record, errors: Record) -> None:
     for at in range(navigator.sensor_count):
         sensor = navigator.sensors[at]
         if sensor.due:
             call_simulate(sensor.simulate, sensor, truth, errors.of[at])
+
+
+@inlined
+def has_probe(navigator: Record) -> bool:
+    return navigator.may_lack_range != 0 and not is_linear(navigator.propagator.model)
 
 
 @stage
@@ -150,6 +193,9 @@ def predict(navigator: Navigator, time: float, held: Thrust) -> None:
         store(navigator.covariance.thrust, run, load(held, run))
         store_row(propagator.thrust, PURSUER, run, as_delivered(estimate, run, load(held, run)))
         store_row(propagator.thrust, EVADER, run, load(estimate.evader_acceleration, run))
+    if has_probe(navigator):  # first, since the propagator is left holding the estimate
+        place_probe(navigator.covariance, estimate, navigator.probe)
+        propagate(propagator, navigator.probe, navigator.time, time - navigator.time)
     propagate(propagator, estimate, navigator.time, time - navigator.time)
 
 

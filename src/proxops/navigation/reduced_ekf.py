@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from proxops.compiled import WIDTH, Record, formula, inlined, stage
-from proxops.compiled.packs import pack_from, where
+from proxops.compiled.packs import pack_from
 from proxops.dynamics.algebra import (
     IDENTITY,
     Matrix,
@@ -27,7 +27,7 @@ from proxops.dynamics.algebra import (
 from proxops.dynamics.linear import Step
 from proxops.dynamics.propagator import linear_step
 from proxops.dynamics.states import NavigationState, copy_states, put_state, state_in
-from proxops.navigation.covariance import POINTING
+from proxops.navigation.covariance import POINTING, acceleration_noise
 from proxops.navigation.navigator import Navigator, Thrust, conclude, predict
 
 _DIAGONAL = (0, 3, 4)  # among a Matrix's entries
@@ -73,9 +73,7 @@ def _update(navigator: Record, step: Step, period: float) -> None:
     for first in range(0, estimate.runs, WIDTH):
         runs = pack_from(first)
         (r, v), a = state_in(estimate, runs), load(estimate.evader_acceleration, runs)
-        thrust = load(tuning.thrust, runs)
-        noise = tuning.thrust_noise * dot(thrust, thrust)
-        noise = where(noise > tuning.process_noise, noise, tuning.process_noise) * period
+        noise = acceleration_noise(tuning, runs) * period
         p = _propagated(_kept(navigator, runs), step, noise, tuning.roll_noise * period * dot(r, r))
         r, v, a, p = _updated(r, v, a, p, load(position.reading, runs), position_noise)
         v, r, a, p = _updated(v, r, a, _swapped(p), load(velocity.reading, runs), velocity_noise)

@@ -14,11 +14,11 @@ from proxops.compiled import Array
 from proxops.folders import COMPARISON, REPORT
 from proxops.report import style
 from proxops.report.figure_data import FIGURE_DATA, packed, saved_scenario
-from proxops.report.histories import span_time
 from proxops.report.overlays import draw_shapes
 from proxops.report.page import Drawing, pictured, render
 from proxops.report.paths import PLANE, dress_plane
 from proxops.report.shapes import Shape, shapes_of
+from proxops.report.shared_axes import span_time
 from proxops.report.spreadsheets import COMPARISON_CSV, comparison_csv
 from proxops.report.style import Sheet, dress, legend_above, line_style, time_unit, unit_for
 from proxops.report.thinning import kept_rows, path_rows

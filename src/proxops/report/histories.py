@@ -8,13 +8,15 @@ from matplotlib.axes import Axes
 
 from proxops.compiled import Array
 from proxops.report import style
-from proxops.report.shared_axes import ALONE, Look, clock_on, unit_on, widened
+from proxops.report.shared_axes import ALONE, Look, clock_on, span_time, unit_on, widened
 from proxops.report.style import dress, is_narrow, legend_above
+from proxops.report.sunlight import shade_eclipses
 from proxops.report.thinning import kept_rows
 from proxops.runs.result import Result
 from proxops.simulation.outcome import lengths
 
 _ESTIMATED = (("Position", "m"), ("Velocity", "m/s"), ("Evader's thrust", "m/s²"))
+_LINEAR_WITHIN = 100.0  # times the filter's tightest bounds: wider errors need a logarithm
 _ON_THE_SCALE = 6.0  # times the peak thrust: a higher bound would flatten the curves
 
 
@@ -24,15 +26,6 @@ def _trace(ax: Axes, result: Result, values: Array, held: bool = False, **look: 
     stepped = held and len(rows) == len(values) and result.scenario.control_period is not None
     look = {"linewidth": 1.6, "drawstyle": "steps-post" if stepped else "default"} | look
     ax.plot(result.time[rows] / clock.size, values[rows], **look)
-
-
-def span_time(axes: Sequence[Axes], duration: float) -> None:
-    """Give a column of panels one time axis, with a margin so that the last instant shows."""
-    for ax in axes:
-        ax.set_xlim(widened(ax, "x", 0.0, 1.01 * duration / clock_on(ax, duration).size))
-        if is_narrow(ax):
-            ax.locator_params(axis="x", nbins=5)
-    axes[-1].set_xlabel(clock_on(axes[-1], duration).label("Time"), color=style.INK)
 
 
 def draw_histories(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> None:
@@ -52,6 +45,7 @@ def draw_histories(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> 
     dress(speed_ax, ylabel=unit.label("Speed" if is_narrow(speed_ax) else "Relative speed"))
 
     (_draw_thrust if look.alone else _draw_own_thrust)(thrust_ax, result, look)
+    shade_eclipses(axes if look.alone else (), result)
     for ax in axes:
         highest = max(np.max(line.get_ydata(), initial=0.0) for line in ax.lines)
         ax.set_ylim(widened(ax, "y", 0.0, 1.09 * highest or 1.0))
@@ -113,7 +107,7 @@ def draw_navigation(axes: np.ndarray, result: Result, look: Look = ALONE) -> Non
         limits = 3.0 * result.estimate_sigma[:, 3 * row : 3 * row + 3]
         # The filter starts out unsure, and its first bounds would dwarf all that follows.
         reach = 1.15 * max(np.abs(errors).max(), np.quantile(limits, 0.95, axis=0).max())
-        unit = unit_on(axes[row, 0], reach, si_unit)
+        unit, least = unit_on(axes[row, 0], reach, si_unit), np.quantile(limits, 0.1, axis=0).max()
         for column, ax in enumerate(axes[row]):
             error, limit = errors[:, column] / unit.size, limits[:, column] / unit.size
             _trace(ax, result, error, linewidth=0.5, **look.line(linestyle="-"))
@@ -123,9 +117,16 @@ def draw_navigation(axes: np.ndarray, result: Result, look: Look = ALONE) -> Non
             inside = f": {np.mean(np.abs(error) <= limit):.1%} within ±3σ (dashed)"
             style.title(ax, style.AXIS_NAMES[column] + (inside if look.alone else ""), 9.0)
             half = reach / unit.size or 1.0
+            if look.alone and reach > _LINEAR_WITHIN * least > 0.0:  # as across a handover
+                threshold = 10.0 ** np.ceil(np.log10(least / unit.size))
+                ax.set_yscale("symlog", linthresh=threshold)
+                ax.locator_params(axis="y", numticks=7)
+                ax.yaxis.set_major_formatter("{x:g}")
+                half *= 2.0
             ax.set_ylim(widened(ax, "y", -half, half))
             ax.locator_params(axis="x", nbins=4)
             dress(ax, ylabel="" if column and not stacked else unit.label(f"{name}\nerror"))
     legend_above(axes[0, 0])
+    shade_eclipses(list(axes.flat) if look.alone else (), result)
     for panels in [axes.ravel()] if stacked else axes.T:
         span_time(list(panels), result.time[-1])

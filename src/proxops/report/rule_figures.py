@@ -9,7 +9,6 @@ from matplotlib.axes import Axes
 from proxops.compiled import Array
 from proxops.notation import metric
 from proxops.report import style
-from proxops.report.histories import span_time
 from proxops.report.margins import judged, track_of
 from proxops.report.overlays import (
     BREACH_LINE,
@@ -20,8 +19,9 @@ from proxops.report.overlays import (
 )
 from proxops.report.paths import mark_evader
 from proxops.report.shapes import Shape, points_of, shapes_as_given, shapes_of
-from proxops.report.shared_axes import ALONE, Look, clock_on, unit_on, widened
+from proxops.report.shared_axes import ALONE, Look, clock_on, span_time, unit_on, widened
 from proxops.report.style import AXIS_NAMES, dress, legend_above, literal, unit_for
+from proxops.report.sunlight import point_to_sun, shade_eclipses
 from proxops.rules.corridor import Corridor
 from proxops.rules.speed_limit import SpeedLimit
 from proxops.runs.result import Result
@@ -56,6 +56,7 @@ def draw_close_up(axes: Sequence[Axes], result: Result) -> None:
         draw_shapes(ax, shapes, unit, shown)
         draw_breaches(ax, result, unit, shown)
         draw_closest_drifts(ax, result, unit, shown)
+        point_to_sun(ax, result, shown)
         dress(ax, *(unit.label(AXIS_NAMES[axis]) for axis in shown))
         across, up = (middle[shown, None] + [-reach, reach]) / unit.size
         ax.set(xlim=across, ylim=up, aspect="equal")
@@ -123,13 +124,13 @@ def draw_speed_by_range(ax: Axes, result: Result, look: Look = ALONE) -> None:
 def draw_margins(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> None:
     found, duration = judged(result), result.time[-1]
     for ax, rule, verdict in zip(axes, result.scenario.rules, result.summary["rules"], strict=True):
-        margin, least = found.margins[rule.name], verdict["margin"]
-        clock = clock_on(ax, duration).size
+        clock, unit = clock_on(ax, duration).size, unit_for(1.0, rule.unit)
         ax.axhline(0.0, color=style.INK, linewidth=0.9)
-        if least is None:
+        if verdict["margin"] is None:
             style.title(ax, literal(rule.name) + f": {NOT_BEGUN}" * look.alone)
-            dress(ax, ylabel=f"Margin ({rule.unit})")
+            dress(ax, ylabel=unit.label("Margin"))
             continue
+        margin, least = found.margins[rule.name] / unit.size, verdict["margin"] / unit.size
         ax.plot(found.time / clock, margin, linewidth=1.5, **look.line())
         if look.alone:
             ax.plot(found.time / clock, np.where(margin < 0.0, margin, np.nan), **BREACH_LINE)
@@ -151,8 +152,9 @@ def draw_margins(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> No
             ax.yaxis.set_major_formatter("{x:g}")
             ax.set_ylim(min(low, -0.3 * threshold), high)
         drift = ", were thrust lost then" if rule.drift_time else ""
-        state = f"{state_of(verdict).lower()}, least {metric(least, rule.unit, 3)}"
+        state = f"{state_of(verdict).lower()}, least {metric(verdict['margin'], rule.unit, 3)}"
         style.title(ax, f"{literal(rule.name)}{drift}" + f": {state}" * look.alone)
-        dress(ax, ylabel=f"Margin ({rule.unit})")
+        dress(ax, ylabel=unit.label("Margin"))
+    shade_eclipses(axes if look.alone else (), result)
     legend_above(axes[0])
     span_time(axes, duration)

@@ -13,6 +13,7 @@ from proxops.report.page import Drawing, Picture, pictured, render
 from proxops.report.scales import boxes_of, scales_figure
 from proxops.report.shapes import shapes_of
 from proxops.report.style import Sheet, legend_over_all
+from proxops.report.sunlight import sun_figure
 from proxops.report.viewer import flight_of
 from proxops.report.weights import draw_weights, solves_for_b
 from proxops.runs.result import Result
@@ -61,7 +62,8 @@ def rule_drawings(result: Result) -> dict[str, Drawing]:
         drawings["scales"] = partial(scales_figure, result)
     if any(shape.turns for shape in shapes):
         drawings["from_body"] = partial(two_sides, rule_figures.draw_from_body)
-    return drawings if result.scenario.rules else {}
+    sunlit: dict[str, Drawing] = {"sun": partial(sun_figure, result)}
+    return (drawings if result.scenario.rules else {}) | (sunlit if result.scenario.has_sun else {})
 
 
 def plane_figure(result: Result, sheet: Sheet) -> Figure:

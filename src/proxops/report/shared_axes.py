@@ -1,6 +1,6 @@
 """What axes remember of the runs drawn on them, so that a later run is drawn to the same scale."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -81,3 +81,12 @@ def is_first(ax: Axes, thing: str) -> bool:
     memory = _MEMORY.setdefault(ax, {})
     first, memory[f"drawn {thing}"] = f"drawn {thing}" not in memory, True
     return first
+
+
+def span_time(axes: Sequence[Axes], duration: float) -> None:
+    """Give a column of panels one time axis, with a margin so that the last instant shows."""
+    for ax in axes:
+        ax.set_xlim(widened(ax, "x", 0.0, 1.01 * duration / clock_on(ax, duration).size))
+        if style.is_narrow(ax):
+            ax.locator_params(axis="x", nbins=5)
+    axes[-1].set_xlabel(clock_on(axes[-1], duration).label("Time"), color=style.INK)

@@ -18,6 +18,7 @@ PURPLE, ORANGE, SKY = "#CC79A7", "#E69F00", "#56B4E9"
 PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY)
 PURSUER, EVADER, SATURATED = BLUE, VERMILION, ORANGE
 ZONE, CORRIDOR, DRIFT, BREACH = PURPLE, GREEN, "#6A4C93", "#B3001B"
+SUN, ECLIPSE = ORANGE, "#2B3A67"
 INK, MUTED, GRID = "#1F2933", "#66727F", "#E4E8EC"
 
 AXIS_NAMES = ("Radial", "Along track", "Cross track")
@@ -39,7 +40,9 @@ class Unit(NamedTuple):
 
 
 def unit_for(values: npt.ArrayLike, si_unit: str) -> Unit:
-    """`si_unit` with the prefix that suits the largest of the finite `values`."""
+    """`si_unit` with the prefix that suits the largest of the finite `values`, or degrees."""
+    if si_unit == "rad":
+        return Unit(math.radians(1.0), "deg")
     sizes = np.abs(np.asarray(values, dtype=float))
     largest = sizes.max(initial=0.0, where=np.isfinite(sizes))
     for size, prefix in ((1e3, "k"), (1.0, ""), (1e-3, "m"), (1e-6, "µ")):

@@ -15,8 +15,7 @@ from proxops.game.conjugate_point import gamma_of
 from proxops.game.saddle_point import Outlook, drift_of, eigensystem, outlook_of
 from proxops.game.solver import ARRIVED
 from proxops.report import style
-from proxops.report.histories import span_time
-from proxops.report.shared_axes import ALONE, Look, clock_on, remembered, widened
+from proxops.report.shared_axes import ALONE, Look, clock_on, remembered, span_time, widened
 from proxops.report.style import dress, legend_above
 from proxops.report.thinning import kept_rows
 from proxops.runs.result import Result

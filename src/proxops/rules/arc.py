@@ -23,7 +23,8 @@ from proxops.compiled import (
 from proxops.compiled.packs import where
 from proxops.dynamics.algebra import State, Vector, dot, load_row
 from proxops.dynamics.propagator import Propagator
-from proxops.dynamics.states import NAVIGATION_STATE, PURSUER, NavigationState, state_in
+from proxops.dynamics.sky import NO_SKY, Sky, sky_at
+from proxops.dynamics.states import NAVIGATION_STATE, PURSUER, NavigationState, evader_in, state_in
 
 TINY = 1e-100  # added to a length before dividing by it
 
@@ -45,6 +46,7 @@ class Arc(NamedTuple):
     turn: float  # the most that the orbit's frame turns meanwhile, in radians
     time: float  # at its end
     thrust: Vector  # the pursuer's, held along it, in RTN
+    skies: tuple[Sky, Sky]  # at its start and its end, for a rule that `sees_sun`
 
 
 Hull = tuple[Vector, Vector, Vector, Vector]
@@ -98,6 +100,7 @@ class Margin(NamedTuple):
 
     of_arc: int
     of_block: int
+    sees_sun: bool
 
 
 @inlined
@@ -105,7 +108,18 @@ def _arc_in(
     arcs: Record, now: Record, propagator: Record, span: tuple[float, float, float], run: int
 ) -> Arc:
     start, end = state_in(arcs.before, run), state_in(now, run)
-    return Arc(start, end, span[0], span[1], span[2], load_row(propagator.thrust, PURSUER, run))
+    thrust = load_row(propagator.thrust, PURSUER, run)
+    return Arc(start, end, span[0], span[1], span[2], thrust, (NO_SKY, NO_SKY))
+
+
+@inlined
+def _sunlit_arc_in(
+    arcs: Record, now: Record, propagator: Record, span: tuple[float, float, float], run: int
+) -> Arc:
+    start, end, duration, turn, time, thrust, _ = _arc_in(arcs, now, propagator, span, run)
+    early = sky_at(propagator.model, arcs.began, evader_in(arcs.before, run))
+    late = sky_at(propagator.model, time, evader_in(now, run))
+    return Arc(start, end, duration, turn, time, thrust, (early, late))
 
 
 @inlined
@@ -113,12 +127,22 @@ def _always(terms: Terms, arc: Arc) -> bool:
     return True
 
 
+@inlined
+def near_reach(terms: Terms, arc: Arc) -> bool:
+    """False only for an arc far out of range. It takes no square root, so it is a cheap screen."""
+    offset, early, late = arc.end.position - terms.point, arc.start.velocity, arc.end.velocity
+    travel = arc.duration**2 * (dot(early, early) + dot(late, late))  # squared, and generous
+    return dot(offset, offset) <= 3.0 * (terms.reach**2 + travel)
+
+
 def margin(
     margin_and_floor: Callable[[Terms, Arc], tuple[float, float]],
     may_apply: Callable[[Terms, Arc], bool] = _always,
+    sees_sun: bool = False,
 ) -> Margin:
     """Make a rule's stages from its function of one arc. `may_apply` is a cheaper first look."""
     inlined(margin_and_floor)
+    whole_arc = _sunlit_arc_in if sees_sun else _arc_in
 
     def of_arc(terms: Terms, arc: Arc) -> tuple[float, float]:
         return margin_and_floor(terms, arc)
@@ -133,11 +157,12 @@ def margin(
             return False
         for run in range(runs):
             arcs.margin[run], arcs.floor[run] = margin_and_floor(
-                terms, _arc_in(arcs, now, propagator, span, run)
+                terms, whole_arc(arcs, now, propagator, span, run)
             )
         return True
 
     for each in (of_arc, of_block):  # which are numbered, and cached, by name
         each.__module__ = margin_and_floor.__module__
         each.__qualname__ = f"{margin_and_floor.__qualname__}.{each.__name__}"
-    return Margin(number_of(stage(of_arc), call_margin), number_of(stage(of_block), call_margins))
+    numbers = number_of(stage(of_arc), call_margin), number_of(stage(of_block), call_margins)
+    return Margin(*numbers, sees_sun)

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 import numpy.typing as npt
 
-from proxops.compiled import Array, formula, inlined
+from proxops.compiled import Array, formula
 from proxops.dynamics.algebra import ZERO, Vector, dot, norm
 from proxops.dynamics.attitude import Tumble
-from proxops.rules.arc import TINY, Arc, Terms, hull_of, least_along, lesser, margin
+from proxops.rules.arc import TINY, Arc, Terms, hull_of, least_along, lesser, margin, near_reach
 from proxops.rules.convex.constraint import Constraint, Linearisation, Unknowns, hull_points
 from proxops.rules.convex.program import Affine, Program
 from proxops.rules.keep_out import Outside
@@ -36,14 +36,6 @@ def _margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
     return mouth if distance > reach else at_end, mouth if clear else floor
 
 
-@inlined
-def _may_apply(terms: Terms, arc: Arc) -> bool:
-    """False only for an arc far out of range. It takes no square root, so it is a cheap screen."""
-    offset, early, late = arc.end.position - terms.point, arc.start.velocity, arc.end.velocity
-    travel = arc.duration**2 * (dot(early, early) + dot(late, late))  # squared, and generous
-    return dot(offset, offset) <= 3.0 * (terms.reach**2 + travel)
-
-
 @dataclass(frozen=True)
 class Corridor(ScopedRule):
     """The margin is the cone's half-width less the distance across its axis.
@@ -59,7 +51,7 @@ class Corridor(ScopedRule):
     tumble: Tumble | None = None  # if given, the aim and the axis are in the turning body's axes
 
     name = "corridor"
-    margin = margin(_margin_and_floor, _may_apply)
+    margin = margin(_margin_and_floor, near_reach)
 
     @property
     def terms(self) -> Terms:

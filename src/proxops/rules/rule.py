@@ -11,16 +11,18 @@ from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from proxops.compiled import Array, formula
-from proxops.dynamics.algebra import Vector
+from proxops.compiled import Array, Record, formula, inlined
+from proxops.dynamics.algebra import State, Vector
 from proxops.dynamics.attitude import Tumble
+from proxops.dynamics.sky import NO_SKY, Sky, sky_at
 from proxops.rules.arc import Margin, Terms
 from proxops.rules.convex.constraint import Constraint, Linearisation
 
 MAX_RULES = 64
 
 # The columns of a rule's row, which is how kernels take it.
-OF_ARC, OF_BLOCK, OPENS, CLOSES, PRECISION, DRIFT_TIME, _TERMS, COLUMNS = 0, 1, 2, 3, 4, 5, 6, 15
+OF_ARC, OF_BLOCK, SEES_SUN, OPENS, CLOSES, PRECISION, DRIFT_TIME, _TERMS = range(8)
+COLUMNS = _TERMS + 9
 
 CIRCLE = np.column_stack([wave(np.linspace(0.0, math.tau, 49)) for wave in (np.cos, np.sin)])
 
@@ -38,6 +40,7 @@ class Rule(ABC):
     name: str
     unit: ClassVar[str] = "m"  # of the margin
     precision: ClassVar[float] = 1e-4  # how far above the true least margin the judge may stop
+    tactics: ClassVar[int] = 1  # the ways that `constraints` has to mend a path that breaks it
     drift_time: float = 0.0  # for a zone: how long free drift must stay out of it too
     tumble: Tumble | None = None  # for a rule that is fixed in the evader's turning body
     enforced: bool = True  # or else it is only reported: no plan keeps it, and no run fails by it
@@ -110,6 +113,11 @@ def packed(rules: Sequence[Rule]) -> Array:
             *scalars,
         )
     return rows
+
+
+@inlined
+def sky_for(row: Array, model: Record, time: float, evader: State) -> Sky:
+    return sky_at(model, time, evader) if row[SEES_SUN] else NO_SKY
 
 
 @formula

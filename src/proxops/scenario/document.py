@@ -14,9 +14,11 @@ from proxops.errors import InputError, quoted, suggestion
 from proxops.scenario import (  # noqa: F401  (they fill TABLES)
     abort_table,
     drag,
+    light_tables,
     rule_tables,
+    sensor_tables,
     sunlight,
-    vehicle_tables,
+    thrusters_table,
 )
 from proxops.scenario.fields import MAX_NAME
 from proxops.scenario.table import TABLES, homes_of

@@ -7,7 +7,7 @@ from proxops.guidance.modulator import LONGEST_DELAY
 from proxops.notation import seconds
 from proxops.scenario.settings import Settings
 from proxops.scenario.table import ForceTable, kinds_of
-from proxops.scenario.vehicle_tables import Thrusters
+from proxops.scenario.thrusters_table import Thrusters
 
 
 def check_hardware(scenario: Settings) -> None:
@@ -16,10 +16,10 @@ def check_hardware(scenario: Settings) -> None:
     _check_times(scenario)
     if scenario.thrusters is not None:
         _check_thrusters(scenario, scenario.thrusters)
-    for table in (*scenario.sensor_tables.values(), *scenario.force_tables.values()):
+    for name, sensors in scenario.sensor_tables.items():
+        sensors.check_named(name, scenario)
+    for table in scenario.force_tables.values():
         table.check(scenario)
-    if scenario.sensor_tables and scenario.navigation is None:
-        raise InputError(f"[{min(scenario.sensor_tables)}] needs a [navigation] table. Add one.")
     for kind in kinds_of(ForceTable):
         key, heading = kind.sigma_key, kind.heading()
         if (

@@ -11,7 +11,7 @@ from proxops.rules import corridor, keep_out, speed_limit, waypoint
 from proxops.rules.ellipse import SafetyEllipse
 from proxops.rules.rule import Rule
 from proxops.scenario.fields import flag, scalar, several
-from proxops.scenario.table import RuleTable, Triple, kinds_of, listed
+from proxops.scenario.table import RuleTable, Triple, listed
 from proxops.scenario.tables import Amplitudes, EndOfLeg
 from proxops.scenario.units import ANGLE, LENGTH, RATE, SPEED, TIME
 
@@ -148,26 +148,3 @@ class Waypoint(RuleTable, EndOfLeg):
         time = min(self.time, duration)
         wait = min(self.wait, duration - time)
         return waypoint.Waypoint(name, time, position, velocity, wait, ellipse, tolerance)
-
-
-def refuse_too_many(document: dict[str, Any]) -> None:
-    for kind in kinds_of(RuleTable):
-        if kind.example_name and (count := len(document.get(kind.heading(), ()))) > kind.most:
-            raise InputError(
-                f"There are {count:,} [{kind.heading()}.NAME] tables, over the limit of "
-                f"{kind.most}. Remove or merge some."
-            )
-
-
-def read_rule_tables(document: dict[str, Any], orbit_period: float) -> dict[str, RuleTable]:
-    """Each rule's table, under the rule's name."""
-    found: dict[str, RuleTable] = {}
-    for kind in kinds_of(RuleTable):
-        if (heading := kind.heading()) not in document:
-            continue
-        if not kind.example_name:
-            found[heading] = kind.read(document[heading], orbit_period)
-            continue
-        for label, values in document[heading].items():
-            found[f"{heading}.{label}"] = kind.read(values, orbit_period, label)
-    return found

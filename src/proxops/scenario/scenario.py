@@ -135,15 +135,15 @@ class Scenario(Settings):
             position=(x, y, z), velocity=(vx, vy, vz), dispersed=self.dispersed or None
         )
         vehicles = self.pursuer, self.evader, self.simulation, self.thrusters, self.abort
-        seams = *self.force_tables.values(), *self.sensor_tables.values()
+        forces = self.force_tables.values()
         document: Document = {"format": FORMAT, "name": self.name} | {
             table.heading(): table.model_dump(exclude_none=True)
-            for table in (orbit, start, self.game, *vehicles, *seams, self.campaign, self.plan)
+            for table in (orbit, start, self.game, *vehicles, *forces, self.campaign, self.plan)
             if table is not None
         }
         if self.pursuer.objective == "fuel" and not PURSUER_LAWS[self.pursuer.law].keeps_rules:
             del document["pursuer"]["objective"]  # so that earlier releases can read the file
-        for name, table in self._rule_tables.items():
+        for name, table in (self.sensor_tables | self._rule_tables).items():
             heading, _, label = name.partition(".")
             values = table.model_dump(exclude_none=True, by_alias=True)
             document.setdefault(heading, {}).update({label: values} if label else values)

@@ -25,10 +25,11 @@ from proxops.scenario.drag import Drag
 from proxops.scenario.legs import legs_of
 from proxops.scenario.placement import place
 from proxops.scenario.port import check_tumble, goal_in_rtn
-from proxops.scenario.rule_tables import read_rule_tables
-from proxops.scenario.table import ForceTable, SensorTable, kinds_of
+from proxops.scenario.sensor_tables import Navigation
+from proxops.scenario.sunlight import sun_of
+from proxops.scenario.table import ForceTable, RuleTable, SensorTable, kinds_of
+from proxops.scenario.thrusters_table import Thrusters
 from proxops.scenario.timing import with_plain_times
-from proxops.scenario.vehicle_tables import Navigation, Thrusters
 
 _USUAL_STUCK_FOR = 10.0  # s
 _SIZES = ("size", "position_weight", "velocity_weight", "inertia")  # in any frame, if all are equal
@@ -51,6 +52,8 @@ class Settings:
         self.evader = tables.Evader.read(document.get("evader", {}), period)
         self.simulation = tables.Simulation.read(document.get("simulation", {}), period)
         self.sensor_tables = SensorTable.read_all(document, period)
+        if self.sensor_tables:
+            self.sensor_tables = {"navigation": Navigation()} | self.sensor_tables
         self.navigation = cast(Navigation | None, self.sensor_tables.get("navigation"))
         self.campaign = tables.Campaign.read_any(document, period)
         self.plan = tables.Plan.read_any(document, period)
@@ -80,8 +83,11 @@ class Settings:
             self.goal = goal_in_rtn(self.commanded, self.tumble, self.game.duration)
         amplitudes = self.game.ellipse
         self.ellipse = None if amplitudes is None else SafetyEllipse(self.goal.aim, *amplitudes)
-        self._rule_tables = read_rule_tables(document, period)
+        self._rule_tables = RuleTable.read_all(document, period)
         self.rules = self._rules()
+        seeing = self._rule_tables | self.sensor_tables
+        looking = [name for name, table in seeing.items() if table.looks_at_sun(self)]
+        self.sun = sun_of(self, f"[{looking[0]}]") if looking else None
         if start.frame != "RTN" and (keys := self._vectors_given()):
             self.warnings += (
                 f"start.frame is {start.frame}, but it covers [start] alone. "
@@ -116,6 +122,11 @@ class Settings:
             if isinstance(value := getattr(table, key), tuple) and len(value) == 3
             if len(set(value)) > 1 or (any(value) and key not in _SIZES)
         ]
+
+    @property
+    def has_sun(self) -> bool:
+        """Whether the Sun plays any part."""
+        return self.sun is not None or "sunlight" in self.force_tables
 
     @property
     def mean_motion(self) -> float:
@@ -196,7 +207,8 @@ class Settings:
         """The dynamics as they are expected, in the axes that are flown in."""
         gravity = None if self.simulation.dynamics == "linear" else gravity_of(self.true_body)
         axis, evader = self.elements.semi_major_axis, tuple(self.polar_state.tolist())
-        return ForceModel(self.true_orbit, axis, evader, gravity, self.body.radius, self.forces)
+        surface = self.body.radius
+        return ForceModel(self.true_orbit, axis, evader, gravity, surface, self.forces, self.sun)
 
     @property
     def model_orbit(self) -> LinearOrbit:

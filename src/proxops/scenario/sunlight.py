@@ -58,7 +58,7 @@ def _shade(scenario: "Settings") -> tuple[float, float]:
     return scenario.body.radius, scenario.body.mu
 
 
-def sun_of(scenario: "Settings") -> Sun:
+def sun_of(scenario: "Settings", user: str = "sunlight") -> Sun:
     from proxops.formats.sun_ephemeris import sun_from  # the time tables are slow to load
 
     body, epoch = scenario.body, scenario.epoch
@@ -68,7 +68,7 @@ def sun_of(scenario: "Settings") -> Sun:
         )
     if epoch is None:
         raise InputError(
-            "orbit.epoch is missing, and it says where the Sun is. Add it, like "
+            f"orbit.epoch is missing, and {user} needs it to know where the Sun is. Add it, like "
             'epoch = "2027-03-20T00:00:00Z".'
         )
     axes = axes_in_icrf(body, epoch)

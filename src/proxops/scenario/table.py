@@ -26,6 +26,7 @@ class Table(BaseModel):
     examples: ClassVar[dict[str, str]] = {}
     # Where a file may hold many of this table, each under a name of its own: one to suggest.
     example_name: ClassVar[str] = ""
+    most: ClassVar[int] = 16  # of those
 
     @classmethod
     def file_keys(cls) -> list[str]:
@@ -34,6 +35,10 @@ class Table(BaseModel):
 
     def check(self, scenario: "Settings") -> None:
         """Raise InputError if the rest of the scenario contradicts this table."""
+
+    def looks_at_sun(self, scenario: "Settings") -> bool:
+        """Whether its rule or sensor needs the force model to have a Sun."""
+        return False
 
     @classmethod
     def heading(cls) -> str:
@@ -47,9 +52,16 @@ class Table(BaseModel):
 
     @classmethod
     def read_all(cls, document: dict[str, Any], orbit_period: float) -> dict[str, Self]:
-        """Those of this family that the document has, by heading."""
-        found = {kind.heading(): kind.read_any(document, orbit_period) for kind in kinds_of(cls)}
-        return {heading: table for heading, table in found.items() if table is not None}
+        """Those of this family that the document has, by their headings and any names."""
+        found: dict[str, Self] = {}
+        for kind in kinds_of(cls):
+            heading = kind.heading()
+            if kind.example_name:
+                for label, values in document.get(heading, {}).items():
+                    found[f"{heading}.{label}"] = kind.read(values, orbit_period, label)
+            elif heading in document:
+                found[heading] = kind.read(document[heading], orbit_period)
+        return found
 
     @classmethod
     def read(
@@ -91,6 +103,15 @@ def listed(table: _Listed) -> _Listed:
     """Make `table` one that a scenario file may hold."""
     TABLES[table.heading()] = table
     return table
+
+
+def refuse_too_many(document: dict[str, Any]) -> None:
+    for heading, kind in TABLES.items():
+        if kind.example_name and (count := len(document.get(heading, ()))) > kind.most:
+            raise InputError(
+                f"There are {count:,} [{heading}.NAME] tables, over the limit of {kind.most}. "
+                "Remove or merge some."
+            )
 
 
 def homes_of(key: str) -> str:
@@ -141,14 +162,16 @@ class ForceTable(Table):
 class RuleTable(Table):
     """The keys of a path rule."""
 
-    most: ClassVar[int] = 16  # of them in a file, where each has a name
-
     def rule(self, name: str, scenario: "Settings") -> Rule:
         raise NotImplementedError
 
 
 class SensorTable(Table):
     """The keys of one or more sensors."""
+
+    def check_named(self, name: str, scenario: "Settings") -> None:
+        """`check`, for a table whose messages need its name."""
+        self.check(scenario)
 
     def sensors(self, scenario: "Settings") -> list[Sensor]:
         raise NotImplementedError

@@ -5,8 +5,8 @@ from typing import Any
 
 from proxops.errors import InputError, quoted, suggestion
 from proxops.scenario.document import Document, key_parts, tidy_key
-from proxops.scenario.rule_tables import ScopedTable, Waypoint, refuse_too_many
-from proxops.scenario.table import kinds_of
+from proxops.scenario.rule_tables import ScopedTable, Waypoint
+from proxops.scenario.table import kinds_of, refuse_too_many
 from proxops.scenario.units import TIME, quantity
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from proxops.compiled import Array
 from proxops.scenario.scenario import Scenario
-from proxops.scenario.vehicle_tables import Thrusters
+from proxops.scenario.thrusters_table import Thrusters
 
 
 @dataclass(frozen=True)

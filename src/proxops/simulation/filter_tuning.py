@@ -6,15 +6,17 @@ from typing import Any
 from proxops.errors import InputError
 from proxops.navigation.covariance import BIAS, STATES
 from proxops.navigation.navigator import FilterTuning
-from proxops.navigation.sensors.sensor import MAX_SENSORS
+from proxops.navigation.sensors.sensor import MAX_SENSORS, Sensor
 from proxops.scenario.scenario import Scenario
+from proxops.scenario.sensor_tables import Navigation
 from proxops.scenario.tables import Campaign
-from proxops.scenario.vehicle_tables import Navigation
-from proxops.simulation.expectations import evader_bound
+from proxops.simulation.expectations import evader_bound, plan_basis
 
 # What the filter takes for granted, where [navigation] does not say.
 _USUAL_SCALE, _USUAL_POINTING = 0.02, math.radians(0.5)
 _USUAL_START_VELOCITY = 2e-3  # m/s
+_USUAL_START_RANGE = 0.05  # of the range, where no sensor measures that at the start
+_UNSEEN = (1e-3,) * 3, 1e-3  # on each axis, in metres and for each metre, where none works at all
 _USUAL_EVADER = 1e-3  # m/s², where neither player has a bound to go by
 _PASSIVE = 1e-7  # m/s²: about what sunlight does to a spacecraft
 _HIDING = 10.0  # times the thrusters' errors: an evader this strong hides them
@@ -72,23 +74,28 @@ def filter_tuning(scenario: Scenario, evader: float) -> FilterTuning | None:
     if navigation is None:
         return None
     tables = scenario.sensor_tables.values()
-    sensors = tuple(sensor for table in tables for sensor in table.sensors(scenario))
+    given_sensors = (sensor for table in tables for sensor in table.sensors(scenario))
+    sensors = tuple(sorted(given_sensors, key=lambda each: not each.bearings_only))  # see ekf.py
     if len(sensors) > MAX_SENSORS or sum(len(s.bias_sigmas) for s in sensors) > STATES - BIAS:
         raise InputError("There are more sensors, or biases, than the filter can hold. Remove one.")
     doubts = (
         f.doubt * bound.differential for f, bound in zip(scenario.forces, bounds, strict=True)
     )
     unforeseen = _PASSIVE**2 + sum(doubt**2 for doubt in doubts)
-    variance, given = _assumed_bound(scenario, evader) ** 2 / 3.0, navigation.start_position_sigma
+    variance = _assumed_bound(scenario, evader) ** 2 / 3.0
+    distance = math.hypot(*plan_basis(scenario).position or ())  # which is the same in every run
+    position, share, range_share = _start_errors(navigation, sensors, distance)
     tuning = FilterTuning(
         sensors,
-        *((given, 0.0) if given else sensors[0].start_sigmas()),
+        position,
+        share,
         navigation.start_velocity_sigma
         or navigation.velocity_sigma
         or (_USUAL_START_VELOCITY,) * 3,
         acceleration=math.sqrt(variance + unforeseen),
         process_noise=2.0 * variance / navigation.manoeuvre_time
         + unforeseen * scenario.mean_motion,
+        start_range_share=range_share,
     )
     if _is_reduced(scenario):
         thrust_noise = 2.0 * _THRUST_DOUBT**2 / navigation.manoeuvre_time
@@ -96,6 +103,21 @@ def filter_tuning(scenario: Scenario, evader: float) -> FilterTuning | None:
         return tuning._replace(reduced=True, thrust_noise=thrust_noise, roll_noise=roll_noise)
     scale, pointing = _thrust_sigmas(scenario)
     return tuning._replace(thrust_errors=(pointing, pointing, pointing, scale))
+
+
+def _start_errors(
+    navigation: Navigation, sensors: tuple[Sensor, ...], distance: float
+) -> tuple[tuple[float, ...], float, float]:
+    """Unless they are given, those of one reading by the best sensor that works at the start."""
+    range_share = navigation.start_range_share
+    if navigation.start_position_sigma is not None:
+        return navigation.start_position_sigma, 0.0, range_share or 0.0
+    working = [each for each in sensors if each.covers(distance)]
+    working.sort(key=lambda each: (each.position_noise(distance), not each.bearings_only))
+    if working and working[0].position_noise(distance) < math.inf:
+        return *working[0].start_sigmas(), range_share or 0.0
+    across = working[0].start_sigmas() if working and working[0].bearings_only else _UNSEEN
+    return *across, _USUAL_START_RANGE if range_share is None else range_share
 
 
 def _roll_rate(scenario: Scenario) -> float:

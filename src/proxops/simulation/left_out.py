@@ -21,7 +21,7 @@ from proxops.simulation.track import Track
 from proxops.words import warnings as words
 
 _MOMENTS = 8  # spread over the rule's window, besides that of its least margin
-_NOTABLE = 0.02  # of the zone's size: a breach that is worth a warning
+NOTABLE = 0.02  # of the zone's size: a breach that is worth a warning
 
 
 def left_out_warnings(
@@ -35,18 +35,19 @@ def left_out_warnings(
             spread = np.linspace(rule.window[0], min(rule.window[1], last), _MOMENTS)
             samples.append((rule, track.at(np.union1d(spread, verdict["time_s"]))))
     warnings = []
-    for name, supposing, cure, models in _candidates(scenario) if samples else ():
+    for name, supposing, cure, models in left_out(scenario) if samples else ():
         depths = {
             rule: -min(_least(rule, each, model) for model in models) for rule, each in samples
         }
         rule = max(depths, key=lambda each: depths[each] / each.terms.size)
-        if depths[rule] > _NOTABLE * rule.terms.size:
+        if depths[rule] > NOTABLE * rule.terms.size:
             facts = {"force": name, "supposing": supposing, "cure": cure}
             warnings.append(words.LEFT_OUT(rule=rule.name, depth=depths[rule], **facts))
     return warnings
 
 
-def _candidates(scenario: Scenario) -> Iterator[tuple[str, str, str, list[ForceModel]]]:
+def left_out(scenario: Scenario) -> Iterator[tuple[str, str, str, list[ForceModel]]]:
+    """Each force's name, what is supposed of it, how to give it, and models that have it."""
     model = scenario.force_model
     for kind in kinds_of(ForceTable) if len(model.forces) < MAX_FORCES else ():
         if kind.heading() not in scenario.force_tables and (forces := kind.plausible(scenario)):

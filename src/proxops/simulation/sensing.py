@@ -1,11 +1,12 @@
 """The sensors' errors, which the truth draws and the flight computer never sees."""
 
+import math
 from typing import Annotated
 
 import numpy as np
 
 from proxops.compiled import LANE_VALUES, LANES, Record, record_type, stage
-from proxops.dynamics.algebra import load
+from proxops.dynamics.algebra import load, store
 from proxops.dynamics.states import NAVIGATION_STATE, NavigationState
 from proxops.guidance.onboard import Computer, navigate
 from proxops.guidance.randomness import SENSOR_NOISE, normal_pair, stream_keys
@@ -15,6 +16,7 @@ from proxops.navigation.navigator import (
     FilterTuning,
     Navigator,
     note_due,
+    note_seen,
     take_readings,
 )
 from proxops.navigation.sensors.sensor import MAX_READINGS, MAX_SENSORS
@@ -74,6 +76,13 @@ def hand_over(sensing: Sensing, computer: Computer, truth: NavigationState) -> N
             start.position[axis, run] = truth.position[axis, run] + error
             error = sensing.normal[3 + axis, run] * p.start_sigmas[3 + axis]
             start.velocity[axis, run] = truth.velocity[axis, run] + error
+    if p.start_range_share:
+        _draw(sensing, runs, 1)
+        for run in range(runs):
+            longer = math.expm1(p.start_range_share * sensing.normal[0, run])
+            store(
+                start.position, run, load(start.position, run) + load(truth.position, run) * longer
+            )
     start.runs = runs
     navigate(computer, start)
 
@@ -83,14 +92,20 @@ def sense(sensing: Sensing, navigator: Navigator, truth: NavigationState) -> Non
     """Give a reading to each sensor that is due."""
     if not note_due(navigator, truth.time):
         return
-    count = row = 0
+    if navigator.is_limited:
+        note_seen(navigator, truth)
+    count = row = wanted = 0
     for at in range(navigator.sensor_count):
         count += navigator.sensors[at].count
-    _draw(sensing, truth.runs, count)
+        wanted = count if navigator.sensors[at].due else wanted
+    # The stream moves on as if all were drawn, so that a run's noise does not depend on its block.
+    after = sensing.draws + (count + 1) // 2
+    _draw(sensing, truth.runs, wanted)
+    sensing.draws = after
     for at in range(navigator.sensor_count):
         for reading in range(navigator.sensors[at].count):
             noise = sensing.errors.of[at].noise[reading]
-            for run in range(truth.runs):
+            for run in range(truth.runs if row < wanted else 0):
                 noise[run] = sensing.normal[row, run]
             row += 1
     take_readings(navigator, truth, sensing.errors)

@@ -1,6 +1,7 @@
 """A scenario's rules, judged on a path that is given rather than flown."""
 
 import copy
+import dataclasses
 import math
 from typing import Any
 
@@ -9,11 +10,13 @@ import numpy.typing as npt
 
 from proxops.compiled import Array
 from proxops.dynamics.gravity import coast
+from proxops.dynamics.sky import sun_along
 from proxops.errors import InputError
 from proxops.rules.monitor import judge
-from proxops.rules.monitor.path import NET, rows_of
+from proxops.rules.monitor.path import INERTIAL, NET, rows_of
 from proxops.scenario.axes import into
 from proxops.scenario.scenario import Scenario
+from proxops.scenario.sunlight import sun_of
 from proxops.simulation import history
 from proxops.simulation.dispersions import Runs
 
@@ -86,6 +89,12 @@ class Track:
             )
             for rule in self.scenario.rules
         }
+
+    def sun(self) -> tuple[Array, Array]:
+        """At each row, the Sun's direction and its angle above the limb, as the evader sees it."""
+        model = dataclasses.replace(self.scenario.force_model, sun=sun_of(self.scenario))
+        evaders = self.state if model.linear else self._rows[:, INERTIAL:, 0]
+        return sun_along(model, self.time, evaders)
 
     def at(self, times: npt.ArrayLike) -> "Track":
         """The path at other times, just after any impulse there.

@@ -24,9 +24,11 @@ from proxops.simulation.approaches import approach_for, task_of, thin_rules, war
 from proxops.simulation.left_out import left_out_warnings
 from proxops.simulation.track import Track
 from proxops.studies.budget import flown_figures, legs_of
+from proxops.studies.handovers import handovers_of
 from proxops.studies.sensor_needs import sensor_need
+from proxops.studies.starts import later_starts
 from proxops.words import plan as words
-from proxops.words.no_plan import what_would_do, why_no_plan
+from proxops.words.no_plan import what_would_do, which_starts, why_no_plan
 
 FORMAT = 1
 _ROWS_PER_ORBIT = 200
@@ -101,14 +103,19 @@ def _planned(scenario: Scenario, solving: Solving) -> PlanResult:
         "burns": [],
         "legs": [],
         "costs": [],
+        "handovers": [],
+        "starts": [],
         "rules": [],
         "rules_at_risk": [],
         "reasons": [],
         "warnings": [*scenario.warnings],
     }
     if found is None:
-        cures = map(what_would_do, remedies(task, proof, nearest, solving))
         reasons = why_no_plan(task, proof, nearest), *outspun(scenario)
+        if (starts := later_starts(scenario, task, solving)) is not None:
+            summary["starts"], cures = starts, [which_starts(starts)]
+        else:
+            cures = list(map(what_would_do, remedies(task, proof, nearest, solving)))
         summary["reasons"] = [*reasons, *cures, *slower_spin(scenario, solving)]
         return PlanResult(scenario, summary, np.empty(0), np.empty((0, 6)), np.empty((0, 3)))
 
@@ -128,7 +135,8 @@ def _planned(scenario: Scenario, solving: Solving) -> PlanResult:
     lacks = approach.less_margin or (thin_rules(found) and summary["rules_at_risk"])
     if lacks and task.sensors and (need := sensor_need(scenario, path, solving)) is not None:
         summary["warnings"].append(words.sensors_lack(*need))
-    summary["warnings"] += doubts
+    summary["handovers"], poorly_known = handovers_of(scenario, path)
+    summary["warnings"] += [*poorly_known, *doubts]
     if not is_flown:
         summary["rules_at_risk"] = list(
             dict.fromkeys([*summary["rules_at_risk"], *thin_rules(found)])

@@ -2,13 +2,15 @@
 
 import dataclasses
 import itertools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from proxops.compiled import Array
+from proxops.dynamics.force_model import ForceModel
+from proxops.dynamics.gravity import coast
 from proxops.guidance.abort.monitor import is_noticed
 from proxops.rules.abort_room import trace_abort
 from proxops.scenario.loading import Source, load
@@ -17,6 +19,7 @@ from proxops.simulation.aborts.assessor import Assessor, Stuck
 from proxops.simulation.aborts.tables import Aborts, aborts_of, over_intervals
 from proxops.simulation.actuators import tank_delta_v
 from proxops.simulation.expectations import evader_bound
+from proxops.simulation.left_out import NOTABLE, left_out
 from proxops.simulation.own_laws import (
     PLAYERS,
     Function,
@@ -31,6 +34,7 @@ from proxops.words import safety as words
 
 FORMAT = 1
 _FAN, _FAN_POINTS = 24, 240
+_TRIED_AGAIN = 8  # moments, with each force that is left out
 _STEPS = 5  # of progress
 
 
@@ -92,7 +96,7 @@ def reviewed(
         "thrust_lost_drift_time_s": _drift_time(assessor),
         "flights": moments.flights,
         "later_commits": later_commits(aborts),
-        "warnings": [*scenario.warnings, *_warnings(scenario, aborts)],
+        "warnings": [*scenario.warnings, *_warnings(scenario, aborts), *_left_out(aborts, least)],
     }
     summary["reasons"] = words.reasons(scenario, summary)
     tell(_STEPS, _STEPS)
@@ -105,10 +109,13 @@ def _drift_time(assessor: Assessor) -> float:
     return asked or assessor.table.drift_time
 
 
-def _adrift(assessor: Assessor) -> Array:
+def _drifting(assessor: Assessor) -> Assessor:
     table = assessor.table.model_copy(update={"within": 0.0, "drift_time": _drift_time(assessor)})
-    drifting = dataclasses.replace(assessor, table=table)
-    least = over_intervals(drifting, np.zeros((len(assessor.moments.times), 3)))
+    return dataclasses.replace(assessor, table=table)
+
+
+def _adrift(assessor: Assessor) -> Array:
+    least = over_intervals(_drifting(assessor), np.zeros((len(assessor.moments.times), 3)))
     least[:, 1] = np.inf  # it is not asked to leave
     return least
 
@@ -177,6 +184,35 @@ def _warnings(scenario: Scenario, aborts: Aborts) -> list[str]:
     if (short := np.flatnonzero(aborts.assessor.lacks_propellant(aborts.burns))).size:
         warnings.append(words.NO_RESERVE(when=moments.times[short[0]], tank=tank_delta_v(scenario)))
     return warnings
+
+
+def _left_out(aborts: Aborts, least: dict[str, Array]) -> Iterator[str]:
+    """Forces that could undo what is called safe."""
+    assessor = aborts.assessor
+    cases = {
+        "abort": (assessor, aborts.burns),
+        "thrust_lost": (_drifting(assessor), 0.0 * aborts.burns),
+    }
+    for force, supposing, cure, models in left_out(assessor.scenario):
+        for name, (judge, burns) in cases.items():
+            nearest = min(_nearest_in(model, judge, burns, least[name]) for model in models)
+            if nearest < (1.0 - NOTABLE) * judge.table.clearance:
+                yield words.left_out(name, force, max(nearest, 0.0), supposing, cure)
+                break
+
+
+def _nearest_in(model: ForceModel, assessor: Assessor, burns: Array, least: Array) -> float:
+    """With no errors, from the tightest of the moments that are safe and from a few others."""
+    scenario, moments = assessor.scenario, assessor.moments
+    if not len(safe := np.flatnonzero(assessor.is_safe(least))):
+        return np.inf
+    at = np.linspace(0, len(safe) - 1, _TRIED_AGAIN).astype(int)
+    at = np.union1d(safe[at], safe[least[safe, 0].argmin()])
+    if model.linear != scenario.force_model.linear:
+        evaders = coast(scenario.polar_state, moments.begins, scenario.true_body)
+        moments = moments._replace(evaders=evaders)
+    other = dataclasses.replace(assessor, moments=moments, model=model, exact=True)
+    return float(other.least_ranges(at, burns[at])[:, 0].min())
 
 
 def _fan(aborts: Aborts) -> tuple[Array, Array]:

@@ -2,7 +2,8 @@
 
 Legs that end in set states cost nearly the same whenever they are flown. So each leg's cost is
 tabulated against its length, dynamic programming shares out each total among the legs, and a
-pattern search refines the best. Every figure that is reported comes from a whole plan.
+pattern search refines the best. The light does depend on when, so its rules are left out of that
+table. Every figure that is reported comes from a whole plan, with every rule.
 """
 
 import itertools
@@ -24,6 +25,7 @@ from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import MOST_ORBITS, task_of
 from proxops.studies.plan import plan as studied_plan
+from proxops.studies.starts import without_light
 from proxops.words import schedule as words
 
 FORMAT = 1
@@ -137,30 +139,32 @@ class _Mission:
 
 class _Search:
     def __init__(self, mission: _Mission, progress: Callable[[int, int], None]) -> None:
-        self.mission, self._progress, self._known = mission, progress, dict[Timing, float]()
+        self.mission, self._progress, self._known = mission, progress, dict[tuple, float]()
         flying, legs = mission.longest - mission.waits, len(mission.legs)
         count = np.clip(_PER_ORBIT * flying / mission.scenario.orbit_period, _FEWEST, _MOST)
         self.count = max(min(int(count), int(flying / mission.tick)), legs)
         self.step, self._refining = flying / self.count, _REFINING * legs
         self._total = self.count * (legs + (legs > 1)) + self._refining + 3
+        self._has_light = any(rule.margin.sees_sun for rule in mission.scenario.enforced_rules)
 
-    def delta_v(self, timing: Timing) -> float:
+    def delta_v(self, timing: Timing, for_one_leg: bool = False) -> float:
         """Of the whole plan. Infinite if none is found."""
-        if timing not in self._known:
-            self._progress(len(self._known), self._total)
-            self._known[timing] = self._planned(timing)
-        return self._known[timing]
+        key = timing, for_one_leg and self._has_light and len(self.mission.legs) > 1
+        if key not in self._known:
+            self._progress(min(len(self._known), self._total), self._total)
+            self._known[key] = self._planned(*key)
+        return self._known[key]
 
     def finish(self) -> None:
         self.delta_v(self.mission.given)
         self._progress(self._total, self._total)
 
-    def _planned(self, timing: Timing) -> float:
+    def _planned(self, timing: Timing, unlit: bool) -> float:
         try:
             task = task_of(self.mission.retimed(timing), impulsive=True)
         except InputError:  # such as a leg with no time, or an orbit file that ends too soon
             return math.inf
-        found = with_full_margins(task, uncounted, _PATIENCE).plan
+        found = with_full_margins(without_light(task) if unlit else task, uncounted, _PATIENCE).plan
         return math.inf if found is None else found.path.delta_v
 
     def along_the_curve(self) -> list[Timing]:
@@ -172,14 +176,16 @@ class _Search:
             mission.on_steps(ample / len(mission.legs)),
             mission.on_steps(ample),
         )
-        base = next((each for each in bases if math.isfinite(self.delta_v(each))), mission.given)
+        base = next(
+            (each for each in bases if math.isfinite(self.delta_v(each, True))), mission.given
+        )
         # By their steps in all: the least that the legs so far cost, and each one's steps.
         best = {0: (0.0, np.zeros(len(given)))}
         for leg in mission.legs:
             unit, longer = np.eye(len(given))[leg], dict[int, tuple[float, Array]]()
             for steps in range(1, self.count - len(mission.legs) + 2):
                 length = mission.on_steps(np.array([steps * self.step]))
-                cost = self.delta_v((*base[:leg], *length, *base[leg + 1 :]))
+                cost = self.delta_v((*base[:leg], *length, *base[leg + 1 :]), True)
                 for before, (spent, shares) in best.items():
                     rival = longer.get(total := before + steps, (math.inf,))[0]
                     if total <= self.count and spent + cost < rival:

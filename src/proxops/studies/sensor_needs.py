@@ -31,12 +31,11 @@ class Need(NamedTuple):
 
 def sensor_need(scenario: Scenario, path: Path, solving: Solving) -> Need | None:
     """The least of a few factors that is enough, and keys of which none can be left as it is."""
-    errors, need = _errors(scenario), None
+    errors, need = error_keys(scenario), None
     solving = Limited(solving, ALL_SENSORS)
 
     def shortfall(keys: list[str], factor: int) -> float:
-        better = {key: _divided(*errors[key], factor) for key in keys}
-        return _shortfall(task_of(scenario.self_contained().with_overrides(better)), path, solving)
+        return _shortfall(task_of(with_smaller(scenario, keys, factor)), path, solving)
 
     with contextlib.suppress(Spent):
         # The coarse mesh falls a little short by itself, where a rule is tight.
@@ -55,11 +54,17 @@ def sensor_need(scenario: Scenario, path: Path, solving: Solving) -> Need | None
     return need
 
 
-def _errors(scenario: Scenario) -> dict[str, tuple[object, object]]:
+def with_smaller(scenario: Scenario, keys: list[str], factor: int) -> Scenario:
+    errors = error_keys(scenario)
+    better = {key: _divided(*errors[key], factor) for key in keys}
+    return scenario.self_contained().with_overrides(better)
+
+
+def error_keys(scenario: Scenario) -> dict[str, tuple[object, object]]:
     """By key, each one's value in SI and as a file would give it."""
     return {
-        f"{table.heading()}.{key}": (getattr(table, key), written)
-        for table in scenario.sensor_tables.values()
+        f"{name}.{key}": (getattr(table, key), written)
+        for name, table in scenario.sensor_tables.items()
         for key, written in table.model_dump(exclude_none=True).items()
         if key.endswith(("_sigma", "_share")) and key not in _OF_THRUSTERS
     }

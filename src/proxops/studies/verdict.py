@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from proxops.approach.handovers import sampled_ranges
+from proxops.compiled import Array
 from proxops.errors import InputError
 from proxops.guidance.registry import PURSUER_LAWS
 from proxops.guidance.reserve.budget import assured_acceleration
@@ -18,14 +20,16 @@ from proxops.runs.what_if import least_bound, least_thrust
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import approach_for, task_of
 from proxops.simulation.expectations import evader_bound, held_goal
+from proxops.simulation.filter_tuning import filter_tuning
 from proxops.studies.trials import Trials, as_guaranteed, evaders_for, fly_trials
 from proxops.words import guarantee as words
-from proxops.words.check import NO_MARGIN, NO_PLAN, ONLY_JUST, RULES_IGNORED, TOO_FAST
+from proxops.words.check import NO_MARGIN, NO_PLAN, NO_RANGE, ONLY_JUST, RULES_IGNORED, TOO_FAST
 from proxops.words.no_plan import refusal
 
 _THIN_MARGIN = 0.01  # of the least acceleration: planning in cells may cost a fifth of this
 _NEAR_MISS = 0.7  # of a tolerance. The trials are a sample, so some evader will do a little worse
 _NOISE_SIGMAS = 3.0
+_RANGES = 200  # that are looked at between the start and the aim, with no plan to go by
 
 
 class DelayErrors(NamedTuple):
@@ -63,6 +67,7 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
         delay = DelayErrors(slip * period * (1.0 + 2.0 * evader / (assured - least)), 2.0 * slip)
 
     tried, cause, warnings = as_guaranteed(scenario), None, list[str]()
+    ranges = np.linspace(math.hypot(*scenario.start[:3]), math.hypot(*scenario.goal.aim), _RANGES)
     if planned:
         task = task_of(scenario)
         found, nearest, proof, less_margin = approach_for(task)
@@ -73,7 +78,7 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
                 cure = slower_spin(scenario)  # which confirms the cause
                 cause, warnings = TOO_FAST if cure else cause, [*too_fast, *cure, *warnings]
             return Verdict(name, least, assured, None, fly_trials(tried, [], None), cause, warnings)
-        name, delay = "guaranteed", None
+        name, delay, ranges = "guaranteed", None, sampled_ranges(found.path)[1]
         if less_margin:
             name, cause = "reachable", NO_MARGIN
 
@@ -89,10 +94,18 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
         warnings += _trial_doubts(tried, trials, bool(warnings))
         if scenario.enforced_rules and not planned:
             name, cause = "reachable", RULES_IGNORED
+        elif evader and (unranged := _unranged(scenario, ranges)):
+            name, cause, warnings = "reachable", NO_RANGE, [words.UNRANGED(distance=max(unranged))]
     if name != "unreachable" and (planned or not scenario.enforced_rules):
         warnings += _warnings_in_flight(tried)
     warnings += [*corners, *outspun(scenario)]
     return Verdict(name, least, assured, delay, trials, cause, warnings)
+
+
+def _unranged(scenario: Scenario, ranges: Array) -> list[float]:
+    """Those at which no sensor gives the whole position."""
+    tuning = filter_tuning(scenario, evader_bound(scenario))
+    return [each for each in ranges.tolist() if tuning and tuning.fix_at(each) is None]
 
 
 def _why_missed(scenario: Scenario, trials: Trials) -> tuple[str, str]:

@@ -13,6 +13,7 @@ from proxops.words.run import span
 ONLY_JUST = "the tolerances, or thrust that grows as mass is spent"
 RULES_IGNORED, NO_PLAN = "rules that the law ignores", "the want of a plan"
 NO_MARGIN = "the want of a margin for the sensors"
+NO_RANGE = "the want of a range to an evader that may thrust"
 SMALL_TANK = "too little propellant for the worst case"
 NO_ABORTS = "A check leaves out aborts and stuck thrusters. `proxops safety` judges those."
 DISPERSIONS = "the campaign's dispersions"

@@ -12,6 +12,10 @@ CORNERS = (
     "The thrust is enough only with several axes at full thrust together, which the reserve law "
     'does not plan on. pursuer.law = "planned" does.'
 )
+UNRANGED = Sentence(
+    "No sensor gives the range at {distance:.3 m}. On bearings alone, an evader's thrust cannot be "
+    "told from an error in range. Let a lidar or a position sensor reach that far."
+)
 LONG_PERIOD = (
     "The error from the control period may exceed the tolerances. "
     "Shorten simulation.control_period."

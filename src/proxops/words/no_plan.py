@@ -1,11 +1,15 @@
 """What it means that there is no plan, for a summary's `reasons`."""
 
+import itertools
+from collections.abc import Sequence
+
 from proxops.approach.infeasibility import BrokenAt, Proof, Remedy, TooWeak, strained_stop
 from proxops.approach.task import Task
 from proxops.approach.verification import Judged
 from proxops.notation import metric, seconds
 from proxops.rules.keep_out import KeepOut
 from proxops.rules.rule import Rule, ScopedRule
+from proxops.words.cards import Summary
 
 
 def _with_margin(rule: Rule) -> str:
@@ -74,3 +78,26 @@ def what_would_do(remedy: Remedy) -> str:
     if remedy.kind == "thrust":
         return f"There is a plan with a pursuer's bound of {metric(remedy.value, 'm/s²')}."
     return f"There is a plan with a game.duration of {seconds(remedy.value)}."
+
+
+def which_starts(starts: Sequence[Summary]) -> str:
+    """`starts` are those that were tried, in order of time."""
+    opening = "Only the light is in the way"
+    runs = itertools.groupby(starts, lambda each: each["delta_v_m_s"] is not None)
+    windows = [list(run) for works, run in runs if works]
+    if not windows:
+        return (
+            f"{opening}, but none of {len(starts)} later starts within an orbit has a plan. Try "
+            "another date, or ease sun_exclusion or lighting."
+        )
+    spans = [
+        " to ".join(dict.fromkeys(seconds(each["delay_s"]) for each in (window[0], window[-1])))
+        for window in windows
+    ]
+    best = min(itertools.chain(*windows), key=lambda each: each["delta_v_m_s"])
+    keys = " and ".join(f'{key} = "{value}"' for key, value in best["overrides"].items())
+    return (
+        f"{opening}. Of {len(starts)} later starts within an orbit, there are plans for those "
+        f"later by {', and by '.join(spans)}. The cheapest takes {best['delta_v_m_s']:.4g} m/s, "
+        f"with {keys}."
+    )

@@ -4,6 +4,7 @@ from proxops.notation import Sentence, burn_size, metric, seconds
 from proxops.rules.leg import Leg
 from proxops.scenario.scenario import Scenario
 from proxops.words.cards import Card, Rows, Summary, Table, notes_of
+from proxops.words.handovers import handover_rows
 from proxops.words.rules import is_enforced, keeping, rule_rows
 from proxops.words.run import peak_row, span
 
@@ -140,7 +141,7 @@ def _rows(scenario: Scenario, summary: Summary) -> Rows:
     for (name, text), rule in zip(rule_rows(summary["rules"]), summary["rules"], strict=True):
         is_odds = summary.get("flights", 0) > 1
         rows.append((name, f"{text}; risk {chance(rule['risk'])}" if is_odds else text))
-    return rows
+    return rows + handover_rows(summary)
 
 
 def leg_table(summary: Summary) -> Table:

@@ -112,3 +112,11 @@ def reasons(scenario: Scenario, summary: Summary) -> list[str]:
         "Twice the Δv or the thrust, or half of either limit, would not move the commit point. "
         "Approach more slowly or by another way, or lengthen abort.within."
     ]
+
+
+def left_out(failure: str, force: str, nearest: float, supposing: str, cure: str) -> str:
+    what = "an abort" if failure == "abort" else "a loss of thrust"
+    return (
+        f"The scenario leaves out {force}, which could bring {what} that is called safe to "
+        f"{metric(nearest, 'm', 2)} from the evader's centre, for {supposing}. {cure}"
+    )

@@ -11,15 +11,26 @@ from proxops.dynamics.algebra import ZERO, State, Vector, dot, load, norm, vecto
 from proxops.dynamics.attitude import Attitude, body_axes, seen_from_body
 from proxops.dynamics.force_model import ModelRecord
 from proxops.dynamics.linear import Step, after, orbit_of, step_over
+from proxops.dynamics.sky import Sky
 from proxops.dynamics.states import NavigationState, evader_in, state_in
 from proxops.guidance.abort.burn import RULE, SENSOR, THRUST, Aborter, burn_at, load_of
 from proxops.guidance.interface import Actuation, clipped
 from proxops.navigation.covariance import EVADER_THRUST, POSITION, VELOCITY
 from proxops.navigation.navigator import Navigator
-from proxops.navigation.sensors.sensor import MAX_READINGS, MAX_SENSORS
+from proxops.navigation.sensors.sensor import MAX_READINGS, MAX_SENSORS, can_see
 from proxops.rules import abort_room as room
 from proxops.rules.arc import Arc, call_margin
-from proxops.rules.rule import CLOSES, COLUMNS, MAX_RULES, OF_ARC, OPENS, Rule, packed, terms_of
+from proxops.rules.rule import (
+    CLOSES,
+    COLUMNS,
+    MAX_RULES,
+    OF_ARC,
+    OPENS,
+    Rule,
+    packed,
+    sky_for,
+    terms_of,
+)
 
 _SURE = 4.0  # standard deviations of the estimate, by which a rule must be out of reach
 # What is not put down to a failure: shares of the bound and of the last command, and the evader's
@@ -33,13 +44,15 @@ _HIDDEN = 3.0  # times as much must happen as that, for a filter that follows it
 _MASKING = 10.0  # times the Δv that the evader could gain meanwhile: a filter takes less for that
 _SILENT = 2.5  # of the sensor's periods
 _BLIND = 0.25  # of the range: the most that may be flown, or be in doubt, with no reading
+_UNITS = "m", "m/s", "rad"
+_LENGTH, _SPEED, _ANGLE = range(3)
 _PIECES = 768  # of the spline of a turning evader's attitude. The last six turns need no more
 
 MONITOR = record_type(
     count=np.int64,
     rules=(np.float64, (MAX_RULES, COLUMNS)),
     turns=(np.int64, (MAX_RULES,)),  # whether each is fixed in the evader's body
-    on_speed=(np.int64, (MAX_RULES,)),
+    units=(np.int64, (MAX_RULES,)),  # among `_UNITS`
     aim=(np.float64, (3,)),
     fastest=np.float64,  # arrival that the goal allows
     evader_bound=np.float64,
@@ -50,7 +63,7 @@ MONITOR = record_type(
     least=(np.float64, (2,)),
     no_errors=(np.float64, (1, room.ERROR_COLUMNS)),
     leeway=np.float64,
-    heard=np.float64,  # the time of the last reading
+    heard=LANE_VALUES,  # the time of the last reading, or the last at which none was to be had
     means=(np.float64, (_MEMORIES, MAX_SENSORS * MAX_READINGS, LANES)),
     turning_from=np.float64,
     attitude_step=np.float64,  # zero for an evader that does not turn
@@ -75,7 +88,9 @@ def set_up_monitor(monitor: Record, watch: Watch) -> None:
     rules, count = watch.rules, len(watch.rules)
     monitor["count"], monitor["rules"][:count] = count, packed(rules)
     monitor["turns"][:count] = [rule.tumble is not None for rule in rules]
-    monitor["on_speed"][:count] = [rule.unit == "m/s" for rule in rules]
+    monitor["units"][:count] = [
+        _UNITS.index(r.unit) if r.unit in _UNITS else _LENGTH for r in rules
+    ]
     for name in ("aim", "fastest", "evader_bound", "limits", "drift_time"):
         monitor[name] = getattr(watch, name)
     if watch.attitude is not None:
@@ -84,7 +99,7 @@ def set_up_monitor(monitor: Record, watch: Watch) -> None:
         monitor["turning_from"] = step * max(len(pieces) - _PIECES, 0)
 
 
-def time_to_notice(kick: Array, noise: Array, period: float) -> Array:
+def time_to_notice(kick: Array, noise: Array, period: Array) -> Array:
     """About the longest that a `kick` of Δv goes unseen, in fixes of position with this `noise`.
 
     Their squared errors add up as the cube of the time. The filter takes some of that for its own.
@@ -113,11 +128,7 @@ def watch(
     aborter: Aborter,
 ) -> None:
     """Make an abort due now in each run that calls for one. The law's command acts from `ahead`."""
-    period = math.inf
-    for at in range(navigator.sensor_count):
-        period = min(period, navigator.sensors[at].period)
-        monitor.heard = nav.time if navigator.sensors[at].due else monitor.heard
-    silence, model = nav.time - monitor.heard, navigator.propagator.model
+    model = navigator.propagator.model
     step = step_over(orbit_of(model.orbit), ahead.time + ahead.period, ahead.period)
     monitor.leeway = _LEEWAY * model.fastest_turn * ahead.period
     by_evader = monitor.evader_bound * (_OF_EVADER[1] if navigator.sensor_count else _OF_EVADER[0])
@@ -131,6 +142,7 @@ def watch(
             _sigma(navigator, EVADER_THRUST, run),
         )
         most = bound * (math.sqrt(3.0) if aborter.by_axes else 1.0)
+        silence, is_overdue = _silence(monitor, navigator, nav, run)
         blind = norm(state.velocity) * silence + 3.0 * sigmas.x
         unexplained = norm(load(nav.evader_acceleration, run))
         usual = by_evader + _OF_BOUND * bound + _OF_COMMAND * norm(load(actuation.delivered, run))
@@ -139,9 +151,11 @@ def watch(
             _is_surprised(monitor, navigator, run) and unexplained >= 1.5 * monitor.evader_bound
         ):
             cause = THRUST
-        elif silence > _SILENT * period and blind > _BLIND * norm(state.position):
+        elif is_overdue and blind > _BLIND * norm(state.position):
             cause = SENSOR
-        elif _will_break(monitor, ahead, _obeying(ahead, step, actuation, run, most), sigmas, most):
+        elif _will_break(
+            monitor, model, ahead, run, _obeying(ahead, step, actuation, run, most), sigmas, most
+        ):
             cause = RULE
         if not cause or nav.time < monitor.retry_at[run]:
             continue
@@ -152,6 +166,22 @@ def watch(
         else:
             wait = _RETRY * norm(state.position) / (norm(state.velocity) + 1e-100)
             monitor.retry_at[run] = nav.time + min(wait, _RETRY / model.fastest_turn)
+
+
+@subroutine
+def _silence(monitor: Record, navigator: Record, nav: Record, run: int) -> tuple[float, bool]:
+    """The time for which a sensor that should see has given nothing, and whether that is long."""
+    period = math.inf
+    for at in range(navigator.sensor_count):
+        sensor = navigator.sensors[at]
+        if sensor.due and sensor.seen[run]:
+            monitor.heard[run] = nav.time
+        if not sensor.is_limited or can_see(sensor, navigator.propagator.model, nav, run):
+            period = min(period, sensor.period)
+    if period == math.inf:
+        monitor.heard[run] = nav.time
+    silence = nav.time - monitor.heard[run]
+    return silence, silence > _SILENT * period
 
 
 @subroutine
@@ -169,7 +199,7 @@ def _is_surprised(monitor: Record, navigator: Record, run: int) -> bool:
     is_surprised = False
     for at in range(navigator.sensor_count):
         sensor = navigator.sensors[at]
-        for reading in range(sensor.count if sensor.due else 0):
+        for reading in range(sensor.count if sensor.due and sensor.seen[run] else 0):
             weight, channel = 1.0, at * MAX_READINGS + reading
             for memory in range(_MEMORIES):
                 mean = monitor.means[memory, channel, run]
@@ -181,13 +211,15 @@ def _is_surprised(monitor: Record, navigator: Record, run: int) -> bool:
 
 
 @stage
-def _margin_after(monitor: Monitor, rule: int, time: float, state: State, lead: float) -> float:
+def _margin_after(
+    monitor: Monitor, rule: int, time: float, state: State, sky: Sky, lead: float
+) -> float:
     """If the velocity stays as it is, as seen from what the rule is fixed in."""
     if monitor.turns[rule]:
         attitude = Attitude(monitor.attitude_step, monitor.attitude, 0.0)
         state = seen_from_body(attitude, time - monitor.turning_from, state)
     later, row = State(state.position + state.velocity * lead, state.velocity), monitor.rules[rule]
-    arc = Arc(later, later, 0.0, 0.0, time + lead, ZERO)
+    arc = Arc(later, later, 0.0, 0.0, time + lead, ZERO, (sky, sky))
     return call_margin(int(row[OF_ARC]), terms_of(row), arc)[0]
 
 
@@ -199,7 +231,15 @@ def _obeying(ahead: Record, step: Step, actuation: Record, run: int, most: float
 
 
 @subroutine
-def _will_break(monitor: Record, ahead: Record, state: State, sigmas: Vector, most: float) -> bool:
+def _will_break(
+    monitor: Record,
+    model: Record,
+    ahead: Record,
+    run: int,
+    state: State,
+    sigmas: Vector,
+    most: float,
+) -> bool:
     """Whether a rule is broken in `state`, or its margin falls too fast for the `most` to stop."""
     time, nudge = ahead.time + ahead.period, 1e-3 * ahead.period
     for rule in range(monitor.count):
@@ -207,13 +247,16 @@ def _will_break(monitor: Record, ahead: Record, state: State, sigmas: Vector, mo
         left = min(row[CLOSES], ahead.end_time) - time
         if time < max(row[OPENS], monitor.turning_from * monitor.turns[rule]) or left < 0.0:
             continue
-        margin = _margin_after(monitor, rule, time, state, 0.0)
-        falling = max(margin - _margin_after(monitor, rule, time, state, nudge), 0.0) / nudge
+        sky = sky_for(row, model, time, evader_in(ahead, run))
+        margin = _margin_after(monitor, rule, time, state, sky, 0.0)
+        falling = max(margin - _margin_after(monitor, rule, time, state, sky, nudge), 0.0) / nudge
         lead = min(min(falling, norm(state.velocity)) / (2.0 * most), left)
         doubt = _SURE * sigmas.y + monitor.leeway * norm(state.velocity)
-        if not monitor.on_speed[rule]:
+        if monitor.units[rule] != _SPEED:
             doubt = _SURE * sigmas.x + doubt * (0.5 * ahead.period + lead)
-        if _margin_after(monitor, rule, time, state, lead) < -doubt:
+        if monitor.units[rule] == _ANGLE:
+            doubt /= norm(state.position) + 1e-100
+        if _margin_after(monitor, rule, time, state, sky, lead) < -doubt:
             return True
     return False
 

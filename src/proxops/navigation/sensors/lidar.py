@@ -9,11 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from proxops.compiled import Record, formula, inlined, stage
+from proxops.compiled import Record, formula, stage
 from proxops.dynamics.algebra import (
     Rows,
     Vector,
-    combined,
     components,
     cross,
     dot,
@@ -25,17 +24,7 @@ from proxops.dynamics.algebra import (
 from proxops.dynamics.states import NavigationState
 from proxops.navigation.covariance import EVADER_THRUST, POSITION, VELOCITY, Covariance
 from proxops.navigation.sensors.sensor import Sensor, SensorErrors, SensorRecord
-
-
-@inlined
-def _sight_axes(position: Vector) -> Rows:
-    """Unit vectors along the line of sight and across it, with no branch (Duff et al., 2017)."""
-    leaning = Vector(position.x, position.y, position.z + 1e-30)  # so that contact has one too
-    x, y, z = sight = leaning * (1.0 / norm(leaning))
-    side = math.copysign(1.0, z)
-    bend = -1.0 / (side + z)
-    first = Vector(1.0 + side * x * x * bend, side * x * y * bend, -side * x)
-    return sight, first, Vector(x * y * bend, side + y * y * bend, -y)
+from proxops.navigation.sensors.sight import seen_line, sight_axes
 
 
 @stage
@@ -43,9 +32,8 @@ def _simulate(sensor: SensorRecord, truth: NavigationState, errors: SensorErrors
     fixed, share, bearing = sensor.parameters[0], sensor.parameters[1], sensor.parameters[2]
     for run in range(np.uint64(truth.runs)):
         position, noise = load(truth.position, run), load(errors.noise, run)
-        line = combined(_sight_axes(position), Vector(1.0, bearing * noise.y, bearing * noise.z))
-        line, distance = line + cross(load(errors.bias, run), line), norm(position)
-        store(sensor.reading, run, line * (1.0 / norm(line)))
+        store(sensor.reading, run, seen_line(position, noise * bearing, load(errors.bias, run)))
+        distance = norm(position)
         sensor.reading[3, run] = (
             distance + (fixed + share * distance) * noise.x + errors.bias[3, run]
         )
@@ -62,7 +50,7 @@ def _linearise(sensor: SensorRecord, predicted: NavigationState, covariance: Cov
     m, offset_variance = covariance.matrix, sensor.parameters[3] ** 2
     for run in range(np.uint64(predicted.runs)):
         position = load(predicted.position, run)
-        sight, _, _ = axes = _sight_axes(position)
+        sight, _, _ = axes = sight_axes(position)
         rows = load_row(m, 0, run), load_row(m, 1, run), load_row(m, 2, run)
         trace = rows[0].x + rows[1].y + rows[2].z
         square = dot(position, position) + trace

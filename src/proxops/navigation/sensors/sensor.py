@@ -7,12 +7,25 @@ from typing import Annotated, ClassVar
 
 import numpy as np
 
-from proxops.compiled import LANES, Record, inlined, interface, number_of, record_type
-from proxops.dynamics.states import NavigationState
+from proxops.compiled import (
+    LANE_VALUES,
+    LANES,
+    Record,
+    inlined,
+    interface,
+    number_of,
+    record_type,
+    stage,
+)
+from proxops.dynamics.algebra import dot, load, norm
+from proxops.dynamics.force_model import ModelRecord
+from proxops.dynamics.sky import elevation, sky_at
+from proxops.dynamics.states import NavigationState, evader_in
 from proxops.navigation.covariance import EVADER_THRUST, Covariance
 
 MAX_SENSORS, MAX_READINGS = 4, 4
 _ON_TIME = 1e-6  # of a period: a step that rounding puts just before a measurement takes it
+_LIMITS = "ranges", "needs_light", "sun_exclusion"
 _ROWS = (np.float64, (MAX_READINGS, LANES))
 
 SENSOR = record_type(
@@ -25,6 +38,12 @@ SENSOR = record_type(
     period=np.float64,
     outage=(np.float64, (2,)),
     due=np.int64,  # whether there is a reading that the filter has yet to take in
+    bearings_only=np.int64,
+    is_limited=np.int64,  # by any of the next three
+    ranges=(np.float64, (2,)),
+    needs_light=np.int64,
+    sun_exclusion=np.float64,
+    seen=LANE_VALUES,  # one in each run that has that reading, and zero in the others
     parameters=(np.float64, (8,)),
     reading=_ROWS,  # in whatever form suits the sensor
     # For each of the `count` independent numbers that it measures:
@@ -67,11 +86,18 @@ class Sensor:
     period: float
     outage: tuple[float, float] = (math.inf, math.inf)
     bias_sigmas: tuple[float, ...] = ()  # of constants that the filter estimates
+    ranges: tuple[float, float] = (0.0, math.inf)  # between which it works
+    needs_light: bool = False  # on the evader
+    sun_exclusion: float = 0.0  # it is blind with the Sun this near the line of sight
 
     simulate: ClassVar[Callable[..., None]]  # a stage that `call_simulate` can call
     linearise: ClassVar[Callable[..., None]]
     count: ClassVar[int]  # how many numbers it measures
     states: ClassVar[tuple[int, int]] = (0, EVADER_THRUST)  # its Jacobian is zero outside these
+    bearings_only: ClassVar[bool] = False
+
+    def covers(self, distance: float) -> bool:
+        return self.ranges[0] <= distance <= self.ranges[1]
 
     def position_noise(self, distance: float) -> float:
         """The largest σ of one fix of position at this range. It sets the tracker's gain."""
@@ -90,8 +116,24 @@ class Sensor:
         record["parameters"][: len(parameters)] = parameters
         record["simulate"] = number_of(kind.simulate, call_simulate)
         record["linearise"] = number_of(kind.linearise, call_linearise)
-        for name in ("count", "states", "period", "outage"):
+        for name in ("count", "states", "period", "outage", "bearings_only", *_LIMITS):
             record[name] = getattr(self, name)
+        record["is_limited"] = any(getattr(self, name) != getattr(Sensor, name) for name in _LIMITS)
+        record["seen"] = 1.0
+
+
+@stage
+def can_see(sensor: SensorRecord, model: ModelRecord, nav: NavigationState, run: int) -> bool:
+    """Whether the evader is within its ranges, lit enough, and clear of the Sun."""
+    position = load(nav.position, run)
+    if not sensor.ranges[0] <= norm(position) <= sensor.ranges[1]:
+        return False
+    if not (sensor.needs_light or sensor.sun_exclusion):
+        return True
+    sky = sky_at(model, nav.time, evader_in(nav, run))
+    if elevation(sky) < 0.0:
+        return not sensor.needs_light
+    return -dot(position, sky.sun) <= math.cos(sensor.sun_exclusion) * norm(position)
 
 
 @inlined

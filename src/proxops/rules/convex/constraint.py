@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from proxops.compiled import Array
+from proxops.rules.convex.daylight import Daylight
 from proxops.rules.convex.program import Affine, Program
 
 
@@ -30,6 +31,8 @@ class Linearisation(NamedTuple):
     stops: list[tuple[float, Array]]  # the times and states that every path must have
     entry: float  # the time from which the path is to stay in the corridor's cone
     side: tuple[float, ...] | None  # to pass on, where the path is now through a zone
+    tactic: int  # which of a rule's `tactics` to take
+    daylight: Callable[[], Daylight]
     to_body: Callable[[], Array]  # at each node, from a state to that seen from a turning evader
 
     @property

@@ -6,7 +6,7 @@ from proxops.dynamics.attitude import Attitude, seen_from_body
 from proxops.dynamics.force_model import Accelerations, ModelRecord
 from proxops.dynamics.propagator import ARC_ANGLE, Moment, thrusted
 from proxops.rules.arc import Arc, call_margin
-from proxops.rules.rule import CLOSES, OF_ARC, OPENS, PRECISION, terms_of
+from proxops.rules.rule import CLOSES, OF_ARC, OPENS, PRECISION, sky_for, terms_of
 
 _ROUNDING = 1e-12  # of the state, so that the search of a diverging run ends
 _FINEST = 2.0**-36  # of an interval, which ends the search at a corridor's very edge
@@ -46,8 +46,9 @@ def search(
         here = last if opens == closes else thrusted(model, a, held, opens - a.time)
     number, terms, thrust = int(rule[OF_ARC]), terms_of(rule), held.net + held.own
     for moment in (here, last):
-        state = _seen(moment, attitude)
-        margin = call_margin(number, terms, Arc(state, state, 0.0, 0.0, moment.time, thrust))[0]
+        state, sky = _seen(moment, attitude), sky_for(rule, model, moment.time, moment.evader)
+        arc = Arc(state, state, 0.0, 0.0, moment.time, thrust, (sky, sky))
+        margin = call_margin(number, terms, arc)[0]
         if margin < least:
             least, when = margin, moment.time
 
@@ -61,7 +62,9 @@ def search(
         step = min(step, longest, left)
         there = last if step == left else thrusted(model, here, held, step)
         start, end = _seen(here, attitude), _seen(there, attitude)
-        arc = Arc(start, end, step, step * fastest_turn, there.time, thrust)
+        early = sky_for(rule, model, here.time, here.evader)
+        late = sky_for(rule, model, there.time, there.evader)
+        arc = Arc(start, end, step, step * fastest_turn, there.time, thrust, (early, late))
         margin, floor = call_margin(number, terms, arc)
         if margin < least:
             least, when = margin, there.time

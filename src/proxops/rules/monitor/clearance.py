@@ -23,7 +23,7 @@ _KEPT = 0.4  # of the margin, at the end of such a stretch
 
 
 class Clearance(NamedTuple):
-    """At each row. The margin is infinite where the rule does not hold."""
+    """At each row. The margin is infinite where the rule does not hold, and an angle is an arc."""
 
     margin: Array
     form: Array  # 6×6. The root of an error's quadratic form is the margin that it may cost
@@ -45,7 +45,8 @@ def clearance(rule: Rule, model: Memory, times: Array, rows: Array) -> Clearance
             gap = (distance := np.linalg.norm(offset, axis=1)) - reach
             inward = np.minimum(0.999 * reach / np.maximum(distance, 1e-300), 1.0)
             moved[:, :3, 0] = offset * inward[:, None] + rule.terms.point
-        return np.maximum(margins_at_rows(fixed, model, times, moved), gap)
+        lever = np.linalg.norm(moved[:, :3, 0], axis=1) if rule.unit == "rad" else 1.0
+        return np.maximum(margins_at_rows(fixed, model, times, moved) * lever, gap)
 
     margin, form = margin_with(np.zeros(NET)), np.zeros((len(times), NET, NET))
     for first, nudge in zip((0, 3), _NUDGES, strict=True):

@@ -24,7 +24,7 @@ from proxops.rules.monitor.path import (
 )
 from proxops.rules.monitor.turning import judge_turning
 from proxops.rules.passive_safety.drift import judge_drifts, room_for
-from proxops.rules.rule import CLOSES, DRIFT_TIME, OF_ARC, OPENS, Rule, packed, terms_of
+from proxops.rules.rule import CLOSES, DRIFT_TIME, OF_ARC, OPENS, Rule, packed, sky_for, terms_of
 
 
 def verdicts(rules: Sequence[Rule], margins: Array, times: Array) -> list[dict[str, Any]]:
@@ -102,8 +102,9 @@ def _at_rows(
     model, path, terms = record_in(memory, FORCE_MODEL), Path(times, rows, 0), terms_of(rule)
     for row, time in enumerate(times):
         if rule[OPENS] <= time <= rule[CLOSES]:
-            state, held = moment_in(model, path, row).relative, thrusts_in(path, row)
-            arc = Arc(state, state, 0.0, 0.0, time, held.net + held.own)
+            (_, state, evader), held = moment_in(model, path, row), thrusts_in(path, row)
+            sky = sky_for(rule, model, time, evader)
+            arc = Arc(state, state, 0.0, 0.0, time, held.net + held.own, (sky, sky))
             margins[row] = call_margin(int(rule[OF_ARC]), terms, arc)[0]
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from proxops.compiled import Array
+from proxops.dynamics.force_model import ForceModel
 from proxops.rules import abort_room as room
 from proxops.scenario.abort_table import Abort
 from proxops.scenario.scenario import Scenario
@@ -31,6 +32,7 @@ class Assessor:
     rough: bool = False  # in linear motion, which is quicker and is enough for comparing burns
     thrust: float = 1.0  # times the pursuer's, to see what more would do
     exact: bool = False  # with no errors
+    model: ForceModel | None = None  # in place of the scenario's
 
     def rows(self, at: np.ndarray, burns: Array) -> Array:
         """For kernels: an abort from each of these moments, by each of these Δv."""
@@ -50,7 +52,11 @@ class Assessor:
 
     def least_ranges(self, at: np.ndarray, burns: Array, stuck: Stuck | None = None) -> Array:
         """The nearest, and the least once it should have left."""
-        rows, model, table = self.rows(at, burns), self.scenario.force_model, self.table
+        rows, model, table = (
+            self.rows(at, burns),
+            self.model or self.scenario.force_model,
+            self.table,
+        )
         errors = self._errors(at, burns, rows[:, room.BURNS : room.BURNS + 3], stuck)
         if self.rough:
             model = dataclasses.replace(model, gravity=None)

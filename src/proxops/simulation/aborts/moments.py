@@ -162,9 +162,9 @@ def _noticing(scenario: Scenario, log: Array) -> Array:
     if (tuning := filter_tuning(scenario, 0.0)) is None:
         return np.full(len(log), period)
     ranges = np.linalg.norm(log[:, history.STATE : history.STATE + 3], axis=1)
-    noise = np.array([tuning.position_noise(each) for each in ranges.tolist()])
+    noise, gaps = np.array([tuning.noise_at(each) for each in ranges.tolist()]).T
     kicks = log[:, history.PURSUER_BOUND] * scenario.stuck_for
-    return period + time_to_notice(kicks, noise, tuning.period)
+    return period + time_to_notice(kicks, noise, gaps)
 
 
 def _force_errors(scenario: Scenario, times: Array, evaders: Array) -> Array:
