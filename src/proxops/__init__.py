@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from proxops.dynamics.frames import inertial_to_rtn, lvlh_to_rtn, rtn_to_inertial, rtn_to_lvlh
     from proxops.dynamics.matrices import gramian, transition_matrix
     from proxops.errors import InputError
+    from proxops.flight_code.export import export
+    from proxops.flight_code.exported import FlightCode
     from proxops.formats.reader import read_orbit
     from proxops.game.conjugate_point import conjugate_point
     from proxops.guidance.game_law import Command, EllipticGameLaw, GameLaw
@@ -38,6 +40,8 @@ _MODULES = {
     "dynamics.frames": ("inertial_to_rtn", "lvlh_to_rtn", "rtn_to_inertial", "rtn_to_lvlh"),
     "dynamics.matrices": ("gramian", "transition_matrix"),
     "errors": ("InputError",),
+    "flight_code.export": ("export",),
+    "flight_code.exported": ("FlightCode",),
     "formats.reader": ("read_orbit",),
     "game.conjugate_point": ("conjugate_point",),
     "guidance.game_law": ("Command", "EllipticGameLaw", "GameLaw"),
@@ -63,6 +67,7 @@ __all__ = [
     "Command",
     "Controller",
     "EllipticGameLaw",
+    "FlightCode",
     "GameLaw",
     "InputError",
     "PlanResult",
@@ -75,6 +80,7 @@ __all__ = [
     "check",
     "compare",
     "conjugate_point",
+    "export",
     "gauntlet",
     "gramian",
     "inertial_to_rtn",

@@ -12,7 +12,7 @@ CHECK_PICTURE, EARLIER_REPORT = "check.png", "report-earlier.html"
 # The file by which each kind is known. A campaign has a summary too, so it is looked for first.
 CAMPAIGN, RUN, COMPARISON = "campaign.json", SUMMARY, "comparison.json"
 PAPER, CHECK, PLAN, GAUNTLET = "paper.json", "check.json", "plan.json", "gauntlet.json"
-SCHEDULE, SAFETY = "schedule.json", "safety.json"
+SCHEDULE, SAFETY, FLIGHT_CODE = "schedule.json", "safety.json", "proxops.json"
 _KINDS = {
     CAMPAIGN: "a campaign",
     RUN: "a saved run",
@@ -23,6 +23,7 @@ _KINDS = {
     GAUNTLET: "a saved gauntlet",
     SCHEDULE: "a saved schedule",
     SAFETY: "a saved safety review",
+    FLIGHT_CODE: "exported flight code",
 }
 
 

@@ -11,7 +11,7 @@ from proxops.campaign.cluster import Cluster, quiet_disconnection
 from proxops.campaign.rows import Columns, fly
 from proxops.errors import InputError, quoted, require_extra
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.own_laws import OwnLaws
+from proxops.simulation.own_laws import OwnLaws, in_python
 from proxops.simulation.sampling import Batch
 
 _CONNECT_SECONDS = 10
@@ -44,7 +44,7 @@ def local_threads(scenario: Scenario, functions: OwnLaws, count: int | None) -> 
 
     A function holds it, and may not be safe to share, so it gets one thread unless more are asked.
     """
-    if count is None and not functions:
+    if count is None and not in_python(functions):
         count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     threads, stop = count or 1, threading.Event()
     pool = ThreadPoolExecutor(threads)

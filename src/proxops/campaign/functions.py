@@ -11,10 +11,18 @@ from collections.abc import Mapping
 from types import CodeType
 from typing import Any
 
+from proxops.dynamics.states import PURSUER
 from proxops.errors import quoted
 from proxops.runs.simulate import DivergenceError, flown_with_remarks
 from proxops.scenario.scenario import Scenario
-from proxops.simulation.own_laws import PLAYERS, OwnLaw, OwnLaws, fresh_copies
+from proxops.simulation.own_laws import (
+    CODE_DIGEST,
+    PLAYERS,
+    HostedLaw,
+    OwnLaw,
+    OwnLaws,
+    fresh_copies,
+)
 
 KEY = "functions"  # of the record, in campaign.json
 _ROUNDING = 1e-6  # of the result: another machine's linear algebra may differ by this much
@@ -41,6 +49,8 @@ def record_of(laws: OwnLaws, summary: Mapping[str, Any] | None) -> Record:
     record: Record = {
         PLAYERS[role]: {"name": law.__name__, "code": _digest(law)} for role, law in laws.items()
     }
+    if isinstance(pursuer := laws.get(PURSUER), HostedLaw):
+        record[CODE_DIGEST] = pursuer.sha256
     if summary is None:
         return record | {"trial": []}
     # The end point shows a law that turns another way at the same cost.
@@ -53,6 +63,8 @@ def difference(saved: Any, record: Record) -> str | None:
         for player in PLAYERS.values():
             if player in record and record[player]["code"] != saved[player]["code"]:
                 then, now = quoted(saved[player]["name"]), quoted(record[player]["name"])
+                if CODE_DIGEST in record or CODE_DIGEST in saved:
+                    return f"The {player} was flown by {then}, and this is {now}."
                 if then == now:
                     return f"The code of {now} has changed since it flew the {player}."
                 return f"The {player} was flown by {then}, and {now} is another function."
@@ -68,15 +80,18 @@ def difference(saved: Any, record: Record) -> str | None:
 
 def names_in(saved: Any) -> dict[str, str]:
     """What a summary says of the functions in a record."""
+    saved = saved if isinstance(saved, dict) else {}
     return {
         f"{player}_function": str(entry.get("name"))
         for player in PLAYERS.values()
-        if isinstance(saved, dict) and isinstance(entry := saved.get(player), dict)
-    }
+        if isinstance(entry := saved.get(player), dict)
+    } | ({CODE_DIGEST: str(saved[CODE_DIGEST])} if CODE_DIGEST in saved else {})
 
 
 def _digest(law: OwnLaw) -> str:
     """Of the instructions and constants, so that moving a function or a comment changes nothing."""
+    if isinstance(law, HostedLaw):
+        return law.sha256
     inner: Any = law
     while isinstance(inner, OwnLaw | functools.partial):
         inner = inner.function if isinstance(inner, OwnLaw) else inner.func

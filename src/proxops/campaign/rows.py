@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow as pa
 
 from proxops.compiled import LANES
-from proxops.dynamics.states import PURSUER
 from proxops.guidance.registry import REPLACED
 from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
@@ -18,7 +17,7 @@ from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import has_diverged, outcome
-from proxops.simulation.own_laws import OwnLaws, fly_functions, fresh_copies
+from proxops.simulation.own_laws import OwnLaws, flight_with, fly_functions, fresh_copies
 from proxops.simulation.sampling import Batch, draw, settings_of
 
 Columns = dict[str, np.ndarray]
@@ -122,12 +121,12 @@ def flights_of(
     scenario: Scenario, functions: OwnLaws, batch: Batch
 ) -> Iterator[tuple[np.ndarray, Flight]]:
     """Each block, with its rows in the batch. Runs that share an evader law fly together."""
-    pursuer_law, width = EXTERNAL if PURSUER in functions else None, block_width(functions)
+    width = block_width(functions)
     for law in np.unique(batch.evader_laws).tolist():
         members = np.flatnonzero(batch.evader_laws == law)
         for first in range(0, len(members), width):
             rows = members[first : first + width]
-            yield rows, Flight(scenario, batch.runs[rows], pursuer_law, law)
+            yield rows, flight_with(functions, scenario, batch.runs[rows], law)
 
 
 def fly(

@@ -28,6 +28,7 @@ from proxops.simulation.flight import Flight
 from proxops.simulation.own_laws import (
     Function,
     OwnLaws,
+    in_python,
     own_laws,
     refuse_missing_functions,
     with_replaced,
@@ -63,7 +64,8 @@ def run_campaign(
 
     `pursuer` or `evader` replaces that player's law, as in `simulate`. A `batched` function flies
     a block of runs at once, and any other one run at a time. Each block gets a fresh copy of a
-    callable object. With a function, the default is one thread.
+    callable object. With a function, the default is one thread. A `FlightCode` as the `pursuer`
+    flies on every core.
     """
     functions = own_laws(pursuer, evader)
     scenario = with_replaced(load(scenario), functions)
@@ -151,7 +153,7 @@ def _forecast(scenario: Scenario, functions: OwnLaws, runs: int, threads: int) -
 
 def _part_size(scenario: Scenario, functions: OwnLaws) -> int:
     campaign, width = settings_of(scenario), block_width(functions)
-    steps_in_a_part = _CALLS_IN_A_PART if functions else _RUN_STEPS_IN_A_PART / LANES
+    steps_in_a_part = _CALLS_IN_A_PART if in_python(functions) else _RUN_STEPS_IN_A_PART / LANES
     blocks = min(
         steps_in_a_part / _steps(scenario),
         _MOST_BLOCKS_IN_A_PART,

@@ -7,7 +7,7 @@ from pathlib import Path
 from types import ModuleType
 
 from proxops.errors import InputError, quoted
-from proxops.simulation.own_laws import OwnLaws
+from proxops.simulation.own_laws import OwnLaws, in_python
 
 
 def packed(functions: OwnLaws) -> bytes:
@@ -15,7 +15,8 @@ def packed(functions: OwnLaws) -> bytes:
     import cloudpickle  # type: ignore[import-untyped]  # it comes with Dask
 
     known = cloudpickle.list_registry_pickle_by_value()
-    modules = [each for each in _own_modules() if each.__name__ not in known] if functions else []
+    modules = [each for each in _own_modules() if each.__name__ not in known]
+    modules = modules if in_python(functions) else []
     try:
         for module in modules:
             cloudpickle.register_pickle_by_value(module)

@@ -12,12 +12,12 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from proxops.campaign import functions, plan_file
-from proxops.campaign.identity import differs, identity
 from proxops.campaign.provenance import change_since, has_same_tracker, provenance_of
 from proxops.campaign.rows import column_types
 from proxops.errors import InputError, quoted
 from proxops.folders import CAMPAIGN, SCENARIO, SUMMARY, refuse_other_results
 from proxops.guidance.registry import PURSUER_LAWS
+from proxops.scenario.identity import differs, identity
 from proxops.scenario.loading import load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import Reference, reference_for, with_plan

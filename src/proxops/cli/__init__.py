@@ -11,6 +11,7 @@ from proxops.cli import (
     compare,
     compile,
     example,
+    export,
     gauntlet,
     paper,
     plan,
@@ -44,6 +45,7 @@ for _command in (
     gauntlet.gauntlet,
     campaign.campaign,
     replay.replay,
+    export.export,
     report.report,
     compile.compile,
 ):

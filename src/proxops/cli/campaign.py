@@ -8,6 +8,7 @@ import typer
 from proxops.cli.functions import printing_aside
 from proxops.cli.options import (
     EvaderOption,
+    FlightCodeOption,
     JsonOption,
     PursuerOption,
     ScenarioArgument,
@@ -34,12 +35,13 @@ def campaign(
     settings: SetOption = None,
     pursuer: PursuerOption = None,
     evader: EvaderOption = None,
+    flight_code: FlightCodeOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Fly many dispersed runs, and report how often they succeed."""
-    loaded, functions = match_from(scenario, settings, pursuer, evader)
+    loaded, functions = match_from(scenario, settings, pursuer, evader, flight_code)
     from proxops.campaign.runner import run_campaign
-    from proxops.simulation.own_laws import PLAYERS
+    from proxops.simulation.own_laws import PLAYERS, in_python
     from proxops.words import campaign as words
 
     laws: dict[str, Any] = {PLAYERS[role]: law for role, law in functions.items()}
@@ -71,5 +73,7 @@ def campaign(
         say_notes(card.notes)
     note_saved(out)
     if out is not None:
-        flags = "".join(f" --{player} {law.__name__}" for player, law in laws.items())
+        flags = "".join(
+            f" --{PLAYERS[role]} {law.__name__}" for role, law in in_python(functions).items()
+        ) + (f" --flight-code {flight_code}" if flight_code else "")
         note(f"To see the worst run: proxops replay {out} {summary['worst_runs'][0]}{flags}")

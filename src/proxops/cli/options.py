@@ -30,6 +30,12 @@ PursuerOption = Annotated[
 EvaderOption = Annotated[
     str | None, typer.Option(metavar="LAW", help="The evader's law: a name, or module:function.")
 ]
+FlightCodeOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="Compile the C that `export` wrote, and fly it as the pursuer."
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 OutOption = Annotated[
     Path | None, typer.Option("--out", metavar="DIR", help="Write the results to this folder.")
@@ -51,7 +57,11 @@ def overrides_from(settings: list[str] | None) -> dict[str, Any]:
 
 
 def match_from(
-    source: str, settings: list[str] | None, pursuer: str | None = None, evader: str | None = None
+    source: str,
+    settings: list[str] | None,
+    pursuer: str | None = None,
+    evader: str | None = None,
+    flight_code: Path | None = None,
 ) -> tuple["Scenario", dict[int, "OwnLaw"]]:
     """The scenario, and by role any functions that take the place of its laws."""
     load_numba()
@@ -67,7 +77,21 @@ def match_from(
                 functions[role] = law
             else:
                 overrides[f"{player}.law"] = law
-    return load(source, overrides), functions
+    scenario = load(source, overrides)
+    return scenario, with_flight_code(functions, flight_code, pursuer)
+
+
+def with_flight_code(
+    functions: dict[int, "OwnLaw"], folder: Path | None, pursuer: str | None
+) -> dict[int, "OwnLaw"]:
+    if folder is None:
+        return functions
+    from proxops.dynamics.states import PURSUER
+    from proxops.flight_code.exported import FlightCode
+
+    if pursuer is not None or PURSUER in functions:
+        raise InputError("--flight-code and --pursuer both give the pursuer's law. Keep one.")
+    return {PURSUER: FlightCode(folder), **functions}
 
 
 def player_of(key: str) -> str | None:

@@ -6,7 +6,13 @@ from typing import Annotated
 import typer
 
 from proxops.cli.functions import law_from, printing_aside
-from proxops.cli.options import EvaderOption, JsonOption, PursuerOption
+from proxops.cli.options import (
+    EvaderOption,
+    FlightCodeOption,
+    JsonOption,
+    PursuerOption,
+    with_flight_code,
+)
 from proxops.cli.run import fly_and_show
 from proxops.cli.startup import load_numba
 from proxops.errors import InputError, quoted
@@ -21,24 +27,36 @@ def replay(
     ] = None,
     pursuer: PursuerOption = None,
     evader: EvaderOption = None,
+    flight_code: FlightCodeOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Fly one run of a campaign again, with its full report.
 
-    A campaign that a function flew needs that function again.
+    A campaign that a function or flight code flew needs that again.
     """
     load_numba()
     from proxops.campaign import store
     from proxops.campaign.functions import names_in, record_of, trial_summary
     from proxops.campaign.result import checked_run
     from proxops.guidance.registry import REPLACED
-    from proxops.simulation.own_laws import own_laws
+    from proxops.simulation.own_laws import CODE_DIGEST, own_laws
 
     scenario = store.with_saved_plan(folder, store.saved_scenario(folder))
-    given = ((scenario.pursuer, pursuer), (scenario.evader, evader))
+    flown_by = names_in(store.saved_functions(folder))
+    if CODE_DIGEST in flown_by and flight_code is None:
+        raise InputError(
+            f"The pursuer was flown by {quoted(flown_by.get('pursuer_function'))}, and a folder "
+            "never runs code. Give it again, as --flight-code DIR."
+        )
+    if CODE_DIGEST not in flown_by and flight_code is not None:
+        raise InputError(
+            "A replay flies the campaign's own laws, and no flight code flew this one. Replay the "
+            "run, and give its scenario.toml to `proxops run --flight-code DIR`."
+        )
+    given = [(scenario.pursuer, pursuer), (scenario.evader, evader)][bool(flight_code) :]
     for name, law, text in ((player.heading(), player.law, text) for player, text in given):
         if text is None and law == REPLACED:
-            function = names_in(store.saved_functions(folder)).get(f"{name}_function")
+            function = flown_by.get(f"{name}_function")
             raise InputError(
                 f"The function {quoted(function)} flew the {name}, and a folder never runs code. "
                 f"Give it again, as --{name} module:function."
@@ -49,7 +67,9 @@ def replay(
                 "module:function that flew it. To try another law, replay the run, and give its "
                 "scenario.toml to `proxops run`."
             )
-    functions = own_laws(law_from(pursuer), law_from(evader))
+    functions = with_flight_code(
+        own_laws(law_from(pursuer), law_from(evader)), flight_code, pursuer
+    )
     change = store.changed_laws(folder, scenario)
     if functions and not change:
         with printing_aside():

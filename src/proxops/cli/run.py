@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from proxops.cli.functions import printing_aside
 from proxops.cli.options import (
     EvaderOption,
+    FlightCodeOption,
     JsonOption,
     OutOption,
     PursuerOption,
@@ -27,11 +28,12 @@ def run(
     settings: SetOption = None,
     pursuer: PursuerOption = None,
     evader: EvaderOption = None,
+    flight_code: FlightCodeOption = None,
     out: OutOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Fly a scenario, and say whether the pursuer arrives, how fast and at what cost."""
-    fly_and_show(*match_from(scenario, settings, pursuer, evader), out, as_json)
+    fly_and_show(*match_from(scenario, settings, pursuer, evader, flight_code), out, as_json)
 
 
 def fly_and_show(

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 from numba.extending import register_jitable
 
 from proxops.compiled import hooks
+from proxops.compiled.foreign import call_c
 from proxops.compiled.formulas import WIDTH, formula
 from proxops.compiled.linking import dispatcher_for, interface, number_of, stage
 from proxops.compiled.records import (

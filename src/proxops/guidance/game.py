@@ -8,6 +8,7 @@ import numpy as np
 from proxops.compiled import (
     Array,
     Memory,
+    Record,
     as_memory,
     new_record,
     record_in,
@@ -68,6 +69,10 @@ def _instance(config: LawConfig, goal: Goal, gain: float) -> LawInstance:
         return np.array([hold_from])
 
     return LawInstance(_steer, as_memory(memory), switch_times)
+
+
+def memory_of(law: LawInstance) -> Record:
+    return record_in(law.memory, _MEMORY)
 
 
 @stage

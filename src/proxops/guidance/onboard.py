@@ -14,6 +14,7 @@ from proxops.compiled import (
     Memory,
     Record,
     as_memory,
+    interface,
     kernel,
     new_record,
     number_of,
@@ -116,6 +117,11 @@ def navigate(computer: Computer, given: NavigationState) -> None:
         navigator.estimate.runs = given.runs
         held = actuation.delivered if computer.has_thrusters else actuation.command
         call_navigator(computer.navigation, navigator, given, held)
+
+
+@interface
+def call_step(number: int, computer: Computer, given: NavigationState, memory: Memory) -> None:
+    """Another on-board step than ours, such as the exported C."""
 
 
 @stage

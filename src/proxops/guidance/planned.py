@@ -63,6 +63,10 @@ def planned(config: LawConfig) -> LawInstance:
     return LawInstance(_track, memory, warnings=lambda: list(config.plan_warnings))
 
 
+def corrector_of(law: LawInstance) -> Record:
+    return record_in(law.memory, _MEMORY)["corrector"]
+
+
 @stage
 def _track(nav: NavigationState, actuation: Actuation, memory: Memory) -> None:
     law = record_in(memory, _MEMORY)

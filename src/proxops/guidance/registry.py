@@ -29,6 +29,7 @@ def missing_function(player: str) -> InputError:
         f'{player}.law is "{REPLACED}": a function flew the {player}, and no scenario holds code. '
         f"Give that function again, as --{player} module:function or in Python as {player}=, or "
         f"set {player}.law to a built-in law."
+        + (" If it was flight code, give --flight-code DIR." if player == "pursuer" else "")
     )
 
 

@@ -14,7 +14,7 @@ from proxops.report import campaign_figures as figures
 from proxops.report.envelope_figures import contact, envelope, spread
 from proxops.report.page import Drawing, pictured, render
 from proxops.rules.rule import margin_columns
-from proxops.simulation.own_laws import PLAYERS
+from proxops.simulation.own_laws import flags_for
 from proxops.words import campaign as words
 from proxops.words.causes import LIMITS
 
@@ -56,7 +56,7 @@ def campaign_page(result: CampaignResult, paths: Paths | None = None) -> str:
             for at, end in enumerate(table["status"].take(worst).to_pylist())
             if end not in (ARRIVED, ABORTED)
         },
-        functions=[name for name in PLAYERS.values() if f"{name}_function" in summary],
+        flags=flags_for(summary),
         toml=result.scenario.to_toml(),
     )
 

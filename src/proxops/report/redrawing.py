@@ -34,6 +34,8 @@ def redrawn(folder: Path) -> Redrawn:
         raise InputError(f"{folder} is not a folder. Give one that was written by --out.")
     damaged = next((marker for marker in _KINDS if (folder / marker).is_file()), None)
     marker = folders.kind_in(folder) or damaged
+    if marker == folders.FLIGHT_CODE:
+        raise InputError(f"{folder} holds flight code, which has no report. See its README.md.")
     if marker is None:
         raise InputError(
             f"{folder} holds no {folders.RUN}, nor another result. Give a folder written by --out."

@@ -17,8 +17,7 @@ from proxops.report.sunlight import sun_figure
 from proxops.report.viewer import flight_of
 from proxops.report.weights import draw_weights, solves_for_b
 from proxops.runs.result import Result
-from proxops.simulation.configuration import EXTERNAL
-from proxops.simulation.own_laws import PLAYERS, as_flown
+from proxops.simulation.own_laws import as_flown, flags_for
 from proxops.words import run as words
 
 
@@ -33,7 +32,7 @@ def run_page(result: Result) -> str:
         drift_span=words.span(scenario, flight["drift"]["duration"]),
         figures=_pictures(result),
         whose_b="pursuer" if law is not None and law.plays_game else "evader",
-        replaced=[name for name in PLAYERS.values() if summary.get(f"{name}_law") == EXTERNAL],
+        flags=flags_for(summary),
         toml=as_flown(scenario, summary).to_toml(),
     )
 

@@ -27,11 +27,12 @@ from proxops.simulation.history import TIME, TRACK
 from proxops.simulation.left_out import left_out_warnings
 from proxops.simulation.outcome import has_diverged, lengths, outcome
 from proxops.simulation.own_laws import (
-    PLAYERS,
     Function,
     OwnLaws,
+    flight_with,
     fly_functions,
     for_one_run,
+    identities_of,
     own_laws,
     refuse_missing_functions,
 )
@@ -47,7 +48,8 @@ def simulate(
 
     `pursuer` or `evader` replaces that player's law with a callable. It takes the time in seconds
     and the RTN state that the player sees, and returns an RTN acceleration in m/s², which is then
-    clipped to the player's bound. One that is `batched` is given a stack of one state.
+    clipped to the player's bound. One that is `batched` is given a stack of one state. `pursuer`
+    may also be a `FlightCode`.
     """
     return flown_with_remarks(load(scenario), own_laws(pursuer, evader))
 
@@ -73,7 +75,7 @@ def flown(scenario: Scenario, functions: OwnLaws) -> Result:
         EXTERNAL if role in functions else player.law
         for role, player in enumerate((scenario.pursuer, scenario.evader))
     ]
-    flight = Flight(scenario, Runs.nominal(scenario), laws[PURSUER], laws[EVADER], logged=True)
+    flight = flight_with(functions, scenario, Runs.nominal(scenario), None, logged=True)
     earlier, warnings = None, list[str]()
     if scenario.control_period is None:
         from proxops.simulation.continuous import fly_continuously
@@ -131,7 +133,7 @@ def _summary_of(
         "name": scenario.name,
         "pursuer_law": laws[PURSUER],
         "evader_law": laws[EVADER],
-        **{f"{PLAYERS[role]}_function": law.__name__ for role, law in functions.items()},
+        **identities_of(functions),
         "duration_s": scenario.game.duration,
     } | {name: values[0].tolist() for name, values in measures.items()}
     # An evader that thrusts at η = ∞ has no finite cost, and a tank that lasts has no time.

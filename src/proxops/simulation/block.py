@@ -18,6 +18,7 @@ from proxops.simulation.dispersions import Runs
 from proxops.simulation.sensing import SENSING
 
 BLOCK = record_type(
+    hosted_step=np.int64,  # zero, unless another on-board step takes the place of ours
     evader_law=np.int64,
     truth=NAVIGATION_STATE,
     propagator=PROPAGATOR,

@@ -7,10 +7,11 @@ import numpy as np
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import Array, Memory, Record, as_memory, new_record
+from proxops.compiled import Array, Memory, Record, as_memory, new_record, number_of
 from proxops.dynamics.states import EVADER, PURSUER
 from proxops.guidance.abort.burn import began_at, begin_overdue
-from proxops.guidance.onboard import set_up_actuation, set_up_computer
+from proxops.guidance.interface import LawInstance
+from proxops.guidance.onboard import call_step, set_up_actuation, set_up_computer
 from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.aborts.in_flight import set_up_failures
@@ -24,6 +25,8 @@ from proxops.simulation.monitor import Judge
 from proxops.simulation.sensing import set_up_sensing
 
 Strategy = Callable[[float, Array], npt.ArrayLike]  # from the time and state to an acceleration
+# Given the pursuer's computer and the number of runs, it returns a stage for `call_step`.
+Installer = Callable[[Record, Scenario, int], LawInstance]
 
 
 def control_times(duration: float, period: float) -> Array:
@@ -49,9 +52,10 @@ class Flight(Resumable):
         pursuer_law: str | None = None,
         evader_law: str | None = None,
         logged: bool = False,
+        installer: Installer | None = None,
     ) -> None:
         self.scenario, self.runs, self.step = scenario, len(runs), 0
-        self.inputs = runs
+        self.inputs, self._installer = runs, installer
         self.stride = 1_000_000 // (self.runs + 10)  # steps: Python sees Ctrl-C only between calls
         self._names = pursuer_law or scenario.pursuer.law, evader_law or scenario.evader.law
         self._assemble()
@@ -65,12 +69,15 @@ class Flight(Resumable):
         self.memory, computer, truth = as_memory(block), block["computer"], block["truth"]
         configs, self.laws = start_both(scenario, runs, *self._names)
         avionics = avionics_for(scenario, configs[PURSUER], self._names[EVADER])
-        if scenario.may_abort:
+        if scenario.may_abort and self._installer is None:
             from proxops.simulation.aborts.tables import armed  # which flies the approach itself
 
             avionics = armed(avionics, scenario, self._names[PURSUER] == EXTERNAL)
         place_truth(block, scenario.force_model, runs)
         set_up_computer(computer, self.laws[PURSUER], configs[PURSUER], avionics)
+        if self._installer is not None:
+            self.laws[PURSUER] = self._installer(computer, scenario, len(runs))
+            block["hosted_step"] = number_of(self.laws[PURSUER].kernel, call_step)
         set_up_failures(block["failures"], scenario, runs)
         computer["aborter"]["due"][: len(runs)] = runs.abort_at
         block["evader_law"] = set_up_actuation(block["evader"], self.laws[EVADER], configs[EVADER])

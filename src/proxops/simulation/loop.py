@@ -5,7 +5,7 @@ from proxops.dynamics.propagator import propagate
 from proxops.dynamics.states import EVADER, PURSUER, set_clock
 from proxops.guidance.interface import call_law
 from proxops.guidance.modulator import limit
-from proxops.guidance.onboard import navigate, step
+from proxops.guidance.onboard import call_step, navigate, step
 from proxops.simulation.aborts.in_flight import after_step, before_step, stick
 from proxops.simulation.actuators import fire, lighten
 from proxops.simulation.block import BLOCK
@@ -31,7 +31,10 @@ def fly(
     navigated = computer.navigator.sensor_count > 0
     for at in range(first, last):
         set_clock(truth, times[at], times[-1], times[at + 1] - times[at])
-        step(computer, truth, pursuer_memory)
+        if block.hosted_step:
+            call_step(block.hosted_step, computer, truth, pursuer_memory)
+        else:
+            step(computer, truth, pursuer_memory)
         fire(computer.actuation, block.pursuer_engine, truth, thrust[PURSUER])
         if block.failures.sticks:
             stick(block.failures, computer.actuation, block.pursuer_engine, truth, thrust[PURSUER])
@@ -54,6 +57,8 @@ def fly(
             judge_step(block, judge_memory)
     if navigated:
         navigate(computer, truth)  # for the history, and for a law in Python
+        if block.hosted_step and len(history) and last == len(times) - 1:
+            call_step(block.hosted_step, computer, truth, pursuer_memory)
     if len(history):
         log(block, history, last)
 

@@ -9,16 +9,19 @@ import numpy as np
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import Array
+from proxops.compiled import Array, Record
 from proxops.dynamics.states import EVADER, PURSUER
 from proxops.errors import InputError, blame, quoted
+from proxops.guidance.interface import LawInstance
 from proxops.guidance.registry import REPLACED, missing_function
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.configuration import EXTERNAL
+from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
 
 PLAYERS = {PURSUER: "pursuer", EVADER: "evader"}
 LAW_KEYS = {f"{name}.law": role for role, name in PLAYERS.items()}
+CODE_DIGEST = "flight_code_sha256"
 
 Function = Callable[[float, Array], npt.ArrayLike]  # from the time and state to an acceleration
 _DIVERGED = 1e60  # a state past this overflows any law, which is no fault of the law's
@@ -55,7 +58,59 @@ class OwnLaw:
             ) from error
 
 
+class HostedLaw(OwnLaw):
+    """Compiled code that is the pursuer's whole on-board step. The loop itself calls it."""
+
+    def __init__(self, sha256: str) -> None:
+        self.sha256, self.is_batched, self.__name__ = sha256, True, f"flight code {sha256[:8]}"
+
+    def __repr__(self) -> str:
+        return f"<{self.__name__}>"
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        raise InputError("Flight code cannot be called. Give it to simulate, as pursuer=.")
+
+    def fresh(self) -> "HostedLaw":
+        return self  # each flight has the memory
+
+    def install(self, computer: Record, scenario: Scenario, runs: int) -> LawInstance:
+        raise NotImplementedError
+
+
 OwnLaws = Mapping[int, OwnLaw]  # by role
+
+
+def in_python(laws: OwnLaws) -> dict[int, OwnLaw]:
+    """Those that the loop must stop for."""
+    return {role: law for role, law in laws.items() if not isinstance(law, HostedLaw)}
+
+
+def flight_with(
+    laws: OwnLaws, scenario: Scenario, runs: Runs, evader_law: str | None, logged: bool = False
+) -> Flight:
+    """With the places of `laws` left open for them."""
+    pursuer = laws.get(PURSUER)
+    if isinstance(laws.get(EVADER), HostedLaw):
+        raise InputError("Flight code is the pursuer's. Give it as pursuer=.")
+    names = pursuer and EXTERNAL, EXTERNAL if EVADER in laws else evader_law
+    installer = pursuer.install if isinstance(pursuer, HostedLaw) else None
+    return Flight(scenario, runs, *names, logged, installer)
+
+
+def identities_of(laws: OwnLaws) -> dict[str, str]:
+    """What a summary says of them."""
+    names = {f"{PLAYERS[role]}_function": law.__name__ for role, law in laws.items()}
+    pursuer = laws.get(PURSUER)
+    return names | ({CODE_DIGEST: pursuer.sha256} if isinstance(pursuer, HostedLaw) else {})
+
+
+def flags_for(summary: Mapping[str, Any]) -> dict[str, str]:
+    """By player, the flag that gives again whatever flew in the place of its law."""
+    return {
+        name: f"--{name} module:function"
+        for name in PLAYERS.values()
+        if f"{name}_function" in summary or summary.get(f"{name}_law") == EXTERNAL
+    } | ({"pursuer": "--flight-code DIR"} if CODE_DIGEST in summary else {})
 
 
 def batched(function: Callable[..., npt.ArrayLike]) -> OwnLaw:
@@ -66,10 +121,12 @@ def batched(function: Callable[..., npt.ArrayLike]) -> OwnLaw:
     or as a decorator on a class's `__call__`.
     """
     law = own_law(function)
-    return OwnLaw(law.function, True, law.__name__)
+    return law if law.is_batched else OwnLaw(law.function, True, law.__name__)
 
 
 def own_law(function: Any, name: str | None = None) -> OwnLaw:
+    if isinstance(function, HostedLaw):
+        return function
     if isinstance(function, OwnLaw):
         return OwnLaw(function.function, function.is_batched, name or function.__name__)
     if isinstance(function, type):
@@ -102,7 +159,7 @@ def fly_functions(
     flight: Flight, laws: OwnLaws, cancelled: Callable[[], bool] = bool, until: int | None = None
 ) -> None:
     """Fly to the end, or `until` a step. A function that is not batched flies a block of one."""
-    last = len(flight.times) - 1 if until is None else until
+    last, laws = len(flight.times) - 1 if until is None else until, in_python(laws)
     while flight.step < last and not cancelled():
         for role, law in laws.items():
             states = flight.states(flight.navs[role])

@@ -21,9 +21,9 @@ from proxops.simulation.actuators import tank_delta_v
 from proxops.simulation.expectations import evader_bound
 from proxops.simulation.left_out import NOTABLE, left_out
 from proxops.simulation.own_laws import (
-    PLAYERS,
     Function,
     OwnLaws,
+    identities_of,
     own_laws,
     refuse_missing_functions,
     with_replaced,
@@ -88,7 +88,7 @@ def reviewed(
     least = {"thrust_lost": _adrift(assessor), "abort": aborts.least, "stuck_on": _stuck(aborts)}
     tell(4, _STEPS)
     summary = {"format": FORMAT, "name": scenario.name}
-    summary |= {f"{PLAYERS[role]}_function": law.__name__ for role, law in functions.items()}
+    summary |= identities_of(functions)
     summary |= _commit_point(aborts) | {
         "duration_s": scenario.game.duration,
         "table": _table(aborts),

@@ -67,11 +67,16 @@ def load_of(vector: Vector, by_axes: bool) -> float:
     return max(abs(vector.x), abs(vector.y), abs(vector.z)) if by_axes else norm(vector)
 
 
+@inlined
+def is_due(aborter: Record, clock: Record, run: int) -> bool:
+    return aborter.due[run] <= clock.time + _ON_TIME * clock.period
+
+
 @stage
 def abort(aborter: Aborter, nav: NavigationState, actuation: Actuation) -> None:
     """Take the place of the law's command, in each run whose abort is due."""
     for run in range(nav.runs):
-        if aborter.due[run] > nav.time + _ON_TIME * nav.period:
+        if not is_due(aborter, nav, run):
             continue
         if aborter.began[run] > nav.time:
             aborter.began[run], aborter.under_way = nav.time, True

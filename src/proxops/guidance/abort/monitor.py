@@ -94,9 +94,13 @@ def set_up_monitor(monitor: Record, watch: Watch) -> None:
     for name in ("aim", "fastest", "evader_bound", "limits", "drift_time"):
         monitor[name] = getattr(watch, name)
     if watch.attitude is not None:
-        step, pieces, _ = watch.attitude
-        monitor["attitude_step"], monitor["attitude"][: len(pieces)] = step, pieces[-_PIECES:]
-        monitor["turning_from"] = step * max(len(pieces) - _PIECES, 0)
+        monitor["turning_from"], pieces = last_turns(watch.attitude)
+        monitor["attitude_step"], monitor["attitude"][: len(pieces)] = watch.attitude.step, pieces
+
+
+def last_turns(attitude: Attitude) -> tuple[float, Array]:
+    """The time from which the monitor knows the attitude, and the spline's pieces from then."""
+    return attitude.step * max(len(attitude.pieces) - _PIECES, 0), attitude.pieces[-_PIECES:]
 
 
 def time_to_notice(kick: Array, noise: Array, period: Array) -> Array:

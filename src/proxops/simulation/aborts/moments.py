@@ -16,12 +16,11 @@ from proxops.guidance.registry import REPLACED
 from proxops.scenario.abort_table import Abort
 from proxops.scenario.scenario import Scenario
 from proxops.simulation import history
-from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.filter_tuning import filter_tuning
 from proxops.simulation.flight import Flight
 from proxops.simulation.outcome import outcome
-from proxops.simulation.own_laws import OwnLaws, fly_functions, fresh_copies
+from proxops.simulation.own_laws import OwnLaws, flight_with, fly_functions, fresh_copies
 from proxops.simulation.sampling import draw, settings_of
 
 SIGMAS = 4.5  # of every error. A sample of a hundred flights tells little of the tails
@@ -109,11 +108,8 @@ def moments_of(scenario: Scenario, table: Abort, functions: OwnLaws) -> Moments:
 def _flight(
     scenario: Scenario, runs: Runs, evader_law: str, functions: OwnLaws, logged: bool
 ) -> Flight:
-    pursuer_law = EXTERNAL if PURSUER in functions else None
-    evader_law = (
-        EXTERNAL if EVADER in functions else "coast" if evader_law == REPLACED else evader_law
-    )
-    return Flight(scenario, runs, pursuer_law, evader_law, logged)
+    evader_law = "coast" if evader_law == REPLACED else evader_law
+    return flight_with(functions, scenario, runs, evader_law, logged)
 
 
 def _steps(scenario: Scenario, table: Abort, log: Array) -> np.ndarray:

@@ -13,7 +13,8 @@ typedef struct {
 /* What the bound applies to. */
 static inline double load_of(const proxops_settings *settings, vector a)
 {
-    return settings->thrusters.by_axes ? greater(greater(fabs(a.x), fabs(a.y)), fabs(a.z)) : norm(a);
+    return settings->thrusters.by_axes ? greater(greater(fabs(a.x), fabs(a.y)), fabs(a.z))
+                                       : norm(a);
 }
 
 static inline motion seen_from(const attitude *body, motion state)

@@ -37,10 +37,15 @@ int proxops_is_upset(const proxops_settings *settings, proxops_tracker_memory *m
 
 static double felt(const proxops_targeting *targeting, motion e)
 {
-    const double (*top)[6] = targeting->felt, (*bottom)[6] = &targeting->felt[VELOCITY];
-    const vector on_position = plus(gain_times(top, POSITION, e.position),
-                                    gain_times(top, VELOCITY, e.velocity), 2.0);
-    return dot(e.position, on_position) + dot(e.velocity, gain_times(bottom, VELOCITY, e.velocity));
+    double error[6], form = 0.0;
+
+    put_motion(error, e);
+    for (int row = 0; row < 6; row++) {
+        const motion weights = motion_at(targeting->felt[row]);
+        form +=
+            error[row] * (dot(weights.position, e.position) + dot(weights.velocity, e.velocity));
+    }
+    return form;
 }
 
 /* Of making `burn`, where the `best` is called for. */
@@ -129,7 +134,8 @@ vector proxops_correct(proxops_state *state, const proxops_targeting *targeting,
     proxops_tracker_memory *memory = &state->tracker;
     const vector evader = now->nav.evader_thrust;
     const int is_believed = dot(evader, evader) > squared(settings->tracker.noise_floor);
-    const vector steady = command_for(&now->nav, add(off->feedforward, is_believed ? evader : zero()));
+    const vector steady =
+        command_for(&now->nav, add(off->feedforward, is_believed ? evader : zero()));
     const need it = need_of(state, targeting, now, off->error);
     vector command = plus(steady, memory->pending, 1.0 / now->period);
 

@@ -25,7 +25,8 @@ static double range_between(const moment *start, const moment *end, double share
     const vector coming = times(end->relative.velocity, end->time - start->time);
     const vector square = sub(plus(times(chord, 3.0), leaving, -2.0), coming);
     const vector cube = plus(add(leaving, coming), chord, -2.0);
-    return norm(plus(start->relative.position, plus(leaving, plus(square, cube, share), share), share));
+    return norm(
+        plus(start->relative.position, plus(leaving, plus(square, cube, share), share), share));
 }
 
 static double least_range(const moment *start, const moment *end)

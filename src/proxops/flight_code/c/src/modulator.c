@@ -32,7 +32,8 @@ static void issue(const proxops_settings *settings, proxops_actuation *actuation
 }
 
 /* The velocity change of the pulse that is fired for a `wanted` one, which may be negative. */
-static double pulse_for(const proxops_thrusters *thrusters, double wanted, double bound, double hold)
+static double pulse_for(const proxops_thrusters *thrusters, double wanted, double bound,
+                        double hold)
 {
     const double size = lesser(fabs(wanted), bound * hold);
     const int is_too_short = thrusters->shortest_pulse > 0.0
@@ -40,7 +41,8 @@ static double pulse_for(const proxops_thrusters *thrusters, double wanted, doubl
     return is_too_short ? 0.0 : copysign(size, wanted);
 }
 
-static vector pulses_for(const proxops_thrusters *thrusters, vector wanted, double bound, double hold)
+static vector pulses_for(const proxops_thrusters *thrusters, vector wanted, double bound,
+                         double hold)
 {
     if (thrusters->by_axes) {
         return vec(pulse_for(thrusters, wanted.x, bound, hold),

@@ -43,7 +43,8 @@ static int is_surprised(proxops_state *state)
 static int has_thrust_fault(proxops_state *state, const situation *now)
 {
     const proxops_settings *settings = state->tables->settings;
-    const double evader = settings->monitor.evader_bound, unexplained = norm(now->nav.evader_thrust);
+    const double evader = settings->monitor.evader_bound,
+                 unexplained = norm(now->nav.evader_thrust);
     const int is_filtered = settings->navigation == PROXOPS_FILTER;
     const double usual = evader * (is_filtered ? OF_FILTERED_EVADER : OF_OBSERVED_EVADER)
                          + OF_BOUND * now->bound + OF_THRUST * norm(state->actuation.delivered);
@@ -78,7 +79,8 @@ static int is_blind(proxops_state *state, const situation *now)
 /* If the velocity stays as it is for `lead`. */
 static double margin_after(const proxops_rule *rule, motion seen, const sky *light, double lead)
 {
-    return proxops_margin(rule, moving(plus(seen.position, seen.velocity, lead), seen.velocity), light);
+    return proxops_margin(rule, moving(plus(seen.position, seen.velocity, lead), seen.velocity),
+                          light);
 }
 
 /* Whether a rule is broken `then`, or its margin falls too fast for the `most` thrust to stop. */
@@ -103,7 +105,8 @@ static int will_break(const proxops_state *state, const proxops_rule *rule, cons
         light = proxops_sky_at(&settings->model, then->time, then->evader);
     }
     const double speed = norm(then->relative.velocity), nudge = 1e-3 * period;
-    const double fall = margin_after(rule, seen, &light, 0.0) - margin_after(rule, seen, &light, nudge);
+    const double fall =
+        margin_after(rule, seen, &light, 0.0) - margin_after(rule, seen, &light, nudge);
     const double lead = lesser(clamped(fall / nudge, 0.0, speed) / (2.0 * most), left);
     double doubt = SURE * sigma_of(state, VELOCITY)
                    + LEEWAY * settings->model.fastest_turn * period * speed;
@@ -127,7 +130,8 @@ static int is_rule_at_risk(const proxops_state *state, const situation *ahead)
     then.time += ahead->period;
     proxops_step_over(&settings->model.orbit, then.time, ahead->period, &step);
     then.relative = after(&step, then.relative, net);
-    for (int at = 0; at < (int)settings->rule_count && !found; at++) { /* at most PROXOPS_MOST_RULES */
+    for (int at = 0; at < (int)settings->rule_count && !found;
+         at++) { /* at most PROXOPS_MOST_RULES */
         found = will_break(state, &state->tables->rules[at], &then, ahead->period, most);
     }
     return found;
@@ -139,7 +143,8 @@ static int has_sound_tables(const proxops_tables *tables, const situation *ahead
                    || (IS_INTACT(proxops_attitude_row(tables, ahead->nav.time))
                        && IS_INTACT(proxops_attitude_row(tables, ahead->nav.time + ahead->period)));
 
-    for (int at = 0; at < (int)tables->settings->rule_count; at++) { /* at most PROXOPS_MOST_RULES */
+    for (int at = 0; at < (int)tables->settings->rule_count;
+         at++) { /* at most PROXOPS_MOST_RULES */
         is_sound = is_sound && IS_INTACT(&tables->rules[at]);
     }
     return is_sound;
@@ -170,11 +175,13 @@ int proxops_watch(proxops_state *state, const situation *now, const situation *a
     }
     const proxops_abort_cause cause = cause_of_alarm(state, now, ahead);
     if (cause != PROXOPS_NO_ABORT && time >= state->monitor.retry_at) {
-        if (time <= settings->aborts.commit || proxops_is_safer_to_abort(state->tables, time, ahead)) {
+        if (time <= settings->aborts.commit
+            || proxops_is_safer_to_abort(state->tables, time, ahead)) {
             state->aborter.cause = cause;
         } else {
             const double crossing = norm(relative.position) / (norm(relative.velocity) + TINY);
-            state->monitor.retry_at = time + RETRY * lesser(crossing, 1.0 / settings->model.fastest_turn);
+            state->monitor.retry_at =
+                time + RETRY * lesser(crossing, 1.0 / settings->model.fastest_turn);
         }
     }
     return 1;

@@ -78,7 +78,8 @@ int proxops_linearise(const proxops_sensor *sensor, const double reading[4], mot
                       const proxops_filter_memory *p, measurement found[MOST_READINGS]);
 
 /* unknown_range.c */
-void proxops_find_needle(const proxops_filter_memory *p, int states, vector position, needle *found);
+void proxops_find_needle(const proxops_filter_memory *p, int states, vector position,
+                         needle *found);
 void proxops_follow_probe(const proxops_settings *settings, proxops_navigator *navigator,
                           needle *before, motion flown, const linear_step *step, vector thrust,
                           double period);

@@ -42,10 +42,11 @@ static proxops_status check_time(const proxops_state *state, double time)
 static int is_finite(const proxops_navigator *navigator)
 {
     const proxops_estimate *it = &navigator->estimate;
-    int is_sound = is_within(it->relative.position, LARGEST) && is_within(it->relative.velocity, LARGEST)
-                   && is_within(it->evader.position, LARGEST) && is_within(it->evader.velocity, LARGEST)
-                   && is_within(it->evader_thrust, LARGEST) && is_within(it->pointing, LARGEST)
-                   && fabs(it->scale) <= LARGEST;
+    int is_sound =
+        is_within(it->relative.position, LARGEST) && is_within(it->relative.velocity, LARGEST)
+        && is_within(it->evader.position, LARGEST) && is_within(it->evader.velocity, LARGEST)
+        && is_within(it->evader_thrust, LARGEST) && is_within(it->pointing, LARGEST)
+        && fabs(it->scale) <= LARGEST;
 
     for (int at = 0; at < PROXOPS_MOST_STATES; at++) {
         const double variance = navigator->filter.covariance[at][at];
@@ -117,7 +118,8 @@ static proxops_status steer(proxops_state *state, const situation *now, proxops_
             return PROXOPS_BAD_TABLES;
         }
     }
-    if (!is_within(state->actuation.command, LARGEST) || !is_within(state->tracker.pending, LARGEST)) {
+    if (!is_within(state->actuation.command, LARGEST)
+        || !is_within(state->tracker.pending, LARGEST)) {
         return PROXOPS_DIVERGED;
     }
     return !settings->monitor.enabled || proxops_watch(state, now, &ahead) ? PROXOPS_OK
@@ -203,7 +205,8 @@ proxops_status proxops_step(proxops_state *state, const proxops_input *in, proxo
         return PROXOPS_BAD_TABLES;
     }
     const proxops_status timing = check_time(state, in->time);
-    return timing == PROXOPS_BAD_TIME ? timing : step(state, in, timing == PROXOPS_MISSED_STEP, out);
+    return timing == PROXOPS_BAD_TIME ? timing
+                                      : step(state, in, timing == PROXOPS_MISSED_STEP, out);
 }
 
 const char *proxops_status_name(proxops_status status)

@@ -103,7 +103,8 @@ double proxops_margin(const proxops_rule *rule, motion state, const sky *light)
     case PROXOPS_AT_POINT:
         return rule->size - norm(sub(r, rule->point));
     case PROXOPS_ON_ELLIPSE:
-        return rule->size - distance_from_ellipse(rule->vector.x, rule->vector.z, sub(r, rule->point));
+        return rule->size
+               - distance_from_ellipse(rule->vector.x, rule->vector.z, sub(r, rule->point));
     case PROXOPS_ON_LINE:
     case PROXOPS_ON_ARC:
         return rule->size - distance_from_leg(rule, r);

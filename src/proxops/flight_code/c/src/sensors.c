@@ -36,7 +36,8 @@ int proxops_can_see(const proxops_model *model, const proxops_sensor *sensor, co
 static int is_due(const proxops_sensor *sensor, double last, double now)
 {
     const int is_out = sensor->outage[0] <= now && now < sensor->outage[1];
-    return floor(now / sensor->period + ON_TIME) > floor(last / sensor->period + ON_TIME) && !is_out;
+    return floor(now / sensor->period + ON_TIME) > floor(last / sensor->period + ON_TIME)
+           && !is_out;
 }
 
 /* What the sensor would read of a state. False if it gives nothing at this step. */

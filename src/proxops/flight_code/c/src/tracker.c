@@ -61,7 +61,8 @@ static void take_up(proxops_state *state, int32_t at, const situation *now, doub
     const proxops_piece *pieces = state->tables->pieces;
     proxops_tracker_memory *memory = &state->tracker;
 
-    if (!memory->has_begun && now->nav.time <= state->tables->settings->thrusters.delay + now->period) {
+    if (!memory->has_begun
+        && now->nav.time <= state->tables->settings->thrusters.delay + now->period) {
         const motion planned = reference_at(&pieces[at], NULL, memory->start_error, share);
         put_motion(memory->start_error, motion_plus(now->nav.relative, planned, -1.0));
     }
@@ -90,8 +91,9 @@ proxops_mode proxops_track(proxops_state *state, const situation *now, vector *c
     take_up(state, at, now, share);
 
     const double *start_error = state->tracker.start_error;
-    tracking off = {motion_plus(now->nav.relative, reference_at(piece, back, start_error, share), -1.0),
-                    blended_thrust(piece, coming, now)};
+    tracking off = {
+        motion_plus(now->nav.relative, reference_at(piece, back, start_error, share), -1.0),
+        blended_thrust(piece, coming, now)};
     if (back != NULL) {
         off.feedforward = add(off.feedforward, gain_on(back->thrust, motion_at(start_error)));
     }

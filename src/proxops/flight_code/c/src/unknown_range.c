@@ -41,7 +41,8 @@ static vector gradient_times(vector place, double impulse, vector offset)
 {
     const double inverse_square = 1.0 / dot(place, place);
     const double central = impulse * inverse_square * sqrt(inverse_square);
-    return plus(times(offset, -central), place, central * inverse_square * 3.0 * dot(place, offset));
+    return plus(times(offset, -central), place,
+                central * inverse_square * 3.0 * dot(place, offset));
 }
 
 /* An error, once it has felt the tide where the pursuer is, and not that of the linear model. */
@@ -85,7 +86,8 @@ void proxops_follow_probe(const proxops_settings *settings, proxops_navigator *n
     const double impulse = settings->model.mu * period;
     const motion linear = pulled(estimate, impulse, after(step, motion_at(before->error), zero()));
 
-    put_motion(before->error, pulled(estimate, impulse, proxops_carried(step, thrust, before->error)));
+    put_motion(before->error,
+               pulled(estimate, impulse, proxops_carried(step, thrust, before->error)));
     pull_covariance(navigator, states, impulse);
     swing(&navigator->filter, states, before, motion_plus(flown, linear, -1.0));
 }
