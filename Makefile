@@ -30,6 +30,10 @@ SLOW += tests/approach/test_plans.py::test_with_no_plan_it_says_what_is_in_the_w
 	tests/rules/test_light.py::test_a_schedule_moves_the_arrival_into_the_light \
 	tests/vehicles/test_tumble.py::test_check_says_when_the_spin_is_too_fast \
 	tests/vehicles/test_sensors.py::test_the_filters_normalised_errors_pass_a_chi_squared_test
+# These compile C again and again, and some need analysers or an emulator.
+SLOW += tests/flight_code/test_toolchain.py tests/flight_code/test_flying.py \
+	tests/flight_code/test_agreement.py::test_a_dispersed_run_of_each_example \
+	tests/flight_code/test_agreement.py::test_a_slice_of_the_sweep
 
 .PHONY: run test test-bounds test-uncompiled test-slow test-floors test-peers test-docs lint bench
 

@@ -18,6 +18,7 @@ SWEEPS = (
     "against_release",
     "fuel_budgets",
     "aborts",
+    "flight_code",
 )
 
 if __name__ == "__main__":

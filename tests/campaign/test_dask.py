@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from dispersed import dispersed
+from toolchain import needs
 
 import proxops
 
@@ -263,3 +264,13 @@ def test_a_function_travels_to_workers_that_cannot_import_it(cluster, tmp_path, 
     assert remote.table.equals(proxops.run_campaign(scenario, pursuer=law).table)
     with pytest.raises(proxops.InputError, match="law 'fail' raised KeyError"):
         proxops.run_campaign(scenario, pursuer=proxops.batched(module.fail), scheduler=address)
+
+
+def test_workers_compile_and_fly_flight_code(cluster, tmp_path):
+    needs("cc")
+    scenario = dispersed({"pursuer.law": "game"})
+    proxops.export(scenario, tmp_path / "code")
+    code = proxops.FlightCode(tmp_path / "code")
+    shutil.rmtree(tmp_path / "code")  # workers need no shared folder
+    spread = proxops.run_campaign(scenario, pursuer=code, scheduler=cluster.scheduler_address)
+    assert spread.table.equals(proxops.run_campaign(scenario, pursuer=code).table)

@@ -52,7 +52,7 @@ def _initialiser(lead: str, value: np.ndarray | np.void, depth: int) -> Iterator
     """A vector or an array of numbers is written whole, and a structure field by field."""
     names = value.dtype.names
     if value.dtype == np.uint64:
-        yield f"{_INDENT * depth}{lead}UINT64_C({int(value):#018x}),"  # type: ignore[arg-type]
+        yield f"{_INDENT * depth}{lead}UINT64_C({int(value):#018x}),"
     elif names is None or names == ("x", "y", "z"):
         yield from wrapped(f"{lead}{_braced(value.tolist())},", depth)
     else:

@@ -46,7 +46,8 @@ def recorded(scenario: Scenario, runs: Runs | None = None, most: int = MOST_STEP
             "what to change."
         )
     bound, largest = scenario.pursuer.bound, float(np.abs(answers[:, :3]).max())
-    return Recording(inputs, *np.hsplit(answers, 2), bound if math.isfinite(bound) else largest)
+    scale = bound if math.isfinite(bound) else largest
+    return Recording(inputs, answers[:, :3], answers[:, 3:], scale)
 
 
 @kernel

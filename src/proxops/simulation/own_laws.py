@@ -92,7 +92,7 @@ def flight_with(
     pursuer = laws.get(PURSUER)
     if isinstance(laws.get(EVADER), HostedLaw):
         raise InputError("Flight code is the pursuer's. Give it as pursuer=.")
-    names = pursuer and EXTERNAL, EXTERNAL if EVADER in laws else evader_law
+    names = EXTERNAL if pursuer else None, EXTERNAL if EVADER in laws else evader_law
     installer = pursuer.install if isinstance(pursuer, HostedLaw) else None
     return Flight(scenario, runs, *names, logged, installer)
 

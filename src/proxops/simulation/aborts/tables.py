@@ -117,8 +117,8 @@ def table_for(scenario: Scenario, by_function: bool = False) -> AbortTable:
 
 def as_designed(scenario: Scenario) -> dict[str, Any]:
     """Overrides that write the table in, so that a variation of the scenario flies the same one."""
-    if scenario.abort is None or not scenario.may_abort:
-        return {}
+    if scenario.abort is None or not scenario.may_abort or scenario.pursuer.law == REPLACED:
+        return {}  # a function's table is given, and flight code has its own
     rows, commit, _ = table_for(scenario)
     table = Abort.model_construct(table=rows, commit_time=commit if commit >= 0.0 else NEVER)
     keys = {"table", "commit_time"} if scenario.abort.automatic else {"table"}

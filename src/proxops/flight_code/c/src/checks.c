@@ -4,6 +4,7 @@
 
 #define FARTHEST 1e10  /* metres, or metres a second */
 #define STRONGEST 1e6  /* acceleration */
+#define WEAKEST 1e-15
 #define UNIT_SLACK 1e-3 /* by which the length of a line of sight may differ from one */
 
 static uint64_t word_at(const unsigned char *bytes)
@@ -89,7 +90,8 @@ int proxops_is_usable(const proxops_settings *settings, const proxops_input *in)
     int is_usable = is_plausible(motion_at(in->state)) && is_plausible(motion_at(in->evader))
                     && is_orbit_or_absent(&settings->model, motion_at(in->evader))
                     && (!in->applied_given || is_within(vector_at(in->applied), STRONGEST))
-                    && in->max_acceleration >= 0.0 && in->max_acceleration <= STRONGEST
+                    && (in->max_acceleration == 0.0 || in->max_acceleration >= WEAKEST)
+                    && in->max_acceleration <= STRONGEST
                     && (!in->abort || settings->aborts.count > 0);
 
     for (int at = 0; at < PROXOPS_MOST_SENSORS; at++) {

@@ -130,8 +130,7 @@ static int is_rule_at_risk(const proxops_state *state, const situation *ahead)
     then.time += ahead->period;
     proxops_step_over(&settings->model.orbit, then.time, ahead->period, &step);
     then.relative = after(&step, then.relative, net);
-    for (int at = 0; at < (int)settings->rule_count && !found;
-         at++) { /* at most PROXOPS_MOST_RULES */
+    for (int at = 0; at < (int)settings->rule_count && !found; at++) { /* at most 64 */
         found = will_break(state, &state->tables->rules[at], &then, ahead->period, most);
     }
     return found;
@@ -143,8 +142,7 @@ static int has_sound_tables(const proxops_tables *tables, const situation *ahead
                    || (IS_INTACT(proxops_attitude_row(tables, ahead->nav.time))
                        && IS_INTACT(proxops_attitude_row(tables, ahead->nav.time + ahead->period)));
 
-    for (int at = 0; at < (int)tables->settings->rule_count;
-         at++) { /* at most PROXOPS_MOST_RULES */
+    for (int at = 0; at < (int)tables->settings->rule_count; at++) { /* at most 64 */
         is_sound = is_sound && IS_INTACT(&tables->rules[at]);
     }
     return is_sound;

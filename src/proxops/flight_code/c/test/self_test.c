@@ -1,5 +1,4 @@
-/* Replays a flight that the Python recorded, and then tries each fault. Exits with 0 if all pass.
- */
+/* Replays a flight that the Python recorded, and tries each fault. Exits with 0 if all pass. */
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -8,6 +7,8 @@
 #include "vectors.h"
 
 #define TOLERANCE 1e-9 /* of the bound for a command, and of the period for an on-time */
+/* While bearings alone give the range, the filter magnifies the last bit of a reading this much. */
+#define TOLERANCE_WITHOUT_RANGE 1e-7
 
 static proxops_state state, twin;
 static proxops_settings damaged;
@@ -38,6 +39,8 @@ static int is_coasting(const proxops_output *out)
 static int follows_the_recording(void)
 {
     const double period = proxops_mission.settings->period;
+    const double tolerance =
+        proxops_mission.settings->filter.may_lack_range ? TOLERANCE_WITHOUT_RANGE : TOLERANCE;
     proxops_input in, last_in = {0};
     proxops_output out, last_out = {0};
     double worst = 0.0;
@@ -50,7 +53,7 @@ static int follows_the_recording(void)
 
         worst = widest(worst, out.acceleration, wanted, vector_scale);
         worst = widest(worst, out.on_time, &wanted[3], period);
-        if (status != PROXOPS_OK || worst > TOLERANCE) {
+        if (status != PROXOPS_OK || worst > tolerance) {
             printf("FAILED  at %g s the status is \"%s\", and the difference is %.1e\n", in.time,
                    proxops_status_name(status), worst);
             return 0;

@@ -9,8 +9,7 @@
 #define TICK_RELOAD REGISTER(0xE000E014u)
 #define TICK_VALUE REGISTER(0xE000E018u) /* counts down */
 #define TICK_MASK 0xFFFFFFu
-/* With -icount shift=0 an instruction takes a nanosecond, and this board ticks at 25 MHz. */
-#define INSTRUCTIONS_IN_A_TICK 40u
+#define TURNS 1000000u /* of a loop of two instructions, against which the ticks are gauged */
 
 #define FIRST_STACK 0x20010000u /* until the C library moves it */
 #define PAINTED_WORDS 8192u
@@ -55,9 +54,20 @@ proxops_status target_step(proxops_state *state, const proxops_input *in, proxop
     return status;
 }
 
+/* With QEMU's -icount, every instruction takes the same time. */
+static uint32_t instructions_in_a_tick(void)
+{
+    uint32_t left = TURNS;
+    const uint32_t before = TICK_VALUE;
+
+    __asm__ volatile("1: subs %0, #1\n bne 1b" : "+r"(left) : : "cc");
+    const uint32_t ticks = (before - TICK_VALUE) & TICK_MASK;
+    return (2u * TURNS + ticks / 2u) / ticks;
+}
+
 void target_report(void)
 {
     printf("state: %lu bytes\nstack: %lu bytes\nworst step: %lu instructions\n",
            (unsigned long)sizeof(proxops_state), (unsigned long)most_words * 4ul,
-           (unsigned long)most_ticks * INSTRUCTIONS_IN_A_TICK);
+           (unsigned long)most_ticks * instructions_in_a_tick());
 }
