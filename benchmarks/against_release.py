@@ -20,6 +20,7 @@ J2 = {"simulation.dynamics": "j2"}
 SPREAD = {"campaign.position_sigma": "1 m"}
 SENSED = {"navigation.position_sigma": "5 cm", "navigation.velocity_sigma": "2 mm/s"}
 PASSIVE = {"evader.law": "coast", "evader.max_acceleration": None}
+WHOLE = {"campaign.runs": 1000}  # the default size, where the others fly one block of 120
 CAMPAIGNS = {
     "paper": ("paper", SPREAD),
     "paper, in J2": ("paper", SPREAD | J2),
@@ -31,12 +32,12 @@ CAMPAIGNS = {
     "noisy, with a passive target": ("noisy", PASSIVE),
     "docking": ("docking", SPREAD),
     "docking, with sensors": ("docking", SENSED),
-    "docking, by lidar": ("docking", HARDWARE),
     "station": ("station", {}),
-    "station, by lidar": ("station", HARDWARE | PASSIVE),
-    "cubesat": ("cubesat", {}),
-    "cubesat, in J2": ("cubesat", J2),
-    "tumbling": ("tumbling", {}),
+    "docking, by lidar": ("docking", HARDWARE | WHOLE),
+    "station, by lidar": ("station", HARDWARE | PASSIVE | WHOLE),
+    "cubesat": ("cubesat", WHOLE),
+    "cubesat, in J2": ("cubesat", J2 | WHOLE),
+    "tumbling": ("tumbling", WHOLE),
 }
 PLANS = ("docking", "station", "cubesat", "tumbling", "inspection", "stand-off")
 
@@ -47,7 +48,7 @@ import proxops
 nudges = itertools.count()
 for line in sys.stdin:
     job, name, overrides = json.loads(line)
-    scenario = proxops.load(name, overrides | {"campaign.runs": 120})
+    scenario = proxops.load(name, {"campaign.runs": 120} | overrides)
     if job == "plan":
         start = scenario.start[:3] + 1e-9 * next(nudges)
         scenario = scenario.with_overrides({"start.position": f"{start.tolist()} m"})
