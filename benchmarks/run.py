@@ -19,6 +19,8 @@ SWEEPS = (
     "fuel_budgets",
     "aborts",
     "flight_code",
+    "safety_filter",
+    "afrl_filter",
 )
 
 if __name__ == "__main__":

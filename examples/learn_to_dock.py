@@ -1,7 +1,8 @@
-"""Learn a docking policy on the vector environment, then fly it beside a built-in law.
+"""Learn a docking policy behind the safety filter, then fly it beside a built-in law.
 
 The policy is linear in the observation's coasting errors, with two gains. The learner is the
 cross-entropy method: fly a population, keep the best, and draw the next population around them.
+Most of its first guesses would leave the corridor or speed, and the filter lets none of them.
 """
 
 import functools
@@ -14,7 +15,13 @@ import proxops
 from proxops.interop.policies import law_from_policy
 
 SCENARIO = proxops.load(
-    "docking", {"game.duration": "15 min", "pursuer.law": "reserve", "corridor": None}
+    "docking",
+    {
+        "game.duration": "25 min",
+        "speed_limit.base": "0.12 m/s",
+        "speed_limit.slope": "0.002 1/s",
+        "pursuer.safety_filter": True,
+    },
 )
 PERIODS_PER_ACTION = 5
 POPULATION, SURVIVORS, GENERATIONS = 120, 12, 12
@@ -26,13 +33,16 @@ def act(gains: np.ndarray, observation: np.ndarray) -> np.ndarray:
     return gains[..., :1] * miss + gains[..., 1:] * velocity_error
 
 
-def returns_of(population: np.ndarray, envs: Any, seed: int) -> np.ndarray:
+def fly(population: np.ndarray, envs: Any, seed: int) -> tuple[np.ndarray, float, int]:
+    """Each one's return, the share of actions that were changed, and how many broke a rule."""
     observations, _ = envs.reset(seed=[seed] * len(population))  # all meet the same evader
-    returns, ended = np.zeros(len(population)), np.zeros(len(population), bool)
+    returns, ended, filtered = np.zeros(len(population)), np.zeros(len(population), bool), []
     while not ended.all():
-        observations, rewards, ended, _, _ = envs.step(act(population, observations))
+        observations, rewards, ended, _, info = envs.step(act(population, observations))
         returns += rewards
-    return returns
+        filtered.append(info["applied"]["filtered"])
+    margins = np.array([info["margins"][rule.name] for rule in SCENARIO.rules])
+    return returns, np.mean(filtered), np.count_nonzero(margins.min(axis=0) < 0.0)
 
 
 def train() -> np.ndarray:
@@ -45,10 +55,13 @@ def train() -> np.ndarray:
     random, mean, spread = np.random.default_rng(0), np.zeros(2), np.full(2, 3.0)
     for generation in range(1, GENERATIONS + 1):
         population = random.normal(mean, spread, (POPULATION, 2))
-        returns = returns_of(population, envs, seed=generation)
+        returns, filtered, breaches = fly(population, envs, seed=generation)
         best = population[np.argsort(returns)[-SURVIVORS:]]
         mean, spread = best.mean(axis=0), best.std(axis=0) + 0.05
-        print(f"generation {generation:2}: median return {np.median(returns):11.4g}")
+        print(
+            f"generation {generation:2}: median return {np.median(returns):11.4g}, "
+            f"{filtered:4.0%} filtered, {breaches} breaches"
+        )
     return mean
 
 

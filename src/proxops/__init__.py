@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from proxops.runs.simulate import simulate
     from proxops.scenario.loading import load
     from proxops.scenario.scenario import Scenario
+    from proxops.simulation.assurance.stand_alone import SafetyFilter
     from proxops.simulation.controller import Controller
     from proxops.simulation.own_laws import batched
     from proxops.studies.check import CheckResult, check
@@ -48,6 +49,7 @@ _MODULES = {
     "guidance.stepping": ("ReserveLaw",),
     "scenario.loading": ("load",),
     "scenario.scenario": ("Scenario",),
+    "simulation.assurance.stand_alone": ("SafetyFilter",),
     "simulation.controller": ("Controller",),
     "simulation.own_laws": ("batched",),
     "runs.result": ("Result", "load_result"),
@@ -73,6 +75,7 @@ __all__ = [
     "PlanResult",
     "ReserveLaw",
     "Result",
+    "SafetyFilter",
     "SafetyResult",
     "Scenario",
     "ScheduleResult",

@@ -42,7 +42,8 @@ def scenario_of_run(scenario: Scenario, index: int) -> Scenario:
         overrides[f"evader.{key}"] = script[key] if laws[0] in readers else None
     if scenario.rules:
         overrides["start.dispersed"] = True
-    if PURSUER_LAWS[scenario.pursuer.law].keeps_rules:  # so that it flies the campaign's one plan
+    # So that it flies the campaign's one plan, and its filter allows for the same errors.
+    if PURSUER_LAWS[scenario.pursuer.law].keeps_rules or scenario.pursuer.safety_filter:
         overrides["plan"] = plan_basis(scenario).model_dump(exclude_none=True)
     if scenario.navigation is not None:
         overrides["navigation.noise_scale"] = run["noise_scale"]

@@ -16,7 +16,7 @@ from proxops.simulation.aborts.ending import ABORT_KEYS, abort_measures
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
-from proxops.simulation.outcome import has_diverged, outcome
+from proxops.simulation.outcome import FILTER_KEYS, has_diverged, outcome
 from proxops.simulation.own_laws import OwnLaws, flight_with, fly_functions, fresh_copies
 from proxops.simulation.sampling import Batch, draw, settings_of
 
@@ -76,6 +76,7 @@ def column_types(scenario: Scenario) -> dict[str, pa.DataType]:
     numbers += _drawn_inputs(scenario, Runs.nominal(scenario))
     thrusters, whole = scenario.thrusters or Thrusters(), ["index", "seed"]
     numbers += [] if thrusters.propellant is None else ["propellant_out_s"]
+    numbers += FILTER_KEYS if scenario.pursuer.safety_filter else ()
     whole += [] if thrusters.minimum_pulse is None else ["pulses"]
     if scenario.commanded.direction is not None:
         numbers += ["closing_rate_m_s", "lateral_rate_m_s"]

@@ -24,6 +24,7 @@ from proxops.notation import seconds
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.approaches import reference_for, with_plan
+from proxops.simulation.assurance.beforehand import warnings_beforehand
 from proxops.simulation.flight import Flight
 from proxops.simulation.own_laws import (
     Function,
@@ -35,6 +36,7 @@ from proxops.simulation.own_laws import (
 )
 from proxops.simulation.sampling import draw, settings_of
 from proxops.textfiles import json_text, write_files
+from proxops.words.safety_filter import UNASSURED_RUNS
 
 _LOG = logging.getLogger("proxops")
 _RUN_STEPS_IN_A_PART = 4_000_000  # a fraction of a second, so that writing it is a small share
@@ -110,6 +112,8 @@ def run_campaign(
         gaps = _gaps(parts, runs, block_size or _part_size(scenario, functions))
         done, report = sum(map(len, parts)), progress or (lambda done, total: None)
         if done < runs and _LOG.isEnabledFor(logging.INFO):
+            for warning in warnings_beforehand(scenario) if scenario.pursuer.safety_filter else ():
+                _LOG.info(warning)
             _LOG.info(_forecast(scenario, functions, runs - done, pool.threads()))
         report(done, runs)
         for batch, outputs in flown(pool, (drawn_for_flight(scenario, *gap) for gap in gaps)):
@@ -178,6 +182,10 @@ def _closing_warnings(result: CampaignResult) -> list[str]:
     warnings, table = [], result.table
     if diverged := result.summary["diverged"]:
         warnings.append(f"{diverged:,} runs diverged. They count as failures, with no outputs.")
+    if result.scenario.pursuer.safety_filter and (
+        lapsed := int((table["assured_fraction"].to_numpy() < 1.0).sum())
+    ):
+        warnings.append(UNASSURED_RUNS(count=lapsed))
     varied = ("miss_m", *input_columns(table))
     if len(table) > 1 and all(len(table[name][:1000].unique()) == 1 for name in varied):
         warnings.append(

@@ -12,7 +12,7 @@ from proxops.errors import InputError, quoted
 from proxops.flight_code.export import FORMAT, LIBRARY, sensors_in
 from proxops.flight_code.hosting import hosted
 from proxops.flight_code.library import digest_of, library_of
-from proxops.flight_code.limits import SENSORS
+from proxops.flight_code.limits import SAFETY_FILTER, SENSORS
 from proxops.guidance.interface import LawInstance
 from proxops.scenario.identity import differs
 from proxops.scenario.loading import load
@@ -53,6 +53,8 @@ class FlightCode(HostedLaw):
         library_of(self._sources)  # so that a fault is found at once
 
     def install(self, computer: Record, scenario: Scenario, runs: int) -> LawInstance:
+        if scenario.pursuer.safety_filter:
+            raise InputError(SAFETY_FILTER)
         library = library_of(self._sources)
         for key, here, there in _interface(scenario, library.settings):
             if differs(key, here, there):

@@ -41,11 +41,17 @@ _WHY_NOT = {
     "reserve": "it plans again in flight, holds megabytes, and has no useful worst-case time",
     REPLACED: "it stands for a Python function, which cannot be written as C",
 }
+SAFETY_FILTER = (
+    "The flight code does not have the safety filter. Remove pursuer.safety_filter: the planned "
+    "law keeps the rules by its plan, and with abort.automatic the monitor watches them."
+)
 FUNCTION = f"A Python function cannot be exported as flight code. {_USE_PLANNED}"
 
 
 def refuse_what_cannot_be_carried(scenario: Scenario) -> None:
     law, period = scenario.pursuer.law, scenario.control_period
+    if scenario.pursuer.safety_filter:
+        raise InputError(SAFETY_FILTER)
     if law not in LAWS:
         reason = _WHY_NOT.get(law, "the flight code does not have it")
         raise InputError(f"The law {quoted(law)} cannot be exported: {reason}. {_USE_PLANNED}")

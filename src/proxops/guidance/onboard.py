@@ -1,4 +1,5 @@
-"""The on-board step: navigation, delay compensation, the law, any abort, and the modulator.
+"""The on-board step: navigation, delay compensation, the law, a safety filter, any abort, and the
+modulator.
 
 The simulation's loop, `Controller` and the learning environments' policies all call `step`.
 """
@@ -35,9 +36,13 @@ from proxops.dynamics.states import (
 from proxops.guidance.abort.burn import ABORTER, AbortTable, abort, set_up_aborter
 from proxops.guidance.abort.monitor import MONITOR, Watch, set_up_monitor, watch
 from proxops.guidance.delay import COMPENSATOR, compensate
+from proxops.guidance.evaders.scripted import is_coasting
 from proxops.guidance.interface import ACTUATION, LawConfig, LawInstance, call_law
 from proxops.guidance.modulator import MODULATOR, Thrusters, limit, modulate
 from proxops.guidance.resumable import Resumable
+from proxops.guidance.safety_filter.guard import filter_commands, tally
+from proxops.guidance.safety_filter.memory import GUARD, set_up_guard
+from proxops.guidance.safety_filter.premises import Brief
 from proxops.navigation.ekf import ekf
 from proxops.navigation.navigator import (
     ALL_SENSOR_ERRORS,
@@ -63,6 +68,7 @@ COMPUTER = record_type(
     navigator=NAVIGATOR,
     compensator=COMPENSATOR,
     modulator=MODULATOR,
+    guard=GUARD,
     aborter=ABORTER,
     monitor=MONITOR,
 )
@@ -79,6 +85,7 @@ class Avionics(NamedTuple):
     prefiltered: bool = False
     aborts: AbortTable | None = None
     watch: Watch | None = None  # for a monitor that may command one
+    brief: Brief | None = None  # for a safety filter
 
 
 def set_up_actuation(actuation: Record, law: LawInstance, config: LawConfig) -> int:
@@ -90,8 +97,10 @@ def set_up_actuation(actuation: Record, law: LawInstance, config: LawConfig) -> 
 def set_up_computer(
     computer: Record, law: LawInstance, config: LawConfig, avionics: Avionics
 ) -> None:
-    dynamics, tuning, thrusters, computer["prefiltered"], aborts, watched = avionics
+    dynamics, tuning, thrusters, computer["prefiltered"], aborts, watched, brief = avionics
     computer["law"] = set_up_actuation(computer["actuation"], law, config)
+    if brief is not None:
+        set_up_guard(computer["guard"], brief, is_coasting(law))
     if aborts is not None:
         set_up_aborter(computer["aborter"], aborts)
     if watched is not None:
@@ -140,6 +149,11 @@ def step(computer: Computer, given: NavigationState, law_memory: Memory) -> None
             call_law(computer.law, computer.compensator.ahead, actuation, law_memory)
     elif given.time_to_go > 0.0:  # an abort may go on past the end
         call_law(computer.law, nav, actuation, law_memory)
+    if computer.guard.is_on:
+        acting = computer.compensator.ahead if computer.has_thrusters else nav
+        filter_commands(
+            computer.guard, computer.navigator, acting, actuation, computer.aborter, nav
+        )
     if computer.is_watched:
         ahead = computer.compensator.ahead
         watch(computer.monitor, computer.navigator, nav, ahead, actuation, computer.aborter)
@@ -149,6 +163,8 @@ def step(computer: Computer, given: NavigationState, law_memory: Memory) -> None
         modulate(computer.modulator, actuation, given.runs, given.period)
     else:
         limit(actuation, given.runs)
+    if computer.guard.is_on:
+        tally(computer.guard, actuation, given.runs)
 
 
 @stage
@@ -186,6 +202,11 @@ class FlightComputer(Resumable):
 
     def _memories(self) -> list[Memory]:
         return [self.memory, self.law.memory]
+
+    def period_from(self, time: float) -> float:
+        """The last is what is left of the game, which may be up to half as long again."""
+        period, time_to_go = self.config.control_period, self.config.duration - time
+        return time_to_go if 0.0 < time_to_go < 1.5 * period else period
 
     def command(
         self, time: float, period: float, states: Array, evader: Array | None = None

@@ -77,13 +77,11 @@ class SteppedLaw:
         evader = None if evader_inertial is None else self._checked_orbit(evader_inertial)
         if time < self._time:
             raise InputError("time went backwards. Step the law in order, or call reset() first.")
-        config = self._computer.config
-        if (time_to_go := config.duration - time) <= 0.0 and not self._is_aborting:
+        if time >= self._computer.config.duration and not self._is_aborting:
             return np.zeros(3)
         if applied is not None:
             self._delivered[:] = arguments.vector("applied", applied)
-        is_last = 0.0 < time_to_go < 1.5 * config.control_period
-        period = time_to_go if is_last else config.control_period
+        period = self._computer.period_from(time)
         command: Array = self._computer.command(time, period, measured[None], evader)[0]
         self._time = time
         self._fire()

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,6 +16,7 @@ from proxops.interop.encoding import Encoding
 from proxops.interop.reward import Cost
 from proxops.scenario.scenario import Scenario
 from proxops.scenario.tables import MAX_SEED
+from proxops.simulation.assurance.beforehand import warnings_beforehand
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
@@ -63,6 +65,10 @@ class Episodes:
         self._cost = Cost(scenario, miss_weight, speed_weight, breach_cost)
         self._end_on_breach, self._breached = end_on_breach, False
         self._flights: list[Flight] = []
+        self._applied: dict[str, np.ndarray] = {}
+        if scenario.pursuer.safety_filter:
+            for warning in warnings_beforehand(scenario, EXTERNAL if EVADER in learners else None):
+                warnings.warn(warning, stacklevel=2)
 
     def begin(self, seeds: Sequence[int], options: Mapping[str, Any] | None) -> None:
         """Start an episode for each seed, from `options["start"]` or the scenario's start."""
@@ -79,6 +85,7 @@ class Episodes:
         self._rows = block_rows(len(runs))
         self._flights = [Flight(self.scenario, runs[rows], pursuer, evader) for rows in self._rows]
         self._actions_taken, self._paid, self._breached = 0, np.zeros(len(seeds)), False
+        self._applied = {}
 
     @property
     def finished(self) -> bool:
@@ -98,10 +105,13 @@ class Episodes:
         }
         self._actions_taken += 1
         periods = int(self._steps[self._actions_taken]) - self._flights[0].step
+        changes = self._of_guards("changes") if self.scenario.pursuer.safety_filter else None
         for rows, flight in zip(self._rows, self._flights, strict=True):
             for role, command in commands.items():
                 flight.command(role, command[rows])
             flight.advance(periods)
+        if changes is not None:
+            self._note_applied(periods, self._of_guards("changes") > changes)
         if self._end_on_breach:  # which only a single episode may ask for
             margins = self.margins()
             self._breached = any(margins[r.name][0] < 0.0 for r in self.scenario.enforced_rules)
@@ -131,7 +141,22 @@ class Episodes:
 
     def infos(self) -> dict[str, dict[str, np.ndarray]]:
         infos = {"margins": self.margins()} if self.scenario.rules else {}
+        if self._applied:
+            infos["applied"] = self._applied
         return infos | {"outcome": self.outcomes()} if self.finished else infos
+
+    def _of_guards(self, name: str) -> Array:
+        return np.concatenate(
+            [flight.guard[name][..., : flight.runs].T for flight in self._flights]
+        )
+
+    def _note_applied(self, periods: int, is_filtered: np.ndarray) -> None:
+        """The mean of the pursuer's commands since its last action, as the filter let them by."""
+        mean = self._of_guards("commanded") / periods
+        action = mean / self.scenario.pursuer.bound
+        self._applied = {"command": mean, "action": action, "filtered": is_filtered}
+        for flight in self._flights:
+            flight.guard["commanded"] = 0.0
 
     def _states(self, role: int) -> Array:
         return np.concatenate([flight.states(flight.navs[role]) for flight in self._flights])

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from proxops.compiled import Array
 from proxops.report import style
+from proxops.report.shading import mark_filtered, shade
 from proxops.report.shared_axes import ALONE, Look, clock_on, span_time, unit_on, widened
 from proxops.report.style import dress, is_narrow, legend_above
 from proxops.report.sunlight import shade_eclipses
@@ -80,19 +81,8 @@ def _draw_thrust(ax: Axes, result: Result, look: Look) -> None:
             _trace(ax, result, bound / unit.size, color=colour, linestyle=":", label=label)
         elif np.isfinite(bound[0]):
             ax.plot([], [], " ", label=f"{name}'s bound: {bound[0] / unit.size:.3g}, off the scale")
-    saturated = result.saturated
-    if saturated.any():
-        rows = kept_rows(saturated)
-        ax.fill_between(
-            result.time[rows] / clock_on(ax, result.time[-1]).size,
-            saturated[rows].astype(float),
-            step="post",
-            transform=ax.get_xaxis_transform(),
-            color=style.SATURATED,
-            alpha=0.3,
-            linewidth=0,
-            label=f"{own} saturated",
-        )
+    shade(ax, result, result.saturated, style.SATURATED, f"{own} saturated")
+    mark_filtered([ax], result)
     dress(ax, ylabel=unit.label("Thrust"))
 
 

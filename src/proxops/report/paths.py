@@ -25,7 +25,9 @@ _SPACE = [1, 2, 0]
 _ORIGIN = np.zeros(2)
 _FINAL_SHARE = 0.005  # of the duration
 _ARROWS = 36
-_HALO: dict[str, Any] = {"color": style.SATURATED, "linewidth": 6, "alpha": 0.55}
+_HALO: dict[str, Any] = {"alpha": 0.55, "solid_capstyle": "butt"}
+_SATURATED = _HALO | {"color": style.SATURATED, "linewidth": 6, "label": "Saturated"}
+_FILTERED = _HALO | {"color": style.FILTERED, "linewidth": 11, "label": "Safety filter"}
 
 
 def _paths(result: Result, both: bool) -> tuple[Array, Array, Array]:
@@ -147,12 +149,13 @@ def draw_plane(ax: Axes, result: Result, both: bool = False, look: Look = ALONE)
 
 
 def _draw_thrust(ax: Axes, result: Result, unit: Unit) -> None:
-    position, saturated = result.state[:, :3], result.saturated
-    if saturated.any():
-        rows = path_rows(position, saturated)
-        held = saturated[rows] | np.r_[False, saturated[rows][:-1]]
-        stretch = np.where(held[:, None], position[rows][:, PLANE] / unit.size, np.nan)
-        ax.plot(*stretch.T, solid_capstyle="butt", label="Saturated", **_HALO)
+    position = result.state[:, :3]
+    for flags, halo in ((result.filtered, _FILTERED), (result.saturated, _SATURATED)):
+        if flags.any():
+            rows = path_rows(position, flags)
+            held = flags[rows] | np.r_[False, flags[rows][:-1]]
+            stretch = np.where(held[:, None], position[rows][:, PLANE] / unit.size, np.nan)
+            ax.plot(*stretch.T, **halo)
     instants = np.linspace(0.0, result.time[-1], _ARROWS, endpoint=False)
     firsts = np.unique(np.searchsorted(result.time, instants, side="right") - 1)
     # Each arrow is the Δv of a stretch, since a short burn would fall between even instants.

@@ -18,6 +18,7 @@ from proxops.report.overlays import (
     draw_shapes,
 )
 from proxops.report.paths import mark_evader
+from proxops.report.shading import mark_filtered
 from proxops.report.shapes import Shape, points_of, shapes_as_given, shapes_of
 from proxops.report.shared_axes import ALONE, Look, clock_on, span_time, unit_on, widened
 from proxops.report.style import AXIS_NAMES, dress, legend_above, literal, unit_for
@@ -156,5 +157,6 @@ def draw_margins(axes: Sequence[Axes], result: Result, look: Look = ALONE) -> No
         style.title(ax, f"{literal(rule.name)}{drift}" + f": {state}" * look.alone)
         dress(ax, ylabel=unit.label("Margin"))
     shade_eclipses(axes if look.alone else (), result)
+    mark_filtered(axes if look.alone else (), result)
     legend_above(axes[0])
     span_time(axes, duration)

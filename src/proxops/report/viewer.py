@@ -44,7 +44,8 @@ def flight_of(result: Result) -> dict[str, Any]:
         "unit_size": unit.size,
         "axes": style.AXIS_NAMES,
         "names": {"pursuer": result.scenario.pursuer.label, "evader": result.scenario.evader.label},
-        "colours": _COLOURS | {"breach": style.BREACH, "drift": style.DRIFT},
+        "colours": _COLOURS
+        | {"breach": style.BREACH, "drift": style.DRIFT, "filtered": style.FILTERED},
         "time": _short(result.time[rows], 10),
         "position": _short(position[rows] / unit.size),
         "evader": _short(result.evader_offset[rows, :3] / unit.size) if moves else None,
@@ -52,6 +53,7 @@ def flight_of(result: Result) -> dict[str, Any]:
         "speed": _short(lengths(result.state[rows, 3:])),
         "thrust": _short(thrust[rows], 4),
         "saturated": saturated[rows].astype(int).tolist(),
+        "filtered": np.maximum.reduceat(result.filtered, rows).astype(int).tolist(),
         "shapes": [
             shape._asdict() | {"lines": [_short(line / unit.size) for line in shape.lines]}
             for shape in shapes_as_given(result.scenario)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import numpy.typing as npt
 
-from proxops.compiled import Array, formula
+from proxops.compiled import Array, formula, stage
 from proxops.dynamics.algebra import ZERO, Vector, dot, norm
 from proxops.dynamics.attitude import Tumble
 from proxops.rules.arc import TINY, Arc, Terms, hull_of, least_along, lesser, margin, near_reach
@@ -14,9 +14,11 @@ from proxops.rules.convex.constraint import Constraint, Linearisation, Unknowns,
 from proxops.rules.convex.program import Affine, Program
 from proxops.rules.keep_out import Outside
 from proxops.rules.rule import CIRCLE, ScopedRule, Shape
+from proxops.rules.segment import Segment, corners_of, least_of, nearest_on_chord, unit
 
 MOST_TURN = 0.5  # of the evader's body in a plan's cell, where a cubic strays by 2e-4 of the range
 _GRAZE = 1.0 - 1e-9  # of the range: a path that only rounding brings within it is outside
+_CHAMFER = 2.0  # times the width of the safety filter's tube
 
 
 @formula
@@ -36,6 +38,27 @@ def _margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
     return mouth if distance > reach else at_end, mouth if clear else floor
 
 
+@stage
+def _clearance(terms: Terms, segment: Segment) -> float:
+    """The best of three ways to keep it: out of range, in the cone, or in it while in range."""
+    a, b, c = corners = corners_of(segment, terms.point)
+    error, cosine = segment.position_error, 1.0 / math.sqrt(1.0 + terms.slope**2)
+    nearest = nearest_on_chord(a, c)
+    outside = least_of(unit(nearest), corners) - terms.reach - error
+    # A chamfer at the rim, down which a law that only just makes the mouth slides in.
+    outside -= min(max(error - _inside_cone(terms, nearest) * cosine, 0.0), _CHAMFER * error)
+    inside = min(_inside_cone(terms, a), _inside_cone(terms, b), _inside_cone(terms, c))
+    # The parabola is within half the middle corner's distance of its chord.
+    thickness = error + 0.5 * norm(nearest_on_chord(a - b, c - b))
+    along = unit(c - a)
+    ahead = dot(nearest, along)
+    half = math.sqrt(max((terms.reach + thickness) ** 2 - dot(nearest, nearest) + ahead**2, 0.0))
+    enters = nearest - along * max(min(half + ahead, norm(nearest - a)), 0.0)
+    leaves = nearest + along * max(min(half - ahead, norm(c - nearest)), 0.0)
+    in_range = min(_inside_cone(terms, enters), _inside_cone(terms, leaves))
+    return max(outside, inside * cosine - error, in_range * cosine - thickness)
+
+
 @dataclass(frozen=True)
 class Corridor(ScopedRule):
     """The margin is the cone's half-width less the distance across its axis.
@@ -51,7 +74,7 @@ class Corridor(ScopedRule):
     tumble: Tumble | None = None  # if given, the aim and the axis are in the turning body's axes
 
     name = "corridor"
-    margin = margin(_margin_and_floor, near_reach)
+    margin, clearance = margin(_margin_and_floor, near_reach), _clearance
 
     @property
     def terms(self) -> Terms:

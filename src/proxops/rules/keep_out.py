@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from proxops.compiled import Array
+from proxops.compiled import Array, stage
 from proxops.dynamics.algebra import Vector, norm, stretched
 from proxops.notation import seconds
 from proxops.rules.arc import TINY, Arc, Terms, hull_of, least_along, margin
@@ -13,6 +13,7 @@ from proxops.rules.convex.constraint import Constraint, Linearisation, Unknowns,
 from proxops.rules.convex.program import Affine, Program
 from proxops.rules.convex.separation import normals_of
 from proxops.rules.rule import CIRCLE, ScopedRule, Shape
+from proxops.rules.segment import Segment, corners_of, least_of, nearest_on_chord, unit
 
 _NEAR = 3.0  # radii: cells farther from a zone are left out until they enter it
 
@@ -27,6 +28,16 @@ def _margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
     return distance - radius, nearest - radius
 
 
+@stage
+def _clearance(terms: Terms, segment: Segment) -> float:
+    """From a plane that touches the zone, in true metres."""
+    centre, shrink, radius, _, _ = terms
+    a, b, c = corners_of(segment, centre)
+    normal = stretched(unit(nearest_on_chord(stretched(a, shrink), stretched(c, shrink))), shrink)
+    size = max(norm(normal), min(shrink.x, shrink.y, shrink.z))  # even through the centre
+    return (least_of(normal, (a, b, c)) - radius) / size - segment.position_error
+
+
 @dataclass(frozen=True)
 class KeepOut(ScopedRule):
     """The margin is how much the shortest semi-axis could grow, the zone keeping its shape.
@@ -39,7 +50,7 @@ class KeepOut(ScopedRule):
     centre: Vector
     drift_time: float
 
-    margin, slopes = _margin_and_floor, (1.0, 0.0)
+    margin, slopes, clearance = _margin_and_floor, (1.0, 0.0), _clearance
 
     @property
     def terms(self) -> Terms:

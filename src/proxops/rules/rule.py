@@ -1,11 +1,11 @@
 """What a rule must provide: a margin, a convex form, a sentence and a shape.
 
-docs/extending.md adds one.
+It may also give the safety filter a clearance. docs/extending.md adds one.
 """
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
@@ -17,6 +17,7 @@ from proxops.dynamics.attitude import Tumble
 from proxops.dynamics.sky import NO_SKY, Sky, sky_at
 from proxops.rules.arc import Margin, Terms
 from proxops.rules.convex.constraint import Constraint, Linearisation
+from proxops.rules.segment import Segment
 
 MAX_RULES = 64
 
@@ -41,6 +42,8 @@ class Rule(ABC):
     unit: ClassVar[str] = "m"  # of the margin
     precision: ClassVar[float] = 1e-4  # how far above the true least margin the judge may stop
     tactics: ClassVar[int] = 1  # the ways that `constraints` has to mend a path that breaks it
+    # A stage that `call_clearance` can call. Without one, the safety filter does not keep the rule.
+    clearance: ClassVar[Callable[..., float] | None] = None
     drift_time: float = 0.0  # for a zone: how long free drift must stay out of it too
     tumble: Tumble | None = None  # for a rule that is fixed in the evader's turning body
     enforced: bool = True  # or else it is only reported: no plan keeps it, and no run fails by it
@@ -71,6 +74,10 @@ class Rule(ABC):
     @abstractmethod
     def breach(self, excess: str, time: str) -> str:
         """A sentence on breaking the rule."""
+
+    def clearance_of(self, segment: Segment) -> float:
+        clearance = type(self).clearance
+        return math.inf if clearance is None else clearance(self.terms, segment)
 
     def shape(self) -> Shape | None:
         return None

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from proxops.compiled import Array
-from proxops.dynamics.algebra import ZERO, dot, norm
+from proxops.compiled import Array, inlined, stage
+from proxops.dynamics.algebra import ZERO, Vector, dot, norm
 from proxops.rules.arc import TINY, Arc, Terms, hull_of, lesser, margin
 from proxops.rules.convex.constraint import Constraint, Linearisation, Unknowns, hull_points
 from proxops.rules.convex.program import Affine, Program
 from proxops.rules.convex.separation import normals_of
 from proxops.rules.rule import ScopedRule
+from proxops.rules.segment import Segment, accelerated, nearest_on_chord, unit
 
 
 @margin
@@ -31,6 +32,30 @@ def _margin_and_floor(terms: Terms, arc: Arc) -> tuple[float, float]:
     return base + at_end, base + lesser(lesser(dot(outward, a) - first, inner), at_end)
 
 
+@inlined
+def _least_room(outward: Vector, segment: Segment, last_speed: float) -> float:
+    """Of the position along `outward`, less a speed that changes evenly. That is a quadratic."""
+    (position, velocity), acceleration, duration, _, _ = segment
+    first = norm(velocity)
+    rise = dot(outward, velocity) * duration - (last_speed - first)
+    bend = 0.5 * dot(outward, acceleration) * duration**2
+    dip = -0.25 * rise**2 / bend if 0.0 < -rise < 2.0 * bend else min(rise + bend, 0.0)
+    return dot(outward, position) - first + dip
+
+
+@stage
+def _clearance(terms: Terms, segment: Segment) -> float:
+    """The range is never under its part along a fixed line, nor the speed over its chord."""
+    _, _, base, slope, _ = terms
+    first = segment.start.position
+    last, velocity = accelerated(segment.start, segment.acceleration, segment.duration)
+    room = max(
+        _least_room(unit(first) * slope, segment, norm(velocity)),
+        _least_room(unit(nearest_on_chord(first, last)) * slope, segment, norm(velocity)),
+    )
+    return base + room - slope * segment.position_error - segment.velocity_error
+
+
 @dataclass(frozen=True)
 class SpeedLimit(ScopedRule):
     """The margin is the limit less the speed."""
@@ -39,6 +64,7 @@ class SpeedLimit(ScopedRule):
     slope: float
 
     name, unit, precision, margin = "speed_limit", "m/s", 1e-6, _margin_and_floor
+    clearance = _clearance
 
     @property
     def terms(self) -> Terms:

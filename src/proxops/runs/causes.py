@@ -74,6 +74,8 @@ def _suspects(scenario: Scenario, evader_law: str, least: float) -> Iterator[Sus
     """What could make this scenario miss, the most particular first."""
     pursuer, period = scenario.pursuer, scenario.control_period
     plays_game = PURSUER_LAWS[pursuer.law].plays_game
+    if pursuer.safety_filter:
+        yield words.SAFETY_FILTER, {"pursuer.safety_filter": None}
     keys = ["pursuer.thrust_scale"] if pursuer.thrust_scale != 1.0 else []
     keys += ["pursuer.pointing_error"] if any(pursuer.pointing_error) else []
     if keys:

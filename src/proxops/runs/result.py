@@ -83,6 +83,11 @@ class Result:
         return np.linalg.norm(self.pursuer_acceleration, order, axis=1) >= full * (1.0 - 2 * turned)
 
     @property
+    def filtered(self) -> np.ndarray:
+        """Whether the safety filter changed the command that was given at each time."""
+        return (self._table[:, history.FILTERED] == 1.0) & bool(self.scenario.pursuer.safety_filter)
+
+    @property
     def b(self) -> Array | None:
         """The paper's b in seconds: the pursuer's, or else the evader's. None if there is none."""
         b = self._table[:, history.B]

@@ -19,13 +19,15 @@ from proxops.scenario.axes import out_of
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.aborts.ending import abort_measures
+from proxops.simulation.assurance.afterwards import warnings_afterwards
+from proxops.simulation.assurance.beforehand import warnings_beforehand
 from proxops.simulation.configuration import EXTERNAL
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import follows_file
 from proxops.simulation.flight import Flight
 from proxops.simulation.history import TIME, TRACK
 from proxops.simulation.left_out import left_out_warnings
-from proxops.simulation.outcome import has_diverged, lengths, outcome
+from proxops.simulation.outcome import FILTER_KEYS, has_diverged, lengths, outcome
 from proxops.simulation.own_laws import (
     Function,
     OwnLaws,
@@ -58,6 +60,8 @@ def flown_with_remarks(scenario: Scenario, functions: OwnLaws) -> Result:
     if EVADER in functions and follows_file(scenario.evader.law):
         scenario = scenario.with_overrides({"evader.law": "coast"})  # the file sets it no bound
     result = flown(scenario, functions)
+    if scenario.pursuer.safety_filter:
+        result.summary["warnings"][:0] = warnings_beforehand(scenario, result.summary["evader_law"])
     result.summary["warnings"] += row_warnings(scenario, result.summary)
     if any(rule.drift_time for rule in scenario.rules):
         track, judged = Track.flown(scenario, result._table), result.summary["rules"]
@@ -88,6 +92,9 @@ def flown(scenario: Scenario, functions: OwnLaws) -> Result:
     _place_evader(scenario, laws[EVADER], table)
     result = Result(scenario, _summary_of(flight, laws, functions, table), table)
     warnings += [warning for instance in flight.laws for warning in instance.warnings()]
+    if scenario.pursuer.safety_filter:
+        miss = 0.0 if result.summary["arrived"] else result.summary["miss_m"]
+        warnings += warnings_afterwards(flight.guard, miss)
     # In true gravity the doubts are of the law's model, and a function's is not known.
     if PURSUER not in functions or scenario.simulation.dynamics == "linear":
         warnings += model_warnings(scenario, float(lengths(result.state[:, :3]).max()))
@@ -140,6 +147,7 @@ def _summary_of(
     for name in ("total_cost_m2_s3", "propellant_out_s"):
         if name in measures and not math.isfinite(measures[name][0]):
             summary[name] = None
+    summary |= {name: summary.get(name) for name in FILTER_KEYS}
     ending = {name: values[0].tolist() for name, values in abort_measures(flight).items()}
     summary |= ending if ending["abort_cause"] else dict.fromkeys(ending)
     if scenario.polar_axes is not None:

@@ -18,6 +18,7 @@ from proxops.scenario.axes import axes_in_icrf, out_of
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.aborts.ending import ABORT_KEYS
 from proxops.simulation.history import column_names
+from proxops.simulation.outcome import FILTER_KEYS
 from proxops.textfiles import PIECE_ROWS, Text, json_text, read_json, read_text, write_files
 
 FORMAT = 1
@@ -35,10 +36,6 @@ _NUMBERS = (
 )
 
 
-def _names(scenario: Scenario) -> list[str]:
-    return column_names(scenario.simulation.dynamics == "linear", scenario.navigation is not None)
-
-
 def core_texts(scenario: Scenario, summary: dict[str, Any], table: Array) -> dict[str, Text]:
     return {
         SUMMARY: json_text(summary),
@@ -49,7 +46,7 @@ def core_texts(scenario: Scenario, summary: dict[str, Any], table: Array) -> dic
 
 def _history_pieces(scenario: Scenario, table: Array) -> Iterator[str]:
     kept = np.array([np.isfinite(column).any() for column in table.T])
-    yield ",".join(np.array(_names(scenario))[kept]) + "\n"
+    yield ",".join(np.array(column_names(scenario))[kept]) + "\n"
     for first in range(0, len(table), PIECE_ROWS):
         rows = table[first : first + PIECE_ROWS, kept].tolist()
         yield "".join([",".join(map(repr, row)) + "\n" for row in rows])
@@ -129,6 +126,8 @@ def read_summary(folder: Path) -> dict[str, Any]:
     is_whole = cause in CAUSES[1:] and isinstance(is_safe, bool)
     is_whole = is_whole and all(map(_is_number, (began, *ranges)))
     sound["aborted_s"] = is_whole or ending == [None] * len(ending)
+    for name in FILTER_KEYS:
+        sound[name] = summary.setdefault(name, None) is None or _is_number(summary[name])
     for name, is_sound in sound.items():
         if not is_sound:
             raise InputError(f"{path}: {name} is missing or damaged. Run the scenario again.")
@@ -151,7 +150,7 @@ def _is_verdict(rule: Any) -> bool:
 
 
 def read_history(folder: Path, scenario: Scenario) -> Array:
-    path, names = folder / HISTORY, _names(scenario)
+    path, names = folder / HISTORY, column_names(scenario)
     cure = f"Restore the file, or run {SCENARIO} again."
     numbered = enumerate(read_text(path, _MAX_HISTORY_BYTES).split("\n"), 1)
     lines = [(number, line) for number, line in numbered if line.strip(" ,;\t")]

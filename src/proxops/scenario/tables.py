@@ -156,6 +156,7 @@ class Pursuer(Player):
     law: Annotated[str, choice(PURSUER_LAWS)] = "game"
     objective: Annotated[str, choice(("fuel", "energy"))] = "fuel"
     smallest_burn: Annotated[float | None, scalar(SPEED, least=0, most=1e4)] = None
+    safety_filter: Annotated[bool | None, fields.flag()] = None
     thrust_scale: Annotated[float, scalar(least=0, most=100)] = 1.0
     pointing_error: Annotated[Triple, several(3, ANGLE)] = (0.0, 0.0, 0.0)
 

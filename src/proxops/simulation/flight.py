@@ -16,6 +16,7 @@ from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.aborts.in_flight import set_up_failures
 from proxops.simulation.actuators import set_up_engine
+from proxops.simulation.assurance.brief import guarded
 from proxops.simulation.block import BLOCK, place_truth
 from proxops.simulation.configuration import EXTERNAL, avionics_for, start_both
 from proxops.simulation.dispersions import Runs
@@ -59,7 +60,7 @@ class Flight(Resumable):
         self.stride = 1_000_000 // (self.runs + 10)  # steps: Python sees Ctrl-C only between calls
         self._names = pursuer_law or scenario.pursuer.law, evader_law or scenario.evader.law
         self._assemble()
-        self.columns = column_names(scenario.force_model.linear, scenario.navigation is not None)
+        self.columns = column_names(scenario)
         duration = scenario.game.duration
         self.schedule(control_times(duration, scenario.control_period or duration), logged)
 
@@ -73,6 +74,7 @@ class Flight(Resumable):
             from proxops.simulation.aborts.tables import armed  # which flies the approach itself
 
             avionics = armed(avionics, scenario, self._names[PURSUER] == EXTERNAL)
+        avionics = guarded(avionics, scenario, self._names[EVADER])
         place_truth(block, scenario.force_model, runs)
         set_up_computer(computer, self.laws[PURSUER], configs[PURSUER], avionics)
         if self._installer is not None:
@@ -113,6 +115,10 @@ class Flight(Resumable):
         return self.step == len(self.times) - 1
 
     @property
+    def guard(self) -> Record:
+        return self.block["computer"]["guard"]
+
+    @property
     def aborted_at(self) -> Array:
         """For each run. It is infinite with no abort."""
         return began_at(self.block["computer"]["aborter"], self.runs)
@@ -150,3 +156,5 @@ class Flight(Resumable):
     def command(self, role: int, accelerations: Array) -> None:
         """Set an EXTERNAL player's next commands, of shape (runs, 3)."""
         self.actuations[role]["command"][:, : self.runs] = accelerations.T
+        if role == PURSUER:  # the safety filter needs it again in each period that it is held
+            self.guard["wanted"][:, : self.runs] = accelerations.T

@@ -10,6 +10,8 @@ from proxops.dynamics.states import EVADER, PURSUER
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.flight import Flight
 
+FILTER_KEYS = "filtered_fraction", "assured_fraction"
+
 
 def lengths(vectors: Array) -> Array:
     x, y, z = vectors.T
@@ -63,6 +65,10 @@ def outcome(flight: Flight, margins: Array | None = None) -> dict[str, np.ndarra
             burnt = -np.expm1(-used["delta_v"] / player.exhaust_speed)
             measures[f"{player.heading()}_propellant_kg"] = player.mass * burnt
     measures |= _thruster_measures(scenario, flight.engines[PURSUER], runs)
+    if scenario.pursuer.safety_filter:
+        guard, periods = flight.guard, max(flight.guard["periods"], 1.0)
+        shares = guard["changes"][:runs] / periods, 1.0 - guard["unassured"][:runs] / periods
+        measures |= zip(FILTER_KEYS, shares, strict=True)
     arrived = np.all([measures[name] <= most for name, most in scenario.tolerances.items()], axis=0)
     arrived &= np.isinf(flight.aborted_at)
     kept = (margins >= 0.0)[

@@ -10,6 +10,8 @@ from proxops.guidance.registry import PURSUER_LAWS, REPLACED
 from proxops.runs.model_error import model_warnings
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.assurance.beforehand import is_assured, warnings_beforehand
+from proxops.simulation.assurance.brief import kept_rules
 from proxops.simulation.expectations import evader_bound
 from proxops.studies.chance import despite_chance, odds_behind
 from proxops.studies.durations import SEARCH_ORBITS, shortest_duration
@@ -66,6 +68,11 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
     warnings = [*scenario.warnings, *verdict.warnings, *[words.NO_ABORTS] * (scenario is not given)]
     if PURSUER_LAWS[scenario.pursuer.law].plays_game and scenario.simulation.dynamics != "linear":
         warnings += model_warnings(scenario, game.widest_separation)
+    safety_filter = None
+    if scenario.pursuer.safety_filter:
+        warnings += warnings_beforehand(scenario)
+        names = [rule.name for rule in kept_rules(scenario)]
+        safety_filter = {"assured": is_assured(scenario), "keeps": names}
     flights = odds and Flights(
         odds.successes,
         len(odds.delta_v),
@@ -88,6 +95,7 @@ def check(scenario: Source, *, progress: Callable[[int, int], None] | None = Non
         "worst_case_delta_v_m_s": worst and worst.delta_v,
         "worst_case_propellant_kg": worst and worst.propellant,
         "rules_at_risk": at_risk,
+        "safety_filter": safety_filter,
         "escape_proven": escape.proven,
         "escape_left_open_by": escape.left_open_by,
         "free_speed_m_s": game.free_speed,

@@ -11,6 +11,8 @@ from proxops.runs.simulate import flown
 from proxops.scenario.loading import Source, load
 from proxops.simulation.aborts.ending import ABORT_KEYS
 from proxops.simulation.aborts.tables import as_designed
+from proxops.simulation.assurance.beforehand import warnings_beforehand
+from proxops.simulation.outcome import FILTER_KEYS
 from proxops.simulation.own_laws import Function, OwnLaw, own_law
 
 FORMAT = 1
@@ -82,12 +84,18 @@ def gauntlet(
         if function is None:  # one table of aborts meets every evader, as it would in flight
             entry = entry.with_overrides(as_designed(entry))
         rows, warnings = list[dict[str, Any]](), list(base.warnings)
+        if entry.pursuer.safety_filter:
+            warnings += warnings_beforehand(entry, ESCAPE)
         for name, keys in opponents.items():
             if progress is not None:
                 progress(len(standings) * len(opponents) + len(rows), len(entries) * len(opponents))
             match = entry.with_overrides({f"evader.{key}": value for key, value in keys.items()})
             summary = flown(match, {} if function is None else {PURSUER: _fresh(function)}).summary
-            kept = _KEPT + ABORT_KEYS * entry.may_abort
+            kept = (
+                _KEPT
+                + ABORT_KEYS * entry.may_abort
+                + FILTER_KEYS * bool(entry.pursuer.safety_filter)
+            )
             rows.append({"evader": name} | {key: summary[key] for key in kept})
             warnings += [f"Against {name}: {warning}" for warning in summary["warnings"]]
         *thirty, escape = rows

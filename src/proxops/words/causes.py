@@ -52,6 +52,11 @@ HARDWARE = {  # by the key that can make a run miss
         "the air's density", "The air is not as the law expects.", "with a drag.density_scale of 1"
     ),
 }
+SAFETY_FILTER = Cause(
+    "the safety filter",
+    "The safety filter held the law back, to keep the rules.",
+    "with no filter, though it may then break them",
+)
 THRUSTER_ERRORS = Cause(
     "thruster errors",
     "The pursuer does not get the thrust that it commands: see {keys}.",

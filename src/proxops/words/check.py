@@ -8,6 +8,7 @@ from proxops.words.cards import Card, Rows, Summary
 from proxops.words.plan import listed
 from proxops.words.rules import keeping
 from proxops.words.run import span
+from proxops.words.safety_filter import start_rows
 
 # What may overrule the inequality on thrust, besides the cause of a missed trial.
 ONLY_JUST = "the tolerances, or thrust that grows as mass is spent"
@@ -85,6 +86,7 @@ def _rows(summary: Summary, scenario: Scenario | None, evader_bound: float, orbi
         worst = metric(summary["trials_worst_miss_m"], "m", 3)
         arrived = f"{summary['trials_arrived']} of {summary['trials']} arrived"
         rows.append(("Trials", f"{arrived}; worst miss {worst}"))
+    rows += start_rows(summary)
     if "escape_proven" in summary:
         rows.append(("Escape", _escape(summary)))
     if (delta_v := summary.get("worst_case_delta_v_m_s")) is not None:

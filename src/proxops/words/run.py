@@ -7,6 +7,7 @@ from proxops.scenario.scenario import Scenario
 from proxops.words.aborts import abort_rows, abort_verdict, has_aborted
 from proxops.words.cards import Card, Rows, Summary, notes_of
 from proxops.words.rules import breach_phrase, outcome_of, rule_rows, safely
+from proxops.words.safety_filter import filter_rows
 
 
 def span(scenario: Scenario, duration: float) -> str:
@@ -80,7 +81,7 @@ def _arrival_rows(scenario: Scenario, summary: Summary) -> Rows:
 
 def _rows(scenario: Scenario, summary: Summary) -> Rows:
     rows = (abort_rows if has_aborted(summary) else _arrival_rows)(scenario, summary)
-    rows += rule_rows(summary["rules"])
+    rows += rule_rows(summary["rules"]) + filter_rows(summary)
     for name, player in (("pursuer", scenario.pursuer), ("evader", scenario.evader)):
         propellant = summary.get(f"{name}_propellant_kg")
         burnt = "" if propellant is None else f" ({propellant:.4g} kg of propellant)"

@@ -30,6 +30,10 @@ def coast(config: LawConfig) -> LawInstance:
     return LawInstance(_leave_alone, np.zeros(0, np.uint8))
 
 
+def is_coasting(law: LawInstance) -> bool:
+    return law.kernel is _leave_alone
+
+
 def burn(config: LawConfig) -> LawInstance:
     """Full thrust along `direction`, for the last `lead_time` of the game."""
     start = config.duration - config.script.lead_time

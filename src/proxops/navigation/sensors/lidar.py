@@ -26,6 +26,8 @@ from proxops.navigation.covariance import EVADER_THRUST, POSITION, VELOCITY, Cov
 from proxops.navigation.sensors.sensor import Sensor, SensorErrors, SensorRecord
 from proxops.navigation.sensors.sight import seen_line, sight_axes
 
+_ASTRAY = 0.01  # the squared sine of an angle that no noise in the bearing explains
+
 
 @stage
 def _simulate(sensor: SensorRecord, truth: NavigationState, errors: SensorErrors) -> None:
@@ -55,9 +57,11 @@ def _linearise(sensor: SensorRecord, predicted: NavigationState, covariance: Cov
         trace = rows[0].x + rows[1].y + rows[2].z
         square = dot(position, position) + trace
         # The share of the noise that may lie on another axis. Within its own error of the centre
-        # the line could lie any way, so the filter is then cautious.
+        # the line could lie any way, so the filter is then cautious. So it is too when the line
+        # that is seen lies far from the one predicted, or it would never find the truth again.
         sideways = 0.5 * (trace - dot(sight, components(rows, sight))) / square
-        misplaced = max(sideways, (trace / square) ** 2)
+        astray = 1.0 - dot(sight, load(sensor.reading, run)) ** 2 - _ASTRAY
+        misplaced = max(sideways, (trace / square) ** 2, astray)
         along = (fixed + share * math.sqrt(square)) ** 2
         across = (square + along) * bearing**2
         extra = misplaced * (along + across + offset_variance)

@@ -54,19 +54,24 @@ function drawBreachesAndDrift(now) {
   scene.lineWithin(points, colours.drift, 1.5, [5, 4]);
 }
 
+function drawHalo(flags, now, colour, width) {
+  for (let first = flags.indexOf(1); first >= 0 && first < now; ) {
+    const free = flags.indexOf(0, first), last = free < 0 ? now : Math.min(free, now);
+    scene.lineWithin(pursuer.slice(first, last + 1), `${colour}90`, width);
+    first = flags.indexOf(1, last + 1);
+  }
+}
+
 function draw() {
-  const { time, colours, saturated } = flight;
+  const { time, colours, saturated, filtered } = flight;
   const wanted = (slider.value / slider.max) * time.at(-1);
   const now = time.findLastIndex((t) => t <= wanted);
   scene.begin();
   for (const path of [evader, pursuer]) scene.lineWithin(path.map((point) => scene.shadow(point)), "#c3cad1");
   drawRules(now);
   if (flight.body) drawBodyAxes(now);
-  for (let first = saturated.indexOf(1); first >= 0 && first < now; ) {
-    const free = saturated.indexOf(0, first), last = free < 0 ? now : Math.min(free, now);
-    scene.lineWithin(pursuer.slice(first, last + 1), `${colours.full}90`, 8);
-    first = saturated.indexOf(1, last + 1);
-  }
+  drawHalo(filtered, now, colours.filtered, 14);
+  drawHalo(saturated, now, colours.full, 8);
   for (const [path, colour, dash] of [[evader, colours.evader, [7, 4]], [pursuer, colours.pursuer, []]]) {
     scene.lineWithin(path.slice(now), `${colour}45`, 1.5, dash);
     scene.lineWithin(path.slice(0, now + 1), colour, 2.5, dash);
@@ -82,6 +87,7 @@ function draw() {
     `Range ${metric(flight.range[now], "m")}`,
     `Speed ${metric(flight.speed[now], "m/s")}`,
     `Thrust ${metric(flight.thrust[now], "m/s²")}${saturated[now] ? " (saturated)" : ""}`,
+    ...(filtered[now] ? ["Safety filter"] : []),
   ].join("   ·   ");
 }
 

@@ -3,6 +3,7 @@
 
 #define ON_TIME 1e-6 /* of a period: a step that rounding puts just before a reading takes it */
 #define WIDEST 0.5   /* the cosine of the largest innovation in bearing that is taken in full */
+#define ASTRAY 0.01  /* the squared sine of an angle that no noise in the bearing explains */
 
 /* Along the line of sight and across it, with no branch (Duff and others, 2017). */
 static triad sight_axes(vector position)
@@ -84,7 +85,8 @@ static measurement along(vector line, vector position, double innovation, double
 }
 
 /* The noise lies along and across the predicted line, since the measured one would bias the range.
- * Within its own error of the centre the line could lie any way, so the filter is then cautious. */
+ * Within its own error of the centre the line could lie any way, so the filter is then cautious.
+ * So it is too when the line that is seen lies far from the one predicted. */
 static int linearise_lidar(const proxops_sensor *sensor, const double reading[4], vector position,
                            const proxops_filter_memory *p, measurement found[MOST_READINGS])
 {
@@ -94,7 +96,8 @@ static int linearise_lidar(const proxops_sensor *sensor, const double reading[4]
     const double sideways = 0.5 * (trace - variance_along(p, axes.x)) / square;
     const double lengthwise = squared(sensor->sigmas[0] + sensor->sigmas[1] * sqrt(square));
     const double across = (square + lengthwise) * bearing;
-    const double extra = greater(sideways, squared(trace / square))
+    const double astray = 1.0 - squared(dot(axes.x, vector_at(reading))) - ASTRAY;
+    const double extra = greater(greater(sideways, squared(trace / square)), astray)
                          * (lengthwise + across + squared(sensor->sigmas[3]));
     /* Noise in bearing draws a point inward, on average. */
     const vector point = times(vector_at(reading), reading[3] * (1.0 + bearing));
