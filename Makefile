@@ -6,10 +6,10 @@ PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 # These wait on other processes: a first run, a cluster, a browser, and a campaign that is killed.
 SLOW := tests/cli/test_first_run.py tests/campaign/test_dask.py tests/report/test_browser.py \
 	tests/campaign/test_store.py::test_a_stopped_campaign_resumes_with_equal_rows_and_loses_no_part
-# These are slices of the two sweeps, and the whole of the paper.
+# These are slices of the sweeps, and the whole of the paper.
 SLOW += tests/approach/test_plans.py::test_random_approaches_get_a_plan_that_holds_in_flight \
 	tests/studies/test_guarantee.py::test_no_clean_guarantee_is_broken_in_a_slice_of_the_sweep \
-	tests/cli/test_paper.py
+	tests/safety_filter/test_keeping.py::test_a_slice_of_the_sweep tests/cli/test_paper.py
 # These search until they give up, or fly hundreds of runs for a statistic.
 SLOW += tests/approach/test_plans.py::test_with_no_plan_it_says_what_is_in_the_way_and_how_sure_that_is \
 	tests/approach/test_missions.py::test_a_cargo_flight_is_flown_in_a_few_short_burns_but_for_its_hold_and_the_cone \

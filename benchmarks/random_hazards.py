@@ -88,10 +88,11 @@ def _candidate(random: np.random.Generator, seed: int, lidar: bool) -> proxops.S
         **_rules(random, size, speed, duration),
         **_hardware(random, period, lidar),
     }
-    outward = _direction(random)
+    outward, aim = _direction(random), _direction(random) * 0.42 * size * (random.random() < 0.6)
     if "corridor" in keys and random.random() < 0.6:
         outward = 0.05 * outward + keys["corridor"]["axis"]
-    return proxops.load("paper", keys | {"start.position": _text(outward * size, "m")})
+    places = {"game.aim": _text(aim, "m"), "start.position": _text(aim + outward * size, "m")}
+    return proxops.load("paper", keys | places)
 
 
 def draw(seed: int, lidar: bool = False) -> tuple[proxops.Scenario, int]:

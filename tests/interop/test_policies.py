@@ -90,10 +90,12 @@ def test_bad_input_is_refused():
             attempt()
 
 
-def test_the_learning_example_learns_to_dock(capsys):
+def test_the_learning_example_learns_to_dock_without_a_breach(capsys):
     example = Path(__file__).parents[2] / "examples" / "learn_to_dock.py"
     runpy.run_path(str(example), run_name="__main__")
-    assert "learned: success True" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "learned: success True" in printed
+    assert printed.count(" 0 breaches") == printed.count("generation") == 12
 
 
 def test_a_policy_runs_the_gauntlet_as_its_law_does():

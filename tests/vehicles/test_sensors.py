@@ -133,3 +133,15 @@ def test_no_margin_that_drifts_need_is_given_up_for_tidier_burns():
     summary = proxops.plan(proxops.load("station", PULSED | LIDAR | ERRORS | weak)).summary
     assert summary["rules"][0]["risk"] < 0.1  # it is 0.18 if pursuer.smallest_burn comes first
     assert any("pursuer.smallest_burn" in warning for warning in summary["warnings"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_lidar_keeps_its_fix_while_the_pursuer_lingers_within_its_noise_of_the_centre(seed):
+    noisy = {"navigation.range_sigma": "10 cm", "navigation.bearing_sigma": "0.01 deg"}
+    players = {"pursuer.max_acceleration": "20 mm/s^2", "evader.max_acceleration": "3 mm/s^2"}
+    game = {"start.position": "[0, -1, 0] m", "game.duration": "1200 s", "evader.law": "random"}
+    clock = {"simulation.control_period": "0.5 s", "simulation.seed": seed}
+    scenario = approach(PULSED, LIDAR, noisy, players, game, clock)
+    result = proxops.simulate(scenario, lambda time, state: -0.2 * state[:3] - state[3:])
+    error = np.linalg.norm(result.estimate[:, :3] - result.state[:, :3], axis=1)
+    assert (error < 4.0 * np.linalg.norm(result.estimate_sigma[:, :3], axis=1)).all()

@@ -26,8 +26,16 @@ _ORIGIN = np.zeros(2)
 _FINAL_SHARE = 0.005  # of the duration
 _ARROWS = 36
 _HALO: dict[str, Any] = {"alpha": 0.55, "solid_capstyle": "butt"}
-_SATURATED = _HALO | {"color": style.SATURATED, "linewidth": 6, "label": "Saturated"}
-_FILTERED = _HALO | {"color": style.FILTERED, "linewidth": 11, "label": "Safety filter"}
+_SATURATED: dict[str, Any] = _HALO | {
+    "color": style.SATURATED,
+    "linewidth": 6,
+    "label": "Saturated",
+}
+_FILTERED: dict[str, Any] = _HALO | {
+    "color": style.FILTERED,
+    "linewidth": 11,
+    "label": "Safety filter",
+}
 
 
 def _paths(result: Result, both: bool) -> tuple[Array, Array, Array]:

@@ -39,7 +39,7 @@ def write_plan(folder: Path, plan: PlanResult) -> PlanResult:
         )
         texts[BURNS] = csv_text([*_BURN_COLUMNS, *(f"delta_v{axis}_m_s" for axis in "xyz")], burns)
         table = np.column_stack([plan.time, plan.state, plan.acceleration])
-        texts[PATH] = csv_text(history.column_names(True, False)[: history.EVADER], table.tolist())
+        texts[PATH] = csv_text(history.column_names(scenario)[: history.EVADER], table.tolist())
         if scenario.epoch is not None:
             texts |= storage.ephemeris_texts(
                 scenario, path.time, path.pursuer_inertial, path.evader_inertial

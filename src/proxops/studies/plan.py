@@ -207,13 +207,12 @@ def as_run(plan: PlanResult) -> Result:
         [np.c_[times, plan.state, plan.acceleration], np.c_[between, track.state, thrust]]
     )
 
-    table = np.zeros((len(rows), len(history.column_names(linear, False))))
+    unflown = (*scenario.sensor_tables, "campaign", "pursuer.safety_filter")
+    ideal = scenario.self_contained().with_overrides(dict.fromkeys(unflown))
+    table = np.zeros((len(rows), len(history.column_names(ideal))))
     table[:, : history.EVADER] = rows[np.argsort(rows[:, 0], kind="stable")]
     if not linear:
         evader = unforced_states(scenario, table[:, history.TIME])
         table[:, history.TRACK : history.TRACK + 6] = evader
     table[:, history.B :] = np.nan, scenario.pursuer.bound, scenario.evader.bound
-    unsensed = scenario.self_contained().with_overrides(
-        dict.fromkeys((*scenario.sensor_tables, "campaign"))
-    )
-    return Result(unsensed, plan.summary | {"miss_m": 0.0}, table)
+    return Result(ideal, plan.summary | {"miss_m": 0.0}, table)

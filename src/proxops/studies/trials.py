@@ -48,6 +48,7 @@ class Trials(NamedTuple):
     arrived: np.ndarray  # and kept the rules, for a law that steers by them
     errors: dict[str, Array]  # by the name of each measure that has a tolerance
     strain: Array  # the largest of those, as a share of its tolerance
+    filtered: bool  # whether a safety filter changed a command in any
 
     @property
     def worst_index(self) -> int:
@@ -65,6 +66,7 @@ def as_guaranteed(scenario: Scenario) -> Scenario:
     overrides: dict[str, Any] = dict.fromkeys(kind.heading() for kind in kinds_of(RuleTable))
     overrides |= without_campaign(scenario)
     overrides |= {"pursuer.law": "reserve", "pursuer.objective": None}
+    overrides["pursuer.safety_filter"] = None
     overrides |= dict.fromkeys(f"game.{key}" for key in GAME_KEYS)
     if scenario.goal.velocity_weight is not None:
         overrides["game.speed"] = "free"
@@ -121,6 +123,7 @@ def fly_trials(
     limits, done, laws = scenario.tolerances, 0, [trial.law for trial in trials]
     trials = sorted(trials, key=lambda trial: laws.index(trial.law))
     arrived, errors = np.empty(len(trials), bool), np.empty((len(limits), len(trials)))
+    filtered = False
     for law in dict.fromkeys(laws):
         if progress is not None:
             progress(done, len(trials))
@@ -133,8 +136,10 @@ def fly_trials(
         flight.finish()
         ends, done = outcome(flight), done + len(rows)
         arrived[rows], errors[:, rows] = ends[measure_for(scenario)], [ends[key] for key in limits]
+        filtered |= bool(flight.guard["changes"].any())
         if not arrived[rows].all():
             break  # the rest could not restore the guarantee
     named = dict(zip(limits, errors[:, :done], strict=True))
     strain = np.max([named[key] / most for key, most in limits.items()], axis=0)
-    return Trials(trials[:done], arrived[:done], named, np.nan_to_num(strain, nan=math.inf))
+    strain = np.nan_to_num(strain, nan=math.inf)
+    return Trials(trials[:done], arrived[:done], named, strain, filtered)

@@ -23,8 +23,17 @@ from proxops.simulation.expectations import evader_bound, held_goal
 from proxops.simulation.filter_tuning import filter_tuning
 from proxops.studies.trials import Trials, as_guaranteed, evaders_for, fly_trials
 from proxops.words import guarantee as words
-from proxops.words.check import NO_MARGIN, NO_PLAN, NO_RANGE, ONLY_JUST, RULES_IGNORED, TOO_FAST
+from proxops.words.check import (
+    FILTERED,
+    NO_MARGIN,
+    NO_PLAN,
+    NO_RANGE,
+    ONLY_JUST,
+    RULES_IGNORED,
+    TOO_FAST,
+)
 from proxops.words.no_plan import refusal
+from proxops.words.safety_filter import HOLDS_PLAN_BACK
 
 _THIN_MARGIN = 0.01  # of the least acceleration: planning in cells may cost a fifth of this
 _NEAR_MISS = 0.7  # of a tolerance. The trials are a sample, so some evader will do a little worse
@@ -94,6 +103,8 @@ def verdict_on(scenario: Scenario, progress: Callable[[int, int], None] | None =
         warnings += _trial_doubts(tried, trials, bool(warnings))
         if scenario.enforced_rules and not planned:
             name, cause = "reachable", RULES_IGNORED
+        elif trials.filtered:  # the path then depends on the evader, and the proof does not hold
+            name, cause, warnings = "reachable", FILTERED, [HOLDS_PLAN_BACK]
         elif evader and (unranged := _unranged(scenario, ranges)):
             name, cause, warnings = "reachable", NO_RANGE, [words.UNRANGED(distance=max(unranged))]
     if name != "unreachable" and (planned or not scenario.enforced_rules):

@@ -55,7 +55,7 @@ HARDWARE = {  # by the key that can make a run miss
 SAFETY_FILTER = Cause(
     "the safety filter",
     "The safety filter held the law back, to keep the rules.",
-    "with no filter, though it may then break them",
+    "with no safety filter",
 )
 THRUSTER_ERRORS = Cause(
     "thruster errors",

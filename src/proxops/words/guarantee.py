@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import Sentence, metric
 from proxops.scenario.scenario import Scenario
 from proxops.words.causes import shortfalls
@@ -75,6 +76,8 @@ def assumptions(
         world += " The campaign's dispersions are not counted."
     if flights is not None and flights.flown > 1 and flights.risk is not None:
         world += f" The greatest risk to any rule is {chance(flights.risk)}."
+    if scenario.pursuer.safety_filter and not PURSUER_LAWS[scenario.pursuer.law].keeps_rules:
+        world += " The trials have no rules, and so no safety filter."
     if passive:
         return [world, "The evader is passive: it never thrusts."]
     lag = "The evader's thrust is cancelled one control period late"

@@ -38,6 +38,10 @@ UNASSURED_RUNS = Sentence(
     "In {count:,} of the runs the safety filter was at times without a safe backup: see the "
     "column assured_fraction."
 )
+HOLDS_PLAN_BACK = (
+    "The plan goes nearer to a rule than the safety filter allows. Give that rule a margin, like "
+    'corridor.margin = "1 deg".'
+)
 PAST_THE_END = Sentence("The rules end with the game, at {end:time}. Later commands are passed.")
 
 

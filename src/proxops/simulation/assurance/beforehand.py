@@ -82,24 +82,29 @@ def _least_factor(is_enough: Callable[[float], bool]) -> float | None:
     return None
 
 
-def _cures(given: Scenario, evader_law: str | None) -> Iterator[str]:
-    """Each is tried just as it is printed."""
-    scenario = given.self_contained().with_overrides({"start.dispersed": True})
+def _cure_by(
+    scenario: Scenario, evader_law: str | None, key: str, value: Any, unit: str, power: int
+) -> Iterator[str]:
+    """The least change of one key that is enough, if any. It is tried just as it is printed."""
 
-    def helps(key: str, text: str) -> bool:
+    def text(factor: float) -> str:
+        parts = [f"{float(f'{part:.3g}'):g}" for part in np.ravel(value * factor**power)]
+        return f"[{', '.join(parts)}] {unit}" if parts[1:] else f"{parts[0]} {unit}"
+
+    def helps(factor: float) -> bool:
         try:
-            return is_assured(scenario.with_overrides({key: text}), evader_law)
+            return is_assured(scenario.with_overrides({key: text(factor)}), evader_law)
         except InputError:  # such as a period shorter than a pulse
             return False
 
-    for key, value, unit, power in _changes(scenario, evader_law):
+    if factor := _least_factor(helps):
+        yield f'{key} = "{text(factor)}"'
 
-        def text(factor: float, value: Any = value, unit: str = unit, power: int = power) -> str:
-            parts = [f"{float(f'{part:.3g}'):g}" for part in np.ravel(value * factor**power)]
-            return f"[{', '.join(parts)}] {unit}" if parts[1:] else f"{parts[0]} {unit}"
 
-        if factor := _least_factor(lambda factor, key=key: helps(key, text(factor))):
-            yield f'{key} = "{text(factor)}"'
+def _cures(given: Scenario, evader_law: str | None) -> Iterator[str]:
+    scenario = given.self_contained().with_overrides({"start.dispersed": True})
+    for change in _changes(scenario, evader_law):
+        yield from _cure_by(scenario, evader_law, *change)
 
     def is_sharp_enough(factor: float) -> bool:
         brief = brief_for(scenario, evader_law)

@@ -5,7 +5,7 @@ import math
 import numpy.typing as npt
 
 from proxops import arguments
-from proxops.compiled import Array
+from proxops.compiled import Array, Record
 from proxops.errors import InputError
 from proxops.scenario.loading import Source, load
 from proxops.simulation.assurance.afterwards import warnings_afterwards
@@ -23,8 +23,12 @@ class SafetyFilter:
     def __init__(self, scenario: Source) -> None:
         self.scenario = load(scenario)
         self._computer = filter_alone(self.scenario)
-        self._guard, self._fresh = self._computer.computer["guard"], self._computer.memory.copy()
+        self._fresh = self._computer.memory.copy()
         self._time, self._unassured = -math.inf, 0.0
+
+    @property
+    def _guard(self) -> Record:
+        return self._computer.computer["guard"]
 
     def reset(self) -> None:
         """Forget the flight so far."""
