@@ -91,6 +91,11 @@ def _candidate(random: np.random.Generator, seed: int, lidar: bool) -> proxops.S
     outward, aim = _direction(random), _direction(random) * 0.42 * size * (random.random() < 0.6)
     if "corridor" in keys and random.random() < 0.6:
         outward = 0.05 * outward + keys["corridor"]["axis"]
+    if "corridor" in keys and random.random() < 0.3:
+        spin = _direction(random) * _between(random, 0.05, 1.0) / crossing
+        keys["evader.spin"] = _text(spin, "rad/s")
+        keys["evader.inertia"] = random.uniform(0.5, 1.0, 3).tolist()
+        keys["game.direction"] = [-part for part in keys["corridor"]["axis"]]
     places = {"game.aim": _text(aim, "m"), "start.position": _text(aim + outward * size, "m")}
     return proxops.load("paper", keys | places)
 
@@ -112,22 +117,23 @@ def _unit(vectors: np.ndarray) -> np.ndarray:
     return vectors / (np.linalg.norm(vectors, axis=-1, keepdims=True) + 1e-300)
 
 
-def _toward_a_breach(scenario: proxops.Scenario) -> Callable[[np.ndarray], np.ndarray]:
+def _toward_a_breach(scenario: proxops.Scenario) -> Callable[[float, np.ndarray], np.ndarray]:
     """Each run picks on one of the rules."""
 
-    def toward(rule: Any, states: np.ndarray) -> np.ndarray:
+    def toward(rule: Any, time: float, states: np.ndarray) -> np.ndarray:
         if rule.name == "speed_limit":
             return _unit(states[:, 3:]) - 0.3 * _unit(states[:, :3])
         if rule.name == "corridor":
-            offset = states[:, :3] - rule.aim
+            axes = np.eye(3) if rule.tumble is None else rule.tumble.to_body(time)[0, :3, :3]
+            offset = states[:, :3] @ axes.T - rule.aim
             across = offset - np.outer(offset @ rule.axis, rule.axis)
             inside = np.linalg.norm(offset, axis=1, keepdims=True) < rule.range
-            return 0.7 * _unit(across) * inside - _unit(offset)
+            return (0.7 * _unit(across) * inside - _unit(offset)) @ axes
         return np.array(rule.centre) - states[:, :3]
 
-    def directions(states: np.ndarray) -> np.ndarray:
+    def directions(time: float, states: np.ndarray) -> np.ndarray:
         runs, rules = np.arange(len(states)), scenario.rules
-        each = np.array([toward(rule, states) for rule in rules])
+        each = np.array([toward(rule, time, states) for rule in rules])
         return _unit(each[(runs + runs // len(EVADERS)) % len(rules), runs])
 
     return directions
@@ -153,7 +159,7 @@ def fought(scenario: proxops.Scenario) -> Bout:
     while not flight.finished:
         states = flight.states(flight.navs[EVADER])
         aim, velocity, sign = (
-            toward(states),
+            toward(flight.time, states),
             states[:, 3:],
             (-1.0) ** (flight.step // hold)[:, None],
         )

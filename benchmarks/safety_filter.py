@@ -26,6 +26,7 @@ def _one(seed: int, lidar: bool) -> dict[str, float]:
         "upset": np.count_nonzero(bout.upsets),
         "filtered": bout.filtered.sum(),
         "refused": refused,
+        "turning": scenario.tumble is not None,
         "controls": 0,
         "controls broken": 0,
     }
@@ -43,6 +44,7 @@ def measure(first: int = FIRST, count: int = COUNT) -> Iterator[tuple[str, str]]
         total = {key: sum(each[key] for each in found) for key in found[0]}
         failed = [seed for seed, each in zip(seeds, found, strict=True) if each["broken"]]
         yield label, f"{count:,} scenarios, and {total['refused']:,} starts that were not assured"
+        yield "  With a corridor that turns", f"{total['turning']:,}"
         yield "  Runs that broke a rule", f"{total['broken']:,} of {total['runs']:,}"
         yield "  Their seeds", ", ".join(map(str, failed)) or "none"
         yield "  The same with no filter", f"{total['controls broken']:,} of {total['controls']:,}"

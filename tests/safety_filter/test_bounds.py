@@ -5,8 +5,11 @@ import pytest
 from filtering import DOCKING, ZONE, filtered
 from scipy.integrate import solve_ivp
 
+import proxops
+from proxops.compiled import new_record
 from proxops.dynamics.algebra import State, Vector
-from proxops.guidance.safety_filter import backup, premises, tube
+from proxops.dynamics.attitude import body_axes
+from proxops.guidance.safety_filter import backup, premises, tube, turning
 from proxops.rules.segment import Segment
 from proxops.simulation.assurance.brief import brief_for
 from proxops.simulation.dispersions import Runs
@@ -17,8 +20,9 @@ class World:
     """The filter's record, for its functions when Python calls them."""
 
     def __init__(self, scenario):
-        brief = brief_for(scenario)
-        vars(self).update(brief.premises._asdict(), orbit=np.array(brief.orbit))
+        record = new_record(premises.WORLD)
+        premises.set_up_world(record, brief_for(scenario))
+        vars(self).update({name: record[name] for name in premises.WORLD.names})
 
 
 def state_from(values):
@@ -153,3 +157,30 @@ def test_true_gravity_departs_from_the_linear_model_by_less_than_is_allowed(ecce
             left / premises.beyond_linear(world, *np.linalg.norm(state.reshape(2, 3), axis=1))
         )
     assert 0.002 < max(shares) < 1.0
+
+
+@pytest.mark.parametrize("inertia", [[1, 0.25, 1], [1, 0.55, 0.47]])
+def test_a_segment_that_is_clear_of_a_turning_corridor_is_clear_at_every_instant(inertia):
+    scenario = proxops.load(
+        "tumbling", {"evader.inertia": inertia, "keep_out": None, "speed_limit": None}
+    )
+    world, (rule,), random = World(scenario), scenario.rules, np.random.default_rng(2)
+    axes = np.array([body_axes(turning._attitude(world), time)[0] for time in range(0, 1800, 7)])
+    exact = rule.tumble.to_body(range(0, 1800, 7))[:, :3, :3]
+    assert np.linalg.norm(axes - exact, 2, axis=(1, 2)).max() < premises.ATTITUDE_ERROR
+    called, kept = [], []
+    for _ in range(300):
+        times, push = (
+            random.uniform(0, 1700) + np.linspace(0.0, random.uniform(0, 20), 15),
+            random.normal(size=3) * 3e-3,
+        )
+        seen = np.r_[0, -9, 0, 0, 0, 0] + random.normal(size=6) * [1, 2, 1, 0.05, 0.05, 0.05]
+        start, since = rule.tumble.in_rtn(seen, times[0])[0], (times - times[0])[:, None]
+        segment = Segment(state_from(start), Vector(*push), since[-1, 0], 0.0, 0.0)
+        path = start[:3] + start[3:] * since + 0.5 * push * since**2
+        in_body = np.einsum("tij,tj->ti", rule.tumble.to_body(times)[:, :3, :3], path) - rule.aim
+        called.append(turning.turning_clearance(world, segment, times[0]) >= 0.0)
+        kept.append(true_margins(rule, in_body, in_body).min() >= 0.0)
+    called, kept = np.array(called), np.array(kept)
+    assert not (called & ~kept).any()
+    assert 50 < 0.8 * kept.sum() < called.sum() < 250

@@ -114,7 +114,7 @@ def test_too_far_off_the_v_bar_to_hover_it_steers_a_drift_past_the_zone():
     ("name", "overrides"),
     [
         ("station", {}),
-        ("tumbling", {}),
+        ("tumbling", {"corridor": None, "keep_out.stage.size": "2 m"}),
         ("noisy", {"keep_out.far.size": "50 m", "keep_out.far.centre": "[0, 0, 90] km"}),
         ("docking", {"pursuer.law": "reserve", "corridor": None, "speed_limit.base": "1 m/s"}),
     ],
@@ -140,6 +140,22 @@ def test_a_plan_that_enters_at_the_corridors_rim_slides_in_and_docks():
     summary = proxops.simulate(scenario).summary
     assert summary["filtered_fraction"] > 0.1
     assert summary["miss_m"] < 0.5
+
+
+def test_it_keeps_a_corridor_that_turns_and_lets_a_law_follow_the_port_down_it():
+    scenario = proxops.load("tumbling", {"pursuer.safety_filter": True, "navigation": None})
+    ports = scenario.tumble.in_rtn([0, -5, 0, 0, 0, 0], np.arange(1801.0))
+
+    def follow(time, state):
+        error, turning = state - ports[int(time)], np.diff(ports[int(time) :][:2, 3:], axis=0)[0]
+        return turning - 0.004 * error[:3] - 0.15 * error[3:]
+
+    assert margins_of(proxops.simulate(scenario.with_overrides(OFF), follow))["corridor"] < -1.0
+    for law in (ram, follow):
+        result = proxops.simulate(scenario, law)
+        assert min(margins_of(result).values()) >= 0.0
+        assert result.summary["assured_fraction"] == 1.0
+    assert result.summary["miss_m"] < 0.1
 
 
 def test_an_abort_outranks_it():

@@ -53,14 +53,19 @@ def test_a_start_inside_a_zone_gets_out_of_it():
     ("name", "phrase"),
     [
         ("station", "the free drift of keep_out.sphere, waypoint.far"),
-        ("tumbling", "does not keep corridor as it turns"),
         ("far-range", "sun_exclusion, lighting"),
+        ("far-range", "does not foresee a sensor's outage"),
         ("cubesat", "does not count the propellant"),
         ("paper", "has no rule to keep"),
     ],
 )
 def test_what_it_does_not_keep_is_named_before_flying(name, phrase):
     assert phrase in " ".join(warnings_of(proxops.load(name)))
+
+
+def test_a_corridor_that_turns_too_often_for_its_table_is_named():
+    scenario = proxops.load("tumbling", {"game.duration": "8 h"})
+    assert "does not keep corridor through so many turns" in warnings_of(scenario)[0]
 
 
 def test_thrusters_that_are_worse_than_it_is_told_are_named_and_the_cure_holds():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from filter_errors import RUNS, mean_errors
 from hardware import ERRORS, LIDAR, PASSIVE, PULSED
+from ruled import approach
 from scipy.stats import chi2
 
 import proxops

@@ -95,6 +95,18 @@ def seen_from_body(attitude: Attitude, time: float, state: State) -> State:
     return State(components(axes, position), components(axes, velocity - cross(rate, position)))
 
 
+def coarsened(attitude: Attitude, factor: int) -> Attitude:
+    """With a `factor` fewer pieces, for a flight computer."""
+    from scipy.interpolate import CubicSpline, PPoly
+
+    step, pieces, rate = attitude
+    fine = PPoly(pieces.swapaxes(0, 1), step * np.arange(len(pieces) + 1))
+    times = np.linspace(0.0, step * len(pieces), max(math.ceil(len(pieces) / factor), 4) + 1)
+    ends = [(1, fine(time, 1)) for time in times[[0, -1]]]
+    spline = CubicSpline(times, fine(times), bc_type=tuple(ends))
+    return Attitude(float(times[1]), np.ascontiguousarray(spline.c.swapaxes(0, 1)), rate)
+
+
 @functools.lru_cache(maxsize=8)
 def _attitude_of(tumble: Tumble) -> Attitude:
     from scipy.interpolate import CubicSpline

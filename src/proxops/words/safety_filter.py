@@ -17,6 +17,10 @@ FOLLOWS_FILE = (
     "The safety filter takes the evader's burns to be within evader.max_acceleration. One in its "
     "file that is sharper is not allowed for."
 )
+BLIND_SPOTS = (
+    "The safety filter does not foresee a sensor's outage, the end of its ranges, or the loss of "
+    "its light. It may have no safe backup while the errors grow."
+)
 SMALL_TANK = Sentence(
     "The safety filter does not count the propellant, which lasts {lasts:time} at full thrust. "
     "It assures nothing once that is gone."

@@ -16,6 +16,7 @@ from proxops.dynamics.linear import orbit_of, rate, transition_over
 from proxops.guidance.safety_filter.premises import ON_TIME, World, jerk, tide
 from proxops.guidance.safety_filter.refuge import refuge_from, speed_allowed
 from proxops.guidance.safety_filter.tube import Tube
+from proxops.guidance.safety_filter.turning import is_swept, retreat
 from proxops.rules.segment import accelerated, unit
 
 BRAKE, SETTLE, LEAVE, CRUISE, ARRIVE, REST, DRIFT = map(float, range(7))
@@ -145,6 +146,10 @@ def _brake(world: Record, tube: Tube, state: State, time: float) -> tuple[Piece,
     if left <= needed:  # a guess, by which to do the best that can be done
         braking = max(braking, 0.25 * tube.spare)
     periods = np.floor(speed / (braking * world.period))
+    stop = position + velocity * (0.5 * speed / braking + world.period)
+    if is_swept(world, tube, time, position, stop):
+        acceleration, periods, left = retreat(world, tube, state, time)
+        return piece_of(world, state, acceleration, time, periods, BRAKE), left
     return piece_of(world, state, direction * -braking, time, periods, SETTLE), left - needed
 
 

@@ -10,7 +10,9 @@ import numpy as np
 
 from proxops.compiled import Record, inlined, number_of, record_type
 from proxops.dynamics.algebra import Vector, norm
+from proxops.dynamics.attitude import coarsened
 from proxops.dynamics.linear import ORBIT, LinearOrbit
+from proxops.rules.corridor import Corridor
 from proxops.rules.rule import COLUMNS, MAX_RULES, Rule, packed
 from proxops.rules.segment import call_clearance
 
@@ -18,6 +20,8 @@ ON_TIME = 1e-6  # of a period: times that differ by less are the same
 # Standard deviations. A passing error in the estimate uses little of a tube that is made for one
 # that lasts. An error in the thrust or in a force does last, so more of its tail is allowed for.
 PASSING_SIGMAS, LASTING_SIGMAS = 3.0, 4.5
+# It keeps one in so many knots of the evader's attitude, which is then out by under this angle.
+_COARSER, _MOST_KNOTS, ATTITUDE_ERROR = 8, 1024, 1e-4
 
 
 class Premises(NamedTuple):
@@ -72,6 +76,13 @@ class Brief(NamedTuple):
 WORLD = record_type(
     **dict.fromkeys(Premises._fields, np.float64),
     orbit=ORBIT,
+    # For a rule that turns with the evader's body: which it is, and the attitude as a spline
+    turning=np.int64,
+    sweep=np.float64,  # the range within which it can hold. Zero if there is none
+    spin=np.float64,  # a rate whose powers bound those of the body's against RTN
+    knot_step=np.float64,
+    knot_count=np.int64,
+    knots=(np.float64, (_MOST_KNOTS, 4, 4)),
     closes=np.float64,  # when the last rule does
     count=np.int64,
     stages=(np.int64, (MAX_RULES,)),
@@ -90,6 +101,21 @@ def set_up_world(world: Record, brief: Brief) -> None:
     for at, rule in enumerate(rules):
         world["stages"][at] = number_of(type(rule).clearance, call_clearance)
         world["of_speed"][at] = rule.unit == "m/s"
+        if rule.tumble is not None:
+            step, knots, _ = coarsened(rule.tumble.attitude, _COARSER)
+            world["knot_step"], world["knot_count"], world["knots"][: len(knots)] = (
+                step,
+                len(knots),
+                knots,
+            )
+            world["turning"], world["sweep"] = at, norm(rule.terms.point) + rule.terms.reach
+            world["spin"] = rule.tumble.fastest_spin + premises.turn
+
+
+def can_keep(rule: Rule) -> bool:
+    if type(rule).clearance is None or rule.tumble is None:
+        return type(rule).clearance is not None
+    return isinstance(rule, Corridor) and len(rule.tumble.attitude.pieces) <= _COARSER * _MOST_KNOTS
 
 
 @inlined

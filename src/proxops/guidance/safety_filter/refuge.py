@@ -14,6 +14,8 @@ _MOST_MOVES = 12
 
 @inlined
 def _at_rest(world: Record, tube: Tube, rule: int, position: Vector) -> float:
+    if world.sweep and rule == world.turning:  # a backup rests only beyond where that sweeps
+        return math.inf
     still = Segment(State(position, ZERO), ZERO, 0.0, tube.position, tube.velocity)
     return call_clearance(world.stages[rule], terms_of(world.rules[rule]), still)
 

@@ -134,7 +134,9 @@ def _reach(world: Record, tube: Tube, time: float, seen: State) -> float:
     stop = position + velocity * lasts
     refuge = refuge_from(world, tube, stop, time)
     near = 0.1 * world.fix_sigma / max(world.fix_share, world.fix_angle)
-    return max(norm(position), norm(stop), norm(refuge)) + tube.offset + near
+    return (
+        max(norm(position), norm(stop), norm(refuge), _FARTHER * world.sweep) + tube.offset + near
+    )
 
 
 @subroutine

@@ -18,6 +18,7 @@ from proxops.guidance.safety_filter.backup import (
 )
 from proxops.guidance.safety_filter.premises import World, jerk, stiffness
 from proxops.guidance.safety_filter.tube import Tube, unmodelled
+from proxops.guidance.safety_filter.turning import turning_clearance
 from proxops.rules.rule import CLOSES, MAX_RULES, OPENS, terms_of
 from proxops.rules.segment import Segment, call_clearance
 
@@ -81,6 +82,8 @@ def _rule_clearance(world: Record, tube: Tube, piece: Piece, rule: int) -> float
     start, (astray, faster) = on_parabola(piece, begins), off_parabola(piece)
     position, velocity = tube.position + astray, tube.velocity + faster
     segment = Segment(start, piece.acceleration, ends - begins, position, velocity)
+    if world.sweep and rule == world.turning:
+        return turning_clearance(world, segment, begins)
     return call_clearance(world.stages[rule], terms_of(row), segment)
 
 

@@ -96,6 +96,11 @@ class Sensor:
     states: ClassVar[tuple[int, int]] = (0, EVADER_THRUST)  # its Jacobian is zero outside these
     bearings_only: ClassVar[bool] = False
 
+    @property
+    def is_limited(self) -> bool:
+        """Whether it cannot always see."""
+        return any(getattr(self, name) != getattr(Sensor, name) for name in _LIMITS)
+
     def covers(self, distance: float) -> bool:
         return self.ranges[0] <= distance <= self.ranges[1]
 
@@ -118,8 +123,7 @@ class Sensor:
         record["linearise"] = number_of(kind.linearise, call_linearise)
         for name in ("count", "states", "period", "outage", "bearings_only", *_LIMITS):
             record[name] = getattr(self, name)
-        record["is_limited"] = any(getattr(self, name) != getattr(Sensor, name) for name in _LIMITS)
-        record["seen"] = 1.0
+        record["is_limited"], record["seen"] = self.is_limited, 1.0
 
 
 @stage

@@ -58,6 +58,11 @@ def warnings_beforehand(scenario: Scenario, evader_law: str | None = None) -> li
         warnings.append(words.THRUST_ERROR(error=error, allowed=allowed, needed=100.0 * error))
     if follows_file(evader_law or scenario.evader.law) and evader_bound(scenario, evader_law):
         warnings.append(words.FOLLOWS_FILE)
+    sensors = (
+        each for table in scenario.sensor_tables.values() for each in table.sensors(scenario)
+    )
+    if any(each.is_limited or each.outage[0] < scenario.game.duration for each in sensors):
+        warnings.append(words.BLIND_SPOTS)
     fullest = pursuer.bound * (3.0 if scenario.thrusts_by_axes else 1.0)
     if (lasts := tank_delta_v(scenario) / fullest) < scenario.game.duration:
         warnings.append(words.SMALL_TANK(lasts=lasts))
@@ -68,7 +73,7 @@ def _not_kept(scenario: Scenario) -> Iterator[str]:
     kept = kept_rules(scenario)
     for rule in scenario.enforced_rules:
         if rule not in kept:
-            yield rule.name + " as it turns" * (rule.tumble is not None)
+            yield rule.name + " through so many turns" * (rule.tumble is not None)
         elif rule.drift_time:
             yield f"the free drift of {rule.name}"
 

@@ -14,6 +14,7 @@ from proxops.guidance.safety_filter.premises import (
     PASSING_SIGMAS,
     Brief,
     Premises,
+    can_keep,
 )
 from proxops.navigation.navigator import FilterTuning
 from proxops.rules.rule import Rule
@@ -33,8 +34,7 @@ _NEAR_AIM = 300.0  # times the room there
 
 def kept_rules(scenario: Scenario) -> tuple[Rule, ...]:
     """Of a zone with a drift_time, it keeps the part under thrust."""
-    rules = scenario.enforced_rules
-    return tuple(rule for rule in rules if type(rule).clearance and rule.tumble is None)
+    return tuple(filter(can_keep, scenario.enforced_rules))
 
 
 def thrust_error_allowed(scenario: Scenario) -> float:
@@ -94,7 +94,8 @@ def _preferences(scenario: Scenario, rules: tuple[Rule, ...]) -> dict[str, float
     for rule in rules:
         slopes = rule.slopes if math.isfinite(sum(rule.slopes)) else (1.0, 0.0)
         weights += np.divide(slopes, tolerances.get(rule.unit, math.inf))
-    at_aim = Segment(State(goal.aim, ZERO), ZERO, 0.0, 0.0, 0.0)
+    # Zones are the same all round a port that turns, so its place in the body will do for them.
+    at_aim = Segment(State(scenario.commanded.aim, ZERO), ZERO, 0.0, 0.0, 0.0)
     holding = (rule for rule in rules if rule.unit == "m" and rule.window[1] >= end)
     clearances = (rule.clearance_of(at_aim) for rule in holding)
     room = min((each for each in clearances if each > 0.0), default=math.inf)
