@@ -21,26 +21,13 @@ from proxops.guidance.safety_filter.backup import (
     state_at,
 )
 from proxops.guidance.safety_filter.choice import find_backup, safe_command
+from proxops.guidance.safety_filter.knowledge import after_delay, knowledge, present_errors
 from proxops.guidance.safety_filter.memory import Guard
 from proxops.guidance.safety_filter.premises import ON_TIME
 from proxops.guidance.safety_filter.search import within_bound
-from proxops.guidance.safety_filter.sizing import (
-    after_delay,
-    is_near_aim,
-    knowledge,
-    present_errors,
-    suits,
-    tubes_for,
-)
-from proxops.guidance.safety_filter.tube import (
-    may_be_within,
-    put_tube,
-    seated,
-    tube_in,
-)
-from proxops.guidance.safety_filter.verification import (
-    is_clear,
-)
+from proxops.guidance.safety_filter.sizing import is_near_aim, suits, tubes_for
+from proxops.guidance.safety_filter.tube import may_be_within, put_tube, seated, tube_in
+from proxops.guidance.safety_filter.verification import is_clear
 from proxops.navigation.navigator import Navigator
 from proxops.rules.segment import accelerated
 

@@ -11,12 +11,7 @@ from typing import NamedTuple
 from proxops.compiled import Array, Record, formula, inlined, stage, subroutine
 from proxops.dynamics.algebra import State, Vector, norm
 from proxops.guidance.interface import clipped
-from proxops.guidance.safety_filter.premises import (
-    World,
-    beyond_linear,
-    delay_growth,
-    stiffness,
-)
+from proxops.guidance.safety_filter.premises import World, beyond_linear, delay_growth, stiffness
 
 _FINER = 0.75  # from one gain that is tried to the next
 _GAINS, _RATIOS, _COARSE = 28, 16, 3
@@ -137,12 +132,7 @@ def _cost(world: Record, tube: Tube, care: float, room: float) -> float:
 
 @inlined
 def unmodelled(
-    world: Record,
-    errors: Errors,
-    distance: float,
-    speed: float,
-    change: float,
-    slip: float,
+    world: Record, errors: Errors, distance: float, speed: float, change: float, slip: float
 ) -> float:
     """What is left of orbital motion whose jerk is `change`, if cancelled once a period."""
     stale = world.longest_period * change
@@ -162,9 +152,8 @@ def may_be_within(tube: Tube, nominal: State, seen: State) -> bool:
     """False only if a premise has failed."""
     p, q = seen.position - nominal.position, seen.velocity - nominal.velocity
     blur = tube.errors.velocity + tube.alpha * tube.errors.position
-    return norm(p) <= (tube.offset + tube.errors.position) * (1.0 + _ROUNDING) and norm(
-        q + p * tube.alpha
-    ) <= (tube.sliding + blur) * (1.0 + _ROUNDING)
+    is_near = norm(p) <= (tube.offset + tube.errors.position) * (1.0 + _ROUNDING)
+    return is_near and norm(q + p * tube.alpha) <= (tube.sliding + blur) * (1.0 + _ROUNDING)
 
 
 @inlined
