@@ -80,6 +80,11 @@ def test_thrusters_that_are_worse_than_it_is_told_are_named_and_the_cure_holds()
     assert "safety filter" not in " ".join(result.summary["warnings"])
 
 
+def test_it_claims_no_assurance_once_the_thrusters_have_failed():
+    summary = proxops.simulate(filtered(ZONE, {"thrusters.fails_at": "300 s"}), ram).summary
+    assert summary["assured_fraction"] == pytest.approx(0.25, abs=0.01)
+
+
 def test_it_says_when_its_tube_will_not_fit_at_the_aim():
     scenario = filtered(DOCKING, PULSED, LIDAR, {"game.miss_tolerance": "1 cm"})
     summary = proxops.simulate(scenario, proportional_derivative).summary

@@ -2,11 +2,7 @@
 
 import math
 
-from proxops.compiled import (
-    Record,
-    stage,
-    subroutine,
-)
+from proxops.compiled import Record, stage, subroutine
 from proxops.dynamics.algebra import ZERO, State, load, norm, store
 from proxops.dynamics.states import NavigationState, state_in
 from proxops.guidance.abort.burn import Aborter, is_due
@@ -62,10 +58,11 @@ def filter_commands(
             continue
         wanted = within_bound(world, load(actuation.command, run), bound)
         is_number = norm(wanted) < math.inf
+        upsets = guard.upsets[run]
         holds = _take_stock(guard, navigator, run, time, seen, follows_on)
         holds = holds or find_backup(guard, run, time, seen)
         is_covered = follows_on or not world.delay or _is_clear_meanwhile(guard, clock, run)
-        guard.unassured[run] += not (holds and is_covered)
+        guard.unassured[run] += not (holds and is_covered) or guard.upsets[run] > upsets
         command = safe_command(guard, run, time, seen, wanted if is_number else ZERO, bound)
         if command != wanted:
             store(actuation.command, run, command)

@@ -5,12 +5,7 @@ import math
 from proxops.compiled import Record, inlined, stage, subroutine
 from proxops.dynamics.algebra import State, norm
 from proxops.guidance.safety_filter.knowledge import Knowledge, after_delay, coming_errors
-from proxops.guidance.safety_filter.premises import (
-    World,
-    jerk,
-    stiffness,
-    tide,
-)
+from proxops.guidance.safety_filter.premises import World, jerk, stiffness, tide
 from proxops.guidance.safety_filter.refuge import refuge_from
 from proxops.guidance.safety_filter.tube import Errors, Tube, best_tube, unmodelled
 

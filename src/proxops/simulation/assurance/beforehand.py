@@ -103,7 +103,7 @@ def _cure_by(
             return False
 
     if factor := _least_factor(helps):
-        yield f'{key} = "{text(factor)}"'
+        yield f'{key} = "{text(factor)}"' + " in RTN" * key.startswith("start.")
 
 
 def _cures(given: Scenario, evader_law: str | None) -> Iterator[str]:
