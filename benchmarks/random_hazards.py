@@ -176,6 +176,10 @@ def fought(scenario: proxops.Scenario) -> Bout:
         flight.command(EVADER, _unit(helping) * scenario.evader.bound)
         flight.command(PURSUER, _unit(wanted) * 2.0 * scenario.pursuer.bound)
         flight.advance(1)
-    guard = flight.guard
-    totals = guard["changes"] / max(guard["periods"], 1.0), guard["unassured"], guard["upsets"]
+    assurance = flight.assurance
+    totals = (
+        assurance["changes"] / max(assurance["periods"], 1.0),
+        assurance["unassured"],
+        assurance["upsets"],
+    )
     return Bout(flight.margins()[0].T, *(each[:count] for each in totals))

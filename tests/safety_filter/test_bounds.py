@@ -11,7 +11,7 @@ from proxops.dynamics.algebra import State, Vector
 from proxops.dynamics.attitude import body_axes
 from proxops.guidance.safety_filter import backup, premises, tube, turning
 from proxops.rules.segment import Segment
-from proxops.simulation.assurance.brief import brief_for
+from proxops.simulation.assurance.specification import specification_for
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
 
@@ -21,7 +21,7 @@ class World:
 
     def __init__(self, scenario):
         record = new_record(premises.WORLD)
-        premises.set_up_world(record, brief_for(scenario))
+        premises.set_up_world(record, specification_for(scenario))
         vars(self).update({name: record[name] for name in premises.WORLD.names})
 
 

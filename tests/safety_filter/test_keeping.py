@@ -114,6 +114,7 @@ def test_too_far_off_the_v_bar_to_hover_it_steers_a_drift_past_the_zone():
     ("name", "overrides"),
     [
         ("station", {}),
+        ("paper", {"simulation.control_period": "600 s"}),  # which has no rule
         ("tumbling", {"corridor": None, "keep_out.stage.size": "2 m"}),
         ("noisy", {"keep_out.far.size": "50 m", "keep_out.far.centre": "[0, 0, 90] km"}),
         ("docking", {"pursuer.law": "reserve", "corridor": None, "speed_limit.base": "1 m/s"}),

@@ -40,9 +40,9 @@ from proxops.guidance.evaders.scripted import is_coasting
 from proxops.guidance.interface import ACTUATION, LawConfig, LawInstance, call_law
 from proxops.guidance.modulator import MODULATOR, Thrusters, limit, modulate
 from proxops.guidance.resumable import Resumable
-from proxops.guidance.safety_filter.guard import filter_commands, tally
-from proxops.guidance.safety_filter.memory import GUARD, set_up_guard
-from proxops.guidance.safety_filter.premises import Brief
+from proxops.guidance.safety_filter.memory import ASSURANCE, set_up_assurance
+from proxops.guidance.safety_filter.premises import Specification
+from proxops.guidance.safety_filter.step import filter_commands, tally
 from proxops.navigation.ekf import ekf
 from proxops.navigation.navigator import (
     ALL_SENSOR_ERRORS,
@@ -68,7 +68,7 @@ COMPUTER = record_type(
     navigator=NAVIGATOR,
     compensator=COMPENSATOR,
     modulator=MODULATOR,
-    guard=GUARD,
+    assurance=ASSURANCE,
     aborter=ABORTER,
     monitor=MONITOR,
 )
@@ -85,7 +85,7 @@ class Avionics(NamedTuple):
     prefiltered: bool = False
     aborts: AbortTable | None = None
     watch: Watch | None = None  # for a monitor that may command one
-    brief: Brief | None = None  # for a safety filter
+    specification: Specification | None = None  # for a safety filter
 
 
 def set_up_actuation(actuation: Record, law: LawInstance, config: LawConfig) -> int:
@@ -97,10 +97,10 @@ def set_up_actuation(actuation: Record, law: LawInstance, config: LawConfig) -> 
 def set_up_computer(
     computer: Record, law: LawInstance, config: LawConfig, avionics: Avionics
 ) -> None:
-    dynamics, tuning, thrusters, computer["prefiltered"], aborts, watched, brief = avionics
+    dynamics, tuning, thrusters, computer["prefiltered"], aborts, watched, specification = avionics
     computer["law"] = set_up_actuation(computer["actuation"], law, config)
-    if brief is not None:
-        set_up_guard(computer["guard"], brief, is_coasting(law))
+    if specification is not None:
+        set_up_assurance(computer["assurance"], specification, is_coasting(law))
     if aborts is not None:
         set_up_aborter(computer["aborter"], aborts)
     if watched is not None:
@@ -149,10 +149,10 @@ def step(computer: Computer, given: NavigationState, law_memory: Memory) -> None
             call_law(computer.law, computer.compensator.ahead, actuation, law_memory)
     elif given.time_to_go > 0.0:  # an abort may go on past the end
         call_law(computer.law, nav, actuation, law_memory)
-    if computer.guard.is_on:
+    if computer.assurance.is_on:
         acting = computer.compensator.ahead if computer.has_thrusters else nav
         filter_commands(
-            computer.guard, computer.navigator, acting, actuation, computer.aborter, nav
+            computer.assurance, computer.navigator, acting, actuation, computer.aborter, nav
         )
     if computer.is_watched:
         ahead = computer.compensator.ahead
@@ -163,8 +163,8 @@ def step(computer: Computer, given: NavigationState, law_memory: Memory) -> None
         modulate(computer.modulator, actuation, given.runs, given.period)
     else:
         limit(actuation, given.runs)
-    if computer.guard.is_on:
-        tally(computer.guard, actuation, given.runs)
+    if computer.assurance.is_on:
+        tally(computer.assurance, actuation, given.runs)
 
 
 @stage

@@ -105,13 +105,13 @@ class Episodes:
         }
         self._actions_taken += 1
         periods = int(self._steps[self._actions_taken]) - self._flights[0].step
-        changes = self._of_guards("changes") if self.scenario.pursuer.safety_filter else None
+        changes = self._of_filters("changes") if self.scenario.pursuer.safety_filter else None
         for rows, flight in zip(self._rows, self._flights, strict=True):
             for role, command in commands.items():
                 flight.command(role, command[rows])
             flight.advance(periods)
         if changes is not None:
-            self._note_applied(periods, self._of_guards("changes") > changes)
+            self._note_applied(periods, self._of_filters("changes") > changes)
         if self._end_on_breach:  # which only a single episode may ask for
             margins = self.margins()
             self._breached = any(margins[r.name][0] < 0.0 for r in self.scenario.enforced_rules)
@@ -145,18 +145,18 @@ class Episodes:
             infos["applied"] = self._applied
         return infos | {"outcome": self.outcomes()} if self.finished else infos
 
-    def _of_guards(self, name: str) -> Array:
+    def _of_filters(self, name: str) -> Array:
         return np.concatenate(
-            [flight.guard[name][..., : flight.runs].T for flight in self._flights]
+            [flight.assurance[name][..., : flight.runs].T for flight in self._flights]
         )
 
     def _note_applied(self, periods: int, is_filtered: np.ndarray) -> None:
         """The mean of the pursuer's commands since its last action, as the filter let them by."""
-        mean = self._of_guards("commanded") / periods
+        mean = self._of_filters("commanded") / periods
         action = mean / self.scenario.pursuer.bound
         self._applied = {"command": mean, "action": action, "filtered": is_filtered}
         for flight in self._flights:
-            flight.guard["commanded"] = 0.0
+            flight.assurance["commanded"] = 0.0
 
     def _states(self, role: int) -> Array:
         return np.concatenate([flight.states(flight.navs[role]) for flight in self._flights])

@@ -94,7 +94,7 @@ def flown(scenario: Scenario, functions: OwnLaws) -> Result:
     warnings += [warning for instance in flight.laws for warning in instance.warnings()]
     if scenario.pursuer.safety_filter:
         miss = 0.0 if result.summary["arrived"] else result.summary["miss_m"]
-        warnings += warnings_afterwards(flight.guard, miss)
+        warnings += warnings_afterwards(flight.assurance, miss)
     # In true gravity the doubts are of the law's model, and a function's is not known.
     if PURSUER not in functions or scenario.simulation.dynamics == "linear":
         warnings += model_warnings(scenario, float(lengths(result.state[:, :3]).max()))

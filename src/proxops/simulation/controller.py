@@ -23,7 +23,7 @@ from proxops.scenario.axes import into
 from proxops.scenario.loading import Source, load
 from proxops.simulation.aborts.tables import armed, table_for
 from proxops.simulation.actuators import ENGINE, fire, set_up_engine
-from proxops.simulation.assurance.brief import guarded
+from proxops.simulation.assurance.specification import with_safety_filter
 from proxops.simulation.configuration import avionics_for, config_for, law_of
 from proxops.simulation.dispersions import Runs
 
@@ -85,7 +85,7 @@ class Controller(SteppedLaw):
         if role == PURSUER and scenario.may_abort:
             avionics = armed(avionics, scenario)
         if role == PURSUER:
-            avionics = guarded(avionics, scenario)
+            avionics = with_safety_filter(avionics, scenario)
         computer = FlightComputer(law_of(scenario, role).brief, config, avionics)
         computer.computer["aborter"]["due"][0] = runs.abort_at[0]
         return computer

@@ -16,7 +16,7 @@ from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.aborts.in_flight import set_up_failures
 from proxops.simulation.actuators import set_up_engine
-from proxops.simulation.assurance.brief import guarded
+from proxops.simulation.assurance.specification import with_safety_filter
 from proxops.simulation.block import BLOCK, place_truth
 from proxops.simulation.configuration import EXTERNAL, avionics_for, start_both
 from proxops.simulation.dispersions import Runs
@@ -74,7 +74,7 @@ class Flight(Resumable):
             from proxops.simulation.aborts.tables import armed  # which flies the approach itself
 
             avionics = armed(avionics, scenario, self._names[PURSUER] == EXTERNAL)
-        avionics = guarded(avionics, scenario, self._names[EVADER])
+        avionics = with_safety_filter(avionics, scenario, self._names[EVADER])
         place_truth(block, scenario.force_model, runs)
         set_up_computer(computer, self.laws[PURSUER], configs[PURSUER], avionics)
         if self._installer is not None:
@@ -115,8 +115,8 @@ class Flight(Resumable):
         return self.step == len(self.times) - 1
 
     @property
-    def guard(self) -> Record:
-        return self.block["computer"]["guard"]
+    def assurance(self) -> Record:
+        return self.block["computer"]["assurance"]
 
     @property
     def aborted_at(self) -> Array:
@@ -157,4 +157,4 @@ class Flight(Resumable):
         """Set an EXTERNAL player's next commands, of shape (runs, 3)."""
         self.actuations[role]["command"][:, : self.runs] = accelerations.T
         if role == PURSUER:  # the safety filter needs it again in each period that it is held
-            self.guard["wanted"][:, : self.runs] = accelerations.T
+            self.assurance["wanted"][:, : self.runs] = accelerations.T

@@ -48,8 +48,8 @@ def log(block: Block, history: Array2D, row: int) -> None:
         line, PURSUER, State(load_row(propagator.thrust, 0, 0), load_row(propagator.thrust, 1, 0))
     )
     write_state(line, TRACK, evader)
-    if block.computer.guard.is_on:
-        line[FILTERED] = block.computer.guard.changed[0]
+    if block.computer.assurance.is_on:
+        line[FILTERED] = block.computer.assurance.changed[0]
     if navigator.sensor_count:
         write_state(line, ESTIMATE, state_in(navigator.estimate, 0))
         for axis in range(3):

@@ -66,8 +66,11 @@ def outcome(flight: Flight, margins: Array | None = None) -> dict[str, np.ndarra
             measures[f"{player.heading()}_propellant_kg"] = player.mass * burnt
     measures |= _thruster_measures(scenario, flight.engines[PURSUER], runs)
     if scenario.pursuer.safety_filter:
-        guard, periods = flight.guard, max(flight.guard["periods"], 1.0)
-        shares = guard["changes"][:runs] / periods, 1.0 - guard["unassured"][:runs] / periods
+        assurance, periods = flight.assurance, max(flight.assurance["periods"], 1.0)
+        shares = (
+            assurance["changes"][:runs] / periods,
+            1.0 - assurance["unassured"][:runs] / periods,
+        )
         measures |= zip(FILTER_KEYS, shares, strict=True)
     arrived = np.all([measures[name] <= most for name, most in scenario.tolerances.items()], axis=0)
     arrived &= np.isinf(flight.aborted_at)

@@ -11,7 +11,7 @@ from proxops.runs.model_error import model_warnings
 from proxops.scenario.loading import Source, load
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.assurance.beforehand import is_assured, warnings_beforehand
-from proxops.simulation.assurance.brief import kept_rules
+from proxops.simulation.assurance.specification import kept_rules
 from proxops.simulation.expectations import evader_bound
 from proxops.studies.chance import despite_chance, odds_behind
 from proxops.studies.durations import SEARCH_ORBITS, shortest_duration

@@ -136,7 +136,7 @@ def fly_trials(
         flight.finish()
         ends, done = outcome(flight), done + len(rows)
         arrived[rows], errors[:, rows] = ends[measure_for(scenario)], [ends[key] for key in limits]
-        filtered |= bool(flight.guard["changes"].any())
+        filtered |= bool(flight.assurance["changes"].any())
         if not arrived[rows].all():
             break  # the rest could not restore the guarantee
     named = dict(zip(limits, errors[:, :done], strict=True))

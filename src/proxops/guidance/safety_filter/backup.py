@@ -1,7 +1,8 @@
 """The backups: nominal paths, in pieces that last whole periods.
 
 One brakes in a straight line to rest, and then moves out of the way of any rule that is yet to
-begin. The other drifts, for when the pursuer is too far off the V-bar or too fast to hold still.
+begin. Where a corridor turns, it retreats first. The other drifts, for when the pursuer is too far
+off the V-bar or too fast to hold still.
 Each piece follows from the one before, so to keep a piece is to keep the whole backup.
 """
 

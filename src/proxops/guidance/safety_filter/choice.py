@@ -14,7 +14,7 @@ from proxops.guidance.safety_filter.backup import (
     put_piece,
     state_at,
 )
-from proxops.guidance.safety_filter.memory import Guard
+from proxops.guidance.safety_filter.memory import Assurance
 from proxops.guidance.safety_filter.search import nearest_command, within_bound
 from proxops.guidance.safety_filter.tube import Tube, feedback, put_tube, seated, tube_in
 from proxops.guidance.safety_filter.verification import (
@@ -34,91 +34,97 @@ from proxops.guidance.safety_filter.verification import (
 
 
 @subroutine
-def _option(guard: Record, run: int, time: float, seen: State, tube: Tube, backup: float) -> Option:
+def _option(
+    assurance: Record, run: int, time: float, seen: State, tube: Tube, backup: float
+) -> Option:
     """The nominal state is not moved while the tube is the same. That makes the tube invariant."""
-    world = guard.world
-    nominal = state_at(world, piece_in(guard.pieces, run), time)
-    if tube != tube_in(guard.held, run):
+    world = assurance.world
+    nominal = state_at(world, piece_in(assurance.pieces, run), time)
+    if tube != tube_in(assurance.held, run):
         nominal = seated(tube, nominal, seen)
     bias = natural(world, time, seen) - feedback(world, tube, nominal, seen)
     return Option(tube, nominal, bias, time, backup)
 
 
 @subroutine
-def _hold(guard: Record, run: int, tube: Tube, piece: Piece, assured: bool) -> None:
-    put_tube(guard.held, run, tube)
-    put_piece(guard.pieces, run, piece)
-    guard.assured[run] = assured
+def _hold(assurance: Record, run: int, tube: Tube, piece: Piece, assured: bool) -> None:
+    put_tube(assurance.held, run, tube)
+    put_piece(assurance.pieces, run, piece)
+    assurance.assured[run] = assured
 
 
 @inlined
-def _fault(guard: Record, option: Option, piece: Piece) -> int:
-    if not is_worth_trying(guard.world, option):
+def _fault(assurance: Record, option: Option, piece: Piece) -> int:
+    if not is_worth_trying(assurance.world, option):
         return EVERY_CHECK
-    return first_fault(guard.world, option.tube, piece, EVERYTHING, 0, guard.search.clearances[0])
+    return first_fault(
+        assurance.world, option.tube, piece, EVERYTHING, 0, assurance.search.clearances[0]
+    )
 
 
 @subroutine
-def _refusal(guard: Record, run: int, option: Option, command: Vector) -> int:
+def _refusal(assurance: Record, run: int, option: Option, command: Vector) -> int:
     """The first fault of the backup after `command`. With none, that becomes the one in hand."""
-    piece = first_piece(guard.world, option, command)
-    fault = _fault(guard, option, piece)
+    piece = first_piece(assurance.world, option, command)
+    fault = _fault(assurance, option, piece)
     if not fault:
-        _hold(guard, run, option.tube, piece, True)
+        _hold(assurance, run, option.tube, piece, True)
     return fault
 
 
 @stage
-def find_backup(guard: Guard, run: int, time: float, seen: State) -> bool:
+def find_backup(assurance: Assurance, run: int, time: float, seen: State) -> bool:
     """One that begins now, in a tube that suits the present."""
-    kinds = (tube_in(guard.braking, run), BRAKE), (tube_in(guard.drifting, run), DRIFT)
+    kinds = (tube_in(assurance.braking, run), BRAKE), (tube_in(assurance.drifting, run), DRIFT)
     for tube, backup in kinds:
-        option = _option(guard, run, time, seen, tube, backup)
-        if not _fault(guard, option, at_once(option)):
-            _hold(guard, run, tube, piece_at(guard.world, tube, at_once(option), time), True)
+        option = _option(assurance, run, time, seen, tube, backup)
+        if not _fault(assurance, option, at_once(option)):
+            _hold(
+                assurance, run, tube, piece_at(assurance.world, tube, at_once(option), time), True
+            )
             return True
     return False
 
 
 @stage
 def safe_command(
-    guard: Guard, run: int, time: float, seen: State, wanted: Vector, bound: float
+    assurance: Assurance, run: int, time: float, seen: State, wanted: Vector, bound: float
 ) -> Vector:
-    brake = _option(guard, run, time, seen, tube_in(guard.braking, run), BRAKE)
-    fault = _refusal(guard, run, brake, wanted)
+    brake = _option(assurance, run, time, seen, tube_in(assurance.braking, run), BRAKE)
+    fault = _refusal(assurance, run, brake, wanted)
     if not fault:
         return wanted
-    world, option, command = guard.world, brake, wanted
-    is_drifting = piece_in(guard.pieces, run).then == DRIFT
+    world, option, command = assurance.world, brake, wanted
+    is_drifting = piece_in(assurance.pieces, run).then == DRIFT
     if fault > 1 or is_drifting:  # or else it is this very period that breaks a rule
-        drift = _option(guard, run, time, seen, tube_in(guard.drifting, run), DRIFT)
-        if not _refusal(guard, run, drift, wanted):
+        drift = _option(assurance, run, time, seen, tube_in(assurance.drifting, run), DRIFT)
+        if not _refusal(assurance, run, drift, wanted):
             return wanted
         option = drift if is_drifting else brake
-    if not guard.assured[run]:
-        return _best_effort(guard, run, brake, wanted, bound)
+    if not assurance.assured[run]:
+        return _best_effort(assurance, run, brake, wanted, bound)
 
     if is_worth_trying(world, option):
         # In a tube that has just grown, the best to be done is to make room for it.
         asked = EVERYTHING if is_clear(world, option.tube, at_once(option)) else AFTER_THIS_PERIOD
-        command, is_found = nearest_command(world, guard.search, option, wanted, bound, asked)
+        command, is_found = nearest_command(world, assurance.search, option, wanted, bound, asked)
         if is_found and asked == EVERYTHING:
-            _hold(guard, run, option.tube, first_piece(world, option, command), True)
+            _hold(assurance, run, option.tube, first_piece(world, option, command), True)
             return command
 
-    option = _option(guard, run, time, seen, tube_in(guard.held, run), option.backup)
-    piece = piece_in(guard.pieces, run)
+    option = _option(assurance, run, time, seen, tube_in(assurance.held, run), option.backup)
+    piece = piece_in(assurance.pieces, run)
     own = (natural(world, time, option.nominal) if piece.jerk else piece.acceleration) - option.bias
     for share in (1.0, 0.5, 0.25):
         between = command + (own - command) * (1.0 - share)
-        if not _refusal(guard, run, option, between):
+        if not _refusal(assurance, run, option, between):
             return between
     return own
 
 
 @subroutine
-def _least_clearance(guard: Record, option: Option, command: Vector) -> float:
-    world, least = guard.world, guard.search.clearances[0]
+def _least_clearance(assurance: Record, option: Option, command: Vector) -> float:
+    world, least = assurance.world, assurance.search.clearances[0]
     piece = first_piece(world, option, command)
     first_fault(world, option.tube, piece, OPEN_RULES_ALONE, EVERY_CHECK, least)
     worst = math.inf
@@ -128,19 +134,23 @@ def _least_clearance(guard: Record, option: Option, command: Vector) -> float:
 
 
 @stage
-def _best_effort(guard: Guard, run: int, brake: Option, wanted: Vector, bound: float) -> Vector:
+def _best_effort(
+    assurance: Assurance, run: int, brake: Option, wanted: Vector, bound: float
+) -> Vector:
     """With no backup: steer so that braking would keep the rules, if the thrust were enough.
 
     Where that cannot be done either, the rules that hold now come before those to come.
     """
-    world, search = guard.world, guard.search
+    world, search = assurance.world, assurance.search
     command, is_found = nearest_command(world, search, brake, wanted, bound, RULES_ALONE)
     if not is_found:
         command, is_found = nearest_command(world, search, brake, command, bound, OPEN_RULES_ALONE)
     if not is_found:  # a gradient can mislead, as it does on the axis of a cone
         braking = piece_at(world, brake.tube, at_once(brake), brake.time).acceleration - brake.bias
         braking = within_bound(world, braking, bound)
-        if _least_clearance(guard, brake, braking) > _least_clearance(guard, brake, command):
+        if _least_clearance(assurance, brake, braking) > _least_clearance(
+            assurance, brake, command
+        ):
             command = braking
-    _hold(guard, run, brake.tube, first_piece(world, brake, command), False)
+    _hold(assurance, run, brake.tube, first_piece(world, brake, command), False)
     return command

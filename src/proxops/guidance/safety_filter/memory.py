@@ -7,13 +7,13 @@ import numpy as np
 
 from proxops.compiled import LANE_VALUES, LANE_VECTORS, LANES, Record, record_type
 from proxops.guidance.safety_filter.backup import PIECE_SIZE
-from proxops.guidance.safety_filter.premises import WORLD, Brief, set_up_world
+from proxops.guidance.safety_filter.premises import WORLD, Specification, set_up_world
 from proxops.guidance.safety_filter.search import SEARCH
 from proxops.guidance.safety_filter.tube import TUBE_SIZE
 
 _TUBES = (np.float64, (LANES, TUBE_SIZE))
 
-GUARD = record_type(
+ASSURANCE = record_type(
     is_on=np.int64,
     is_given=np.int64,  # whether `wanted` is set from outside, and not by a law
     expected=np.float64,  # the time of the next step, or NaN before the first
@@ -36,9 +36,9 @@ GUARD = record_type(
     upsets=LANE_VALUES,  # the pursuer was outside its tube, so a premise had failed
     commanded=LANE_VECTORS,
 )
-Guard = Annotated[Record, GUARD]
+Assurance = Annotated[Record, ASSURANCE]
 
 
-def set_up_guard(guard: Record, brief: Brief, is_given: bool) -> None:
-    guard["is_on"], guard["is_given"], guard["expected"] = True, is_given, math.nan
-    set_up_world(guard["world"], brief)
+def set_up_assurance(assurance: Record, specification: Specification, is_given: bool) -> None:
+    assurance["is_on"], assurance["is_given"], assurance["expected"] = True, is_given, math.nan
+    set_up_world(assurance["world"], specification)

@@ -65,7 +65,7 @@ class Premises(NamedTuple):
     process_noise: float = 0.0
 
 
-class Brief(NamedTuple):
+class Specification(NamedTuple):
     """All that the filter is told."""
 
     premises: Premises
@@ -92,8 +92,8 @@ WORLD = record_type(
 World = Annotated[Record, WORLD]
 
 
-def set_up_world(world: Record, brief: Brief) -> None:
-    premises, world["orbit"], rules = brief
+def set_up_world(world: Record, specification: Specification) -> None:
+    premises, world["orbit"], rules = specification
     for name, value in premises._asdict().items():
         world[name] = value
     world["count"], world["rules"][: len(rules)] = len(rules), packed(rules)
@@ -103,11 +103,8 @@ def set_up_world(world: Record, brief: Brief) -> None:
         world["of_speed"][at] = rule.unit == "m/s"
         if rule.tumble is not None:
             step, knots, _ = coarsened(rule.tumble.attitude, _COARSER)
-            world["knot_step"], world["knot_count"], world["knots"][: len(knots)] = (
-                step,
-                len(knots),
-                knots,
-            )
+            world["knot_step"], world["knot_count"] = step, len(knots)
+            world["knots"][: len(knots)] = knots
             world["turning"], world["sweep"] = at, norm(rule.terms.point) + rule.terms.reach
             world["spin"] = rule.tumble.fastest_spin + premises.turn
 

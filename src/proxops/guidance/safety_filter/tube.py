@@ -39,7 +39,7 @@ class Tube(NamedTuple):
     position: float  # the bounds on the true error at any instant
     velocity: float
     slip: float  # the most by which the position's rate differs from the velocity
-    jostle: float  # the most acceleration of the error
+    acceleration: float  # the most acceleration of the error
     spare: float  # the thrust that is left for the nominal path
     sound: float  # zero if there was too little thrust, so that it allows for less than it should
 
@@ -76,15 +76,30 @@ def _tube(world: Record, errors: Errors, share: float, alpha: float, beta: float
     legs = math.sqrt(sliding**2 - blur**2) + math.sqrt(max(inner**2 - blur**2, 0.0))
     effort = drive * (sliding + inner) / (legs + 1e-100)
     feedback = (alpha * (rate + felt) + effort) / scale
-    jostle = feedback + push
-    between = jostle * h * h / 8.0 + 0.5 * h * slip + late * (rate + slip + 0.5 * jostle * late)
+    acceleration = feedback + push
+    between = (
+        acceleration * h * h / 8.0
+        + 0.5 * h * slip
+        + late * (rate + slip + 0.5 * acceleration * late)
+    )
     position = offset + between + 0.5 * push * delay**2 + world.ripple_position
-    velocity = rate + 0.5 * h * push + late * jostle + slip + world.ripple_velocity
+    velocity = rate + 0.5 * h * push + late * acceleration + slip + world.ripple_velocity
     cancelling = stiffness(world) * (offset + seen) + 2.0 * world.turn * (rate + felt)
     spare = world.bound - feedback - cancelling
     sound = 1.0 if share == 1.0 else 0.0
     return Tube(
-        errors, alpha, beta, effort, sliding, offset, position, velocity, slip, jostle, spare, sound
+        errors,
+        alpha,
+        beta,
+        effort,
+        sliding,
+        offset,
+        position,
+        velocity,
+        slip,
+        acceleration,
+        spare,
+        sound,
     )
 
 

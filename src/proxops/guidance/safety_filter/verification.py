@@ -64,11 +64,11 @@ def _tube_clearances(world: Record, tube: Tube, piece: Piece) -> tuple[float, fl
     (astray, faster), pull = off_parabola(piece), norm(piece.acceleration)
     distance = _longer(start.position, end.position) + 0.125 * pull * length**2 + astray
     speed = _longer(start.velocity, end.velocity) + faster + tube.velocity
-    far, pull = distance + tube.position, pull + tube.jostle
+    far, pull = distance + tube.position, pull + tube.acceleration
     change = jerk(world, far, speed, stiffness(world) * speed, pull)
     if piece.jerk:  # a drift's own acceleration changes as the pursuer's does, and cancels it
         tidal = stiffness(world) * tube.velocity
-        change = jerk(world, tube.position, tube.velocity, tidal, tube.jostle)
+        change = jerk(world, tube.position, tube.velocity, tidal, tube.acceleration)
     left = unmodelled(world, tube.errors, far, speed, change, tube.slip)
     return tube.errors.unmodelled - left, tube.errors.reach - distance
 

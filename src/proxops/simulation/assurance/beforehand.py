@@ -10,10 +10,14 @@ from proxops.dynamics.states import PURSUER
 from proxops.errors import InputError
 from proxops.guidance.evaders.scripted import coast
 from proxops.guidance.onboard import FlightComputer
-from proxops.guidance.safety_filter.premises import Brief
+from proxops.guidance.safety_filter.premises import Specification
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.actuators import tank_delta_v
-from proxops.simulation.assurance.brief import brief_for, kept_rules, thrust_error_allowed
+from proxops.simulation.assurance.specification import (
+    kept_rules,
+    specification_for,
+    thrust_error_allowed,
+)
 from proxops.simulation.configuration import EXTERNAL, avionics_for, config_for
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import evader_bound, follows_file
@@ -23,32 +27,32 @@ _DOUBLINGS, _BETWEEN = 8, 4  # of a key that is changed, and the values tried wi
 
 
 def filter_alone(
-    scenario: Scenario, evader_law: str | None = None, brief: Brief | None = None
+    scenario: Scenario, evader_law: str | None = None, specification: Specification | None = None
 ) -> FlightComputer:
-    """A computer with no law and no abort, whose commands are given to its guard."""
-    brief = brief or brief_for(scenario, evader_law)
+    """A computer with no law and no abort, whose commands are given to its safety filter."""
+    specification = specification or specification_for(scenario, evader_law)
     config = config_for(scenario, PURSUER, Runs.nominal(scenario), EXTERNAL, evader_law)
     avionics = avionics_for(scenario, config, evader_law)
-    return FlightComputer(coast, config, avionics._replace(brief=brief))
+    return FlightComputer(coast, config, avionics._replace(specification=specification))
 
 
 def is_assured(
-    scenario: Scenario, evader_law: str | None = None, brief: Brief | None = None
+    scenario: Scenario, evader_law: str | None = None, specification: Specification | None = None
 ) -> bool:
-    """Whether there is a safe backup from the start. If so, there always will be."""
-    computer = filter_alone(scenario, evader_law, brief)
+    """Whether there is a safe backup from the start. Within the premises, there then always is."""
+    computer = filter_alone(scenario, evader_law, specification)
     computer.command(0.0, computer.period_from(0.0), scenario.start[None])
-    return not computer.computer["guard"]["unassured"][0]
+    return not computer.computer["assurance"]["unassured"][0]
 
 
 def warnings_beforehand(scenario: Scenario, evader_law: str | None = None) -> list[str]:
-    brief, warnings = brief_for(scenario, evader_law), []
+    specification, warnings = specification_for(scenario, evader_law), []
     if left := list(_not_kept(scenario)):
         warnings.append(words.not_kept(left))
-    if not brief.rules:
+    if not specification.rules:
         return [*warnings, words.NO_RULES]
-    if not is_assured(scenario, evader_law, brief):
-        alone = [brief._replace(rules=(rule,)) for rule in brief.rules]
+    if not is_assured(scenario, evader_law, specification):
+        alone = [specification._replace(rules=(rule,)) for rule in specification.rules]
         blocked = [each for each in alone if not is_assured(scenario, evader_law, each)] or alone
         names = [each.rules[0].name for each in blocked]
         warnings.append(words.unassured_start(names, list(_cures(scenario, evader_law))))
@@ -112,9 +116,9 @@ def _cures(given: Scenario, evader_law: str | None) -> Iterator[str]:
         yield from _cure_by(scenario, evader_law, *change)
 
     def is_sharp_enough(factor: float) -> bool:
-        brief = brief_for(scenario, evader_law)
-        sharper = brief.premises._replace(sigmas=brief.premises.sigmas / factor)
-        return is_assured(scenario, evader_law, brief._replace(premises=sharper))
+        specification = specification_for(scenario, evader_law)
+        sharper = specification.premises._replace(sigmas=specification.premises.sigmas / factor)
+        return is_assured(scenario, evader_law, specification._replace(premises=sharper))
 
     if scenario.navigation is not None and (factor := _least_factor(is_sharp_enough)):
         yield f"a start that is known {factor:.2g} times as well"

@@ -27,8 +27,8 @@ class SafetyFilter:
         self._time, self._unassured = -math.inf, 0.0
 
     @property
-    def _guard(self) -> Record:
-        return self._computer.computer["guard"]
+    def _assurance(self) -> Record:
+        return self._computer.computer["assurance"]
 
     def reset(self) -> None:
         """Forget the flight so far."""
@@ -37,19 +37,19 @@ class SafetyFilter:
     @property
     def changed(self) -> bool:
         """Whether it changed the last command, other than by cutting it to the bound."""
-        return bool(self._guard["changed"][0])
+        return bool(self._assurance["changed"][0])
 
     @property
     def assured(self) -> bool:
         """Whether it had a safe backup in hand for the last command."""
-        return bool(self._guard["unassured"][0] == self._unassured)
+        return bool(self._assurance["unassured"][0] == self._unassured)
 
     @property
     def warnings(self) -> list[str]:
         """What it cannot assure. Read them before flying, and again afterwards."""
         end = self.scenario.game.duration
         late = [PAST_THE_END(end=end)] * (self._time > end)
-        return warnings_beforehand(self.scenario) + warnings_afterwards(self._guard) + late
+        return warnings_beforehand(self.scenario) + warnings_afterwards(self._assurance) + late
 
     def command(self, time: float, state: npt.ArrayLike, wanted: npt.ArrayLike) -> Array:
         """The RTN acceleration to hold for one control period, in m/s² and within the bound.
@@ -66,8 +66,8 @@ class SafetyFilter:
             raise InputError(
                 "time went backwards. Give the states in order, or call reset() first."
             )
-        computer, guard = self._computer, self._guard
-        guard["wanted"][:, 0], self._unassured = wanted, guard["unassured"][0]
+        computer, assurance = self._computer, self._assurance
+        assurance["wanted"][:, 0], self._unassured = wanted, assurance["unassured"][0]
         command: Array = computer.command(time, computer.period_from(time), measured[None])[0]
         self._time = time
         return command

@@ -12,8 +12,8 @@ from proxops.guidance.safety_filter.premises import (
     LASTING_SIGMAS,
     ON_TIME,
     PASSING_SIGMAS,
-    Brief,
     Premises,
+    Specification,
     can_keep,
 )
 from proxops.navigation.navigator import FilterTuning
@@ -41,14 +41,16 @@ def thrust_error_allowed(scenario: Scenario) -> float:
     return _OVER_PLANNED * (plan_basis(scenario).thrust_error or 0.0)
 
 
-def guarded(avionics: Avionics, scenario: Scenario, evader_law: str | None = None) -> Avionics:
+def with_safety_filter(
+    avionics: Avionics, scenario: Scenario, evader_law: str | None = None
+) -> Avionics:
     """With a safety filter, if the scenario asks for one."""
     if not scenario.pursuer.safety_filter:
         return avionics
-    return avionics._replace(brief=brief_for(scenario, evader_law))
+    return avionics._replace(specification=specification_for(scenario, evader_law))
 
 
-def brief_for(scenario: Scenario, evader_law: str | None = None) -> Brief:
+def specification_for(scenario: Scenario, evader_law: str | None = None) -> Specification:
     period, evader = scenario.control_period, evader_bound(scenario, evader_law)
     if period is None:
         raise InputError(
@@ -83,7 +85,7 @@ def brief_for(scenario: Scenario, evader_law: str | None = None) -> Brief:
         **_navigation(filter_tuning(scenario, evader_bound(scenario, evader_law)), period),
         **_preferences(scenario, rules),
     )
-    return Brief(premises, scenario.force_model.orbit, rules)
+    return Specification(premises, scenario.force_model.orbit, rules)
 
 
 def _preferences(scenario: Scenario, rules: tuple[Rule, ...]) -> dict[str, float]:

@@ -18,7 +18,7 @@ from proxops.guidance.safety_filter.backup import (
 )
 from proxops.guidance.safety_filter.choice import find_backup, safe_command
 from proxops.guidance.safety_filter.knowledge import after_delay, knowledge, present_errors
-from proxops.guidance.safety_filter.memory import Guard
+from proxops.guidance.safety_filter.memory import Assurance
 from proxops.guidance.safety_filter.premises import ON_TIME
 from proxops.guidance.safety_filter.search import within_bound
 from proxops.guidance.safety_filter.sizing import is_near_aim, suits, tubes_for
@@ -32,7 +32,7 @@ _FARTHEST = 1e13  # m or m/s: a run beyond this has diverged
 
 @stage
 def filter_commands(
-    guard: Guard,
+    assurance: Assurance,
     navigator: Navigator,
     ahead: NavigationState,
     actuation: Actuation,
@@ -40,82 +40,88 @@ def filter_commands(
     clock: NavigationState,
 ) -> None:
     """Change any command after which the rules could not be kept. `ahead` is when it will act."""
-    world, time = guard.world, ahead.time
-    follows_on = abs(time - guard.expected) <= ON_TIME * world.period
-    guard.expected = time + world.period
-    guard.periods += clock.time_to_go > 0.0  # an abort may go on past the end
+    world, time = assurance.world, ahead.time
+    follows_on = abs(time - assurance.expected) <= ON_TIME * world.period
+    assurance.expected = time + world.period
+    assurance.periods += clock.time_to_go > 0.0  # an abort may go on past the end
     for run in range(ahead.runs):
-        if guard.is_given:
-            store(actuation.command, run, load(guard.wanted, run))
-        guard.changed[run], bound = 0.0, actuation.bound[run]
+        if assurance.is_given:
+            store(actuation.command, run, load(assurance.wanted, run))
+        assurance.changed[run], bound = 0.0, actuation.bound[run]
         # The compensator has flown the evader's estimated thrust ahead, and that has no bound.
         seen = state_in(ahead, run) + accelerated(
             State(ZERO, ZERO), load(ahead.evader_acceleration, run), world.delay
         )
-        is_over = time > min(world.closes, world.last_command + ON_TIME * world.period)
+        is_over = not world.count or time > min(
+            world.closes, world.last_command + ON_TIME * world.period
+        )
         is_lost = not norm(seen.position) + norm(seen.velocity) < _FARTHEST
         if is_over or is_lost or (aborter.count and is_due(aborter, clock, run)):
             continue
         wanted = within_bound(world, load(actuation.command, run), bound)
         is_number = norm(wanted) < math.inf
-        upsets = guard.upsets[run]
-        holds = _take_stock(guard, navigator, run, time, seen, follows_on)
-        holds = holds or find_backup(guard, run, time, seen)
-        is_covered = follows_on or not world.delay or _is_clear_meanwhile(guard, clock, run)
-        guard.unassured[run] += not (holds and is_covered) or guard.upsets[run] > upsets
-        command = safe_command(guard, run, time, seen, wanted if is_number else ZERO, bound)
+        upsets = assurance.upsets[run]
+        holds = _take_stock(assurance, navigator, run, time, seen, follows_on)
+        holds = holds or find_backup(assurance, run, time, seen)
+        is_covered = follows_on or not world.delay or _is_clear_meanwhile(assurance, clock, run)
+        assurance.unassured[run] += not (holds and is_covered) or assurance.upsets[run] > upsets
+        command = safe_command(assurance, run, time, seen, wanted if is_number else ZERO, bound)
         if command != wanted:
             store(actuation.command, run, command)
-            guard.changed[run] = 1.0
-        guard.changes[run] += guard.changed[run]
+            assurance.changed[run] = 1.0
+        assurance.changes[run] += assurance.changed[run]
 
 
 @stage
-def tally(guard: Guard, actuation: Actuation, runs: int) -> None:
+def tally(assurance: Assurance, actuation: Actuation, runs: int) -> None:
     for run in range(runs):
-        store(guard.commanded, run, load(guard.commanded, run) + load(actuation.command, run))
+        store(
+            assurance.commanded, run, load(assurance.commanded, run) + load(actuation.command, run)
+        )
 
 
 @subroutine
-def _is_clear_meanwhile(guard: Record, nav: Record, run: int) -> bool:
+def _is_clear_meanwhile(assurance: Record, nav: Record, run: int) -> bool:
     """While it coasts, before the first command takes effect."""
-    world, start = guard.world, state_in(nav, run)
+    world, start = assurance.world, state_in(nav, run)
     pull, ends = natural(world, nav.time, start), nav.time + world.delay
     coasting = parabola(start, pull, nav.time, ends, BRAKE)
-    return is_clear(world, tube_in(guard.braking, run), coasting)
+    return is_clear(world, tube_in(assurance.braking, run), coasting)
 
 
 @stage
 def _take_stock(
-    guard: Guard, navigator: Navigator, run: int, time: float, seen: State, follows_on: bool
+    assurance: Assurance, navigator: Navigator, run: int, time: float, seen: State, follows_on: bool
 ) -> bool:
     """Fit the tubes, and bring the backup in hand up to `time`. True if it still holds.
 
     One that was made for smaller errors than the present ones is kept, for want of a better.
     """
-    world, peaks = guard.world, guard.peaks
+    world, peaks = assurance.world, assurance.peaks
     position, velocity = present_errors(world, navigator, run)
     kept = max(1.0 - world.period / world.memory, 0.0) if follows_on else 0.0
     peaks[0, run] = max(position, kept * peaks[0, run])
     peaks[1, run] = max(velocity, kept * peaks[1, run])
     known = knowledge(world, navigator, run, peaks[0, run], peaks[1, run])
     is_near = 1.0 if is_near_aim(world, seen) else 0.0
-    has_crossed, guard.was_near[run] = is_near != guard.was_near[run], is_near
-    if has_crossed or not suits(world, tube_in(guard.braking, run), time, seen, known):
-        braking, drifting = tubes_for(world, tube_in(guard.braking, run), time, seen, known)
-        put_tube(guard.braking, run, braking)
-        put_tube(guard.drifting, run, drifting)
+    has_crossed, assurance.was_near[run] = is_near != assurance.was_near[run], is_near
+    if has_crossed or not suits(world, tube_in(assurance.braking, run), time, seen, known):
+        braking, drifting = tubes_for(world, tube_in(assurance.braking, run), time, seen, known)
+        put_tube(assurance.braking, run, braking)
+        put_tube(assurance.drifting, run, drifting)
     position, velocity = after_delay(world, position, velocity)
-    held, piece = tube_in(guard.held, run), piece_in(guard.pieces, run)
-    if follows_on and guard.assured[run]:
+    held, piece = tube_in(assurance.held, run), piece_in(assurance.pieces, run)
+    if follows_on and assurance.assured[run]:
         piece = piece_at(world, held, piece, time)
     is_known = position <= held.errors.position and velocity <= held.errors.velocity
     nominal = state_at(world, piece, time) if follows_on else seen
     is_inside = follows_on and may_be_within(held, nominal, seen)
-    guard.upsets[run] += follows_on and guard.assured[run] != 0.0 and is_known and not is_inside
-    if not (guard.assured[run] and is_inside):
-        held, guard.assured[run] = tube_in(guard.braking, run), 0.0
+    assurance.upsets[run] += (
+        follows_on and assurance.assured[run] != 0.0 and is_known and not is_inside
+    )
+    if not (assurance.assured[run] and is_inside):
+        held, assurance.assured[run] = tube_in(assurance.braking, run), 0.0
         piece = parabola(seated(held, nominal, seen), ZERO, time, time, BRAKE)
-        put_tube(guard.held, run, held)
-    put_piece(guard.pieces, run, piece)
-    return guard.assured[run] != 0.0 and is_known
+        put_tube(assurance.held, run, held)
+    put_piece(assurance.pieces, run, piece)
+    return assurance.assured[run] != 0.0 and is_known
