@@ -15,8 +15,8 @@ def packed(functions: OwnLaws) -> bytes:
     import cloudpickle  # type: ignore[import-untyped]  # it comes with Dask
 
     known = cloudpickle.list_registry_pickle_by_value()
-    modules = [each for each in _own_modules() if each.__name__ not in known]
-    modules = modules if in_python(functions) else []
+    own = _own_modules() if in_python(functions) else []
+    modules = [each for each in own if each.__name__ not in known]
     try:
         for module in modules:
             cloudpickle.register_pickle_by_value(module)

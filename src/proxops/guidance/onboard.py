@@ -5,6 +5,7 @@ The simulation's loop, `Controller` and the learning environments' policies all 
 """
 
 import dataclasses
+import math
 from collections.abc import Callable
 from typing import Annotated, NamedTuple
 
@@ -86,6 +87,15 @@ class Avionics(NamedTuple):
     aborts: AbortTable | None = None
     watch: Watch | None = None  # for a monitor that may command one
     specification: Specification | None = None  # for a safety filter
+
+
+def period_count(duration: float, period: float) -> int:
+    """How many commands a game has.
+
+    A last period under half the length joins the one before. The gains grow without limit as time
+    runs out, and a fresh command for a sliver of time would only amplify what error is left.
+    """
+    return max(math.floor(duration / period + 0.5), 1)
 
 
 def set_up_actuation(actuation: Record, law: LawInstance, config: LawConfig) -> int:

@@ -1,6 +1,5 @@
 """A block of runs in flight: the scenario's parts, assembled around the compiled loop."""
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -11,7 +10,7 @@ from proxops.compiled import Array, Memory, Record, as_memory, new_record, numbe
 from proxops.dynamics.states import EVADER, PURSUER
 from proxops.guidance.abort.burn import began_at, begin_overdue
 from proxops.guidance.interface import LawInstance
-from proxops.guidance.onboard import call_step, set_up_actuation, set_up_computer
+from proxops.guidance.onboard import call_step, period_count, set_up_actuation, set_up_computer
 from proxops.guidance.resumable import Resumable
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.aborts.in_flight import set_up_failures
@@ -31,12 +30,8 @@ Installer = Callable[[Record, Scenario, int], LawInstance]
 
 
 def control_times(duration: float, period: float) -> Array:
-    """When commands are given, then the end.
-
-    A last period under half the length joins the one before. The gains grow without limit as time
-    runs out, and a fresh command for a sliver of time would only amplify what error is left.
-    """
-    times: Array = period * np.arange(max(math.floor(duration / period + 0.5), 1) + 1.0)
+    """When commands are given, then the end."""
+    times: Array = period * np.arange(period_count(duration, period) + 1.0)
     times[-1] = duration
     return times
 
@@ -156,5 +151,5 @@ class Flight(Resumable):
     def command(self, role: int, accelerations: Array) -> None:
         """Set an EXTERNAL player's next commands, of shape (runs, 3)."""
         self.actuations[role]["command"][:, : self.runs] = accelerations.T
-        if role == PURSUER:  # the safety filter needs it again in each period that it is held
+        if role == PURSUER and self.scenario.pursuer.safety_filter:  # it needs it in each period
             self.assurance["wanted"][:, : self.runs] = accelerations.T

@@ -1,12 +1,16 @@
 """What the summaries of runs, checks, plans and campaigns share."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import Any, NamedTuple
 
 Summary = Mapping[str, Any]
 Rows = list[tuple[str, str]]
 Table = tuple[list[str], list[list[str]]]  # a header, and rows
+
+
+def listed(names: Sequence[str], joint: str = "and") -> str:
+    return f" {joint} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 class Card(NamedTuple):

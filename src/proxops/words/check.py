@@ -4,8 +4,7 @@ from proxops.guidance.registry import PURSUER_LAWS
 from proxops.notation import metric, seconds
 from proxops.rules.waypoint import Waypoint
 from proxops.scenario.scenario import Scenario
-from proxops.words.cards import Card, Rows, Summary
-from proxops.words.plan import listed
+from proxops.words.cards import Card, Rows, Summary, listed
 from proxops.words.rules import keeping
 from proxops.words.run import span
 from proxops.words.safety_filter import start_rows

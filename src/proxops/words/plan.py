@@ -3,7 +3,7 @@
 from proxops.notation import Sentence, burn_size, metric, seconds
 from proxops.rules.leg import Leg
 from proxops.scenario.scenario import Scenario
-from proxops.words.cards import Card, Rows, Summary, Table, notes_of
+from proxops.words.cards import Card, Rows, Summary, Table, listed, notes_of
 from proxops.words.handovers import handover_rows
 from proxops.words.rules import is_enforced, keeping, rule_rows
 from proxops.words.run import peak_row, span
@@ -38,10 +38,6 @@ OUTSPUN = Sentence(
     "{needed:.3 m/s²}, and the pursuer has {assured:.3 m/s²} to spare."
 )
 SLOWER_SPIN = Sentence("There is a plan with a spin of {degrees:.2g} deg/s.")
-
-
-def listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def less_margin(rules: list[str]) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from proxops.notation import Sentence
-from proxops.words.cards import Rows, Summary
+from proxops.words.cards import Rows, Summary, listed
 
 NO_RULES = (
     "The safety filter has no rule to keep, so it passes every command. Add a [keep_out.NAME], "
@@ -49,21 +49,17 @@ HOLDS_PLAN_BACK = (
 PAST_THE_END = Sentence("The rules end with the game, at {end:time}. Later commands are passed.")
 
 
-def _listed(items: Sequence[str], joint: str = "and") -> str:
-    return f" {joint} ".join(filter(None, (", ".join(items[:-1]), items[-1])))
-
-
 def not_kept(names: Sequence[str]) -> str:
     judged = "It is" if len(names) == 1 else "They are"
-    return f"The safety filter does not keep {_listed(names, 'or')}. {judged} still judged."
+    return f"The safety filter does not keep {listed(names, 'or')}. {judged} still judged."
 
 
 def unassured_start(rules: Sequence[str], cures: Sequence[str]) -> str:
     """`rules` are those in the way, and each of the `cures` has been tried alone."""
-    fault = f"The safety filter cannot assure {_listed(rules, 'or')} from this start."
+    fault = f"The safety filter cannot assure {listed(rules, 'or')} from this start."
     if not cures:
         return f"{fault} No one change of thrust, period or start is enough. Loosen the rules."
-    return f"{fault} It could with {_listed(cures, 'or with')}."
+    return f"{fault} It could with {listed(cures, 'or with')}."
 
 
 def filter_rows(summary: Summary) -> Rows:
@@ -76,6 +72,6 @@ def start_rows(summary: Summary) -> Rows:
     """For a check."""
     if not (verdict := summary.get("safety_filter")):
         return []
-    rules = _listed(verdict["keeps"] or ["no rule"])
+    rules = listed(verdict["keeps"] or ["no rule"])
     phrase = f"assures {rules}, whatever the law" if verdict["assured"] else "is not assured"
     return [("Safety filter", phrase)]

@@ -11,12 +11,11 @@ from proxops.guidance.safety_filter.backup import (
     natural,
     piece_at,
     piece_in,
-    put_piece,
     state_at,
 )
-from proxops.guidance.safety_filter.memory import Assurance
+from proxops.guidance.safety_filter.memory import Assurance, hold
 from proxops.guidance.safety_filter.search import nearest_command, within_bound
-from proxops.guidance.safety_filter.tube import Tube, feedback, put_tube, seated, tube_in
+from proxops.guidance.safety_filter.tube import Tube, feedback, seated, tube_in
 from proxops.guidance.safety_filter.verification import (
     AFTER_THIS_PERIOD,
     EVERY_CHECK,
@@ -46,13 +45,6 @@ def _option(
     return Option(tube, nominal, bias, time, backup)
 
 
-@subroutine
-def _hold(assurance: Record, run: int, tube: Tube, piece: Piece, assured: bool) -> None:
-    put_tube(assurance.held, run, tube)
-    put_piece(assurance.pieces, run, piece)
-    assurance.assured[run] = assured
-
-
 @inlined
 def _fault(assurance: Record, option: Option, piece: Piece) -> int:
     if not is_worth_trying(assurance.world, option):
@@ -68,7 +60,7 @@ def _refusal(assurance: Record, run: int, option: Option, command: Vector) -> in
     piece = first_piece(assurance.world, option, command)
     fault = _fault(assurance, option, piece)
     if not fault:
-        _hold(assurance, run, option.tube, piece, True)
+        hold(assurance, run, option.tube, piece, True)
     return fault
 
 
@@ -79,9 +71,7 @@ def find_backup(assurance: Assurance, run: int, time: float, seen: State) -> boo
     for tube, backup in kinds:
         option = _option(assurance, run, time, seen, tube, backup)
         if not _fault(assurance, option, at_once(option)):
-            _hold(
-                assurance, run, tube, piece_at(assurance.world, tube, at_once(option), time), True
-            )
+            hold(assurance, run, tube, piece_at(assurance.world, tube, at_once(option), time), True)
             return True
     return False
 
@@ -109,7 +99,7 @@ def safe_command(
         asked = EVERYTHING if is_clear(world, option.tube, at_once(option)) else AFTER_THIS_PERIOD
         command, is_found = nearest_command(world, assurance.search, option, wanted, bound, asked)
         if is_found and asked == EVERYTHING:
-            _hold(assurance, run, option.tube, first_piece(world, option, command), True)
+            hold(assurance, run, option.tube, first_piece(world, option, command), True)
             return command
 
     option = _option(assurance, run, time, seen, tube_in(assurance.held, run), option.backup)
@@ -152,5 +142,5 @@ def _best_effort(
             assurance, brake, command
         ):
             command = braking
-    _hold(assurance, run, brake.tube, first_piece(world, brake, command), False)
+    hold(assurance, run, brake.tube, first_piece(world, brake, command), False)
     return command

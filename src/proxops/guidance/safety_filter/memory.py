@@ -5,11 +5,11 @@ from typing import Annotated
 
 import numpy as np
 
-from proxops.compiled import LANE_VALUES, LANE_VECTORS, LANES, Record, record_type
-from proxops.guidance.safety_filter.backup import PIECE_SIZE
+from proxops.compiled import LANE_VALUES, LANE_VECTORS, LANES, Record, record_type, subroutine
+from proxops.guidance.safety_filter.backup import PIECE_SIZE, Piece, put_piece
 from proxops.guidance.safety_filter.premises import WORLD, Specification, set_up_world
 from proxops.guidance.safety_filter.search import SEARCH
-from proxops.guidance.safety_filter.tube import TUBE_SIZE
+from proxops.guidance.safety_filter.tube import TUBE_SIZE, Tube, put_tube
 
 _TUBES = (np.float64, (LANES, TUBE_SIZE))
 
@@ -42,3 +42,11 @@ Assurance = Annotated[Record, ASSURANCE]
 def set_up_assurance(assurance: Record, specification: Specification, is_given: bool) -> None:
     assurance["is_on"], assurance["is_given"], assurance["expected"] = True, is_given, math.nan
     set_up_world(assurance["world"], specification)
+
+
+@subroutine
+def hold(assurance: Record, run: int, tube: Tube, piece: Piece, assured: bool) -> None:
+    """Make this the backup in hand."""
+    put_tube(assurance.held, run, tube)
+    put_piece(assurance.pieces, run, piece)
+    assurance.assured[run] = assured

@@ -13,12 +13,11 @@ from proxops.guidance.safety_filter.backup import (
     parabola,
     piece_at,
     piece_in,
-    put_piece,
     state_at,
 )
 from proxops.guidance.safety_filter.choice import find_backup, safe_command
 from proxops.guidance.safety_filter.knowledge import after_delay, knowledge, present_errors
-from proxops.guidance.safety_filter.memory import Assurance
+from proxops.guidance.safety_filter.memory import Assurance, hold
 from proxops.guidance.safety_filter.premises import ON_TIME
 from proxops.guidance.safety_filter.search import within_bound
 from proxops.guidance.safety_filter.sizing import is_near_aim, suits, tubes_for
@@ -44,6 +43,8 @@ def filter_commands(
     follows_on = abs(time - assurance.expected) <= ON_TIME * world.period
     assurance.expected = time + world.period
     assurance.periods += clock.time_to_go > 0.0  # an abort may go on past the end
+    last = min(world.closes, world.last_command + ON_TIME * world.period)
+    is_over = not world.count or time > last
     for run in range(ahead.runs):
         if assurance.is_given:
             store(actuation.command, run, load(assurance.wanted, run))
@@ -52,19 +53,16 @@ def filter_commands(
         seen = state_in(ahead, run) + accelerated(
             State(ZERO, ZERO), load(ahead.evader_acceleration, run), world.delay
         )
-        is_over = not world.count or time > min(
-            world.closes, world.last_command + ON_TIME * world.period
-        )
         is_lost = not norm(seen.position) + norm(seen.velocity) < _FARTHEST
         if is_over or is_lost or (aborter.count and is_due(aborter, clock, run)):
             continue
         wanted = within_bound(world, load(actuation.command, run), bound)
         is_number = norm(wanted) < math.inf
-        upsets = assurance.upsets[run]
-        holds = _take_stock(assurance, navigator, run, time, seen, follows_on)
+        holds, is_upset = _take_stock(assurance, navigator, run, time, seen, follows_on)
         holds = holds or find_backup(assurance, run, time, seen)
         is_covered = follows_on or not world.delay or _is_clear_meanwhile(assurance, clock, run)
-        assurance.unassured[run] += not (holds and is_covered) or assurance.upsets[run] > upsets
+        assurance.unassured[run] += is_upset or not (holds and is_covered)
+        assurance.upsets[run] += is_upset
         command = safe_command(assurance, run, time, seen, wanted if is_number else ZERO, bound)
         if command != wanted:
             store(actuation.command, run, command)
@@ -92,10 +90,11 @@ def _is_clear_meanwhile(assurance: Record, nav: Record, run: int) -> bool:
 @stage
 def _take_stock(
     assurance: Assurance, navigator: Navigator, run: int, time: float, seen: State, follows_on: bool
-) -> bool:
-    """Fit the tubes, and bring the backup in hand up to `time`. True if it still holds.
+) -> tuple[bool, bool]:
+    """Fit the tubes, and bring the backup in hand up to `time`.
 
-    One that was made for smaller errors than the present ones is kept, for want of a better.
+    Returns whether that still holds, and whether the pursuer has left its tube. One that was made
+    for smaller errors than the present ones is kept, for want of a better.
     """
     world, peaks = assurance.world, assurance.peaks
     position, velocity = present_errors(world, navigator, run)
@@ -111,17 +110,14 @@ def _take_stock(
         put_tube(assurance.drifting, run, drifting)
     position, velocity = after_delay(world, position, velocity)
     held, piece = tube_in(assurance.held, run), piece_in(assurance.pieces, run)
-    if follows_on and assurance.assured[run]:
+    was_assured = follows_on and assurance.assured[run] != 0.0
+    if was_assured:
         piece = piece_at(world, held, piece, time)
     is_known = position <= held.errors.position and velocity <= held.errors.velocity
     nominal = state_at(world, piece, time) if follows_on else seen
-    is_inside = follows_on and may_be_within(held, nominal, seen)
-    assurance.upsets[run] += (
-        follows_on and assurance.assured[run] != 0.0 and is_known and not is_inside
-    )
-    if not (assurance.assured[run] and is_inside):
-        held, assurance.assured[run] = tube_in(assurance.braking, run), 0.0
+    is_inside = was_assured and may_be_within(held, nominal, seen)
+    if not is_inside:
+        held = tube_in(assurance.braking, run)
         piece = parabola(seated(held, nominal, seen), ZERO, time, time, BRAKE)
-        put_tube(assurance.held, run, held)
-    put_piece(assurance.pieces, run, piece)
-    return assurance.assured[run] != 0.0 and is_known
+    hold(assurance, run, held, piece, is_inside)
+    return is_inside and is_known, was_assured and is_known and not is_inside

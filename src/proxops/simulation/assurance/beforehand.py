@@ -115,8 +115,9 @@ def _cures(given: Scenario, evader_law: str | None) -> Iterator[str]:
     for change in _changes(scenario, evader_law):
         yield from _cure_by(scenario, evader_law, *change)
 
+    specification = specification_for(scenario, evader_law)
+
     def is_sharp_enough(factor: float) -> bool:
-        specification = specification_for(scenario, evader_law)
         sharper = specification.premises._replace(sigmas=specification.premises.sigmas / factor)
         return is_assured(scenario, evader_law, specification._replace(premises=sharper))
 

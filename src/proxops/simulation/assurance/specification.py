@@ -7,7 +7,7 @@ import numpy as np
 from proxops.dynamics.algebra import ZERO, State, norm
 from proxops.dynamics.linear import radii_at
 from proxops.errors import InputError
-from proxops.guidance.onboard import Avionics
+from proxops.guidance.onboard import Avionics, period_count
 from proxops.guidance.safety_filter.premises import (
     LASTING_SIGMAS,
     ON_TIME,
@@ -114,7 +114,7 @@ def _when_lightest(player: Player, acceleration: float, duration: float) -> floa
 
 def _clock_and_pulses(scenario: Scenario, period: float, strongest: float) -> dict[str, float]:
     duration, thrusters = scenario.game.duration, scenario.thrusters
-    last = period * (max(math.floor(duration / period + 0.5), 1) - 1)
+    last = period * (period_count(duration, period) - 1)
     longest = max(period, duration - last)
     delay, pulse = (thrusters.delay, thrusters.minimum_pulse or 0.0) if thrusters else (0.0, 0.0)
     # A delay of part of a period blends two commands, which may be opposed.

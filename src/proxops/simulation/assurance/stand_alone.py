@@ -1,5 +1,6 @@
 """`SafetyFilter`: the filter on its own, for another simulator."""
 
+import functools
 import math
 
 import numpy.typing as npt
@@ -30,6 +31,10 @@ class SafetyFilter:
     def _assurance(self) -> Record:
         return self._computer.computer["assurance"]
 
+    @functools.cached_property
+    def _beforehand(self) -> list[str]:
+        return warnings_beforehand(self.scenario)
+
     def reset(self) -> None:
         """Forget the flight so far."""
         self._computer.memory[:], self._time, self._unassured = self._fresh, -math.inf, 0.0
@@ -49,7 +54,7 @@ class SafetyFilter:
         """What it cannot assure. Read them before flying, and again afterwards."""
         end = self.scenario.game.duration
         late = [PAST_THE_END(end=end)] * (self._time > end)
-        return warnings_beforehand(self.scenario) + warnings_afterwards(self._assurance) + late
+        return self._beforehand + warnings_afterwards(self._assurance) + late
 
     def command(self, time: float, state: npt.ArrayLike, wanted: npt.ArrayLike) -> Array:
         """The RTN acceleration to hold for one control period, in m/s² and within the bound.
