@@ -1,6 +1,6 @@
 """Passive safety: a zone's least margin over every free drift that a stretch of flight allows.
 
-This is branch and bound. An interval is swept whole, and halved only if that leaves a doubt.
+This is branch and bound. An interval is swept whole, and split only if that leaves a doubt.
 """
 
 import math
@@ -13,13 +13,19 @@ from proxops.dynamics.free_drift import drift_step
 from proxops.rules.monitor.path import Path, moment_at
 from proxops.rules.passive_safety.sweep import still_flying, swept
 from proxops.rules.passive_safety.tube import Finding, Unevenness, tube_of
-from proxops.rules.passive_safety.unevenness import TALLY_COLUMNS, fill_tally, unevenness
+from proxops.rules.passive_safety.unevenness import (
+    TALLY_COLUMNS,
+    fill_tally,
+    sharpest_turn,
+    unevenness,
+)
 from proxops.rules.rule import CLOSES, DRIFT_TIME, OPENS, terms_of
 
 _FINEST = 2.0**-24  # of a row's interval
 # Intervals for each row, after which rows are no longer halved. Only a wild flight uses so many.
 _PATIENCE = 20
-_DEEPEST = 64  # halvings: 2^40 rows, then down to the finest
+_UNEQUAL = 32  # intervals may be waiting before they are only halved
+_DEEPEST = _UNEQUAL + 64  # halvings: 2^40 rows, then down to the finest
 
 
 @subroutine
@@ -83,7 +89,8 @@ def judge_drifts(
                 continue
             if patience < 0 and high - low <= 1.0:
                 low, a = high, b
-            if b.time - a.time <= drift_step(model, a):
+            was_swept = b.time - a.time <= drift_step(model, a)
+            if was_swept:
                 uneven = Unevenness(0.0, 0.0)
                 if high - low > _FINEST:
                     uneven = unevenness(model, since, tally, low - first, high - first, a, b)
@@ -94,6 +101,9 @@ def judge_drifts(
                 middle = 0.5 * (low + high)
                 if low < math.floor(middle + 0.5) < high:
                     middle = math.floor(middle + 0.5)
+                if was_swept and count < _UNEQUAL:
+                    edge = first + sharpest_turn(since, tally, low - first, high - first)
+                    middle = middle if math.isnan(edge) else edge
                 later, earlier = (count + 1, count) if doubt >= 0.5 else (count, count + 1)
                 waiting[earlier, 0], waiting[earlier, 1] = low, middle
                 waiting[later, 0], waiting[later, 1] = middle, high

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from proxops.compiled import Array, inlined, subroutine
-from proxops.dynamics.algebra import ZERO, Vector, norm
+from proxops.dynamics.algebra import ZERO, Vector, dot, norm, vector_of
 from proxops.dynamics.force_model import ModelRecord, is_linear
 from proxops.dynamics.free_drift import DRIFT_ANGLE, drift_step
 from proxops.dynamics.propagator import Moment
@@ -18,6 +18,7 @@ from proxops.rules.passive_safety.tube import Unevenness
 _SIZE, _JUMPS, TALLY_COLUMNS = 3, 4, 5
 # The evader's own thrust moves a drift this many times less, per unit of separation over radius.
 _OWN_LEVERAGE = 4.0
+_ABRUPT = 0.02  # of an interval's Δv: a smaller stray is no edge of a burn
 
 
 @subroutine
@@ -56,11 +57,8 @@ def unevenness(
     model: ModelRecord, times: Array, tally: Array, low: float, high: float, a: Moment, b: Moment
 ) -> Unevenness:
     """Between the places `low` and `high`, counted like `times` from the tally's first row."""
-    span, (start, size_before), (end, size_after) = (
-        b.time - a.time,
-        _sums(tally, low),
-        _sums(tally, high),
-    )
+    span = b.time - a.time
+    (start, size_before), (end, size_after) = _sums(tally, low), _sums(tally, high)
     pace = (end - start) * (1.0 / (span if span > 0.0 else high - low))
     x, y, z = ZERO  # each is minus the farthest that the Δv strays on that axis
     for row in range(np.uint64(int(low) + 1), np.uint64(math.ceil(high))):
@@ -76,3 +74,22 @@ def unevenness(
     # What a given Δv does changes as the orbit turns, so even steady thrust bows off the sheet.
     turned = 0.5 * (size_after - size_before) * span * DRIFT_ANGLE / drift_step(model, a)
     return Unevenness(norm(Vector(x, y, z)) + own + turned, own - y)
+
+
+@subroutine
+def sharpest_turn(times: Array, tally: Array, low: float, high: float) -> float:
+    """The row between two places at which the Δv is farthest from a steady rate, or else NaN.
+
+    That is the edge of a burn. Parting there, as Douglas and Peucker do, isolates a pulse in two
+    cuts, where halving takes one for each doubling of the interval.
+    """
+    first, last = int(low), math.ceil(high)
+    (start, size_before), (end, size_after) = _sums(tally, first), _sums(tally, last)
+    span = times[last] - times[first]
+    farthest, place = (_ABRUPT * (size_after - size_before)) ** 2, math.nan
+    for row in range(first + 1, last if span > 0.0 else 0):
+        steady = start + (end - start) * ((times[row] - times[first]) / span)
+        stray = vector_of(tally[row]) - steady
+        if dot(stray, stray) > farthest:
+            farthest, place = dot(stray, stray), float(row)
+    return place
