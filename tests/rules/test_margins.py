@@ -122,6 +122,28 @@ def test_drift_margins_match_brute_force(world, start, until, drift_time, period
     assert_drift_matches(proxops.simulate(approach(world, drawn)), 4 * period)
 
 
+@each_world
+def test_drifts_from_between_short_pulses_match_brute_force(world):
+    def pulses(time, _state):
+        kicks = {
+            120: [0, -4, 1],
+            122: [3, 0, 0],
+            410: [-5, 2, 0],
+            640: [6, -3, -1],
+            700: [-6, 3, 1],
+        }
+        return 1e-3 * np.array(kicks.get(round(time), [0, 0, 0]))
+
+    flight = {"start.position": "[0, -250, 10] m", "simulation.control_period": "2 s"}
+    beside_the_end = proxops.simulate(approach(world, flight), pulses).state[-1, :3] + [0, 0, 15]
+    zone = {"size": "10 m", "centre": f"{beside_the_end.tolist()} m", "until": "900 s"}
+    scenario = approach(world, flight, {"keep_out.a": zone | {"drift_time": "1.5 orbits"}})
+    result = proxops.simulate(scenario, pulses)
+    assert_drift_matches(result, 100, failures=450)
+    coasting = proxops.simulate(scenario.with_overrides({"pursuer.law": "coast"}))
+    assert margins_of(result)["keep_out.a"] < margins_of(coasting)["keep_out.a"] - 1.0
+
+
 def assert_drift_matches(result, pieces, failures=150):
     """No drift on a grid of failures comes nearer, and the failure that the judge names does."""
     scenario, (zone,), (verdict,) = result.scenario, result.scenario.rules, result.summary["rules"]
