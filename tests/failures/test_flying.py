@@ -165,6 +165,15 @@ def test_a_campaign_in_which_every_run_aborts_has_a_report():
     assert "All 5 runs aborted safely" in campaign_page(result)
 
 
+def test_a_campaigns_headline_owns_up_to_rules_broken_before_the_aborts():
+    drifting = {"pursuer.law": "coast", "start.velocity": "[0, 0.262, 0] m/s"}
+    spread = {"campaign.velocity_sigma": "1 cm/s", "campaign.runs": 20, "abort.at": "1 s"}
+    result = proxops.run_campaign(docking(BACK_AWAY, drifting, spread))
+    broken = sum(row["speed_limit_margin_m_s"] < 0 for row in result.table.to_pylist())
+    assert 0 < broken == result.summary["aborts"]["after_a_breach"] < 20
+    assert f"aborted safely. Before that, {broken} had broken a rule" in campaign_page(result)
+
+
 def test_a_comparison_tells_a_safe_abort_from_a_failure(proxops_command, tmp_path):
     (tmp_path / "s.toml").write_text(docking(BACK_AWAY).to_toml())
     done = proxops_command("compare", "s.toml", "--vary", "abort.at=none,100 s,890 s", "--out", "c")

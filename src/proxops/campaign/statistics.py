@@ -28,8 +28,12 @@ def exact_interval(successes: int, runs: int) -> list[float]:
     ]
 
 
+def _margins(table: pa.Table, rule: Rule) -> np.ndarray:
+    return table[margin_columns(rule.name, rule.unit)[0]].to_numpy()
+
+
 def _rule_statistics(table: pa.Table, rule: Rule) -> dict[str, Any]:
-    margins = table[margin_columns(rule.name, rule.unit)[0]].to_numpy()
+    margins = _margins(table, rule)
     margins = margins[~np.isnan(margins)]
     levels = {
         label: float(np.percentile(margins, level)) if len(margins) else None
@@ -94,13 +98,15 @@ def statistics_of(table: pa.Table, scenario: Scenario) -> dict[str, Any]:
         },
         "rules": [_rule_statistics(table, rule) for rule in scenario.rules],
         "worst_runs": table["index"].to_numpy()[worst_first(table, scenario)[:_WORST]].tolist(),
-    } | ({"aborts": _abort_statistics(table.filter(aborted))} if scenario.abort else {})
+    } | ({"aborts": _abort_statistics(table.filter(aborted), scenario)} if scenario.abort else {})
 
 
-def _abort_statistics(aborted: pa.Table) -> dict[str, Any]:
+def _abort_statistics(aborted: pa.Table, scenario: Scenario) -> dict[str, Any]:
+    breaches = [_margins(aborted, rule) < 0.0 for rule in scenario.enforced_rules]
     return {
         "runs": len(aborted),
         "safe": sum(aborted["abort_safe"].to_pylist()),
+        "after_a_breach": int(np.any(breaches, axis=0).sum()),
         "causes": dict(Counter(aborted["abort_cause"].to_pylist()).most_common()),
         "nearest_m": _spread(aborted, "abort_nearest_m")["min"],
         "leave_m": _spread(aborted, "abort_leave_m")["min"],

@@ -25,6 +25,8 @@ def headline(summary: Summary) -> str:
     if aborted := summary.get("aborts", {}).get("runs"):
         lost = aborted - summary["aborts"]["safe"]
         how = f", {lost:,} of them not safely" if lost else " safely"
+        if late := summary["aborts"].get("after_a_breach"):
+            how += f". Before that, {late:,} had broken a rule"
         if aborted == summary["runs"]:
             return f"All {aborted:,} runs aborted{how}"
         others += f". Another {aborted:,} aborted{how}"
