@@ -22,13 +22,11 @@ from proxops.flight_code.export import library_for
 from proxops.flight_code.library import library_of
 from proxops.flight_code.recording import recorded
 from proxops.flight_code.tables import tables_of
+from proxops.scenario.shipped import example_paths
 from proxops.simulation import sampling
 
 FIRST, COUNT, TOLERANCE = 100_000, 200, 1e-9
-EXAMPLES = (
-    *("paper", "eccentric", "geostationary", "servicing", "docking", "station", "inspection"),
-    *("stand-off", "cubesat", "tumbling", "far-range"),
-)
+EXAMPLES = [name for name in example_paths() if proxops.load(name).pursuer.law != "reserve"]
 # Past the commit point, so that the monitor looks ahead along a day of drift.
 LATE_FAILURE = {
     "abort.automatic": True,

@@ -13,3 +13,17 @@ AIR = {
     "pursuer.ballistic_coefficient": "20 kg/m^2",
     "evader.ballistic_coefficient": "100 kg/m^2",
 }
+ONE_OF_EACH = {
+    "sensor.gnss.position_sigma": "20 cm",
+    "sensor.camera.bearing_sigma": "0.02 deg",
+    "sensor.camera.ranges": "[5, 1000] m",
+    "sensor.lidar.range_sigma": "2 cm",
+    "sensor.lidar.bearing_sigma": "0.05 deg",
+    "sensor.lidar.ranges": "[0, 40] m",
+}
+BIASES_OF_EACH = {
+    "sensor.gnss.position_bias_sigma": "10 cm",
+    "sensor.camera.bearing_bias_sigma": "0.02 deg",
+    "sensor.lidar.range_bias_sigma": "1 cm",
+    "sensor.lidar.bearing_bias_sigma": "0.05 deg",
+}

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from hardware import BIASES_OF_EACH, ONE_OF_EACH
 from toolchain import needs
 
 import proxops
@@ -16,12 +17,10 @@ from proxops.flight_code.export import library_for, shipped
 from proxops.flight_code.layout import C_FOLDER
 from proxops.flight_code.library import Library
 from proxops.flight_code.tables import tables_of
+from proxops.scenario.shipped import example_paths
 
 CASES = json.loads((Path(__file__).parents[1] / "data/commands.json").read_text())
-EXAMPLES = (
-    *("paper", "eccentric", "geostationary", "servicing", "docking", "station", "inspection"),
-    *("stand-off", "cubesat", "tumbling", "far-range"),
-)
+EXAMPLES = [name for name in example_paths() if proxops.load(name).pursuer.law != "reserve"]
 
 
 @pytest.fixture
@@ -35,6 +34,10 @@ def sweep(benchmarks):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_a_dispersed_run_of_each_example(sweep, name):
     assert sweep.agreement(proxops.load(name)).gap <= 1e-9
+
+
+def test_a_biased_sensor_of_each_kind_fills_the_filter(sweep):
+    assert sweep.agreement(proxops.load("docking", ONE_OF_EACH | BIASES_OF_EACH)).gap <= 1e-9
 
 
 @pytest.mark.parametrize("seed", range(10, 25))

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from filter_errors import RUNS, mean_errors
-from hardware import ERRORS, LIDAR, PASSIVE, PULSED
+from hardware import BIASES_OF_EACH, ERRORS, LIDAR, ONE_OF_EACH, PASSIVE, PULSED
 from ruled import approach
 from scipy.stats import chi2
 
@@ -38,17 +38,32 @@ SENSORS = {
     "range by size": {"navigation.range_sigma": "5 cm", "navigation.range_share": "3 %"}
     | {"navigation.bearing_sigma": "0.02 deg"},
     "lidar in J2": LIDAR | {"simulation.dynamics": "j2"},
+    "one of each kind": ONE_OF_EACH,
+    "one of each kind, all biased": ONE_OF_EACH | BIASES_OF_EACH,
 }
 
 
 @pytest.mark.parametrize("kind", SENSORS)
 def test_the_filters_normalised_errors_pass_a_chi_squared_test(kind):
-    # Forty-five means are tested in all, so each gets a wide band: 8.3 to 9.7.
+    # Fifty-five means are tested in all, so each gets a wide band: 8.3 to 9.7.
     low, high = chi2.ppf([1e-4, 1 - 1e-4], 9 * RUNS) / RUNS
     means = mean_errors(proxops.load("docking", SHORT | SENSORS[kind]))
     assert means.max() < high
     # The last is at the very centre, where a lidar has no line of sight and the filter is cautious.
     assert means[: None if "navigation.position_sigma" in SENSORS[kind] else -1].min() > low
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ({"sensor.other.velocity_sigma": "1 mm/s"}, "5 sensors, counting each velocity_sigma"),
+        ({"sensor.other.position_bias_sigma": "1 m"}, "13 biases, and the filter can estimate 10"),
+    ],
+)
+def test_more_than_the_filter_can_hold_is_refused_with_the_count(more, message):
+    keys = SHORT | ONE_OF_EACH | BIASES_OF_EACH | {"sensor.other.position_sigma": "1 m"}
+    with pytest.raises(proxops.InputError, match=message):
+        proxops.simulate(proxops.load("docking", keys | more))
 
 
 def test_that_test_notices_noise_a_fifth_over_what_is_stated():

@@ -27,7 +27,7 @@ from proxops.dynamics.algebra import State, Vector, components, cross, dot, load
 from proxops.dynamics.linear import Step, after
 from proxops.dynamics.states import NavigationState
 
-POSITION, VELOCITY, EVADER_THRUST, POINTING, SCALE, BIAS, STATES = 0, 3, 6, 9, 12, 13, 21
+POSITION, VELOCITY, EVADER_THRUST, POINTING, SCALE, BIAS, STATES = 0, 3, 6, 9, 12, 13, 23
 _SHARPEST = 1e-12  # of a variance: what one measurement may leave, before rounding takes over
 
 _COLUMN = (np.float64, (STATES, LANES))

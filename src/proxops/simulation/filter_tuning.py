@@ -76,8 +76,7 @@ def filter_tuning(scenario: Scenario, evader: float) -> FilterTuning | None:
     tables = scenario.sensor_tables.values()
     given_sensors = (sensor for table in tables for sensor in table.sensors(scenario))
     sensors = tuple(sorted(given_sensors, key=lambda each: not each.bearings_only))  # see ekf.py
-    if len(sensors) > MAX_SENSORS or sum(len(s.bias_sigmas) for s in sensors) > STATES - BIAS:
-        raise InputError("There are more sensors, or biases, than the filter can hold. Remove one.")
+    _refuse_too_many(sensors)
     doubts = (
         f.doubt * bound.differential for f, bound in zip(scenario.forces, bounds, strict=True)
     )
@@ -128,3 +127,18 @@ def _roll_rate(scenario: Scenario) -> float:
     from_j2 = 1.5 * body.j2 * body.mu * body.radius**2 / axis**4 * math.sin(2.0 * inclination)
     from_thrust = scenario.evader.bound if math.isfinite(scenario.evader.bound) else 0.0
     return (abs(from_j2) + from_thrust) / (scenario.mean_motion * axis)
+
+
+def _refuse_too_many(sensors: tuple[Sensor, ...]) -> None:
+    if len(sensors) > MAX_SENSORS:
+        raise InputError(
+            f"There are {len(sensors)} sensors, counting each velocity_sigma as one, and the "
+            f"filter takes {MAX_SENSORS}. Remove a [sensor.NAME] table, or a velocity_sigma."
+        )
+    biases = sum(len(each.bias_sigmas) for each in sensors if any(each.bias_sigmas))
+    if biases > STATES - BIAS:
+        raise InputError(
+            f"The sensors have {biases} biases, and the filter can estimate {STATES - BIAS}. A "
+            "lidar with any has four, and another sensor three. Remove the keys that end in "
+            "_bias_sigma from one of them."
+        )

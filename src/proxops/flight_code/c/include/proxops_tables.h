@@ -10,7 +10,7 @@
 
 #define PROXOPS_TABLES_FORMAT 1
 #define PROXOPS_MOST_SENSORS 4
-#define PROXOPS_MOST_STATES 21 /* of the filter */
+#define PROXOPS_MOST_STATES 23 /* of the filter */
 #define PROXOPS_MOST_ABORTS 12
 #define PROXOPS_MOST_RULES 64
 #define PROXOPS_MOST_PIECES 100000
