@@ -9,6 +9,7 @@ from scipy.stats import chi2
 
 import proxops
 from proxops.dynamics.states import EVADER
+from proxops.navigation.covariance import SCALE
 from proxops.simulation import approaches
 from proxops.simulation.flight import Flight
 from proxops.simulation.sampling import draw
@@ -69,6 +70,25 @@ def test_more_than_the_filter_can_hold_is_refused_with_the_count(more, message):
 def test_that_test_notices_noise_a_fifth_over_what_is_stated():
     means = mean_errors(proxops.load("docking", SHORT | LIDAR), [30], noise_scale=np.full(100, 1.2))
     assert means[0] > chi2.ppf(1 - 1e-4, 9 * RUNS) / RUNS
+
+
+@pytest.mark.parametrize(
+    ("example", "keys"),
+    [("noisy", {"thrusters.delay": "0 s"}), ("station", LIDAR | PULSED | ERRORS)],
+)
+def test_cancelling_an_evader_does_not_bias_the_thrust_scale_that_is_learnt(example, keys):
+    scenario = proxops.load(example, keys)
+    runs = draw(scenario, 0, 40).runs
+    flight = Flight(scenario, runs)
+    flight.finish()
+    navigator = flight.block["computer"]["navigator"]
+    errors = navigator["estimate"]["thrust_error"][3, :40] - (runs.thrust_scale - 1.0)
+    squares = errors**2 / navigator["covariance"]["matrix"][SCALE, SCALE, :40]
+    assert squares.sum() < chi2.ppf(0.999, 40)
+
+
+def test_thrusters_with_no_fault_do_not_spoil_an_interception():
+    assert proxops.simulate(proxops.load("noisy", {"thrusters.delay": "0 s"})).summary["success"]
 
 
 def test_the_filter_starts_as_stated_and_learns_only_when_it_measures():

@@ -23,7 +23,17 @@ from proxops.compiled import (
     subroutine,
 )
 from proxops.compiled.packs import pack_from, spread, where
-from proxops.dynamics.algebra import State, Vector, components, cross, dot, load, load_row, norm
+from proxops.dynamics.algebra import (
+    State,
+    Vector,
+    components,
+    cross,
+    dot,
+    load,
+    load_row,
+    norm,
+    store,
+)
 from proxops.dynamics.linear import Step, after
 from proxops.dynamics.states import NavigationState
 
@@ -37,11 +47,12 @@ COVARIANCE = record_type(
     # As in FilterTuning
     start_share=np.float64,
     start_range_share=np.float64,
+    backlash=np.float64,
     process_noise=np.float64,
     thrust_noise=np.float64,
     roll_noise=np.float64,
     matrix=(np.float64, (STATES, STATES, LANES)),
-    thrust=LANE_VECTORS,  # as commanded in the last period
+    thrust=LANE_VECTORS,  # of the last period, to within the backlash
     # What measurements add to the predicted states. The biases' are never reset, so they are whole.
     change=_COLUMN,
     gain=_COLUMN,  # for one measurement, times its innovation's σ
@@ -95,6 +106,19 @@ def acceleration_noise(p: Record, runs: int) -> float:
     thrust = load(p.thrust, runs)
     of_thrust = p.thrust_noise * dot(thrust, thrust)
     return where(of_thrust > p.process_noise, of_thrust, p.process_noise)
+
+
+@inlined
+def follow_thrust(p: Record, run: int, held: Vector) -> None:
+    """Keep the thrust that the Jacobian sees within the backlash of that which was `held`.
+
+    A law that cancels the evader echoes the filter's own innovations in its thrust. Learning the
+    thrusters' errors from that echo would bias them, as in any closed-loop identification.
+    """
+    change = held - load(p.thrust, run)
+    size = norm(change)
+    if size > p.backlash:
+        store(p.thrust, run, held - change * (p.backlash / size))
 
 
 @stage

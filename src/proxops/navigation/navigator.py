@@ -15,7 +15,7 @@ from proxops.compiled import (
     record_type,
     stage,
 )
-from proxops.dynamics.algebra import load, store, store_row
+from proxops.dynamics.algebra import load, store_row
 from proxops.dynamics.force_model import ForceModel, gravity_in, is_linear
 from proxops.dynamics.gravity import coast_step, inertial_offset
 from proxops.dynamics.propagator import ARC_ANGLE, PROPAGATOR, Propagator, propagate
@@ -30,7 +30,7 @@ from proxops.dynamics.states import (
     put_evader,
     state_in,
 )
-from proxops.navigation.covariance import COVARIANCE, POINTING
+from proxops.navigation.covariance import COVARIANCE, POINTING, follow_thrust
 from proxops.navigation.sensors.sensor import (
     MAX_SENSORS,
     SENSOR,
@@ -55,6 +55,7 @@ class FilterTuning(NamedTuple):
     acceleration: float  # of each axis of the evader's
     process_noise: float  # the variance that this gains in a second
     thrust_errors: tuple[float, ...] = (0.0,) * 4  # a small rotation, then a scale
+    backlash: float = 0.0  # changes of thrust within this teach it nothing of those
     start_range_share: float = 0.0  # a further error in the start, along the line of sight
     # The reduced filter has only nine states, and two more kinds of process noise.
     reduced: bool = False
@@ -143,7 +144,8 @@ def set_up_navigator(navigator: Record, model: ForceModel, tuning: FilterTuning 
         each.bearings_only for each in tuning.sensors
     )
     p["start_sigmas"][: len(sigmas)] = sigmas
-    for name in ("start_share", "start_range_share", "process_noise", "thrust_noise", "roll_noise"):
+    of_noise = "process_noise", "thrust_noise", "roll_noise"
+    for name in ("start_share", "start_range_share", "backlash", *of_noise):
         p[name] = getattr(tuning, name)
 
 
@@ -190,7 +192,7 @@ def predict(navigator: Navigator, time: float, held: Thrust) -> None:
     """Carry the estimate to `time`, under the thrusts that it believes in."""
     estimate, propagator = navigator.estimate, navigator.propagator
     for run in range(estimate.runs):
-        store(navigator.covariance.thrust, run, load(held, run))
+        follow_thrust(navigator.covariance, run, load(held, run))
         store_row(propagator.thrust, PURSUER, run, as_delivered(estimate, run, load(held, run)))
         store_row(propagator.thrust, EVADER, run, load(estimate.evader_acceleration, run))
     if has_probe(navigator):  # first, since the propagator is left holding the estimate

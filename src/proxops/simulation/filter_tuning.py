@@ -20,6 +20,7 @@ _UNSEEN = (1e-3,) * 3, 1e-3  # on each axis, in metres and for each metre, where
 _USUAL_EVADER = 1e-3  # m/s², where neither player has a bound to go by
 _PASSIVE = 1e-7  # m/s²: about what sunlight does to a spacecraft
 _HIDING = 10.0  # times the thrusters' errors: an evader this strong hides them
+_ECHO = 4.0  # times the evader's bound: how far a thrust swings to cancel its noisy estimate
 _THRUST_DOUBT = 0.03  # thrusters are commonly good to 2%, and point to a degree
 _ROLL_MEMORY = 100.0  # s: the frame's unmodelled roll is steady, not white, over about this long
 
@@ -101,7 +102,8 @@ def filter_tuning(scenario: Scenario, evader: float) -> FilterTuning | None:
         roll_noise = _roll_rate(scenario) ** 2 * _ROLL_MEMORY
         return tuning._replace(reduced=True, thrust_noise=thrust_noise, roll_noise=roll_noise)
     scale, pointing = _thrust_sigmas(scenario)
-    return tuning._replace(thrust_errors=(pointing, pointing, pointing, scale))
+    backlash = _ECHO * _assumed_bound(scenario, evader)
+    return tuning._replace(thrust_errors=(pointing, pointing, pointing, scale), backlash=backlash)
 
 
 def _start_errors(

@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
     double covariance[PROXOPS_MOST_STATES][PROXOPS_MOST_STATES];
     double change[PROXOPS_MOST_STATES]; /* that readings make. The biases' are kept whole */
+    proxops_vector thrust; /* of the last period, to within the backlash */
     int measured[PROXOPS_MOST_SENSORS]; /* at this step */
     double normalised[PROXOPS_MOST_SENSORS][3]; /* their innovations, in standard deviations */
 } proxops_filter_memory;

@@ -112,6 +112,7 @@ typedef struct {
     double start_sigmas[PROXOPS_MOST_STATES];
     double start_share, start_range_share; /* of the range: on each axis, and along the line */
     double process_noise, thrust_noise, roll_noise;
+    double backlash; /* changes of thrust within this teach nothing of the thrusters' errors */
     proxops_sensor sensors[PROXOPS_MOST_SENSORS]; /* cameras come first */
 } proxops_filter;
 

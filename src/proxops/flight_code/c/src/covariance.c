@@ -102,3 +102,16 @@ double proxops_take_in(proxops_filter_memory *p, int states, const proxops_senso
     }
     return residual;
 }
+
+/* The thrust that the Jacobian sees. A law that cancels the evader echoes the innovations in its
+ * thrust, and to learn the thrusters' errors from that echo would bias them. */
+vector proxops_follow_thrust(const proxops_filter *tuning, proxops_filter_memory *p, vector held)
+{
+    const vector change = sub(held, p->thrust);
+    const double size = norm(change);
+
+    if (size > tuning->backlash) {
+        p->thrust = plus(held, change, -tuning->backlash / size);
+    }
+    return p->thrust;
+}

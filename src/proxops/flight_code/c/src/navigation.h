@@ -64,6 +64,7 @@ int proxops_navigate(const proxops_settings *settings, proxops_navigator *naviga
 /* covariance.c */
 void proxops_begin_covariance(const proxops_filter *tuning, proxops_filter_memory *p, vector start);
 motion proxops_carried(const linear_step *step, vector thrust, const double errors[BIAS]);
+vector proxops_follow_thrust(const proxops_filter *tuning, proxops_filter_memory *p, vector held);
 void proxops_time_update(const proxops_filter *tuning, proxops_filter_memory *p,
                          const linear_step *step, vector thrust, double period, vector position);
 void proxops_mirror(proxops_filter_memory *p, int states);

@@ -127,12 +127,13 @@ static motion advance_filter(const proxops_settings *settings, proxops_navigator
     }
     const motion apart = advance(model, estimate, time, thrust);
     proxops_step_over(&model->orbit, time, period, &step);
-    proxops_time_update(&settings->filter, &navigator->filter, &step, thrust, period,
+    const vector seen = proxops_follow_thrust(&settings->filter, &navigator->filter, thrust);
+    proxops_time_update(&settings->filter, &navigator->filter, &step, seen, period,
                         estimate->relative.position);
     if (has_probe) {
         const motion flown = motion_plus(probe.relative, estimate->relative, -1.0);
         proxops_follow_probe(settings, navigator, &before, motion_times(flown, 1.0 / PROBED), &step,
-                             thrust, period);
+                             seen, period);
     }
     return apart;
 }
