@@ -39,6 +39,10 @@ SENSORS = {
     "range by size": {"navigation.range_sigma": "5 cm", "navigation.range_share": "3 %"}
     | {"navigation.bearing_sigma": "0.02 deg"},
     "lidar in J2": LIDAR | {"simulation.dynamics": "j2"},
+    # From there, the evader's normal thrust shows most in how it rolls the frame.
+    "position, from far off in J2": POSITION
+    | {"start.position": "[0, -100, 30] km", "evader.max_acceleration": "1 mm/s^2"}
+    | {"simulation.dynamics": "j2", "pursuer.law": "coast"},
     "one of each kind": ONE_OF_EACH,
     "one of each kind, all biased": ONE_OF_EACH | BIASES_OF_EACH,
 }
@@ -46,7 +50,7 @@ SENSORS = {
 
 @pytest.mark.parametrize("kind", SENSORS)
 def test_the_filters_normalised_errors_pass_a_chi_squared_test(kind):
-    # Fifty-five means are tested in all, so each gets a wide band: 8.3 to 9.7.
+    # Sixty means are tested in all, so each gets a wide band: 8.3 to 9.7.
     low, high = chi2.ppf([1e-4, 1 - 1e-4], 9 * RUNS) / RUNS
     means = mean_errors(proxops.load("docking", SHORT | SENSORS[kind]))
     assert means.max() < high

@@ -35,7 +35,7 @@ from proxops.dynamics.algebra import (
     store,
 )
 from proxops.dynamics.linear import Step, after
-from proxops.dynamics.states import NavigationState
+from proxops.dynamics.states import NavigationState, evader_in
 
 POSITION, VELOCITY, EVADER_THRUST, POINTING, SCALE, BIAS, STATES = 0, 3, 6, 9, 12, 13, 23
 _SHARPEST = 1e-12  # of a variance: what one measurement may leave, before rounding takes over
@@ -53,6 +53,7 @@ COVARIANCE = record_type(
     roll_noise=np.float64,
     matrix=(np.float64, (STATES, STATES, LANES)),
     thrust=LANE_VECTORS,  # of the last period, to within the backlash
+    roll=LANE_VECTORS,  # how the position moved in it, for each unit of the evader's normal thrust
     # What measurements add to the predicted states. The biases' are never reset, so they are whole.
     change=_COLUMN,
     gain=_COLUMN,  # for one measurement, times its innovation's σ
@@ -137,7 +138,10 @@ def begin(p: Covariance, nav: NavigationState) -> None:
 def carried(p: Record, step: Step, state: State, constants: tuple[float, ...], run: int) -> State:
     """The first six rows of F, times a `state` and the seven `constants` that push it."""
     thrust, turn = load(p.thrust, run), Vector(*constants[3:6])
-    return after(step, state, thrust * constants[6] + cross(turn, thrust) - Vector(*constants[:3]))
+    push = thrust * constants[6] + cross(turn, thrust) - Vector(*constants[:3])
+    (x, y, z), velocity = after(step, state, push)
+    rolled = Vector(x, y + p.roll[1, run] * constants[2], z + p.roll[2, run] * constants[2])
+    return State(rolled, velocity)
 
 
 @formula
@@ -195,9 +199,23 @@ _carry = transformation(carried)
 
 
 @stage
+def _note_roll(p: Covariance, nav: NavigationState, period: float) -> None:
+    """The evader's normal thrust rolls its frame, at that acceleration over its speed.
+
+    From kilometres away, this moves the pursuer in RTN by far more than the thrust itself does.
+    """
+    for run in range(nav.runs):
+        place, velocity = evader_in(nav, run)
+        angle = period * norm(place) / norm(cross(place, velocity))
+        p.roll[1, run], p.roll[2, run] = angle * nav.position[2, run], -angle * nav.position[1, run]
+
+
+@stage
 def time_update(p: Covariance, predicted: NavigationState, step: Step, period: float) -> None:
     """F P Fᵀ + Q. The evader's acceleration changes first, then acts through the period."""
     m = p.matrix
+    if predicted.located:
+        _note_roll(p, predicted, period)
     for first in range(0, predicted.runs, WIDTH):
         runs = pack_from(first)
         for axis in range(EVADER_THRUST, POINTING):

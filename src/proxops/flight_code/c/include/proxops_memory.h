@@ -30,6 +30,7 @@ typedef struct {
     double covariance[PROXOPS_MOST_STATES][PROXOPS_MOST_STATES];
     double change[PROXOPS_MOST_STATES]; /* that readings make. The biases' are kept whole */
     proxops_vector thrust; /* of the last period, to within the backlash */
+    proxops_vector roll;   /* of the position in it, for each unit of the evader's normal thrust */
     int measured[PROXOPS_MOST_SENSORS]; /* at this step */
     double normalised[PROXOPS_MOST_SENSORS][3]; /* their innovations, in standard deviations */
 } proxops_filter_memory;

@@ -24,10 +24,14 @@ void proxops_begin_covariance(const proxops_filter *tuning, proxops_filter_memor
 }
 
 /* The first six rows of the transition matrix F, times a vector of errors. */
-motion proxops_carried(const linear_step *step, vector thrust, const double errors[BIAS])
+motion proxops_carried(const proxops_filter_memory *p, const linear_step *step,
+                       const double errors[BIAS])
 {
-    const vector slip = plus(cross(vector_at(&errors[POINTING]), thrust), thrust, errors[SCALE]);
-    return after(step, motion_at(errors), sub(slip, vector_at(&errors[EVADER_THRUST])));
+    const vector evader = vector_at(&errors[EVADER_THRUST]);
+    const vector turned = cross(vector_at(&errors[POINTING]), p->thrust);
+    const vector slip = plus(turned, p->thrust, errors[SCALE]);
+    const motion pushed = after(step, motion_at(errors), sub(slip, evader));
+    return moving(plus(pushed.position, p->roll, evader.z), pushed.velocity);
 }
 
 /* Copy the lower triangle to the upper. */
@@ -40,25 +44,49 @@ void proxops_mirror(proxops_filter_memory *p, int states)
     }
 }
 
-/* F P F' + Q. The evader's acceleration changes first, and then acts through the period. */
-void proxops_time_update(const proxops_filter *tuning, proxops_filter_memory *p,
-                         const linear_step *step, vector thrust, double period, vector position)
+/* The thrust that F sees. A law that cancels the evader echoes the innovations in its thrust, and
+ * to learn the thrusters' errors from that echo would bias them. */
+static vector followed(vector last, vector held, double backlash)
 {
-    const int states = (int)tuning->states;
-    const double noise = greater(tuning->process_noise, tuning->thrust_noise * dot(thrust, thrust));
+    const vector change = sub(held, last);
+    const double size = norm(change);
+    return size > backlash ? plus(held, change, -backlash / size) : last;
+}
 
+/* The evader's normal thrust rolls its frame, at that acceleration over its speed. */
+static vector roll_of(const proxops_estimate *estimate, double period)
+{
+    const vector place = estimate->evader.position, position = estimate->relative.position;
+    const double angle = period * norm(place) / norm(cross(place, estimate->evader.velocity));
+    return vec(0.0, angle * position.z, -angle * position.y);
+}
+
+/* F P F' + Q. The evader's acceleration changes first, and then acts through the period. */
+void proxops_time_update(const proxops_settings *settings, proxops_navigator *navigator,
+                         const linear_step *step, vector held, double period)
+{
+    const proxops_filter *tuning = &settings->filter;
+    proxops_filter_memory *p = &navigator->filter;
+    const vector position = navigator->estimate.relative.position;
+    const int states = (int)tuning->states;
+    const double noise = greater(tuning->process_noise, tuning->thrust_noise * dot(held, held));
+
+    p->thrust = followed(p->thrust, held, tuning->backlash);
+    if (!is_linear(&settings->model) && !tuning->every_step) { /* or else roll_noise covers it */
+        p->roll = roll_of(&navigator->estimate, period);
+    }
     for (int axis = EVADER_THRUST; axis < POINTING; axis++) {
         p->covariance[axis][axis] += noise * period;
     }
     for (int row = 0; row < states; row++) { /* at most PROXOPS_MOST_STATES */
-        put_motion(p->covariance[row], proxops_carried(step, thrust, p->covariance[row]));
+        put_motion(p->covariance[row], proxops_carried(p, step, p->covariance[row]));
     }
     for (int column = 0; column < EVADER_THRUST; column++) {
         double errors[BIAS];
         for (int row = 0; row < BIAS; row++) {
             errors[row] = p->covariance[row][column];
         }
-        put_motion(errors, proxops_carried(step, thrust, errors));
+        put_motion(errors, proxops_carried(p, step, errors));
         for (int row = 0; row < EVADER_THRUST; row++) {
             p->covariance[row][column] = errors[row];
         }
@@ -101,17 +129,4 @@ double proxops_take_in(proxops_filter_memory *p, int states, const proxops_senso
         }
     }
     return residual;
-}
-
-/* The thrust that the Jacobian sees. A law that cancels the evader echoes the innovations in its
- * thrust, and to learn the thrusters' errors from that echo would bias them. */
-vector proxops_follow_thrust(const proxops_filter *tuning, proxops_filter_memory *p, vector held)
-{
-    const vector change = sub(held, p->thrust);
-    const double size = norm(change);
-
-    if (size > tuning->backlash) {
-        p->thrust = plus(held, change, -tuning->backlash / size);
-    }
-    return p->thrust;
 }

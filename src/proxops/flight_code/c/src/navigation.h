@@ -63,10 +63,10 @@ int proxops_navigate(const proxops_settings *settings, proxops_navigator *naviga
 
 /* covariance.c */
 void proxops_begin_covariance(const proxops_filter *tuning, proxops_filter_memory *p, vector start);
-motion proxops_carried(const linear_step *step, vector thrust, const double errors[BIAS]);
-vector proxops_follow_thrust(const proxops_filter *tuning, proxops_filter_memory *p, vector held);
-void proxops_time_update(const proxops_filter *tuning, proxops_filter_memory *p,
-                         const linear_step *step, vector thrust, double period, vector position);
+motion proxops_carried(const proxops_filter_memory *p, const linear_step *step,
+                       const double errors[BIAS]);
+void proxops_time_update(const proxops_settings *settings, proxops_navigator *navigator,
+                         const linear_step *step, vector held, double period);
 void proxops_mirror(proxops_filter_memory *p, int states);
 double proxops_take_in(proxops_filter_memory *p, int states, const proxops_sensor *sensor,
                        const measurement *one);
@@ -82,8 +82,7 @@ int proxops_linearise(const proxops_sensor *sensor, const double reading[4], mot
 void proxops_find_needle(const proxops_filter_memory *p, int states, vector position,
                          needle *found);
 void proxops_follow_probe(const proxops_settings *settings, proxops_navigator *navigator,
-                          needle *before, motion flown, const linear_step *step, vector thrust,
-                          double period);
+                          needle *before, motion flown, const linear_step *step, double period);
 void proxops_to_inverse_range(proxops_filter_memory *p, int states, vector position);
 
 #endif

@@ -127,13 +127,11 @@ static motion advance_filter(const proxops_settings *settings, proxops_navigator
     }
     const motion apart = advance(model, estimate, time, thrust);
     proxops_step_over(&model->orbit, time, period, &step);
-    const vector seen = proxops_follow_thrust(&settings->filter, &navigator->filter, thrust);
-    proxops_time_update(&settings->filter, &navigator->filter, &step, seen, period,
-                        estimate->relative.position);
+    proxops_time_update(settings, navigator, &step, thrust, period);
     if (has_probe) {
         const motion flown = motion_plus(probe.relative, estimate->relative, -1.0);
         proxops_follow_probe(settings, navigator, &before, motion_times(flown, 1.0 / PROBED), &step,
-                             seen, period);
+                             period);
     }
     return apart;
 }

@@ -78,8 +78,7 @@ static void pull_covariance(proxops_navigator *navigator, int states, double imp
 
 /* After the time update. The needle from `before` has really become the one that was `flown`. */
 void proxops_follow_probe(const proxops_settings *settings, proxops_navigator *navigator,
-                          needle *before, motion flown, const linear_step *step, vector thrust,
-                          double period)
+                          needle *before, motion flown, const linear_step *step, double period)
 {
     const proxops_estimate *estimate = &navigator->estimate;
     const int states = (int)settings->filter.states;
@@ -87,7 +86,7 @@ void proxops_follow_probe(const proxops_settings *settings, proxops_navigator *n
     const motion linear = pulled(estimate, impulse, after(step, motion_at(before->error), zero()));
 
     put_motion(before->error,
-               pulled(estimate, impulse, proxops_carried(step, thrust, before->error)));
+               pulled(estimate, impulse, proxops_carried(&navigator->filter, step, before->error)));
     pull_covariance(navigator, states, impulse);
     swing(&navigator->filter, states, before, motion_plus(flown, linear, -1.0));
 }
