@@ -4,12 +4,13 @@ import brute_force
 import numpy as np
 import pytest
 from filter_errors import RUNS, mean_errors
-from hardware import ERRORS
+from hardware import ERRORS, PASSIVE
 from scipy.stats import chi2
 
 import proxops
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.flight import Flight
+from proxops.simulation.outcome import divergence_cause
 from proxops.simulation.sampling import draw
 
 UNLIT = {"sun_exclusion": None, "lighting": None}
@@ -137,3 +138,16 @@ def test_one_named_sensor_is_the_same_as_the_short_way():
         for table in ("navigation", "sensor.lidar")
     )
     assert (short.state == named.state).all()
+
+
+CAMERA_ALONE = {"sensor.camera.bearing_sigma": "0.02 deg"}
+
+
+def test_a_range_that_is_lost_against_a_thrusting_evader_ends_in_a_miss_and_not_an_overflow():
+    scenario = proxops.load("docking", CAMERA_ALONE | {"campaign.runs": 120})
+    assert proxops.run_campaign(scenario).summary["diverged"] == 0
+
+
+def test_an_overflow_on_bearings_alone_is_put_down_to_them():
+    assert "Add a lidar" in divergence_cause(proxops.load("docking", CAMERA_ALONE))
+    assert "max_acceleration" in divergence_cause(proxops.load("docking", CAMERA_ALONE | PASSIVE))

@@ -122,11 +122,13 @@ def to_inverse_range(p: Covariance, estimate: NavigationState) -> None:
     """Stretch the `change` that is about to be made to `estimate`, and the covariance with it."""
     find_needle(p, estimate)
     for run in range(estimate.runs):
-        share = dot(load(p.change, run), load(p.per_range, run))
+        # Once its σ is over the range itself, each stretch would only call for a greater one.
+        trust = min(max(2.0 - p.range_share[run], 0.0), 1.0)
+        share = trust * dot(load(p.change, run), load(p.per_range, run))
         p.stretch[run] = 1.0 / (1.0 - min(max(share, -_LONGEST_STEP), _LONGEST_STEP))
         change = relative_in(p.change, run) * p.stretch[run]
         put_relative(p.change, run, change)
-        put_relative(p.swing, run, change * p.range_share[run])
+        put_relative(p.swing, run, change * (trust * p.range_share[run]))
     _swing(p, estimate.runs)
     for row in range(EVADER_THRUST):
         for column in range(p.states):

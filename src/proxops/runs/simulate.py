@@ -27,7 +27,7 @@ from proxops.simulation.expectations import follows_file
 from proxops.simulation.flight import Flight
 from proxops.simulation.history import TIME, TRACK
 from proxops.simulation.left_out import left_out_warnings
-from proxops.simulation.outcome import FILTER_KEYS, has_diverged, lengths, outcome
+from proxops.simulation.outcome import FILTER_KEYS, divergence_cause, has_diverged, lengths, outcome
 from proxops.simulation.own_laws import (
     Function,
     OwnLaws,
@@ -128,10 +128,7 @@ def _summary_of(
     scenario, (margins, times) = flight.scenario, flight.margins()
     measures = outcome(flight, margins)
     if has_diverged(measures)[0]:
-        raise DivergenceError(
-            "The run diverged: its state or thrust grew past what a number can hold. Give both "
-            "players a max_acceleration, shorten simulation.control_period, or raise game.eta."
-        )
+        raise DivergenceError(f"The run diverged: {divergence_cause(scenario)}")
     if scenario.rules and flight.judge is None:
         margins, times = (each[:, None] for each in Track.flown(scenario, table).least_margins())
         measures = outcome(flight, margins)

@@ -8,6 +8,8 @@ from proxops.compiled import Array, Record
 from proxops.dynamics.algebra import Vector
 from proxops.dynamics.states import EVADER, PURSUER
 from proxops.scenario.scenario import Scenario
+from proxops.simulation.expectations import evader_bound
+from proxops.simulation.filter_tuning import filter_tuning
 from proxops.simulation.flight import Flight
 
 FILTER_KEYS = "filtered_fraction", "assured_fraction"
@@ -118,3 +120,18 @@ def _ellipse_errors(scenario: Scenario, state: Array) -> tuple[float, float]:
 def has_diverged(measures: dict[str, np.ndarray]) -> np.ndarray:
     names = ("miss_m", "terminal_speed_m_s", "pursuer_cost_m2_s3", "evader_delta_v_m_s")
     return ~np.logical_and.reduce([np.isfinite(measures[name]) for name in names])
+
+
+def divergence_cause(scenario: Scenario) -> str:
+    """The likely one, and its cure."""
+    evader = evader_bound(scenario)
+    tuning = filter_tuning(scenario, evader)
+    if evader and tuning and all(each.bearings_only for each in tuning.sensors):
+        return (
+            "on bearings alone, the filter cannot tell an evader's thrust from an error in range. "
+            'Add a lidar, or for a passive target, set evader.law = "coast" and give it no bound.'
+        )
+    return (
+        "its state or thrust grew past what a number can hold. Give both players a "
+        "max_acceleration, shorten simulation.control_period, or raise game.eta."
+    )

@@ -19,7 +19,7 @@ from proxops.simulation import history
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.filter_tuning import filter_tuning
 from proxops.simulation.flight import Flight
-from proxops.simulation.outcome import outcome
+from proxops.simulation.outcome import divergence_cause, outcome
 from proxops.simulation.own_laws import OwnLaws, flight_with, fly_functions, fresh_copies
 from proxops.simulation.sampling import draw, settings_of
 
@@ -78,7 +78,9 @@ def moments_of(scenario: Scenario, table: Abort, functions: OwnLaws) -> Moments:
     steps = np.union1d(_steps(scenario, table, log[lag:]), changes[changes < len(log) - lag]) + lag
     states, fuel, failed = _sampled(scenario, steps, functions)
     if not (np.isfinite(log[:, : history.B]).all() and np.abs(states).max() < 1e12):
-        raise InputError("A flight diverged, so there is no approach to judge. Run it to see why.")
+        raise InputError(
+            f"A flight diverged, so no abort can be judged: {divergence_cause(scenario)}"
+        )
 
     errors = states - states.mean(axis=0)
     covariances = np.einsum("rki,rkj->kij", errors, errors) / max(len(states) - 1, 1)

@@ -97,12 +97,14 @@ void proxops_to_inverse_range(proxops_filter_memory *p, int states, vector posit
     needle found;
 
     proxops_find_needle(p, states, position, &found);
-    const double share = dot(vector_at(p->change), found.per_range);
+    /* Once its sigma is over the range itself, each stretch would only call for a greater one. */
+    const double trust = clamped(2.0 - found.share, 0.0, 1.0);
+    const double share = trust * dot(vector_at(p->change), found.per_range);
     const double factor = 1.0 / (1.0 - clamped(share, -LONGEST_STEP, LONGEST_STEP));
     const motion change = motion_times(motion_at(p->change), factor);
 
     put_motion(p->change, change);
-    swing(p, states, &found, motion_times(change, found.share));
+    swing(p, states, &found, motion_times(change, trust * found.share));
     for (int row = 0; row < EVADER_THRUST; row++) {
         for (int column = 0; column < states; column++) { /* at most PROXOPS_MOST_STATES */
             p->covariance[row][column] *= factor;
