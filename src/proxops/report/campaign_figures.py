@@ -61,14 +61,13 @@ def by_outcome(result: CampaignResult, *columns: str) -> list[np.ndarray]:
 
 
 def distributions(result: CampaignResult, sheet: Sheet) -> Figure:
-    (figure, panels), goal = sheet.grid(4, 2, 2.0 if sheet.narrow else 2.75), result.scenario.goal
+    found = {name: [values.ravel() for values in by_outcome(result, name)] for name in MEASURES}
+    shown = {name: groups for name, groups in found.items() if any(map(len, groups))}
+    figure, panels = sheet.grid(len(shown), 2, 2.0 if sheet.narrow else 2.75)
+    goal = result.scenario.goal
     tolerances = {"miss_m": goal.miss_tolerance, "speed_error_m_s": goal.speed_tolerance}
-    for ax, (name, (label, si_unit)) in zip(panels, MEASURES.items(), strict=True):
-        groups = [values.ravel() for values in by_outcome(result, name)]
-        everything = np.concatenate(groups)
-        if not len(everything):
-            ax.remove()
-            continue
+    for ax, (name, groups) in zip(panels, shown.items(), strict=True):
+        (label, si_unit), everything = MEASURES[name], np.concatenate(groups)
         if name in tolerances:  # errors span many powers of ten
             floor, unit = 1e-7 * tolerances[name], style.Unit(1.0, si_unit)
             groups = [np.maximum(values, floor) for values in groups]
