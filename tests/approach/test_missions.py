@@ -194,6 +194,7 @@ def test_a_servicer_keeps_its_zone_or_is_told_before_flying_what_its_sensors_lac
     is_told = any(warning.startswith("The sensors would do") for warning in summary["warnings"])
     assert is_told == bool(summary["rules_at_risk"])
     assert max(rule["risk"] for rule in summary["rules"]) < 0.02
+    assert summary["delta_v_m_s"] < 0.6  # and not 0.85, spent on a margin that is out of reach
     assert proxops.simulate(case("servicer")).summary["success"]
 
 

@@ -3,6 +3,7 @@
 import dataclasses
 from typing import NamedTuple
 
+from proxops.approach.descent import FAR_SHORT
 from proxops.approach.effort import (
     FIRST_SEARCH,
     SECOND_SEARCH,
@@ -34,18 +35,31 @@ class Approach(NamedTuple):
 def search(task: Task, solving: Solving) -> Approach:
     solving = Limited(solving, WHOLE_SEARCH)
     found = with_full_margins(task, solving)
-    if found.plan or found.proof or task.sensors is None:
+    if found.proof or task.sensors is None or (found.plan and not _is_far_short(found.plan)):
         return found
     task = dataclasses.replace(task, leeway=strained_stop(task) is not None)
-    eased = [
-        dataclasses.replace(task, waiver_price=each) for each in _WAIVER_PRICES if _can_ease(task)
-    ]
-    for each in (*eased, dataclasses.replace(task, sensors=None)):
-        if (thin := plan(each, solving, SHORT_SEARCH).plan) is not None:
-            problem = Problem(task, thin.path.problem.mesh, thin.path.problem.sense)
-            path = dataclasses.replace(thin.path, problem=problem)
-            return Approach(thin._replace(path=path), less_margin=True)
-    return found
+    for price in _WAIVER_PRICES if _can_ease(task) else ():
+        eased = _with_less_margin(task, dataclasses.replace(task, waiver_price=price), solving)
+        if eased.plan and not _is_far_short(eased.plan):
+            return eased
+        found = eased if eased.plan and not found.plan else found
+    if found.plan:
+        return found
+    blind = _with_less_margin(task, dataclasses.replace(task, sensors=None), solving)
+    return blind if blind.plan else found
+
+
+def _is_far_short(found: Judged) -> bool:
+    """Of its margins. Its fuel has then gone on the last crumbs of one that is out of reach."""
+    return found.path.shortfall >= FAR_SHORT
+
+
+def _with_less_margin(task: Task, eased: Task, solving: Solving) -> Approach:
+    if (thin := plan(eased, solving, SHORT_SEARCH).plan) is None:
+        return Approach(None)
+    problem = Problem(task, thin.path.problem.mesh, thin.path.problem.sense)
+    path = dataclasses.replace(thin.path, problem=problem)
+    return Approach(thin._replace(path=path), less_margin=True)
 
 
 def with_full_margins(task: Task, solving: Solving, patience: float = 1.0) -> Approach:
