@@ -63,7 +63,7 @@ def say_json(value: Any) -> None:
 
 
 def say_card(card: "Card") -> None:
-    say(card.headline, "bold green" if card.success else "bold red")
+    say(card.headline, {True: "bold green", False: "bold red", None: "bold"}[card.success])
     say(card.about, "dim")
     if card.rows:
         say()

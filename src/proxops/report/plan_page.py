@@ -37,6 +37,7 @@ def plan_page(plan: PlanResult, path: Result | None) -> str:
         }
     return render(
         "plan.html",
+        feasible=summary["feasible"],
         **words.card(scenario, summary)._asdict(),
         timeline=timeline_table(scenario, summary),
         legs=words.leg_table(summary),

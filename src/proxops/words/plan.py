@@ -104,9 +104,8 @@ def headline(summary: Summary) -> str:
 def card(scenario: Scenario, summary: Summary) -> Card:
     length, rows = span(scenario, scenario.game.duration), _rows(scenario, summary)
     about = f"least {scenario.pursuer.objective}, {length}, {scenario.simulation.dynamics} dynamics"
-    return Card(
-        scenario.name, about, headline(summary), summary["feasible"], rows, notes_of(summary)
-    )
+    success = None if summary.get("rules_at_risk") else summary["feasible"]
+    return Card(scenario.name, about, headline(summary), success, rows, notes_of(summary))
 
 
 def _rows(scenario: Scenario, summary: Summary) -> Rows:
