@@ -1,6 +1,7 @@
 """The whole search for a plan: the proofs, and each thing to try when the last has failed."""
 
 import dataclasses
+import math
 from typing import NamedTuple
 
 from proxops.approach.descent import FAR_SHORT
@@ -21,6 +22,7 @@ from proxops.approach.verification import Judged
 # Of the price of a shortfall. A metre of height moves a drift by a hundred, so at the first price
 # another rule may be broken to buy margin. At the second none is, but more margin is given up.
 _WAIVER_PRICES = 0.1, 3e-3
+_MUCH_CHEAPER = 0.8  # of the Δv: a plan that saves less is not worth any margin
 
 
 class Approach(NamedTuple):
@@ -35,23 +37,28 @@ class Approach(NamedTuple):
 def search(task: Task, solving: Solving) -> Approach:
     solving = Limited(solving, WHOLE_SEARCH)
     found = with_full_margins(task, solving)
-    if found.proof or task.sensors is None or (found.plan and not _is_far_short(found.plan)):
+    if found.proof or task.sensors is None or _is_good(found):
         return found
     task = dataclasses.replace(task, leeway=strained_stop(task) is not None)
     for price in _WAIVER_PRICES if _can_ease(task) else ():
         eased = _with_less_margin(task, dataclasses.replace(task, waiver_price=price), solving)
-        if eased.plan and not _is_far_short(eased.plan):
-            return eased
-        found = eased if eased.plan and not found.plan else found
+        if _delta_v(eased) < _MUCH_CHEAPER * _delta_v(found):
+            found = eased
+        if _is_good(found):
+            break
     if found.plan:
         return found
     blind = _with_less_margin(task, dataclasses.replace(task, sensors=None), solving)
     return blind if blind.plan else found
 
 
-def _is_far_short(found: Judged) -> bool:
-    """Of its margins. Its fuel has then gone on the last crumbs of one that is out of reach."""
-    return found.path.shortfall >= FAR_SHORT
+def _is_good(found: Approach) -> bool:
+    """A plan far short of a margin that is out of reach may have spent much on the last crumbs."""
+    return found.plan is not None and found.plan.path.shortfall < FAR_SHORT
+
+
+def _delta_v(found: Approach) -> float:
+    return found.plan.path.delta_v if found.plan else math.inf
 
 
 def _with_less_margin(task: Task, eased: Task, solving: Solving) -> Approach:
