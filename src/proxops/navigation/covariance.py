@@ -48,6 +48,7 @@ COVARIANCE = record_type(
     start_share=np.float64,
     start_range_share=np.float64,
     backlash=np.float64,
+    counts_roll=np.int64,
     process_noise=np.float64,
     thrust_noise=np.float64,
     roll_noise=np.float64,
@@ -214,7 +215,7 @@ def _note_roll(p: Covariance, nav: NavigationState, period: float) -> None:
 def time_update(p: Covariance, predicted: NavigationState, step: Step, period: float) -> None:
     """F P Fᵀ + Q. The evader's acceleration changes first, then acts through the period."""
     m = p.matrix
-    if predicted.located:
+    if p.counts_roll and predicted.located:
         _note_roll(p, predicted, period)
     for first in range(0, predicted.runs, WIDTH):
         runs = pack_from(first)

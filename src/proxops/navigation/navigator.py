@@ -56,6 +56,7 @@ class FilterTuning(NamedTuple):
     process_noise: float  # the variance that this gains in a second
     thrust_errors: tuple[float, ...] = (0.0,) * 4  # a small rotation, then a scale
     backlash: float = 0.0  # changes of thrust within this teach it nothing of those
+    counts_roll: bool = False  # of the frame, in its Jacobian and not as `roll_noise`
     start_range_share: float = 0.0  # a further error in the start, along the line of sight
     # The reduced filter has only nine states, and two more kinds of process noise.
     reduced: bool = False
@@ -145,7 +146,7 @@ def set_up_navigator(navigator: Record, model: ForceModel, tuning: FilterTuning 
     )
     p["start_sigmas"][: len(sigmas)] = sigmas
     of_noise = "process_noise", "thrust_noise", "roll_noise"
-    for name in ("start_share", "start_range_share", "backlash", *of_noise):
+    for name in ("start_share", "start_range_share", "backlash", "counts_roll", *of_noise):
         p[name] = getattr(tuning, name)
 
 

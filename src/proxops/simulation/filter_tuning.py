@@ -102,8 +102,11 @@ def filter_tuning(scenario: Scenario, evader: float) -> FilterTuning | None:
         roll_noise = _roll_rate(scenario) ** 2 * _ROLL_MEMORY
         return tuning._replace(reduced=True, thrust_noise=thrust_noise, roll_noise=roll_noise)
     scale, pointing = _thrust_sigmas(scenario)
-    backlash = _ECHO * _assumed_bound(scenario, evader)
-    return tuning._replace(thrust_errors=(pointing, pointing, pointing, scale), backlash=backlash)
+    return tuning._replace(
+        thrust_errors=(pointing, pointing, pointing, scale),
+        backlash=_ECHO * _assumed_bound(scenario, evader),
+        counts_roll=True,
+    )
 
 
 def _start_errors(
