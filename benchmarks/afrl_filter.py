@@ -15,11 +15,11 @@ import afrl_docking as problem
 import proxops
 
 THEIRS = "run-time-assurance==1.18.6"
-ROUNDS, CAMPAIGN_RUNS = 3, 1200
+ROUNDS, CAMPAIGN_RUNS = 5, 1200
 _HERE = Path(__file__).parent
 
 
-def scenario() -> proxops.Scenario:
+def scenario(filtered: bool = True) -> proxops.Scenario:
     mu = proxops.load("docking").body.mu
     return proxops.load(
         "docking",
@@ -31,7 +31,7 @@ def scenario() -> proxops.Scenario:
             "speed_limit.base": f"{problem.BASE} m/s",
             "speed_limit.slope": f"{problem.SLOPE} 1/s",
             "pursuer.max_acceleration": f"{problem.BOUND} m/s^2",
-            "pursuer.safety_filter": True,
+            "pursuer.safety_filter": filtered,
             "thrusters.layout": "axes",
             "evader.max_acceleration": f"{problem.EVADER} m/s^2",
             "campaign.runs": CAMPAIGN_RUNS,
@@ -49,12 +49,12 @@ def _their_python() -> Path:
     return folder / "bin/python"
 
 
-def _campaign() -> tuple[float, int]:
+def _campaign(filtered: bool) -> tuple[float, int]:
     """The whole time of one run on one thread, with the evader, and how many broke the limit."""
     laws = {"pursuer": problem.ram, "evader": problem.along_the_velocity}
     began = time.perf_counter()
     result = proxops.run_campaign(
-        scenario(), workers=1, **{name: proxops.batched(law) for name, law in laws.items()}
+        scenario(filtered), workers=1, **{name: proxops.batched(law) for name, law in laws.items()}
     )
     return (time.perf_counter() - began) / CAMPAIGN_RUNS, result.summary["rules"][0]["broken"]
 
@@ -72,9 +72,13 @@ def measure() -> Iterator[tuple[str, str]]:
         cases = [
             (name, e) for name in ("switching", "optimising", "proxops") for e in (False, True)
         ]
-        rounds = [({case: flown(*case) for case in cases}, _campaign()) for _ in range(ROUNDS)]
-    calls = {case: min(found[case]["call"] for found, _ in rounds) for case in cases}
-    for (name, evades), found in rounds[0][0].items():
+        rounds, filtered, unfiltered = [], [], []
+        for _ in range(ROUNDS):
+            rounds.append({case: flown(*case) for case in cases})
+            filtered.append(_campaign(filtered=True))
+            unfiltered.append(_campaign(filtered=False))
+    calls = {case: min(found[case]["call"] for found in rounds) for case in cases}
+    for (name, evades), found in rounds[0].items():
         yield (
             f"{name}, {'against the evader' if evades else 'passive'}",
             f"broke the limit in {found['broken']} of {problem.RUNS}, least margin "
@@ -82,12 +86,16 @@ def measure() -> Iterator[tuple[str, str]]:
             f"{1e6 * calls[name, evades]:.0f} µs a call",
         )
     ours = max(call for (name, _), call in calls.items() if name == "proxops")
-    run, broken = min(campaign for _, campaign in rounds)
-    yield "Our campaign", f"{1e3 * run:.2f} ms a run; {broken} of {CAMPAIGN_RUNS:,} broke the limit"
+    for label, found in ("Our campaign", filtered), ("The same with no filter", unfiltered):
+        run, broken = min(found)
+        yield label, f"{1e3 * run:.2f} ms a run; {broken:,} of {CAMPAIGN_RUNS:,} broke the limit"
+    whole = min(filtered)[0]
+    added = whole - min(unfiltered)[0]
     for name in ("switching", "optimising"):
         theirs = min(calls[name, False], calls[name, True])
         yield (
             f"Against their {name} filter",
-            f"{theirs / ours:.1f}× as fast for a call, and {theirs * problem.STEPS / run:.0f}× for "
-            "a whole run against their calls alone",
+            f"{theirs / ours:.1f}× as fast for a call, {theirs * problem.STEPS / added:.0f}× for "
+            f"the filter in a campaign, and {theirs * problem.STEPS / whole:.0f}× for a whole run "
+            "against their calls alone",
         )
