@@ -5,7 +5,6 @@ import pyarrow as pa
 
 from proxops.campaign.rows import ABORTED, aborted_in
 from proxops.compiled import Array
-from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
 
 
@@ -20,7 +19,7 @@ def shares_used(table: pa.Table, scenario: Scenario) -> dict[str, Array]:
         least = {"abort_nearest_m": scenario.abort.clearance, "abort_leave_m": scenario.abort.leave}
         shares |= {name: least[name] / (table[name].to_numpy() + 1e-9) for name in least}
     for rule in scenario.enforced_rules:
-        column = margin_columns(rule.name, rule.unit)[0]
+        column = rule.margin_column
         margins = table[column].to_numpy()
         if largest := np.abs(margins).max(initial=0.0, where=np.isfinite(margins)):
             shares[column] = 1.0 - margins / largest

@@ -9,7 +9,7 @@ from scipy.special import betaincinv, chdtrc
 
 from proxops.campaign.nearness import worst_first
 from proxops.campaign.rows import aborted_in, input_columns
-from proxops.rules.rule import Rule, margin_columns
+from proxops.rules.rule import Rule
 from proxops.scenario.scenario import Scenario
 from proxops.words.campaign import MEASURES, RATES
 
@@ -28,12 +28,8 @@ def exact_interval(successes: int, runs: int) -> list[float]:
     ]
 
 
-def _margins(table: pa.Table, rule: Rule) -> np.ndarray:
-    return table[margin_columns(rule.name, rule.unit)[0]].to_numpy()
-
-
 def _rule_statistics(table: pa.Table, rule: Rule) -> dict[str, Any]:
-    margins = _margins(table, rule)
+    margins = table[rule.margin_column].to_numpy()
     margins = margins[~np.isnan(margins)]
     levels = {
         label: float(np.percentile(margins, level)) if len(margins) else None
@@ -102,7 +98,7 @@ def statistics_of(table: pa.Table, scenario: Scenario) -> dict[str, Any]:
 
 
 def _abort_statistics(aborted: pa.Table, scenario: Scenario) -> dict[str, Any]:
-    breaches = [_margins(aborted, rule) < 0.0 for rule in scenario.enforced_rules]
+    breaches = [aborted[rule.margin_column].to_numpy() < 0.0 for rule in scenario.enforced_rules]
     return {
         "runs": len(aborted),
         "safe": sum(aborted["abort_safe"].to_pylist()),

@@ -14,7 +14,6 @@ from proxops.campaign.rows import ABORTED, aborted_in
 from proxops.campaign.statistics import Driver, exact_interval
 from proxops.report import style
 from proxops.report.style import Sheet, dress, legend_over_all, literal, unit_for
-from proxops.rules.rule import margin_columns
 from proxops.scenario.table import ForceTable, kinds_of
 from proxops.words.campaign import MEASURES
 
@@ -101,7 +100,7 @@ def margins(result: CampaignResult, sheet: Sheet) -> Figure:
     columns = 2 if len(rules) == 4 else 3
     figure, panels = sheet.grid(len(rules), columns, 2.1 if sheet.narrow else 2.8)
     for ax, rule in zip(panels, rules, strict=True):
-        column = margin_columns(rule.name, rule.unit)[0]
+        column = rule.margin_column
         groups = [values.ravel() for values in by_outcome(result, column)]
         everything = np.concatenate(groups)
         unit = unit_for(everything, rule.unit)

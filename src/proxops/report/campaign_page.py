@@ -13,7 +13,6 @@ from proxops.notation import metric
 from proxops.report import campaign_figures as figures
 from proxops.report.envelope_figures import contact, envelope, spread
 from proxops.report.page import Drawing, pictured, render
-from proxops.rules.rule import margin_columns
 from proxops.simulation.own_laws import flags_for
 from proxops.words import campaign as words
 from proxops.words.causes import LIMITS
@@ -72,7 +71,7 @@ def _bad_runs(result: CampaignResult) -> tuple[np.ndarray, str]:
 
 def _worst_rows(result: CampaignResult, places: np.ndarray) -> list[list[str]]:
     rules, shares = result.scenario.enforced_rules, shares_used(result.table, result.scenario)
-    margins = {margin_columns(rule.name, rule.unit)[0]: rule for rule in rules}
+    margins = {rule.margin_column: rule for rule in rules}
     rows = []
     for at, run in zip(places.tolist(), result.table.take(places).to_pylist(), strict=True):
         broken = [rule.name for column, rule in margins.items() if (run[column] or 0) < 0]

@@ -59,6 +59,11 @@ class Rule(ABC):
         return 0.0, math.inf
 
     @property
+    def margin_column(self) -> str:
+        """Where a table of runs holds its least margin."""
+        return margin_columns(self.name, self.unit)[0]
+
+    @property
     @abstractmethod
     def margin(self) -> Margin: ...
 

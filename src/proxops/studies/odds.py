@@ -9,7 +9,6 @@ import numpy as np
 from proxops.campaign.rows import fly
 from proxops.compiled import LANES, Array
 from proxops.guidance.registry import PURSUER_LAWS, REPLACED
-from proxops.rules.rule import margin_columns
 from proxops.scenario.scenario import Scenario
 from proxops.simulation.dispersions import Runs
 from proxops.simulation.expectations import evader_bound
@@ -61,9 +60,7 @@ def without_tank(scenario: Scenario) -> Scenario:
 def odds_of(scenario: Scenario, batch: Batch) -> Odds:
     ends, risks, at_risk = fly(scenario, {}, batch), [], []
     for rule in scenario.rules:
-        margins = np.nan_to_num(
-            ends[margin_columns(rule.name, rule.unit)[0]], nan=-1.0, posinf=1e30
-        )
+        margins = np.nan_to_num(ends[rule.margin_column], nan=-1.0, posinf=1e30)
         risks.append(chance_over(-margins, 0.0))
         at_risk += [rule.name] * bool(
             rule.enforced and (risks[-1] >= _AT_RISK or margins.min() < 0.0)
